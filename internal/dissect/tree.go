@@ -1,0 +1,21 @@
+// Package dissect orders graphs by nested dissection.
+package dissect
+
+// Graph is an undirected graph: the neighbours of v are Adj[Start[v]:Start[v+1]].
+// An edge stands at both its ends, and may repeat.
+type Graph struct {
+	Start, Adj []int32
+}
+
+// Tree is a hierarchy over the vertices of a graph.
+type Tree struct {
+	Order []int32 // every vertex once
+	Nodes []Node  // in postorder: a node follows its subtrees, and the root is last
+}
+
+// Node owns the vertices Order[start:End], where start is the End of the node
+// before it, or 0. Its children are the last Children subtrees before it.
+type Node struct {
+	End      int32
+	Children int32
+}

@@ -1,0 +1,65 @@
+// Package kernel holds the assembly micro-kernels, their plain Go twins, and
+// the choice between them for the CPU at hand.
+package kernel
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/klauspost/cpuid/v2"
+)
+
+// Kind names a set of micro-kernels. The empty Kind means Auto.
+type Kind string
+
+// The kinds of kernel.
+const (
+	Auto     Kind = "auto"     // the fastest that this CPU and build have
+	AVX512   Kind = "avx512"   // amd64 with AVX-512 F, DQ, BW and VL
+	AVX2     Kind = "avx2"     // amd64 with AVX2 and FMA
+	NEON     Kind = "neon"     // arm64
+	Go       Kind = "go"       // plain Go, always there
+	OpenBLAS Kind = "openblas" // BLAS and LAPACK, in builds with -tags openblas
+)
+
+// Available lists the kinds that can run here. The first is Auto's choice.
+func Available() []Kind { return slices.Clone(available) }
+
+var available = detect()
+
+func detect() []Kind {
+	var kinds []Kind
+	if runtime.GOARCH == "amd64" {
+		if cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512BW, cpuid.AVX512VL) {
+			kinds = append(kinds, AVX512)
+		}
+		if cpuid.CPU.Supports(cpuid.AVX2, cpuid.FMA3) {
+			kinds = append(kinds, AVX2)
+		}
+	}
+	return append(kinds, Go)
+}
+
+// Resolve returns the kind that k stands for, or says why it cannot run here.
+func (k Kind) Resolve() (Kind, error) {
+	switch {
+	case k == "" || k == Auto:
+		return available[0], nil
+	case slices.Contains(available, k):
+		return k, nil
+	case k == OpenBLAS:
+		return "", fmt.Errorf("kernel %s is not in this build: install OpenBLAS (Debian: libopenblas-dev) and build with `make openblas` or -tags openblas", k)
+	case k == AVX512 || k == AVX2 || k == NEON:
+		return "", fmt.Errorf("kernel %s does not run on this CPU or build, which has %v", k, available)
+	}
+	return "", fmt.Errorf("unknown kernel %q: want auto, avx512, avx2, neon, go or openblas", string(k))
+}
+
+// CPU returns the name of the processor.
+func CPU() string {
+	if name := cpuid.CPU.BrandName; name != "" {
+		return name
+	}
+	return runtime.GOARCH
+}
