@@ -45,7 +45,7 @@ type Outcome struct {
 func StrideFor(n int) int { return (n + 7) &^ 7 }
 
 // Worker holds the kernels and the scratch space of one goroutine.
-type Worker struct{}
+type Worker struct{ matrix []float64 }
 
 // NewWorker returns a Worker on the given kernels.
 func NewWorker(kind kernel.Kind) (*Worker, error) {

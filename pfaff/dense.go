@@ -1,0 +1,139 @@
+package pfaff
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/planarz/planarz/internal/dense"
+)
+
+// Dense returns the Pfaffian of the n×n matrix whose entry (i, j) is
+// a[i*stride+j].
+//
+// Every entry must be finite, and the matrix skew: no |a(i,j) + a(j,i)| may
+// exceed 1e-10 times the largest entry. Otherwise the error wraps
+// [ErrNotFinite] or [ErrNotSkew] and names the entry, counting from 0. The
+// result is that of the upper triangle.
+//
+// Sign is 0 for odd n and when the elimination meets a column of exact zeros.
+// There is no tolerance, so a matrix that is singular only up to rounding has a
+// Pfaffian of the size of that rounding.
+func Dense(ctx context.Context, n int, a []float64, stride int, opts Options) (Value, error) {
+	w, err := NewWorkspace(opts)
+	if err != nil {
+		return Value{}, err
+	}
+	return w.Dense(ctx, n, a, stride)
+}
+
+// DenseComplex is [Dense] for a complex matrix with Aᵀ = −A. Nothing is
+// conjugated.
+func DenseComplex(ctx context.Context, n int, a []complex128, stride int, opts Options) (ComplexValue, error) {
+	w, err := NewWorkspace(opts)
+	if err != nil {
+		return ComplexValue{}, err
+	}
+	return w.DenseComplex(ctx, n, a, stride)
+}
+
+// Matrix is [Dense] for a gonum matrix. If a is not square, the error wraps
+// [ErrNotSquare].
+func Matrix(ctx context.Context, a mat.Matrix, opts Options) (Value, error) {
+	w, err := NewWorkspace(opts)
+	if err != nil {
+		return Value{}, err
+	}
+	return w.Matrix(ctx, a)
+}
+
+// ComplexMatrix is [Matrix] for a complex matrix.
+func ComplexMatrix(ctx context.Context, a mat.CMatrix, opts Options) (ComplexValue, error) {
+	w, err := NewWorkspace(opts)
+	if err != nil {
+		return ComplexValue{}, err
+	}
+	return w.ComplexMatrix(ctx, a)
+}
+
+// Workspace keeps the memory of dense Pfaffians from one call to the next, so
+// that only a matrix larger than all before it allocates. It serves one
+// goroutine at a time. The zero value is ready to use, with the default options.
+type Workspace struct {
+	worker    *dense.Worker
+	threads   int
+	reals     []float64    // the entries of a gonum matrix that hides its storage
+	complexes []complex128 // the same for a complex one
+}
+
+// NewWorkspace returns an empty Workspace. It fails if opts.Kernel cannot run here.
+func NewWorkspace(opts Options) (*Workspace, error) {
+	worker, err := dense.NewWorker(opts.Kernel)
+	if err != nil {
+		return nil, err
+	}
+	return &Workspace{worker: worker, threads: opts.Threads}, nil
+}
+
+// ready makes the zero value usable.
+func (w *Workspace) ready() (err error) {
+	if w.worker == nil {
+		w.worker, err = dense.NewWorker("")
+	}
+	return err
+}
+
+// Dense is the function [Dense] in the memory of w.
+func (w *Workspace) Dense(ctx context.Context, n int, a []float64, stride int) (Value, error) {
+	if err := w.ready(); err != nil {
+		return Value{}, err
+	}
+	if err := checkReal(ctx, w.worker, n, a, stride); err != nil {
+		return Value{}, err
+	}
+	// Read by columns, the rows hold Aᵀ = −A.
+	pf, err := w.worker.Pfaffian(ctx, n, a, stride, dense.Lower, w.threads)
+	if err != nil {
+		return Value{}, err
+	}
+	if n%4 == 2 {
+		pf = pf.Neg()
+	}
+	return valueOf(pf), nil
+}
+
+// DenseComplex is the function [DenseComplex] in the memory of w.
+func (w *Workspace) DenseComplex(ctx context.Context, n int, a []complex128, stride int) (ComplexValue, error) {
+	if err := w.ready(); err != nil {
+		return ComplexValue{}, err
+	}
+	if err := checkComplex(ctx, n, a, stride); err != nil {
+		return ComplexValue{}, err
+	}
+	pf, err := w.worker.ComplexPfaffian(ctx, n, a, stride, dense.Lower, w.threads)
+	if err != nil {
+		return ComplexValue{}, err
+	}
+	if n%4 == 2 {
+		pf.Frac = 0 - pf.Frac
+	}
+	return complexValueOf(pf), nil
+}
+
+// Matrix is the function [Matrix] in the memory of w.
+func (w *Workspace) Matrix(ctx context.Context, a mat.Matrix) (Value, error) {
+	n, data, stride, err := realRows(a, &w.reals)
+	if err != nil {
+		return Value{}, err
+	}
+	return w.Dense(ctx, n, data, stride)
+}
+
+// ComplexMatrix is the function [ComplexMatrix] in the memory of w.
+func (w *Workspace) ComplexMatrix(ctx context.Context, a mat.CMatrix) (ComplexValue, error) {
+	n, data, stride, err := complexRows(a, &w.complexes)
+	if err != nil {
+		return ComplexValue{}, err
+	}
+	return w.DenseComplex(ctx, n, data, stride)
+}

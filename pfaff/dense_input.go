@@ -1,0 +1,149 @@
+package pfaff
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/bits"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/planarz/planarz/internal/dense"
+	"github.com/planarz/planarz/internal/mem"
+)
+
+// The faults of a matrix. Errors wrap them and add the place.
+var (
+	ErrNotSquare = errors.New("matrix is not square")
+	ErrNotFinite = errors.New("matrix is not finite")
+	ErrNotSkew   = errors.New("matrix is not skew-symmetric")
+)
+
+// skewTolerance bounds |a(i,j) + a(j,i)| as a share of the largest entry. It
+// admits the rounding of products and of moderately conditioned inverses.
+const skewTolerance = 1e-10
+
+// checkLayout tells whether length values hold n rows of n at the given stride.
+func checkLayout(n, length, stride int) error {
+	switch {
+	case n < 0:
+		return fmt.Errorf("matrix order %d is negative", n)
+	case n == 0:
+		return nil
+	case stride < n:
+		return fmt.Errorf("stride %d is less than the matrix order %d", stride, n)
+	}
+	if hi, lo := bits.Mul(uint(n-1), uint(stride)); length < n || hi != 0 || lo > uint(length-n) {
+		return fmt.Errorf("%d values are too few for a matrix of order %d and stride %d", length, n, stride)
+	}
+	return nil
+}
+
+// checkReal validates a row-major real matrix.
+func checkReal(ctx context.Context, w *dense.Worker, n int, a []float64, stride int) error {
+	if err := checkLayout(n, len(a), stride); err != nil {
+		return err
+	}
+	largest, defect, err := w.Asymmetry(ctx, n, a, stride)
+	if err != nil || passes(largest, defect) {
+		return err
+	}
+	return findFault(n, a, stride, largest, math.Abs)
+}
+
+// checkComplex validates a row-major complex matrix.
+func checkComplex(ctx context.Context, n int, a []complex128, stride int) error {
+	if err := checkLayout(n, len(a), stride); err != nil {
+		return err
+	}
+	largest, defect, err := dense.ComplexAsymmetry(ctx, n, a, stride)
+	if err != nil || passes(largest, defect) {
+		return err
+	}
+	return findFault(n, a, stride, largest, func(z complex128) float64 {
+		return max(math.Abs(real(z)), math.Abs(imag(z)))
+	})
+}
+
+// passes is false if either argument is NaN or infinite.
+func passes(largest, defect float64) bool {
+	return largest <= math.MaxFloat64 && defect <= skewTolerance*largest
+}
+
+// findFault names the first entry that is not finite or, failing that, the one
+// that is furthest from skew.
+func findFault[T float64 | complex128](n int, a []T, stride int, largest float64, size func(T) float64) error {
+	var row, col int
+	worst := 0.0
+	for i := range n {
+		for j, x := range a[i*stride:][:n] {
+			if !(size(x) <= math.MaxFloat64) {
+				return fmt.Errorf("%w: entry [%d,%d] is %v", ErrNotFinite, i, j, x)
+			}
+			if j >= i {
+				if d := size(x + a[j*stride+i]); d > worst {
+					row, col, worst = i, j, d
+				}
+			}
+		}
+	}
+	if row == col {
+		return fmt.Errorf("%w: diagonal entry [%d,%d] is %v, not 0 (the largest entry has size %.3g)",
+			ErrNotSkew, row, col, a[row*stride+col], largest)
+	}
+	return fmt.Errorf("%w: entry [%d,%d] is %v but entry [%d,%d] is %v",
+		ErrNotSkew, row, col, a[row*stride+col], col, row, a[col*stride+row])
+}
+
+var errNilMatrix = errors.New("matrix is nil")
+
+// realRows returns a in row-major form: its own storage if it shows it, or else
+// a copy in *buf, which grows as needed.
+func realRows(a mat.Matrix, buf *[]float64) (n int, data []float64, stride int, err error) {
+	if d, ok := a.(*mat.Dense); a == nil || ok && d == nil {
+		return 0, nil, 0, errNilMatrix
+	}
+	if n, err = order(a.Dims()); err != nil {
+		return 0, nil, 0, err
+	}
+	if m, ok := a.(mat.RawMatrixer); ok {
+		raw := m.RawMatrix()
+		return n, raw.Data, raw.Stride, nil
+	}
+	return n, gather(n, a, buf), n, nil
+}
+
+// complexRows is realRows for a complex matrix.
+func complexRows(a mat.CMatrix, buf *[]complex128) (n int, data []complex128, stride int, err error) {
+	if d, ok := a.(*mat.CDense); a == nil || ok && d == nil {
+		return 0, nil, 0, errNilMatrix
+	}
+	if n, err = order(a.Dims()); err != nil {
+		return 0, nil, 0, err
+	}
+	if m, ok := a.(mat.RawCMatrixer); ok {
+		raw := m.RawCMatrix()
+		return n, raw.Data, raw.Stride, nil
+	}
+	return n, gather(n, a, buf), n, nil
+}
+
+func order(rows, cols int) (int, error) {
+	if rows != cols {
+		return 0, fmt.Errorf("%w: it has %d rows and %d columns", ErrNotSquare, rows, cols)
+	}
+	return rows, nil
+}
+
+func gather[T any, M interface{ At(i, j int) T }](n int, a M, buf *[]T) []T {
+	if len(*buf) < n*n {
+		*buf = mem.Make[T](n * n)
+	}
+	for i := range n {
+		for j := range n {
+			(*buf)[i*n+j] = a.At(i, j)
+		}
+	}
+	return *buf
+}
