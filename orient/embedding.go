@@ -2,6 +2,8 @@
 // Pfaffian counts their perfect matchings.
 package orient
 
+import "github.com/planarz/planarz/internal/mem"
+
 // Embedding is a drawing of a graph without crossings, given as the order of
 // the edges around each vertex.
 //
@@ -12,4 +14,26 @@ type Embedding struct {
 	Edges [][2]int32
 	Start []int32 // one more than there are vertices
 	Darts []int32
+}
+
+// order is the number of vertices.
+func (g *Embedding) order() int { return len(g.Start) - 1 }
+
+// around lists the darts that leave v.
+func (g *Embedding) around(v int32) []int32 { return g.Darts[g.Start[v]:g.Start[v+1]] }
+
+// tail is the vertex that dart d leaves.
+func (g *Embedding) tail(d int32) int32 { return g.Edges[d>>1][d&1] }
+
+// successors gives each dart the next along the face on its right. Following them
+// goes clockwise round every face but the outer one.
+func (g *Embedding) successors() []int32 {
+	next := mem.Make[int32](len(g.Darts))
+	for v := range int32(g.order()) {
+		darts := g.around(v)
+		for i, before := 0, len(darts)-1; i < len(darts); i, before = i+1, i {
+			next[darts[before]^1] = darts[i]
+		}
+	}
+	return next
 }

@@ -1,0 +1,134 @@
+package planarity
+
+import "context"
+
+// link builds the adjacency lists, each in the order of the edges.
+func (t *Tester) link(ctx context.Context, n int, edges [][2]int32) error {
+	t.vertices, t.slots = zeroed(t.vertices, n+1), sized(t.slots, 2*len(edges))
+	vertices, slots := t.vertices, t.slots
+	for e, ends := range edges {
+		if e&pollMask == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		vertices[ends[0]].start++
+		vertices[ends[1]].start++
+	}
+	for v := range n {
+		vertices[v+1].start += vertices[v].start
+	}
+	for e := len(edges) - 1; e >= 0; e-- {
+		if e&pollMask == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		u, v := edges[e][0], edges[e][1]
+		i, j := vertices[u].start-1, vertices[v].start-1
+		vertices[u].start, vertices[v].start = i, j
+		slots[i], slots[j] = slot{v, int32(2 * e)}, slot{u, int32(2*e + 1)}
+	}
+	return ctx.Err()
+}
+
+// search orients the edges and sorts each vertex's arcs by nesting.
+//
+// The arcs of the vertices on the path wait at the far end of t.arcs, and move to
+// the near end as their tail is left. In a frame, x and y are the two least
+// heights to which the subtree returns, and z is the waiting arc that enters it.
+func (t *Tester) search(ctx context.Context) error {
+	n := len(t.vertices) - 1
+	t.nodes, t.roots = sized(t.nodes, n+1)[:0], t.roots[:0]
+	t.arcs, t.path = sized(t.arcs, len(t.slots)/2+1), sized(t.path, n+1)
+	vertices, slots, arcs, path := t.vertices, t.slots, t.arcs, t.path
+	done, waiting := int32(1), int32(len(arcs))
+	enter := func(v, h int32) {
+		vertices[v].height = h
+		path[h] = frame{id: v, at: vertices[v].start, end: vertices[v+1].start, x: h - 1, y: h - 1, z: waiting}
+	}
+	steps := 0
+	for root := range int32(n) {
+		if vertices[root].height != 0 || vertices[root].start == vertices[root+1].start {
+			continue
+		}
+		enter(root, 1)
+		for h := int32(1); h > 0; {
+			if steps++; steps&pollMask == 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
+			f := &path[h]
+			if f.at < f.end {
+				s := slots[f.at]
+				f.at++
+				switch to := vertices[s.to].height; {
+				case to == 0:
+					waiting--
+					arcs[waiting].dart = s.dart
+					h++
+					enter(s.to, h)
+				case to < h-1 || to == h-1 && s.dart^1 != arcs[f.z].dart:
+					waiting--
+					arcs[waiting] = arc{2 * to, s.dart, -1}
+					f.returnsTo(to, h)
+				}
+				continue
+			}
+			own := arcs[done : done+f.z-waiting]
+			copy(own, arcs[waiting:f.z])
+			sortArcs(own)
+			id := int32(len(t.nodes))
+			t.nodes = append(t.nodes, node{done, vertices[f.id].start})
+			done, waiting = done+int32(len(own)), f.z
+			if h--; h == 0 {
+				t.roots = append(t.roots, id)
+				break
+			}
+			in := &arcs[f.z]
+			in.child, in.nesting = id, 2*f.x
+			if f.y < h {
+				in.nesting++
+			}
+			path[h].returnsTo(f.x, f.y)
+		}
+	}
+	t.nodes = append(t.nodes, node{first: done})
+	return nil
+}
+
+// returnsTo merges two heights, low ≤ next, into the frame's two least.
+func (f *frame) returnsTo(low, next int32) {
+	switch {
+	case low < f.x:
+		f.x, f.y = low, min(f.x, next)
+	case low > f.x:
+		f.y = min(f.y, low)
+	default:
+		f.y = min(f.y, next)
+	}
+}
+
+// sortArcs sorts by nesting in linear time: by insertion if the arcs are few, and
+// by radix at a hub.
+func sortArcs(arcs []arc) {
+	if len(arcs) <= 48 {
+		for i := 1; i < len(arcs); i++ {
+			for j := i; j > 0 && arcs[j].nesting < arcs[j-1].nesting; j-- {
+				arcs[j], arcs[j-1] = arcs[j-1], arcs[j]
+			}
+		}
+		return
+	}
+	from, to := arcs, make([]arc, len(arcs))
+	for shift := 0; shift < 32; shift += 8 {
+		var at [257]int32
+		for _, a := range from {
+			at[a.nesting>>shift&255+1]++
+		}
+		for i := range 256 {
+			at[i+1] += at[i]
+		}
+		for _, a := range from {
+			digit := a.nesting >> shift & 255
+			to[at[digit]] = a
+			at[digit]++
+		}
+		from, to = to, from
+	}
+}
