@@ -1,0 +1,49 @@
+/* What the C and Go halves of libplanarz share. Nothing here is installed. */
+#ifndef PLANARZ_BRIDGE_H
+#define PLANARZ_BRIDGE_H
+
+#include "planarz.h"
+
+/* The number (re + i im) * 2^exp. */
+typedef struct {
+  double re, im;
+  int64_t exp;
+} pz_scaled;
+
+enum pz_type { PZ_FLOAT, PZ_DOUBLE, PZ_FLOAT_COMPLEX, PZ_DOUBLE_COMPLEX };
+
+/* A status of pzTriangle alone: PFAPACK answers such input with NaN, not with an error. */
+enum { PZ_NOT_FINITE = -1 };
+
+/* pz_fail records this thread's error message and returns status. */
+int pz_fail(int status, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* pz_set_error is pz_fail for Go, which cannot call a variadic function. */
+void pz_set_error(const char *message, size_t length);
+
+/* pz_can_map tells whether the system would map that many bytes now. */
+int pz_can_map(size_t bytes);
+
+/* Every call into Go stands between pz_enter and pz_leave. pz_enter fails in a
+ * forked child, which lacks the runtime's threads and would hang. It masks the
+ * floating-point traps and resets the rounding, and pz_leave restores both. */
+int pz_enter(uint64_t *saved);
+void pz_leave(uint64_t saved);
+
+/* PZ_GO evaluates a call into Go that returns a status. */
+#define PZ_GO(call)                   \
+  __extension__({                     \
+    uint64_t saved_;                  \
+    int status_ = pz_enter(&saved_);  \
+    if (status_ == PLANARZ_OK) {      \
+      status_ = (call);               \
+      pz_leave(saved_);               \
+    }                                 \
+    status_;                          \
+  })
+
+/* PZ_NEED returns from the calling function if a pointer argument is NULL. */
+#define PZ_NEED(pointer) \
+  if (!(pointer)) return pz_fail(PLANARZ_INVALID, "%s: " #pointer " is NULL", __func__)
+
+#endif

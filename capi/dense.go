@@ -1,0 +1,279 @@
+//go:build unix
+
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"unsafe"
+
+	"github.com/planarz/planarz/internal/batch"
+	"github.com/planarz/planarz/internal/dense"
+	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/scaled"
+	"github.com/planarz/planarz/pfaff"
+)
+
+// matrix is a square matrix in the caller's memory.
+type matrix struct {
+	typ       C.int // a pz_type
+	layout    C.int
+	n, stride int
+	a         unsafe.Pointer
+}
+
+const triangles = C.PLANARZ_UPPER | C.PLANARZ_LOWER
+
+func entries[T any](m *matrix) []T {
+	if m.n == 0 {
+		return nil
+	}
+	return unsafe.Slice((*T)(m.a), (m.n-1)*m.stride+m.n)
+}
+
+func (m *matrix) rowMajor() bool { return m.layout&C.PLANARZ_COL_MAJOR == 0 }
+
+func (m *matrix) isComplex() bool {
+	return m.typ == C.PZ_FLOAT_COMPLEX || m.typ == C.PZ_DOUBLE_COMPLEX
+}
+
+// entrySize is the size of an entry in double precision.
+func (m *matrix) entrySize() int {
+	if m.isComplex() {
+		return 16
+	}
+	return 8
+}
+
+// triangle is the half to read when the storage is taken as column-major.
+func (m *matrix) triangle() dense.Triangle {
+	if m.layout&triangles != 0 && (m.layout&C.PLANARZ_UPPER != 0) != m.rowMajor() {
+		return dense.Upper
+	}
+	return dense.Lower
+}
+
+// room makes sure of the memory for the copy that the elimination works on.
+func (m *matrix) room() error { return room(float64(m.n) * float64(m.n) * float64(m.entrySize())) }
+
+// widen copies the triangle of a single-precision matrix into *buf, at stride n.
+func widen[S, T any](m *matrix, buf *[]T, convert func(dst []T, src []S)) []T {
+	n, src := m.n, entries[S](m)
+	if len(*buf) < n*n {
+		*buf = mem.Make[T](n * n)
+	}
+	for j := range n {
+		lo, hi := j+1, n
+		if m.triangle() == dense.Upper {
+			lo, hi = 0, j
+		}
+		convert((*buf)[j*n+lo:j*n+hi], src[j*m.stride+lo:j*m.stride+hi])
+	}
+	return *buf
+}
+
+// pfaffian reads one triangle of m.
+func (w *worker) pfaffian(m *matrix, threads int) (pf dense.Complex, err error) {
+	ctx := context.Background()
+	var x scaled.Real
+	switch m.typ {
+	case C.PZ_DOUBLE:
+		x, err = w.Pfaffian(ctx, m.n, entries[float64](m), m.stride, m.triangle(), threads)
+	case C.PZ_FLOAT:
+		a := widen(m, &w.reals, func(dst []float64, src []float32) {
+			for i, x := range src {
+				dst[i] = float64(x)
+			}
+		})
+		x, err = w.Pfaffian(ctx, m.n, a, m.n, m.triangle(), threads)
+	case C.PZ_DOUBLE_COMPLEX:
+		pf, err = w.ComplexPfaffian(ctx, m.n, entries[complex128](m), m.stride, m.triangle(), threads)
+	case C.PZ_FLOAT_COMPLEX:
+		a := widen(m, &w.complexes, func(dst []complex128, src []complex64) {
+			for i, z := range src {
+				dst[i] = complex128(z)
+			}
+		})
+		pf, err = w.ComplexPfaffian(ctx, m.n, a, m.n, m.triangle(), threads)
+	}
+	if !m.isComplex() {
+		pf = dense.Complex{Frac: complex(x.Frac, 0), Exp: x.Exp}
+	}
+	if m.rowMajor() && m.n%4 == 2 { // read by columns, the rows hold Aᵀ = −A
+		pf.Frac = 0 - pf.Frac
+	}
+	return pf, err
+}
+
+// checked is pfaffian for a double-precision matrix, with the faults named as
+// package pfaff names them.
+func (w *worker) checked(m *matrix, threads int) (dense.Complex, error) {
+	if m.layout&triangles == 0 {
+		var largest, defect float64
+		if m.isComplex() {
+			largest, defect, _ = dense.ComplexAsymmetry(context.Background(), m.n, entries[complex128](m), m.stride)
+		} else {
+			largest, defect, _ = w.Asymmetry(context.Background(), m.n, entries[float64](m), m.stride)
+		}
+		if !(largest <= math.MaxFloat64 && defect <= skewTolerance*largest) {
+			if err := m.fault(); err != nil {
+				return dense.Complex{}, err
+			}
+		}
+	}
+	pf, err := w.pfaffian(m, threads)
+	if errors.Is(err, dense.ErrNotFinite) {
+		if named := m.fault(); errors.Is(named, pfaff.ErrNotFinite) {
+			err = named
+		}
+	}
+	return pf, err
+}
+
+// skewTolerance is the defect up to which a matrix is not shown to package pfaff.
+const skewTolerance = 1e-10
+
+// fault returns what package pfaff finds wrong with the entries that are read.
+func (m *matrix) fault() (err error) {
+	if m.isComplex() {
+		_, err = pfaff.DenseComplex(context.Background(), m.n, rows[complex128](m), m.n, pfaff.Options{})
+	} else {
+		_, err = pfaff.Dense(context.Background(), m.n, rows[float64](m), m.n, pfaff.Options{})
+	}
+	return err
+}
+
+// rows returns a row-major copy of m with zeros for the entries that are not read.
+func rows[T any](m *matrix) []T {
+	src, dst := entries[T](m), mem.Make[T](m.n*m.n)
+	down, across := 1, m.stride
+	if m.rowMajor() {
+		down, across = across, down
+	}
+	half := m.layout & triangles
+	for i := range m.n {
+		for j := range m.n {
+			if half == 0 || half == C.PLANARZ_UPPER && i < j || half == C.PLANARZ_LOWER && i > j {
+				dst[i*m.n+j] = src[i*down+j*across]
+			}
+		}
+	}
+	return dst
+}
+
+// pzTriangle serves the PFAPACK routines, which have checked the arguments.
+//
+//export pzTriangle
+func pzTriangle(typ, n C.int, a unsafe.Pointer, stride, layout C.int, out *C.pz_scaled) C.int {
+	return serve(func() error {
+		m, opts := matrix{typ, layout, int(n), int(stride), a}, settings()
+		if err := m.room(); err != nil {
+			return err
+		}
+		w, err := borrow(opts.Kernel)
+		if err != nil {
+			return err
+		}
+		pf, err := w.pfaffian(&m, opts.Threads)
+		w.release(m.n)
+		*out = C.pz_scaled{C.double(real(pf.Frac)), C.double(imag(pf.Frac)), C.int64_t(pf.Exp)}
+		if errors.Is(err, dense.ErrNotFinite) {
+			return statusError{err, C.PZ_NOT_FINITE}
+		}
+		return err
+	})
+}
+
+// validate checks the description of count matrices like m.
+func (m *matrix) validate(count int) error {
+	switch {
+	case count < 0:
+		return fmt.Errorf("the number of matrices, %d, is negative", count)
+	case m.n < 0:
+		return fmt.Errorf("matrix order %d is negative", m.n)
+	case m.stride < m.n:
+		return fmt.Errorf("stride %d is less than the matrix order %d", m.stride, m.n)
+	case m.layout&^(triangles|C.PLANARZ_COL_MAJOR) != 0 || m.layout&triangles == triangles:
+		return fmt.Errorf("layout %d is not one order with at most one triangle", m.layout)
+	case m.a == nil && m.n > 0 && count > 0:
+		return errors.New("the matrix is NULL")
+	case float64(count)*float64(m.n)*float64(m.stride) > math.MaxInt/32:
+		return fmt.Errorf("%d matrices of order %d and stride %d exceed the address space", count, m.n, m.stride)
+	}
+	return m.room()
+}
+
+// solveRange stores the Pfaffians of the matrices [lo, hi) of a batch whose
+// first is m. It returns the index of the matrix at which it failed.
+func (m matrix) solveRange(lo, hi int, out unsafe.Pointer, opts pfaff.Options) (int, error) {
+	w, err := borrow(opts.Kernel)
+	if err != nil {
+		return lo, err
+	}
+	first := m.a
+	for i := lo; i < hi && err == nil; i++ {
+		m.a = unsafe.Add(first, i*m.n*m.stride*m.entrySize())
+		var pf dense.Complex
+		pf, err = w.checked(&m, opts.Threads)
+		if m.isComplex() {
+			unsafe.Slice((*C.planarz_complex)(out), hi)[i] = complexResult(pf)
+		} else {
+			unsafe.Slice((*C.planarz_real)(out), hi)[i] = realResult(scaled.Real{Frac: real(pf.Frac), Exp: pf.Exp})
+		}
+		lo = i
+	}
+	w.release(m.n)
+	return lo, err
+}
+
+//export pzDense
+func pzDense(typ C.int, count, n C.int64_t, a unsafe.Pointer, stride C.int64_t, layout C.int, out unsafe.Pointer) C.int {
+	return serve(func() error {
+		m := matrix{typ, layout, int(n), int(stride), a}
+		if err := m.validate(int(count)); err != nil {
+			return err
+		}
+		if count == 1 {
+			_, err := m.solveRange(0, 1, out, settings())
+			return err
+		}
+		return m.solveBatch(int(count), out)
+	})
+}
+
+func (m matrix) solveBatch(count int, out unsafe.Pointer) error {
+	opts := settings()
+	return batch.Run(context.Background(), count, m.n, opts.Threads, func(lo, hi, threads int) (at int, err error) {
+		at = lo
+		err = attempt(func() (err error) {
+			at, err = m.solveRange(lo, hi, out, pfaff.Options{Threads: threads, Kernel: opts.Kernel})
+			return err
+		})
+		return at, err
+	})
+}
+
+func realResult(x scaled.Real) C.planarz_real {
+	return C.planarz_real{sign: C.double(x.Sign()), log_abs: C.double(x.LogAbs()), value: ldexp(x.Frac, x.Exp)}
+}
+
+func complexResult(z dense.Complex) C.planarz_complex {
+	re, im, r := real(z.Frac), imag(z.Frac), cmplx.Abs(z.Frac)
+	out := C.planarz_complex{
+		log_abs: C.double(scaled.Real{Frac: r, Exp: z.Exp}.LogAbs()),
+		value:   [2]C.double{ldexp(re, z.Exp), ldexp(im, z.Exp)},
+	}
+	if r > 0 {
+		out.phase = [2]C.double{C.double(re / r), C.double(im / r)}
+	}
+	return out
+}
+
+// ldexp adds zero, which clears the sign of a zero.
+func ldexp(frac float64, exp int) C.double { return C.double(math.Ldexp(frac, exp) + 0) }

@@ -1,0 +1,54 @@
+//go:build unix && cgo
+
+package main
+
+import (
+	"sync"
+
+	"github.com/planarz/planarz/internal/dense"
+	"github.com/planarz/planarz/kernel"
+)
+
+// keptOrder is the largest matrix whose workspace outlives the call. Beyond it
+// the page faults of a new one are small beside the arithmetic.
+const keptOrder = 4096
+
+// worker is the scratch space of one call.
+type worker struct {
+	*dense.Worker
+	kind      kernel.Kind
+	reals     []float64    // a single-precision matrix, widened
+	complexes []complex128 // the same for a complex one
+}
+
+// idle holds the workers between calls. Unlike a sync.Pool it survives the
+// collector, so a caller's inner loop never pays for page faults again.
+var idle struct {
+	sync.Mutex
+	workers []*worker
+}
+
+// borrow returns a worker on the given kernels.
+func borrow(kind kernel.Kind) (*worker, error) {
+	var w *worker
+	idle.Lock()
+	if last := len(idle.workers) - 1; last >= 0 {
+		w, idle.workers[last] = idle.workers[last], nil
+		idle.workers = idle.workers[:last]
+	}
+	idle.Unlock()
+	if w != nil && w.kind == kind {
+		return w, nil
+	}
+	d, err := dense.NewWorker(kind)
+	return &worker{Worker: d, kind: kind}, err
+}
+
+// release gives back a worker that served matrices of order n.
+func (w *worker) release(n int) {
+	if n <= keptOrder {
+		idle.Lock()
+		idle.workers = append(idle.workers, w)
+		idle.Unlock()
+	}
+}

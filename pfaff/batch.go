@@ -1,0 +1,59 @@
+package pfaff
+
+import (
+	"context"
+	"fmt"
+	"math/bits"
+	"sync"
+
+	"github.com/planarz/planarz/internal/batch"
+	"github.com/planarz/planarz/internal/mem"
+)
+
+// Batch returns the Pfaffians of count row-major n×n matrices that follow each
+// other in a without gaps. The threads share the matrices out, and each result
+// is that of [Dense]. An error names the first matrix at fault, counting from 0.
+func Batch(ctx context.Context, count, n int, a []float64, opts Options) ([]Value, error) {
+	return runBatch(ctx, count, n, a, opts, (*Workspace).Dense)
+}
+
+// BatchComplex is [Batch] for complex matrices.
+func BatchComplex(ctx context.Context, count, n int, a []complex128, opts Options) ([]ComplexValue, error) {
+	return runBatch(ctx, count, n, a, opts, (*Workspace).DenseComplex)
+}
+
+func runBatch[T, V any](ctx context.Context, count, n int, a []T, opts Options,
+	one func(w *Workspace, ctx context.Context, n int, a []T, stride int) (V, error),
+) ([]V, error) {
+	if count < 0 || n < 0 {
+		return nil, fmt.Errorf("a batch of %d matrices of order %d has a negative size", count, n)
+	}
+	over, size := bits.Mul(uint(n), uint(n))
+	if hi, total := bits.Mul(size, uint(count)); over != 0 || hi != 0 || total != uint(len(a)) {
+		return nil, fmt.Errorf("%d values are not %d matrices of order %d", len(a), count, n)
+	}
+	if _, err := opts.Kernel.Resolve(); err != nil {
+		return nil, err
+	}
+	values := mem.Make[V](count)
+	var idle sync.Pool
+	err := batch.Run(ctx, count, n, opts.Threads, func(lo, hi, threads int) (at int, err error) {
+		w, ok := idle.Get().(*Workspace)
+		if !ok {
+			if w, err = NewWorkspace(Options{Threads: threads, Kernel: opts.Kernel}); err != nil {
+				return lo, err
+			}
+		}
+		defer idle.Put(w)
+		for i := lo; i < hi; i++ {
+			if values[i], err = one(w, ctx, n, a[i*n*n:][:n*n], n); err != nil {
+				return i, err
+			}
+		}
+		return hi, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return values, nil
+}
