@@ -21,6 +21,26 @@ type Model struct {
 	// Lattice, if not nil, states that Edges is exactly Lattice.Edges(). The
 	// solvers then skip the planarity test and the search for separators.
 	Lattice *Lattice
+
+	// Source, if not nil, relates the model to the file it was read from.
+	Source *Source
+}
+
+// Source is what a file says about a model beyond its weights.
+type Source struct {
+	Format Format
+
+	// Labels holds the file's name for each variable, in increasing order, or
+	// is nil if the names are 0, 1, 2, ...
+	Labels []int64
+
+	// OneState lists, in increasing order, the variables of cardinality 1. Each
+	// is held in state 0 by a factor [1, 0] and is left out of other scopes.
+	OneState []int32
+
+	// NumTables is the number of factors in a UAI or libDAI file. With
+	// ReadOptions.KeepTables they are Factors[:NumTables], in file order.
+	NumTables int
 }
 
 // Factor is a table of finite, non-negative weights over distinct variables.

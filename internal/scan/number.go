@@ -1,0 +1,92 @@
+package scan
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Numbers parses the real numbers of one file. It accepts a decimal point or a
+// decimal comma, but not both in one file, where one of them might be grouping
+// thousands.
+type Numbers struct {
+	point, comma bool // the decimal marks met so far
+}
+
+// ExpectCommas declares that a comma is the decimal mark, even in 1,234.
+func (p *Numbers) ExpectCommas() { p.comma = true }
+
+var respell = strings.NewReplacer("−", "-", "–", "-", "D", "e", "d", "e", "*^", "e", ",", ".")
+
+// Parse reads a finite decimal number. It also takes Fortran's and
+// Mathematica's exponents and a typographic minus. A number that would overflow
+// or be rounded to zero is an error.
+func (p *Numbers) Parse(token []byte) (float64, error) {
+	x, err := strconv.ParseFloat(string(token), 64)
+	if errors.Is(err, strconv.ErrSyntax) {
+		x, err = strconv.ParseFloat(respell.Replace(string(token)), 64)
+	}
+	switch {
+	case errors.Is(err, strconv.ErrSyntax) || bytes.ContainsAny(token, "xX_"):
+		return 0, fmt.Errorf("%s is not a number", Quote(token))
+	case err != nil:
+		return 0, fmt.Errorf("%s is too large for a finite float64", Quote(token))
+	case math.IsNaN(x) || math.IsInf(x, 0):
+		return 0, fmt.Errorf("%s is not a finite number", Quote(token))
+	case x == 0 && !spellsZero(token):
+		return 0, fmt.Errorf("%s is too small for a float64 and would become zero", Quote(token))
+	}
+	if i := bytes.IndexByte(token, ','); i >= 0 {
+		if !p.comma && groupsThousands(token, i) {
+			return 0, fmt.Errorf("%s is ambiguous: its comma may mark decimals or thousands; write decimals with a point", Quote(token))
+		}
+		p.comma = true
+	} else if bytes.IndexByte(token, '.') >= 0 {
+		p.point = true
+	}
+	if p.point && p.comma {
+		return 0, fmt.Errorf("%s is ambiguous: the file mixes decimal points and commas; use one mark, and none for thousands", Quote(token))
+	}
+	return x, nil
+}
+
+func spellsZero(token []byte) bool {
+	if i := bytes.IndexAny(token, "eEdD*"); i >= 0 {
+		token = token[:i]
+	}
+	return !bytes.ContainsAny(token, "123456789")
+}
+
+// groupsThousands tells whether the comma at token[i] could be that of 12,345.
+func groupsThousands(token []byte, i int) bool {
+	whole, rest := bytes.TrimLeft(token[:i], "+-−–"), token[i+1:]
+	return len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0' &&
+		len(rest) == 3 && len(bytes.Trim(rest, "0123456789")) == 0
+}
+
+// parseCount reads a whole number that is not negative. Tools that hold every
+// column as floats write 3 as 3.0 or 3.000e+00, so those pass too.
+func parseCount(token []byte) (int64, error) {
+	n, err := strconv.ParseInt(string(token), 10, 64)
+	if errors.Is(err, strconv.ErrRange) {
+		return 0, fmt.Errorf("%s is too large", Quote(token))
+	}
+	if err != nil {
+		x, err := new(Numbers).Parse(token)
+		grouped := groupsThousands(token, max(0, bytes.IndexByte(token, '.')))
+		if err != nil || x != math.Trunc(x) || grouped {
+			return 0, fmt.Errorf("%s is not a whole number", Quote(token))
+		}
+		if math.Abs(x) >= 1<<53 {
+			return 0, fmt.Errorf("%s is too large", Quote(token))
+		}
+		n = int64(x)
+	}
+	if n < 0 {
+		return 0, fmt.Errorf("%s is negative", Quote(token))
+	}
+	return n, nil
+}

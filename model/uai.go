@@ -1,0 +1,118 @@
+package model
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/scan"
+)
+
+func isUAIHeader(token []byte) bool {
+	return bytes.EqualFold(token, []byte("MARKOV")) || bytes.EqualFold(token, []byte("BAYES"))
+}
+
+// readUAI returns nil if it leaves an error in s.
+func readUAI(s *scan.Scanner, keepTables bool) *Model {
+	if header := s.Token("MARKOV or BAYES"); !isUAIHeader(header) {
+		s.Failf("a UAI model starts with MARKOV or BAYES, not %s", scan.Quote(header))
+	}
+	n := s.Count("the number of variables", maxVars)
+	s.Reserve(n, len("2 "), "variables")
+	source := Source{Format: UAI}
+	for v := 0; v < n && s.Err() == nil; v++ {
+		if readCardinality(s, int64(v)) == 1 {
+			source.OneState = append(source.OneState, int32(v))
+		}
+	}
+	source.NumTables = s.Count("the number of factors", maxTerms)
+	scopes := readScopes(s, source.NumTables, n, source.OneState)
+	if s.Err() != nil {
+		return nil
+	}
+
+	b := builder{m: Model{NumVars: n}, keepTables: keepTables}
+	if !keepTables {
+		// Edge e overwrites a scope that has been used, as e never passes f.
+		b.m.Edges = scopes.short[:0]
+		b.m.Couplings = mem.Make[float64](scopes.pairs)[:0]
+	}
+	var table []float64
+	for f := range source.NumTables {
+		vars := scopes.take(f)
+		size := 1 << len(vars)
+		if got := s.Int("the length of a table"); got != int64(size) {
+			s.Failf("the table of factor %d has %d entries, but its scope needs %d", f, got, size)
+		}
+		for table = table[:0]; len(table) < size && s.Err() == nil; {
+			table = append(table, readWeight(s, f))
+		}
+		if s.Err() != nil {
+			return nil
+		}
+		b.add(vars, table)
+	}
+	if s.End("the last table"); s.Err() != nil {
+		return nil
+	}
+	return b.finish(source)
+}
+
+// scopeList holds the scopes of a UAI file until its tables arrive, at 8 bytes
+// for a scope of one or two variables.
+type scopeList struct {
+	short [][2]int32 // {u, v}, {v, −1}, or {−1, k} for the next k entries of long
+	long  []int32
+	pairs int // the number of scopes of two variables
+	taken [2]int32
+}
+
+func (l *scopeList) put(vars []int32) {
+	switch len(vars) {
+	case 1:
+		l.short = append(l.short, [2]int32{vars[0], -1})
+	case 2:
+		l.short = append(l.short, [2]int32(vars))
+		l.pairs++
+	default:
+		l.short = append(l.short, [2]int32{-1, int32(len(vars))})
+		l.long = append(l.long, vars...)
+	}
+}
+
+// take returns scope f. Call it for each scope in turn.
+func (l *scopeList) take(f int) (vars []int32) {
+	switch l.taken = l.short[f]; {
+	case l.taken[0] < 0:
+		vars, l.long = l.long[:l.taken[1]], l.long[l.taken[1]:]
+		return vars
+	case l.taken[1] < 0:
+		return l.taken[:1]
+	}
+	return l.taken[:]
+}
+
+// readScopes reads count scopes over n variables, leaving out those in oneState.
+func readScopes(s *scan.Scanner, count, n int, oneState []int32) *scopeList {
+	l := &scopeList{short: mem.Make[[2]int32](s.Reserve(count, len("0 1 1 "), "factors"))[:0]}
+	vars := make([]int32, 0, maxArity)
+	for f := 0; f < count && s.Err() == nil; f++ {
+		arity := s.Int("the size of a scope")
+		if arity > maxArity {
+			s.Failf("factor %d has %d variables, over the limit of %d", f, arity, maxArity)
+			break
+		}
+		vars = vars[:0]
+		for range arity {
+			v := s.Int("a variable")
+			if v >= int64(n) {
+				s.Failf("factor %d: %w", f, unknownVariable(v, n))
+			}
+			if _, skip := slices.BinarySearch(oneState, int32(v)); !skip {
+				vars = append(vars, int32(v))
+			}
+		}
+		l.put(vars)
+	}
+	return l
+}
