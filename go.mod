@@ -7,4 +7,8 @@ require (
 	golang.org/x/sys v0.50.0
 )
 
-require gonum.org/v1/gonum v0.17.0
+require (
+	github.com/klauspost/compress v1.20.5
+	golang.org/x/text v0.44.0
+	gonum.org/v1/gonum v0.17.0
+)
