@@ -1,0 +1,146 @@
+package jtree
+
+import (
+	"math"
+	"math/bits"
+	"sync"
+)
+
+const (
+	// maxBits bounds the width of a plan that is carried out.
+	maxBits = 40
+	// A step works through its table in blocks that fit the first-level cache.
+	blockBits = 9
+	blockSize = 1 << blockBits
+)
+
+// block holds, for consecutive states of a step's scope, one number for each
+// state of the variable that the step sums out.
+type block [blockSize][2]float64
+
+// operand is a table as one step sees it.
+type operand struct {
+	data    []float64
+	top     float64 // subtracted from every entry
+	own     int     // stride of the step's variable
+	strides []int   // of each variable of the step's scope; 0 if absent
+}
+
+// ruler[j] is the bit that counting from j to j+1 sets.
+var ruler = func() (r [blockSize]uint8) {
+	for j := range r {
+		r[j] = uint8(bits.TrailingZeros(uint(j + 1)))
+	}
+	return r
+}()
+
+// locate returns the index in o.data of the block that starts at state first.
+// Within the block the index moves by jump[ruler[j]] after entry j; varies is
+// false if it never moves.
+func (o *operand) locate(first int, jump *[16]int) (index int, varies bool) {
+	for rest := uint(first); rest != 0; rest &= rest - 1 {
+		index += o.strides[bits.TrailingZeros(rest)]
+	}
+	below := 0
+	for b, stride := range o.strides[:min(len(o.strides), blockBits)] {
+		jump[b] = stride - below
+		below += stride
+	}
+	return index, below != 0
+}
+
+// gather sets w to the sum of the operands from state first on, except for those
+// that are constant over the block, whose sum it returns.
+func gather(w [][2]float64, operands []operand, first int) (c0, c1 float64) {
+	clear(w)
+	var jump [16]int
+	for k := range operands {
+		o := &operands[k]
+		if i, varies := o.locate(first, &jump); varies {
+			addStrided(w, o.data, o.top, i, o.own, &jump)
+		} else {
+			c0 += o.data[i] - o.top
+			c1 += o.data[i+o.own] - o.top
+		}
+	}
+	return c0, c1
+}
+
+func addStrided(w [][2]float64, data []float64, top float64, i, own int, jump *[16]int) {
+	for j, bit := range ruler[:len(w)] {
+		w[j][0] += data[i] - top
+		w[j][1] += data[i+own] - top
+		i += jump[bit&15]
+	}
+}
+
+// scatter is the transpose of gather: it adds w, which sums to (c0, c1), into
+// the operands.
+func scatter(w [][2]float64, c0, c1 float64, operands []operand, first int) {
+	var jump [16]int
+	for k := range operands {
+		o := &operands[k]
+		i, varies := o.locate(first, &jump)
+		data, own := o.data, o.own
+		if !varies {
+			data[i] += c0
+			data[i+own] += c1
+			continue
+		}
+		for j, bit := range ruler[:len(w)] {
+			data[i] += w[j][0]
+			data[i+own] += w[j][1]
+			i += jump[bit&15]
+		}
+	}
+}
+
+// ln(1 + e^−d) is tabulated as Taylor polynomials of degree 7 about the
+// multiples of 1/16, which are right to 3e-17. From softEnd on it is below that.
+const (
+	softSteps = 16
+	softEnd   = 38
+)
+
+type softTable [softEnd*softSteps + 1][8]float64
+
+var softplus = sync.OnceValue(func() *softTable {
+	t := new(softTable)
+	for i := range t {
+		// The derivative is −q with q = 1/(1 + e^d), and q′ = q² − q gives q's series.
+		e := math.Exp(-float64(i) / softSteps)
+		q := [8]float64{e / (1 + e)}
+		t[i][0] = math.Log1p(e)
+		for k := range 7 {
+			next := -q[k]
+			for j := 0; j <= k; j++ {
+				next += q[j] * q[k-j]
+			}
+			q[k+1] = next / float64(k+1)
+			t[i][k+1] = -q[k] / float64(k+1) / math.Pow(softSteps, float64(k+1))
+		}
+	}
+	return t
+})
+
+// logSums sets out[j] = ln(exp(w[j][0] + c0) + exp(w[j][1] + c1)) and returns
+// the largest. Entries may be −Inf.
+func (t *softTable) logSums(out []float64, w [][2]float64, c0, c1 float64) float64 {
+	top := math.Inf(-1)
+	w = w[:len(out)]
+	for j := range out {
+		a, b := w[j][0]+c0, w[j][1]+c1
+		y := max(a, b)
+		if x := math.Abs(a-b) * softSteps; x < softEnd*softSteps { // false for NaN
+			i := int(x + 0.5)
+			c, x := &t[i], x-float64(i)
+			xx := x * x
+			y += c[0] + (c[1]*x + xx*(c[2]+c[3]*x+xx*(c[4]+c[5]*x+xx*(c[6]+c[7]*x))))
+		}
+		out[j] = y
+		if y > top {
+			top = y
+		}
+	}
+	return top
+}
