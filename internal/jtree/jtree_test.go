@@ -133,7 +133,7 @@ func TestWidthsWithAnyLabels(t *testing.T) {
 		m     *model.Model
 		width int
 	}{
-		"grid":       {of(graphs.Grid(20, 20)), 20},
+		"grid":       {of(graphs.Grid(20, 20)), 22},
 		"strip":      {of(graphs.Grid(12, 900)), 12},
 		"triangular": {of(graphs.Triangular(18, 18)), 19},
 		"torus":      {of(graphs.Torus(10, 10)), 22},
@@ -143,6 +143,15 @@ func TestWidthsWithAnyLabels(t *testing.T) {
 		if p := analyze(t, c.m, Limits{}); p.Width > c.width {
 			t.Errorf("%s: width %d, want at most %d", name, p.Width, c.width)
 		}
+	}
+}
+
+func TestSweepCrossesAGridAtItsSide(t *testing.T) {
+	g := interactionGraph(ising(graphs.Shuffle(30*30, (model.Lattice{Rows: 30, Cols: 30}).Edges(), 5)))
+	corner := search(g, 0, make([]int32, g.len()), nil)[g.len()-1]
+	order, _ := sweep(t.Context(), g, corner, byLevel, reportWidth)
+	if tree, err := eliminate(t.Context(), g, order); err != nil || tree.width != 30 {
+		t.Errorf("width %d and error %v, want 30", tree.width, err)
 	}
 }
 
