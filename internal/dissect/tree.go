@@ -5,7 +5,16 @@ package dissect
 // An edge stands at both its ends, and may repeat.
 type Graph struct {
 	Start, Adj []int32
+
+	// Weight, if not nil, is the positive number of variables that each vertex
+	// stands for. Only Separators reads it.
+	Weight []int32
 }
+
+// Len returns the number of vertices.
+func (g Graph) Len() int { return max(len(g.Start)-1, 0) }
+
+func (g Graph) neighbours(v int32) []int32 { return g.Adj[g.Start[v]:g.Start[v+1]] }
 
 // Tree is a hierarchy over the vertices of a graph.
 type Tree struct {

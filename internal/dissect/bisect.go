@@ -1,0 +1,106 @@
+package dissect
+
+import (
+	"context"
+	"math"
+	"sync"
+)
+
+// coarsest is the size down to which a graph is contracted before it is cut.
+const coarsest = 96
+
+// worker holds the storage with which one thread splits one graph after another.
+type worker struct {
+	coarsener
+	cutter cutter
+	fence  fence
+	region graph
+	state  []standing
+	zeros  []int32
+	side   []int32
+	trial  []int32
+	dist   []int32
+	queue  []int32
+}
+
+// crew lends workers to the threads. No result depends on which one is lent.
+type crew struct {
+	mu   sync.Mutex
+	idle []*worker
+}
+
+func (c *crew) get() *worker {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if len(c.idle) == 0 {
+		return new(worker)
+	}
+	w := c.idle[len(c.idle)-1]
+	c.idle = c.idle[:len(c.idle)-1]
+	return w
+}
+
+func (c *crew) put(w *worker) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.idle = append(c.idle, w)
+}
+
+// bisect returns the side, 0 or 1, of each vertex in a sparse edge cut of g,
+// which must have two vertices. It is the best of several tries at the coarsest level.
+func (w *worker) bisect(ctx context.Context, g *graph, tries int) []int32 {
+	levels := w.coarsen(ctx, g, coarsest)
+	small := finer(g, levels, len(levels))
+	w.side = resize(w.side, g.len())
+	side, record := w.side[:small.len()], math.Inf(1)
+	for try := 0; try == 0 || try < tries && ctx.Err() == nil; try++ {
+		if score := w.growCut(small, try, tries); score < record {
+			record = score
+			w.finishCut(fill(side, 0))
+		} else {
+			w.cutter.end()
+		}
+	}
+	for i := len(levels) - 1; i >= 0; i-- {
+		side = levels[i].project(side)
+		w.refineCut(finer(g, levels, i), side)
+	}
+	return side
+}
+
+// growCut leaves the cutter with a cut grown from a vertex that depends on the
+// try, and returns its sparsity.
+func (w *worker) growCut(g *graph, try, tries int) float64 {
+	w.state, w.zeros = resize(w.state, g.len()), resize(w.zeros, g.len())
+	c := &w.cutter
+	c.begin(g, w.zeros, w.state, halves, [2]int{g.total, 0})
+	c.grow(int32(try * (g.len() - 1) / max(tries-1, 1)))
+	c.refine(4)
+	return sparsity(c.size, c.weight)
+}
+
+// finishCut applies the cutter's moves to side.
+func (w *worker) finishCut(side []int32) {
+	for _, v := range w.cutter.moves {
+		side[v] ^= 1
+	}
+	w.cutter.end()
+}
+
+// refineCut improves the cut of g that side describes.
+func (w *worker) refineCut(g *graph, side []int32) {
+	w.state = resize(w.state, g.len())
+	c := &w.cutter
+	c.begin(g, side, w.state, halves, [2]int{})
+	for v, s := range side {
+		c.weight[s] += int(g.weight[v])
+		for _, a := range g.from(int32(v)) {
+			if side[a.to] != s {
+				c.meet(int32(v))
+				break
+			}
+		}
+	}
+	c.refine(4)
+	w.finishCut(side)
+}
