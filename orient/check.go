@@ -1,6 +1,7 @@
 package orient
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -11,9 +12,16 @@ import (
 // time. Call it on an embedding that did not come from [Embed]. If g has crossings,
 // that is, if a component breaks Euler's formula, the error matches [ErrNotPlanar].
 func (g *Embedding) Check() error {
-	if err := g.checkLists(); err != nil {
+	if err := g.checkLists(context.Background()); err != nil {
 		return err
 	}
+	return g.eachFace(func(int32, []int32) error { return nil })
+}
+
+// eachFace calls visit with the darts of each face and the least vertex of its
+// component, and holds each component to Euler's formula.
+func (g *Embedding) eachFace(visit func(root int32, face []int32) error) error {
+	var face []int32
 	next := g.successors()
 	seen, traced := mem.Make[bool](g.order()), mem.Make[bool](len(g.Darts))
 	queue := mem.Make[int32](g.order())
@@ -31,11 +39,16 @@ func (g *Embedding) Check() error {
 					seen[w] = true
 					queue = append(queue, w)
 				}
-				if !traced[d] {
-					faces++
+				if traced[d] {
+					continue
 				}
-				for ; !traced[d]; d = next[d] {
+				for face = face[:0]; !traced[d]; d = next[d] {
 					traced[d] = true
+					face = append(face, d)
+				}
+				faces++
+				if err := visit(root, face); err != nil {
+					return err
 				}
 			}
 		}
@@ -48,7 +61,7 @@ func (g *Embedding) Check() error {
 }
 
 // checkLists verifies that each dart is listed once, at the vertex that it leaves.
-func (g *Embedding) checkLists() error {
+func (g *Embedding) checkLists(ctx context.Context) error {
 	if g == nil || len(g.Start) == 0 {
 		return errors.New("orient: the embedding has no Start, which needs one entry more than there are vertices")
 	}
@@ -69,6 +82,9 @@ func (g *Embedding) checkLists() error {
 	}
 	listed := mem.Make[bool](len(g.Darts))
 	for v := range int32(n) {
+		if v&pollMask == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
 		for _, d := range g.around(v) {
 			if d < 0 || int(d) >= len(g.Darts) || g.tail(d) != v {
 				return fmt.Errorf("orient: vertex %d lists dart %d, which does not leave it", v, d)
