@@ -1,0 +1,51 @@
+package planarz
+
+import (
+	"github.com/planarz/planarz/kernel"
+	"github.com/planarz/planarz/orient"
+)
+
+// Method names a way to compute or estimate log Z or the marginals.
+type Method string
+
+// The methods. The empty Method means Auto.
+const (
+	Auto         Method = "auto"         // the best answer that is cheap
+	Pfaffian     Method = "pfaffian"     // Z∅ = Z_BP · z∅, exact on planar models without fields
+	Pfaffian2    Method = "pfaffian2"    // Z∅ with the nearby pair terms of the series; log Z only
+	BP           Method = "bp"           // belief propagation alone
+	Exact        Method = "exact"        // the junction tree
+	Conditioning Method = "conditioning" // a ratio of two Z∅ for each variable; marginals only
+	TLSBP        Method = "tlsbp"        // the truncated loop series
+	TreeEP       Method = "treeep"       // tree-structured expectation propagation
+	CVM4         Method = "cvm4"         // cluster variation on loops of up to four variables
+	CVM6         Method = "cvm6"         // cluster variation on loops of up to six variables
+	TRW          Method = "trw"          // the tree-reweighted upper bound
+	PDC          Method = "pdc"          // the upper bound by planar decomposition
+)
+
+// Options steers a computation. The zero value gives the defaults.
+type Options struct {
+	Method  Method
+	Threads int         // 0 means every processor; the digits do not depend on it
+	Kernel  kernel.Kind // the micro-kernels
+
+	// MaxMemory is the limit in bytes above which a model is refused. With 0 it
+	// follows the machine and its cgroup.
+	MaxMemory int64
+
+	// Precision fixes the least number of mantissa bits of the Pfaffian. With 0
+	// it starts at 53 and grows until the rounding error is small.
+	Precision int
+
+	// DensePfaffian eliminates the whole matrix as one block, in cubic time, as
+	// the paper does. It is for those who study the cost.
+	DensePfaffian bool
+
+	// Embedding, if not nil, replaces the planarity test. It is a drawing of
+	// exactly the model's Edges, and the model has no Factors.
+	Embedding *orient.Embedding
+
+	MaxLength int  // the longest loop that TLSBP takes; 0 means its default
+	Profile   bool // fill in Result.Profile
+}

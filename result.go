@@ -1,0 +1,58 @@
+package planarz
+
+import (
+	"time"
+
+	"github.com/planarz/planarz/kernel"
+)
+
+// Result is log Z, with how it was found and how far to trust it. Logarithms
+// are natural.
+type Result struct {
+	// LogZ is ln |Z|, and Sign is 1, or 0 with a LogZ of −Inf if no state has
+	// any weight. An estimate that comes out negative is an error, not a Result.
+	LogZ float64
+	Sign int
+
+	Method Method // never Auto: if components differ, the least exact one's
+	Exact  bool   // LogZ is the true value, up to RoundingError
+
+	// RoundingError is a cautious estimate of the error in LogZ that comes from
+	// the arithmetic, not from the method.
+	RoundingError float64
+	PrecisionBits int // mantissa bits of the widest arithmetic used
+
+	BP           *BPResult // nil if the method did not use BP on the whole model
+	SecondOrder  float64   // what Pfaffian2 added to ln Z∅; its size is a guide to the error
+	DroppedEdges int       // edges left out of the loop correction to make the graph planar
+	Warnings     []string
+
+	Kernel  kernel.Kind
+	Flops   float64 // of the Pfaffians
+	Times   Times
+	Profile []Level // the elimination tree from the root down, if Options.Profile is set
+}
+
+// BPResult describes the fixed point of belief propagation behind a Result.
+type BPResult struct {
+	LogZ      float64 // the Bethe estimate
+	Converged bool
+	Residual  float64 // the largest change of a message in one more update
+	Sweeps    int
+}
+
+// Times is the wall-clock time of each stage. Total includes what lies between
+// them.
+type Times struct {
+	Embed, BP, Order, Factor, Total time.Duration
+}
+
+// Level is the cost of the fronts at one depth of the elimination tree.
+type Level struct {
+	Fronts       int
+	MeanFront    float64 // the order of a front
+	LargestFront int
+	Delayed      int // variables passed up for want of a good pivot
+	Flops        float64
+	Time         time.Duration // summed over the threads
+}
