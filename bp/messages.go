@@ -1,0 +1,134 @@
+package bp
+
+import (
+	"context"
+	"math"
+
+	"github.com/planarz/planarz/internal/mem"
+)
+
+// maxMessage bounds what a factor with zeros sends. Around a cycle of such
+// factors messages can grow for ever, towards a fixed point at which beliefs
+// are 0 or 1.
+const maxMessage = 1e4
+
+// messages is the state of belief propagation on any problem, as fields.
+type messages struct {
+	*graph
+	u     []float64 // what each slot's term sends to its variable
+	total []float64 // each variable's field plus all that it receives
+
+	cavities, logs []float64 // scratch for one factor
+}
+
+func newMessages(p *problem, g *graph) *messages {
+	s := &messages{graph: g, u: mem.Make[float64](p.slots), total: mem.Make[float64](p.n)}
+	copy(s.total, p.fields)
+	return s
+}
+
+// gather recomputes the total field of v.
+func (s *messages) gather(v int32) {
+	h := s.field(v)
+	for _, slot := range s.slotsOf(v) {
+		h += s.u[slot]
+	}
+	s.total[v] = h
+}
+
+// fresh returns the undamped update of the message of a slot of variable v, and
+// its residual.
+func (s *messages) fresh(v, slot int32) (u, residual float64) {
+	f := s.factorOf(slot)
+	if f == nil {
+		e, other := slot>>1, slot^1
+		u = edgeMessage(s.couplings[e], s.total[s.edges[e][other&1]]-s.u[other])
+		return u, math.Abs(u - s.u[slot])
+	}
+	s.cavities = s.cavities[:0]
+	for k, w := range f.vars {
+		s.cavities = append(s.cavities, s.total[w]-s.u[f.slot+k])
+	}
+	k := int(slot) - f.slot
+	s.cavities[k] = 0
+	s.logs = tilt(s.logs, f.logs, s.cavities)
+	u = marginalField(s.logs, bitOf(k, len(f.vars)))
+	if !f.hard {
+		return u, math.Abs(u - s.u[slot])
+	}
+	u = max(-maxMessage, min(u, maxMessage))
+	change := u - s.u[slot]
+	if change*s.total[v] > 0 { // a belief on its way to 0 or 1 gets there in the limit
+		change *= sech(s.total[v])
+	}
+	return u, math.Abs(change)
+}
+
+// residual returns the largest residual among the messages to v.
+func (s *messages) residual(v int32) float64 {
+	worst := 0.0
+	for _, slot := range s.slotsOf(v) {
+		_, r := s.fresh(v, slot)
+		worst = max(worst, r)
+	}
+	return worst
+}
+
+// update renews the messages to v, and adds v and its neighbours to active if
+// one of them moved by more than tol.
+func (s *messages) update(v int32, damping, tol float64, active bitset) {
+	worst := 0.0
+	for _, slot := range s.slotsOf(v) {
+		u, r := s.fresh(v, slot)
+		s.u[slot] = u + damping*(s.u[slot]-u)
+		worst = max(worst, r)
+	}
+	s.gather(v)
+	if worst > tol {
+		for _, slot := range s.slotsOf(v) {
+			vars, _ := s.scope(slot)
+			for _, w := range vars {
+				active.add(w)
+			}
+		}
+	}
+}
+
+// sweep updates the variables that still move, in order, until the residual is
+// within the tolerance or limit sweeps are done. It returns their number.
+func (s *messages) sweep(ctx context.Context, opts Options, limit int) (int, error) {
+	active := newBitset(s.n)
+	for sweeps := 0; sweeps < limit; sweeps++ {
+		v := active.take(0)
+		if v < 0 {
+			for w := range int32(s.n) {
+				if s.residual(w) > opts.Tolerance {
+					active.add(w)
+				}
+			}
+			if v = active.take(0); v < 0 {
+				return sweeps, nil
+			}
+		}
+		for ; v >= 0; v = active.take(v + 1) {
+			if err := ctx.Err(); err != nil {
+				return sweeps, err
+			}
+			s.update(v, opts.Damping, opts.Tolerance/2, active)
+		}
+	}
+	return limit, nil
+}
+
+// result describes the present messages.
+func (s *messages) result(ctx context.Context, threads int) (*Result, error) {
+	r := &Result{p: s.problem, cavity: mem.Make[float64](s.slots), total: mem.Make[float64](s.n)}
+	copy(r.total, s.total)
+	for v := range int32(s.n) {
+		r.Residual = max(r.Residual, s.residual(v))
+		for _, slot := range s.slotsOf(v) {
+			r.cavity[slot] = s.total[v] - s.u[slot]
+		}
+	}
+	return r, r.sumLogZ(ctx, threads)
+}
