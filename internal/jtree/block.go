@@ -21,9 +21,9 @@ type block [blockSize][2]float64
 // operand is a table as one step sees it.
 type operand struct {
 	data    []float64
-	top     float64 // subtracted from every entry
-	own     int     // stride of the step's variable
-	strides []int   // of each variable of the step's scope; 0 if absent
+	extent        // entries count relative to its top
+	own     int   // stride of the step's variable
+	strides []int // of each variable of the step's scope; 0 if absent
 }
 
 // ruler[j] is the bit that counting from j to j+1 sets.
@@ -93,6 +93,26 @@ func scatter(w [][2]float64, c0, c1 float64, operands []operand, first int) {
 			i += jump[bit&15]
 		}
 	}
+}
+
+// logRange fills out[lo:hi] with the product of the operands, which hold
+// logarithms, summed over the step's variable. It fills odds, unless nil, with
+// the ratio of that variable's less likely state to its likelier, negated if
+// the likelier is 0.
+func logRange(work *block, operands []operand, out, odds []float64, lo, hi int) extent {
+	top := math.Inf(-1)
+	w := work[:min(hi-lo, blockSize)]
+	for first := lo; first < hi; first += len(w) {
+		c0, c1 := gather(w, operands, first)
+		top = max(top, softplus().logSums(out[first:first+len(w)], w, c0, c1))
+		if odds != nil {
+			for j := range w {
+				d := (w[j][1] + c1) - (w[j][0] + c0)
+				odds[first+j] = math.Copysign(math.Exp(-math.Abs(d)), d)
+			}
+		}
+	}
+	return extent{top: top}
 }
 
 // ln(1 + e^−d) is tabulated as Taylor polynomials of degree 7 about the

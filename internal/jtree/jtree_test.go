@@ -127,6 +127,26 @@ func TestTablesOfManyBlocks(t *testing.T) {
 	}
 }
 
+// As the couplings grow, ever earlier steps go over to logarithms.
+func TestBothDomains(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	for scale := 0.5; scale < 100; scale *= 1.5 {
+		n, edges := graphs.Complete(14)
+		m := brute.Ising(rng, n, edges, scale, scale)
+		m.Factors = append(m.Factors, brute.Factor(rng, brute.Scope(rng, n, 4), scale, 0.3))
+		want := brute.LogZ(m)
+		r, err := analyze(t, m, Limits{Marginals: true}).Marginals(t.Context(), 1)
+		if got := logZ(t, m, 1); err != nil || !near(got, want, 1e-13) || !near(r.LogZ, want, 1e-13) {
+			t.Fatalf("scale %v: ln Z = %v and %+v (%v), want %v", scale, got, r, err, want)
+		}
+		for v, p1 := range brute.Marginals(m) {
+			if !near(r.P1[v], p1, 1e-11) {
+				t.Errorf("scale %v: P(x%d = 1) = %v, want %v", scale, v, r.P1[v], p1)
+			}
+		}
+	}
+}
+
 func TestWidthsWithAnyLabels(t *testing.T) {
 	of := func(n int, edges [][2]int32) *model.Model { return ising(graphs.Shuffle(n, edges, 5)) }
 	for name, c := range map[string]struct {
@@ -206,7 +226,7 @@ func TestRefusals(t *testing.T) {
 		"grid":      {ising(graphs.Grid(200, 200)), Limits{}, "width about 200"},
 		"memory":    {ising(graphs.Grid(16, 16)), Limits{Bytes: 1 << 19}, "width 16"},
 		"marginals": {ising(graphs.Grid(16, 16)), Limits{Bytes: 1 << 22, Marginals: true}, "width 16"},
-		"time":      {ising(graphs.Grid(20, 20)), Limits{Seconds: 0.01}, "the limit is 0.01 s"},
+		"time":      {ising(graphs.Grid(20, 20)), Limits{Seconds: 0.01}, "limit is 0.01 s"},
 	} {
 		_, err := Analyze(t.Context(), c.m, c.lim)
 		if _, ok := errors.AsType[*TooWideError](err); !ok || !strings.Contains(err.Error(), c.want) {

@@ -29,7 +29,7 @@ func (p *Plan) Marginals(ctx context.Context, threads int) (*Marginals, error) {
 		return nil, errors.New("jtree: the plan was not made for marginals")
 	}
 	s := p.newSolver(threads)
-	s.logOdds = mem.Make[float64](int(s.total))[:0]
+	s.odds = mem.Make[float64](int(s.total))[:0]
 	s.total *= 2
 	logZ, err := s.collect(ctx)
 	if err != nil {
@@ -72,9 +72,9 @@ func (s *solver) distribute(ctx context.Context, step int32) error {
 	if len(given) == 1 {
 		given[0] = 1
 	}
-	rest := len(s.logOdds) - len(given)
-	odds := s.logOdds[rest:]
-	s.logOdds = s.logOdds[:rest]
+	rest := len(s.odds) - len(given)
+	odds := s.odds[rest:]
+	s.odds = s.odds[:rest]
 	w := s.work[:min(len(given), blockSize)]
 	for first := 0; first < len(given); first += len(w) {
 		var c0, c1 float64
@@ -84,7 +84,7 @@ func (s *solver) distribute(ctx context.Context, step int32) error {
 				w[j] = [2]float64{}
 				continue
 			}
-			e := math.Exp(-math.Abs(d))
+			e := math.Abs(d)
 			likely := math.Float64bits(d)>>63 ^ 1
 			p /= 1 + e
 			w[j][likely], w[j][likely^1] = p, p*e

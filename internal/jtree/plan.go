@@ -3,14 +3,16 @@
 //
 // Time and memory grow as 2^width, so the work has two phases. Analyze chooses
 // an elimination order and prices it without allocating a table; the Plan that
-// it returns does the arithmetic. Tables hold logarithms relative to their
-// largest entry, so no coupling is too strong and no entry too small.
+// it returns does the arithmetic. Each table is scaled by its largest entry,
+// and holds logarithms wherever a product could underflow, so no coupling is too
+// strong and no entry too small.
 package jtree
 
 import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/model"
@@ -18,10 +20,11 @@ import (
 
 // The price of a step on one core of a recent processor.
 const (
-	secondsPerStep  = 100e-9
-	secondsPerEntry = 3e-9
+	secondsPerStep  = 200e-9
+	secondsPerEntry = 2.5e-9
 	secondsPerByte  = 0.15e-9 // touching fresh memory
-	marginalsFactor = 4       // both passes, against the first alone
+	coldFactor      = 3       // logarithms, against plain numbers
+	marginalsFactor = 6       // both passes, against the first alone
 )
 
 // Limits says what a plan is for and what it may cost.
@@ -167,11 +170,35 @@ func (p *Plan) layOut() {
 		}
 	}
 	p.Cost = Cost{Width: t.width, Bytes: 8 * peak, Seconds: t.seconds}
+	factor := 1.0
+	if p.cold() {
+		factor = coldFactor
+	}
 	if p.marginals {
 		p.Bytes += 8 * entries
-		p.Seconds *= marginalsFactor
+		factor = marginalsFactor + factor - 1
 	}
+	p.Seconds += (factor - 1) * entries * secondsPerEntry
 	p.Seconds += p.Bytes * secondsPerByte
+}
+
+// cold guesses whether the widest tables will need logarithms. Turning over one
+// variable of a scope changes an entry by about the span of its terms.
+func (p *Plan) cold() bool {
+	span := 0.0
+	for _, j := range p.m.Couplings {
+		span += 2 * math.Abs(j)
+	}
+	for _, f := range p.m.Factors {
+		bottom := math.Inf(1)
+		for _, w := range f.Table {
+			if w > 0 {
+				bottom = min(bottom, w)
+			}
+		}
+		span += math.Log(max(slices.Max(f.Table)/bottom, 1))
+	}
+	return span*float64(p.Width) > maxSpread*float64(p.m.NumVars)
 }
 
 // assignTerms gives each edge and factor to the step of its first variable.

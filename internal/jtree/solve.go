@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/par"
@@ -21,11 +22,10 @@ var errRange = errors.New("ln Z is beyond the range of a float64")
 type solver struct {
 	*Plan
 	threads  int
-	soft     *softTable
 	tables   []float64
-	top      []float64 // the largest entry of each step's table
+	extents  []extent // of each step's table
 	logZ     par.Accumulator
-	logOdds  []float64 // for marginals: of each step's variable, given its scope
+	odds     []float64 // for marginals: see logRange
 	bit      []int32   // of each step's variable in the scope at hand
 	operands []operand
 	strides  []int     // backs the operands' strides
@@ -39,8 +39,8 @@ type solver struct {
 func (p *Plan) newSolver(threads int) *solver {
 	n := len(p.schedule)
 	s := &solver{
-		Plan: p, threads: threads, soft: softplus(),
-		tables: mem.Make[float64](p.arena), top: mem.Make[float64](n), bit: mem.Make[int32](n),
+		Plan: p, threads: threads,
+		tables: mem.Make[float64](p.arena), extents: mem.Make[extent](n), bit: mem.Make[int32](n),
 	}
 	for step := range int32(n) {
 		s.total += float64(len(s.table(step)))
@@ -81,16 +81,20 @@ func (s *solver) collect(ctx context.Context) (float64, error) {
 		s.bind(step, s.logField, s.logEdge, s.logFactor)
 		out := s.table(step)
 		var odds []float64
-		if s.logOdds != nil {
-			n := len(s.logOdds)
-			s.logOdds = s.logOdds[:n+len(out)]
-			odds = s.logOdds[n:]
+		if s.odds != nil {
+			n := len(s.odds)
+			s.odds = s.odds[:n+len(out)]
+			odds = s.odds[n:]
 		}
-		top, err := s.sumOut(ctx, out, odds)
+		ext, err := s.sumOut(ctx, out, odds)
+		top := ext.top
+		if ext.linear {
+			top = math.Log(top)
+		}
 		if err != nil || math.IsInf(top, -1) {
 			return top, err
 		}
-		s.top[step] = top
+		s.extents[step] = ext
 		s.logZ.Add(top)
 		if err := s.advance(ctx, len(out)); err != nil {
 			return 0, err
@@ -110,38 +114,41 @@ func (s *solver) advance(ctx context.Context, entries int) error {
 	return ctx.Err()
 }
 
-// sumOut fills out with the bound operands' product, summed over the step's
-// variable, and odds, unless nil, with that variable's log odds. It returns the
-// largest entry of out.
-func (s *solver) sumOut(ctx context.Context, out, odds []float64) (float64, error) {
-	if len(out) <= chunk && len(s.operands) < 1000 {
-		return s.sumRange(&s.work, out, odds, 0, len(out)), nil
+// sumOut carries out the bound step: see logRange.
+func (s *solver) sumOut(ctx context.Context, out, odds []float64) (extent, error) {
+	sum := logRange
+	if chooseDomain(s.operands, len(out)) {
+		sum = linearRange
 	}
 	size := chunk
 	if len(s.operands) > 64 {
 		size = blockSize
 	}
-	tops := make([]float64, (len(out)+size-1)/size)
-	err := par.For(ctx, s.threads, len(out), size, func(lo, hi int) {
-		var work block
-		tops[lo/size] = s.sumRange(&work, out, odds, lo, hi)
-	})
-	return slices.Max(tops), err
+	if len(out) <= size {
+		return sum(&s.work, s.operands, out, odds, 0, len(out)), nil
+	}
+	return s.sumInParts(ctx, sum, size, out, odds)
 }
 
-func (s *solver) sumRange(work *block, out, odds []float64, lo, hi int) float64 {
-	top := math.Inf(-1)
-	w := work[:min(hi-lo, blockSize)]
-	for first := lo; first < hi; first += len(w) {
-		c0, c1 := gather(w, s.operands, first)
-		top = max(top, s.soft.logSums(out[first:first+len(w)], w, c0, c1))
-		if odds != nil {
-			for j := range w {
-				odds[first+j] = (w[j][1] + c1) - (w[j][0] + c0)
-			}
+type rangeFunc func(work *block, operands []operand, out, odds []float64, lo, hi int) extent
+
+var blocks = sync.Pool{New: func() any { return new(block) }}
+
+func (s *solver) sumInParts(ctx context.Context, sum rangeFunc, size int, out, odds []float64) (extent, error) {
+	parts := make([]extent, len(out)/size)
+	err := par.For(ctx, s.threads, len(out), size, func(lo, hi int) {
+		work := blocks.Get().(*block)
+		defer blocks.Put(work)
+		parts[lo/size] = sum(work, s.operands, out, odds, lo, hi)
+	})
+	all := parts[0]
+	for _, p := range parts {
+		all.top = max(all.top, p.top)
+		if p.bottom > 0 && (all.bottom == 0 || p.bottom < all.bottom) {
+			all.bottom = p.bottom
 		}
 	}
-	return top
+	return all, err
 }
 
 // The tables of the model's terms, as logarithms relative to their largest entry.
@@ -180,14 +187,14 @@ func (s *solver) bind(step int32, field func(int32) []float64, edge, factor func
 	}
 	s.operands, s.strides = s.operands[:0], s.strides[:0]
 	var o *operand
-	begin := func(data []float64, top float64) {
+	begin := func(data []float64, ext extent) {
 		n := len(s.strides)
 		s.strides = append(s.strides, make([]int, len(scope))...)
-		s.operands = append(s.operands, operand{data: data, top: top, own: 1, strides: s.strides[n:]})
+		s.operands = append(s.operands, operand{data: data, extent: ext, own: 1, strides: s.strides[n:]})
 		o = &s.operands[len(s.operands)-1]
 	}
 	term := func(data []float64, vars []int32) {
-		begin(data, 0)
+		begin(data, extent{})
 		for i, v := range vars {
 			if stride := 1 << (len(vars) - 1 - i); t.step[v] == step {
 				o.own = stride
@@ -196,7 +203,7 @@ func (s *solver) bind(step int32, field func(int32) []float64, edge, factor func
 			}
 		}
 	}
-	begin(field(t.order[step]), 0)
+	begin(field(t.order[step]), extent{})
 	for _, i := range s.terms.at(step) {
 		if f := int(i) - len(m.Edges); f >= 0 {
 			term(factor(f), m.Factors[f].Vars)
@@ -205,7 +212,7 @@ func (s *solver) bind(step int32, field func(int32) []float64, edge, factor func
 		}
 	}
 	for c := t.child[step]; c >= 0; c = t.sibling[c] {
-		begin(s.table(c), s.top[c])
+		begin(s.table(c), s.extents[c])
 		for b, later := range t.scopes.at(c)[1:] {
 			o.strides[s.bit[later]] = 2 << b
 		}
