@@ -1,0 +1,157 @@
+package ltl
+
+import (
+	"context"
+	"sync/atomic"
+)
+
+const (
+	blockWidth = 96 // right-hand sides solved together
+	leafOrder  = 4  // the order of the triangles that take no product
+	thinWidth  = 4  // fewer right-hand sides than this go one at a time
+)
+
+// block holds m right-hand sides: x[r+i*m] is row i of the r-th.
+type block[T Scalar] struct {
+	*Factors[T]
+	ctx context.Context
+	p   *Multiplier[T]
+	x   []T
+	m   int
+}
+
+func (b *block[T]) row(i int) []T      { return b.x[i*b.m:][:b.m] }
+func (b *block[T]) from(i int) View[T] { return View[T]{b.x[i*b.m:], b.m} }
+
+// solve applies L⁻ᵀ·T⁻¹·L⁻¹. The rows before first must be zero, and are left
+// unfinished.
+func (b *block[T]) solve(first int) {
+	first = max(first, 1)
+	b.forward(first, b.N)
+	b.tridiagonal()
+	b.backward(first, b.N)
+}
+
+// forward solves with the rows and columns [lo, hi) of L.
+func (b *block[T]) forward(lo, hi int) {
+	switch mid := (lo + hi) / 2; {
+	case b.m == 1:
+		for j := lo; j < hi; j++ {
+			Axpy(-b.x[j], b.column(j)[j+1:hi], b.x[j+1:])
+		}
+	case hi-lo <= leafOrder:
+		for j := lo; j < hi; j++ {
+			for i := j + 1; i < hi; i++ {
+				Axpy(-b.column(j)[i], b.row(j), b.row(i))
+			}
+		}
+	case b.ctx.Err() == nil:
+		b.forward(lo, mid)
+		b.p.MulAdd(b.m, hi-mid, mid-lo, -1, b.from(lo), b.view(mid, lo), true, b.from(mid))
+		b.forward(mid, hi)
+	}
+}
+
+// backward solves with the transpose of the same triangle.
+func (b *block[T]) backward(lo, hi int) {
+	switch mid := (lo + hi) / 2; {
+	case b.m == 1:
+		for j := hi - 1; j >= lo; j-- {
+			sum, _ := Dot(b.column(j)[j+1:hi], b.x[j+1:])
+			b.x[j] -= sum
+		}
+	case hi-lo <= leafOrder:
+		for j := hi - 1; j >= lo; j-- {
+			for i := j + 1; i < hi; i++ {
+				Axpy(-b.column(j)[i], b.row(i), b.row(j))
+			}
+		}
+	case b.ctx.Err() == nil:
+		b.backward(mid, hi)
+		b.p.MulAdd(b.m, mid-lo, hi-mid, -1, b.from(mid), b.view(mid, lo), false, b.from(lo))
+		b.backward(lo, mid)
+	}
+}
+
+// tridiagonal solves with T, whose row i reads tᵢ₋₁·xᵢ₋₁ − tᵢ·xᵢ₊₁. The even
+// rows give the odd unknowns from the top and the odd rows the even ones from
+// the bottom: two bidiagonal systems, which need no pivoting. Each unknown
+// appears in its partner's row, so the pairs are exchanged at the end.
+func (b *block[T]) tridiagonal() {
+	n, t := b.N, b.Sub
+	for i := 0; i < n; i += 2 {
+		if i > 0 {
+			Axpy(-t[i-1], b.row(i-2), b.row(i))
+		}
+		divide(b.row(i), -t[i])
+	}
+	for i := n - 1; i > 0; i -= 2 {
+		if i < n-1 {
+			Axpy(t[i], b.row(i+2), b.row(i))
+		}
+		divide(b.row(i), t[i-1])
+	}
+	for i := 0; i < n; i += 2 {
+		x, y := b.row(i), b.row(i+1)
+		for r := range x {
+			x[r], y[r] = y[r], x[r]
+		}
+	}
+}
+
+// blocks runs body on blocks of the given width that cover count right-hand
+// sides. body returns the entries that must be finite.
+func (f *Factors[T]) blocks(ctx context.Context, count, width int, body func(b block[T], lo int) []T) error {
+	var overflow atomic.Bool
+	err := f.each(ctx, count, width, func(p *Multiplier[T], lo, hi int) {
+		if NotFinite(body(block[T]{f, ctx, p, Grow(&p.block, (hi-lo)*f.N), hi - lo}, lo)) >= 0 {
+			overflow.Store(true)
+		}
+	})
+	if err == nil && overflow.Load() {
+		return ErrOverflow
+	}
+	return err
+}
+
+// Solve sets x to A⁻¹·rhs, both row-major N×count without gaps. They may be the
+// same slice. A must not be singular.
+func (f *Factors[T]) Solve(ctx context.Context, x, rhs []T, count int) error {
+	width := blockWidth
+	if count < thinWidth {
+		width = 1
+	}
+	return f.blocks(ctx, count, width, func(b block[T], lo int) []T {
+		for i, at := range f.Perm {
+			copy(b.row(i), rhs[at*count+lo:])
+		}
+		b.solve(0)
+		for i, at := range f.Perm {
+			copy(x[at*count+lo:], b.row(i))
+		}
+		return b.x
+	})
+}
+
+// Inverse sets the row-major N×N matrix dst to A⁻¹, exactly skew. A must not be
+// singular. Only one triangle is computed, in 2n³/3 operations.
+func (f *Factors[T]) Inverse(ctx context.Context, dst []T) error {
+	n := f.N
+	return f.blocks(ctx, n, blockWidth, func(b block[T], lo int) []T {
+		clear(b.x)
+		for r := range b.m {
+			b.row(lo + r)[r] = 1
+		}
+		b.solve(lo)
+		for i := lo; i < n; i++ {
+			at := f.Perm[i]
+			for r, x := range b.row(i)[:min(b.m, i-lo)] {
+				dst[at*n+f.Perm[lo+r]], dst[f.Perm[lo+r]*n+at] = x, -x
+			}
+			if i < lo+b.m {
+				dst[at*n+at] = 0
+			}
+		}
+		return b.x[lo*b.m:]
+	})
+}
