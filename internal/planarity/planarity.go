@@ -15,8 +15,8 @@ import (
 	"github.com/planarz/planarz/internal/mem"
 )
 
-// MaxSize bounds the vertices and the edges, so that darts fit in an int32.
-const MaxSize = 1<<30 - 2
+// MaxSize bounds the vertices and the edges, so that an int32 indexes the slots.
+const MaxSize = 700_000_000
 
 // pollMask spaces the looks at the context.
 const pollMask = 1<<16 - 1
@@ -25,7 +25,7 @@ const pollMask = 1<<16 - 1
 // ready for use.
 type Tester struct {
 	vertices []vertex // by the caller's label, and a sentinel
-	slots    []slot   // the adjacency lists
+	slots    []slot   // the adjacency lists, each after its header
 	nodes    []node   // the vertices in postorder, and a sentinel
 	roots    []int32  // indices into nodes
 	arcs     []arc    // grouped by tail; index 0 stands for none
@@ -33,14 +33,18 @@ type Tester struct {
 	pairs    []pair   // the constraints still open
 	ref      []int32  // by arc: the arc relative to which its side is known
 	flip     []bool   // by arc: it is opposite to ref, or left if there is none
+	touched  int32    // sums loads whose purpose is to overlap the neighbours' cache misses
 }
 
 type vertex struct {
-	start  int32 // its first slot
-	height int32 // 0 until the search reaches it
+	start int32 // the darts of the vertices before it; its header is slot start+label
+	free  int32 // its next slot to fill
 }
 
 // slot is one end of an edge. Dart 2e leaves edge e's first end, 2e+1 its second.
+// The far end is named by its header, so that one cache miss tells whether the
+// search has been there and fetches its list. In a header, dart is the vertex's
+// start, and to is its degree until the search reaches it and minus its height after.
 type slot struct{ to, dart int32 }
 
 type node struct {

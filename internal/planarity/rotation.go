@@ -19,7 +19,7 @@ func (t *Tester) Rotation(ctx context.Context) (start, darts []int32, err error)
 	if err := t.resolve(ctx); err != nil {
 		return nil, nil, err
 	}
-	start, darts = mem.Make[int32](len(t.vertices)), mem.Make[int32](len(t.slots))
+	start, darts = mem.Make[int32](len(t.vertices)), mem.Make[int32](2*(len(t.arcs)-1))
 	for v := range start {
 		start[v] = t.vertices[v].start
 	}

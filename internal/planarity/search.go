@@ -4,26 +4,28 @@ import "context"
 
 // link builds the adjacency lists, each in the order of the edges.
 func (t *Tester) link(ctx context.Context, n int, edges [][2]int32) error {
-	t.vertices, t.slots = zeroed(t.vertices, n+1), sized(t.slots, 2*len(edges))
+	t.vertices, t.slots = zeroed(t.vertices, n+1), sized(t.slots, n+2*len(edges))
 	vertices, slots := t.vertices, t.slots
 	for e, ends := range edges {
 		if e&pollMask == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		vertices[ends[0]].start++
-		vertices[ends[1]].start++
+		vertices[ends[0]].free++
+		vertices[ends[1]].free++
 	}
-	for v := range n {
-		vertices[v+1].start += vertices[v].start
+	for v := range int32(n) {
+		start, degree := vertices[v].start, vertices[v].free
+		slots[start+v] = slot{degree, start}
+		vertices[v].free, vertices[v+1].start = start+v+1, start+degree
 	}
-	for e := len(edges) - 1; e >= 0; e-- {
+	for e, ends := range edges {
 		if e&pollMask == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		u, v := edges[e][0], edges[e][1]
-		i, j := vertices[u].start-1, vertices[v].start-1
-		vertices[u].start, vertices[v].start = i, j
-		slots[i], slots[j] = slot{v, int32(2 * e)}, slot{u, int32(2*e + 1)}
+		u, v := &vertices[ends[0]], &vertices[ends[1]]
+		slots[u.free], slots[v.free] = slot{v.start + ends[1], int32(2 * e)}, slot{u.start + ends[0], int32(2*e + 1)}
+		u.free++
+		v.free++
 	}
 	return ctx.Err()
 }
@@ -31,21 +33,27 @@ func (t *Tester) link(ctx context.Context, n int, edges [][2]int32) error {
 // search orients the edges and sorts each vertex's arcs by nesting.
 //
 // The arcs of the vertices on the path wait at the far end of t.arcs, and move to
-// the near end as their tail is left. In a frame, x and y are the two least
-// heights to which the subtree returns, and z is the waiting arc that enters it.
+// the near end as their tail is left. In a frame, id is the vertex's start, x and
+// y are the two least heights to which the subtree returns, and z is the waiting
+// arc that enters it.
 func (t *Tester) search(ctx context.Context) error {
 	n := len(t.vertices) - 1
 	t.nodes, t.roots = sized(t.nodes, n+1)[:0], t.roots[:0]
-	t.arcs, t.path = sized(t.arcs, len(t.slots)/2+1), sized(t.path, n+1)
+	t.arcs, t.path = sized(t.arcs, (len(t.slots)-n)/2+1), sized(t.path, n+1)
 	vertices, slots, arcs, path := t.vertices, t.slots, t.arcs, t.path
 	done, waiting := int32(1), int32(len(arcs))
 	enter := func(v, h int32) {
-		vertices[v].height = h
-		path[h] = frame{id: v, at: vertices[v].start, end: vertices[v+1].start, x: h - 1, y: h - 1, z: waiting}
+		end := v + 1 + slots[v].to
+		slots[v].to = -h
+		path[h] = frame{id: slots[v].dart, at: v + 1, end: end, x: h - 1, y: h - 1, z: waiting}
+		for _, s := range slots[v+1 : end] {
+			t.touched += slots[s.to].to + slots[min(int(s.to)+4, len(slots)-1)].to
+		}
 	}
 	steps := 0
-	for root := range int32(n) {
-		if vertices[root].height != 0 || vertices[root].start == vertices[root+1].start {
+	for v := range int32(n) {
+		root := vertices[v].start + v
+		if slots[root].to <= 0 {
 			continue
 		}
 		enter(root, 1)
@@ -57,8 +65,8 @@ func (t *Tester) search(ctx context.Context) error {
 			if f.at < f.end {
 				s := slots[f.at]
 				f.at++
-				switch to := vertices[s.to].height; {
-				case to == 0:
+				switch to := -slots[s.to].to; {
+				case to < 0:
 					waiting--
 					arcs[waiting].dart = s.dart
 					h++
@@ -74,7 +82,7 @@ func (t *Tester) search(ctx context.Context) error {
 			copy(own, arcs[waiting:f.z])
 			sortArcs(own)
 			id := int32(len(t.nodes))
-			t.nodes = append(t.nodes, node{done, vertices[f.id].start})
+			t.nodes = append(t.nodes, node{done, f.id})
 			done, waiting = done+int32(len(own)), f.z
 			if h--; h == 0 {
 				t.roots = append(t.roots, id)
