@@ -16,8 +16,8 @@ func Log(x float64) float64 {
 	return math.Log(x)
 }
 
-// logRatio is ln(a/b). Swapping a and b changes the sign and nothing else.
-func logRatio(a, b float64) float64 {
+// LogRatio is ln(a/b) for positive a and b. Swapping a and b changes the sign and nothing else.
+func LogRatio(a, b float64) float64 {
 	if a == b {
 		return 0
 	}
@@ -30,17 +30,17 @@ func logRatio(a, b float64) float64 {
 
 // Unary returns c and h such that t[x] = exp(c + h·s).
 func Unary(t []float64) (c, h float64) {
-	h = logRatio(t[1], t[0]) / 2
+	h = LogRatio(t[1], t[0]) / 2
 	return Log(t[0]) + h, h
 }
 
 // Pair returns the terms of t[2x+y] = exp(c + hx·sx + hy·sy + j·sx·sy).
 func Pair(t []float64) (c, hx, hy, j float64) {
-	p := logRatio(t[1], t[0])
+	p := LogRatio(t[1], t[0])
 	if t[0] == t[3] && t[1] == t[2] {
 		return Log(t[0]) + p/2, 0, 0, -p / 2
 	}
-	q, r := logRatio(t[3], t[2]), logRatio(t[2], t[0])
+	q, r := LogRatio(t[3], t[2]), LogRatio(t[2], t[0])
 	j, hy = (q-p)/4, (q+p)/4
 	hx = r/2 + j
 	return Log(t[0]) + r/2 + hy, hx, hy, j
