@@ -21,15 +21,16 @@ import (
 // Options tunes Run. The zero value gives the defaults.
 type Options struct {
 	// Damping is the share of the old message that an update keeps, from 0 up
-	// to but not including 1.
+	// to but not including 1. The fallback raises it if sweeps go on for long.
 	Damping float64
 	// Tolerance is the largest Result.Residual that counts as converged. The
 	// default is 1e-10.
 	Tolerance float64
-	// MaxSweeps bounds the sweeps from each start. The default is 10,000.
+	// MaxSweeps bounds the sweeps from each start. The default is 100,000, of
+	// which the late ones visit few messages, or 10,000 with NoFallback.
 	MaxSweeps int
-	// NoFallback gives up when sweeps do not converge, instead of minimising
-	// the Bethe free energy by Newton's method.
+	// NoFallback gives up when sweeps do not converge, instead of damping them
+	// more and then turning to Newton's method.
 	NoFallback bool
 	// SingleStart keeps the fixed point found from uniform messages, even where
 	// better ones are likely.
@@ -42,7 +43,8 @@ type Options struct {
 
 const (
 	defaultTolerance = 1e-10
-	defaultMaxSweeps = 10000
+	defaultMaxSweeps = 100000
+	plainMaxSweeps   = 10000
 )
 
 // The values of Result.Solver.
@@ -68,6 +70,9 @@ func (o Options) resolve() (Options, error) {
 	}
 	if o.MaxSweeps == 0 {
 		o.MaxSweeps = defaultMaxSweeps
+		if o.NoFallback {
+			o.MaxSweeps = plainMaxSweeps
+		}
 	}
 	var err error
 	o.Kernel, err = o.Kernel.Resolve()

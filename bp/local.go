@@ -150,10 +150,9 @@ func marginalField(logs []float64, bit int) float64 {
 	}
 	var sum0, sum1 float64
 	for x, l := range logs {
-		if x&bit == 0 {
+		if x&bit == 0 { // in mirrored order, so that a symmetric table gives exactly 0
 			sum0 += decay(top0 - l)
-		} else {
-			sum1 += decay(top1 - l)
+			sum1 += decay(top1 - logs[len(logs)-1-x])
 		}
 	}
 	return 0.5 * (top1 - top0 + math.Log(sum1/sum0))

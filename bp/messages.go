@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/progress"
+	"github.com/planarz/planarz/internal/sweep"
 )
 
 // maxMessage bounds what a factor with zeros sends. Around a cycle of such
@@ -21,10 +23,26 @@ type messages struct {
 	cavities, logs []float64 // scratch for one factor
 }
 
-func newMessages(p *problem, g *graph) *messages {
-	s := &messages{graph: g, u: mem.Make[float64](p.slots), total: mem.Make[float64](p.n)}
-	copy(s.total, p.fields)
+func newMessages(g *graph) *messages {
+	s := &messages{graph: g, u: mem.Make[float64](g.slots), total: mem.Make[float64](g.n)}
+	copy(s.total, g.fields)
 	return s
+}
+
+// align replaces uniform messages by those that nearly certain spins send.
+func (s *messages) align(spins []int8) {
+	const certain = 20
+	for v, spin := range spins {
+		s.total[v] = certain * float64(spin)
+	}
+	u := mem.Make[float64](s.slots)
+	for slot := range int32(s.slots) {
+		u[slot], _ = s.fresh(s.variable(slot), slot)
+	}
+	s.u = u
+	for v := range int32(s.n) {
+		s.gather(v)
+	}
 }
 
 // gather recomputes the total field of v.
@@ -95,40 +113,63 @@ func (s *messages) update(v int32, damping, tol float64, active bitset) {
 }
 
 // sweep updates the variables that still move, in order, until the residual is
-// within the tolerance or limit sweeps are done. It returns their number.
-func (s *messages) sweep(ctx context.Context, opts Options, limit int) (int, error) {
+// within the tolerance or a limit is reached. It returns the number of sweeps.
+func (s *messages) sweep(ctx context.Context, opts sweep.Options) (int, error) {
 	active := newBitset(s.n)
-	for sweeps := 0; sweeps < limit; sweeps++ {
+	sweeps, work := 0, 0.0
+	for ; sweeps < opts.MaxSweeps && work < opts.MaxWork; sweeps++ {
 		v := active.take(0)
 		if v < 0 {
-			for w := range int32(s.n) {
-				if s.residual(w) > opts.Tolerance {
+			err := s.scan(ctx, func(w int32, residual float64) {
+				if residual > opts.Tolerance {
 					active.add(w)
 				}
+			})
+			if v = active.take(0); v < 0 || err != nil {
+				return sweeps, err
 			}
-			if v = active.take(0); v < 0 {
-				return sweeps, nil
-			}
+			work++
 		}
+		before := work
 		for ; v >= 0; v = active.take(v + 1) {
 			if err := ctx.Err(); err != nil {
 				return sweeps, err
 			}
-			s.update(v, opts.Damping, opts.Tolerance/2, active)
+			s.update(v, opts.DampingAfter(sweeps), opts.Tolerance/4, active)
+			work += 1 / float64(s.n)
+		}
+		if (work-before)*float64(s.n) > chunk {
+			progress.Report(ctx, "bp", -math.Expm1(-work/150))
 		}
 	}
-	return limit, nil
+	return sweeps, nil
+}
+
+// scan tells visit the residual of every variable.
+func (s *messages) scan(ctx context.Context, visit func(v int32, residual float64)) error {
+	for v := range int32(s.n) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		visit(v, s.residual(v))
+	}
+	return nil
 }
 
 // result describes the present messages.
 func (s *messages) result(ctx context.Context, threads int) (*Result, error) {
-	r := &Result{p: s.problem, cavity: mem.Make[float64](s.slots), total: mem.Make[float64](s.n)}
-	copy(r.total, s.total)
+	r := &Result{p: s.problem, cavity: mem.Make[float64](s.slots), total: mem.Make[float64](s.n), threads: threads}
 	for v := range int32(s.n) {
-		r.Residual = max(r.Residual, s.residual(v))
+		s.gather(v)
+		r.total[v] = s.total[v]
 		for _, slot := range s.slotsOf(v) {
 			r.cavity[slot] = s.total[v] - s.u[slot]
 		}
 	}
-	return r, r.sumLogZ(ctx, threads)
+	if err := s.scan(ctx, func(_ int32, residual float64) { r.Residual = max(r.Residual, residual) }); err != nil {
+		return nil, err
+	}
+	logZ, err := r.sumParts(ctx, 0)
+	r.LogZ = s.offset + logZ
+	return r, err
 }

@@ -134,7 +134,7 @@ func (r *Result) Correlations() []float64 {
 	if !r.impossible() {
 		r.each(len(c), func(lo, hi int) {
 			for e := lo; e < hi; e++ {
-				c[e] = math.Tanh(r.effective(e))
+				c[e] = r.correlation(e)
 			}
 		})
 	}
@@ -156,11 +156,21 @@ func (r *Result) Couplings() []float64 {
 	return k
 }
 
+func (r *Result) correlation(e int) float64 {
+	if r.odds {
+		return oddsCorrelation(r.p.couplings[e], r.cavity[2*e], r.cavity[2*e+1])
+	}
+	return math.Tanh(r.effective(e))
+}
+
 func (r *Result) effective(e int) float64 {
+	if r.odds {
+		return oddsCoupling(r.p.couplings[e], r.cavity[2*e], r.cavity[2*e+1])
+	}
 	if r.total == nil {
 		return r.p.couplings[e]
 	}
-	if ends := r.p.edges[e]; !r.odds && max(math.Abs(r.total[ends[0]]), math.Abs(r.total[ends[1]])) > saturated {
+	if ends := r.p.edges[e]; max(math.Abs(r.total[ends[0]]), math.Abs(r.total[ends[1]])) > saturated {
 		return 0
 	}
 	return effectiveCoupling(r.edge(e))
@@ -224,52 +234,4 @@ func (r *Result) Gamma(v int) float64 {
 		return 0
 	}
 	return -2 * math.Sinh(h)
-}
-
-// sumLogZ sets LogZ from the cavity and total fields. With Z_t the weight of
-// term t under its cavity fields, and Z_v = 2 cosh H_v,
-//
-//	ln Z_BP = Σ_v ln Z_v + Σ_t (ln Z_t − Σ_{v in t} ln Z_v),
-//
-// which is stationary in the messages at a fixed point.
-func (r *Result) sumLogZ(ctx context.Context, threads int) error {
-	p := r.p
-	r.threads = threads
-	logZ, err := par.Sum(ctx, threads, p.n+len(p.edges)+len(p.factors), chunk, func(lo, hi int) float64 {
-		var sum par.Accumulator
-		var buf []float64
-		for i := lo; i < hi; i++ {
-			switch e := i - p.n; {
-			case e < 0:
-				sum.Add(r.variableLogZ(int32(i)))
-			case e < len(p.edges):
-				sum.Add(r.edgeLogZ(e))
-			default:
-				f := &p.factors[e-len(p.edges)]
-				buf = r.tilted(buf, f)
-				sum.Add(r.termLogZ(logSum(buf), f.vars))
-			}
-		}
-		return sum.Value()
-	})
-	r.LogZ = p.offset + logZ
-	return err
-}
-
-func (r *Result) variableLogZ(v int32) float64 {
-	if r.total == nil {
-		return math.Ln2
-	}
-	return log2Cosh(r.fieldAt(r.total, int(v)))
-}
-
-func (r *Result) edgeLogZ(e int) float64 {
-	return r.termLogZ(edgeLogSum(r.edge(e)), r.p.edges[e][:])
-}
-
-func (r *Result) termLogZ(logZ float64, vars []int32) float64 {
-	for _, v := range vars {
-		logZ -= r.variableLogZ(v)
-	}
-	return logZ
 }

@@ -1,0 +1,81 @@
+package bp
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/internal/sweep"
+)
+
+// This file reads the results of package sweep, in which an edge has w = e^−2J
+// and sees the odds x = e^2a and y = e^2b.
+
+// oddsResult describes s, with one pass over the edges for the residual and ln Z.
+func oddsResult(ctx context.Context, p *problem, s *sweep.State, threads int) (*Result, error) {
+	r := &Result{Sweeps: s.Sweeps, p: p, cavity: s.Cavity, total: s.Total, odds: true, threads: threads}
+	residuals := make([]float64, len(p.edges)/chunk+1)
+	edges, err := par.Sum(ctx, threads, len(p.edges), chunk, func(lo, hi int) float64 {
+		sum := logProduct{pending: 1}
+		least, most := 1.0, 1.0 // of the ratios of a fresh message to the old
+		for e := lo; e < hi; e++ {
+			j, x, y := p.couplings[e], s.Cavity[2*e], s.Cavity[2*e+1]
+			tx, ty, w := s.Total[p.edges[e][0]], s.Total[p.edges[e][1]], math.Exp(-2*j)
+			for _, ratio := range [2]float64{x * (y + w) / (tx * (y*w + 1)), y * (x + w) / (ty * (x*w + 1))} {
+				if ratio < least {
+					least = ratio
+				}
+				if ratio > most {
+					most = ratio
+				}
+			}
+			sum.Add(j)
+			sum.mul((x*y + 1 + w*(x+y)) / ((1 + tx) * (1 + ty)) * math.Sqrt(tx*ty/(x*y)))
+		}
+		residuals[lo/chunk] = 0.5 * math.Log(max(most, 1/least))
+		return sum.log()
+	})
+	if err != nil {
+		return nil, err
+	}
+	variables, err := par.Sum(ctx, threads, p.n, chunk, func(lo, hi int) float64 {
+		sum := logProduct{pending: 1}
+		for _, odds := range s.Total[lo:hi] {
+			sum.mul((1 + odds) * (1 + odds) / odds)
+		}
+		return sum.log() / 2
+	})
+	r.LogZ, r.Residual = p.offset+variables+edges, slices.Max(residuals)
+	return r, err
+}
+
+// weakEdge returns w = e^−2|j|, and 1 − w² with the sign of j.
+func weakEdge(j float64) (w, gap float64) {
+	x := math.Abs(j)
+	w = math.Exp(-2 * x)
+	if x < 1.0/256 {
+		return w, math.Copysign(math.Expm1(-4*x), j)
+	}
+	return w, math.Copysign(1-w*w, j)
+}
+
+// oddsCorrelation returns sinh 2j / √((cosh 2a + cosh 2j)(cosh 2b + cosh 2j)).
+func oddsCorrelation(j, x, y float64) float64 {
+	w, gap := weakEdge(j)
+	c := gap * math.Sqrt(x*y/((x+w)*(x*w+1)*(y+w)*(y*w+1)))
+	if math.Abs(c) > 1 {
+		return math.Copysign(1, c)
+	}
+	return c
+}
+
+// oddsCoupling is effectiveCoupling for odds.
+func oddsCoupling(j, x, y float64) float64 {
+	if x == 1 && y == 1 {
+		return j
+	}
+	w, gap := weakEdge(j)
+	a, b := x+1/x, y+1/y
+	return math.Asinh(gap / math.Sqrt(w*(w*(a*b+4)+(1+w*w)*(a+b))))
+}

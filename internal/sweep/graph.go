@@ -1,0 +1,263 @@
+package sweep
+
+import (
+	"context"
+	"math"
+	"math/bits"
+	"slices"
+	"sync/atomic"
+
+	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/model"
+)
+
+// blockNodes is the size of a block of a general graph, a multiple of 64.
+const blockNodes = 4096
+
+// graph stores any pairwise model, with its variables renumbered so that runs
+// of blockNodes are compact regions.
+type graph struct {
+	label []int32 // the node of each variable
+	start []int32 // node i has the ports start[i] to start[i+1]
+	prior []float64
+	ports []port
+	in    []float64 // the odds received at each port
+	slot  []int32   // each port's place in State.Cavity
+	awake []uint64  // a bit for each node
+
+	classes [][]int // blocks, grouped so that no edge joins two of a group
+	threads int
+}
+
+// port is one end of an edge.
+type port struct {
+	w          float64 // e^−2J
+	node, twin int32   // the other end
+}
+
+func runGraph(ctx context.Context, m *model.Model, opts Options) (*State, error) {
+	if slices.ContainsFunc(m.Couplings, func(j float64) bool { return math.Abs(j) > maxCoupling }) {
+		return nil, ErrRange
+	}
+	g := &graph{threads: opts.Threads}
+	if err := g.load(ctx, m, opts.Spins); err != nil {
+		return nil, err
+	}
+	sweeps, err := iterate(ctx, g, opts)
+	if err != nil {
+		return nil, err
+	}
+	s := &State{Cavity: mem.Make[float64](len(g.ports)), Total: mem.Make[float64](m.NumVars), Sweeps: sweeps}
+	for v, i := range g.label {
+		if s.Total[v] = g.belief(i); !inRange(s.Total[v]) {
+			return nil, ErrRange
+		}
+		for k := g.start[i]; k < g.start[i+1]; k++ {
+			s.Cavity[g.slot[k]] = s.Total[v] / g.in[k]
+		}
+	}
+	return s, nil
+}
+
+// inRange reports whether the field of these odds is within about maxField.
+func inRange(odds float64) bool { return odds > 1e-52 && odds < 1e52 }
+
+// regions numbers the variables by breadth-first searches of blockNodes each,
+// every one starting on the rim of those before.
+func regions(n int, edges [][2]int32) (label, degree []int32) {
+	start, next := mem.Make[int32](n+2), mem.Make[int32](2*len(edges))
+	for _, e := range edges {
+		start[e[0]+2]++
+		start[e[1]+2]++
+	}
+	for v := range n {
+		start[v+2] += start[v+1]
+	}
+	for _, e := range edges {
+		next[start[e[0]+1]], next[start[e[1]+1]] = e[1], e[0]
+		start[e[0]+1]++
+		start[e[1]+1]++
+	}
+	label, degree = mem.Make[int32](n), mem.Make[int32](n)
+	for v := range label {
+		label[v] = -1
+	}
+	order := mem.Make[int32](n)[:0]
+	var rim []int32
+	visit := func(v int32) {
+		label[v], degree[len(order)] = int32(len(order)), start[v+1]-start[v]
+		order = append(order, v)
+	}
+	for unseen := int32(0); len(order) < n; {
+		seed := unseen
+		if len(rim) > 0 {
+			seed, rim = rim[0], rim[1:]
+		} else {
+			unseen++
+		}
+		if label[seed] >= 0 {
+			continue
+		}
+		head, end := len(order), (len(order)/blockNodes+1)*blockNodes
+		for visit(seed); head < len(order); head++ {
+			v := order[head]
+			for _, w := range next[start[v]:start[v+1]] {
+				if label[w] < 0 && len(order) < end {
+					visit(w)
+				} else if label[w] < 0 {
+					rim = append(rim, w)
+				}
+			}
+		}
+	}
+	return label, degree
+}
+
+func (g *graph) load(ctx context.Context, m *model.Model, spins []int8) error {
+	n, ports := m.NumVars, 2*len(m.Edges)
+	label, next := regions(n, m.Edges)
+	g.label, g.start, g.prior = label, mem.Make[int32](n+1), mem.Make[float64](n)
+	g.ports, g.in, g.slot = mem.Make[port](ports), mem.Make[float64](ports), mem.Make[int32](ports)
+	g.awake = make([]uint64, ceilDiv(n, 64))
+	for i, degree := range next {
+		next[i], g.start[i+1] = g.start[i], g.start[i]+degree
+	}
+	for v, i := range label {
+		if g.prior[i] = 1; m.Fields != nil {
+			g.prior[i] = math.Exp(2 * m.Fields[v])
+		}
+		if !inRange(g.prior[i]) {
+			return ErrRange
+		}
+	}
+	for e, ends := range m.Edges {
+		i, j := label[ends[0]], label[ends[1]]
+		g.slot[next[i]], g.slot[next[j]] = int32(2*e), int32(2*e+1)
+		g.ports[next[i]], g.ports[next[j]] = port{m.Couplings[e], j, next[j]}, port{m.Couplings[e], i, next[i]}
+		next[i]++
+		next[j]++
+	}
+	g.classify()
+	return par.For(ctx, g.threads, ports, 1<<14, func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			g.ports[k].w, g.in[k] = math.Exp(-2*g.ports[k].w), 1
+			if s := g.slot[k]; spins != nil {
+				g.in[k] = firstMessage(spins[m.Edges[s>>1][s&1^1]], g.ports[k].w)
+			}
+		}
+	})
+}
+
+// classify colours the blocks greedily.
+func (g *graph) classify() {
+	n := len(g.prior)
+	class := make([]int, ceilDiv(n, blockNodes))
+	barred := make([]int, len(class)) // b+1 for the classes that block b cannot join
+	for b := range class {
+		for _, p := range g.ports[g.start[b*blockNodes]:g.start[min((b+1)*blockNodes, n)]] {
+			if other := int(p.node) / blockNodes; other < b {
+				barred[class[other]] = b + 1
+			}
+		}
+		for barred[class[b]] == b+1 {
+			class[b]++
+		}
+		if class[b] == len(g.classes) {
+			g.classes = append(g.classes, nil)
+		}
+		g.classes[class[b]] = append(g.classes[class[b]], b)
+	}
+}
+
+func (g *graph) belief(i int32) float64 {
+	odds := g.prior[i]
+	for _, r := range g.in[g.start[i]:g.start[i+1]] {
+		odds *= r
+	}
+	return odds
+}
+
+func (g *graph) wakeAll() {
+	for w := range g.awake {
+		g.awake[w] = math.MaxUint64 >> max(0, 64*(w+1)-len(g.prior))
+	}
+}
+
+func (g *graph) asleep() bool { return !anySet(g.awake) }
+
+func (g *graph) words(b int) []uint64 {
+	return g.awake[b*blockNodes/64 : min((b+1)*blockNodes/64, len(g.awake))]
+}
+
+func (g *graph) round(ctx context.Context, inner int, threshold, damping float64) (int, float64, error) {
+	var depths atomic.Uint64
+	var updates atomic.Int64
+	var strong atomic.Bool
+	var queue []int
+	for _, class := range g.classes {
+		queue = queue[:0]
+		for _, b := range class {
+			if anySet(g.words(b)) {
+				queue = append(queue, b)
+			}
+		}
+		threads := g.threads
+		if len(queue) < 4 {
+			threads = 1
+		}
+		err := par.For(ctx, threads, len(queue), 1, func(i, _ int) {
+			for sweeps := 0; sweeps < inner && anySet(g.words(queue[i])); sweeps++ {
+				n, ok := g.sweepBlock(queue[i], threshold, damping)
+				depths.Or(1 << sweeps)
+				updates.Add(int64(n))
+				if !ok {
+					strong.Store(true)
+				}
+			}
+		})
+		if err != nil {
+			return 0, 0, err
+		}
+	}
+	if strong.Load() {
+		return 0, 0, ErrRange
+	}
+	return bits.Len64(depths.Load()), float64(updates.Load()) / float64(max(len(g.prior), 1)), nil
+}
+
+// sweepBlock sweeps the waking nodes of block b once. It reports false if a
+// belief is out of range.
+func (g *graph) sweepBlock(b int, threshold, damping float64) (updates int, ok bool) {
+	in, ports, words := g.in, g.ports, g.words(b)
+	keep, take := damping, 1-damping
+	for w := range words {
+		for rest := words[w]; rest != 0; updates++ {
+			bit := bits.TrailingZeros64(rest)
+			i := int32(b*blockNodes + 64*w + bit)
+			words[w] &^= 1 << bit
+			odds := g.belief(i)
+			if !inRange(odds) {
+				return updates, false
+			}
+			for k, end := g.start[i], g.start[i+1]; k < end; k++ {
+				p, r := ports[k], in[k]
+				old, fresh := in[p.twin], (odds+float64(p.w*r))/(float64(p.w*odds)+r)
+				in[p.twin] = float64(take*fresh) + float64(keep*old)
+				if math.Abs(fresh-old) <= threshold*old {
+					continue
+				}
+				if int(p.node)/blockNodes == b {
+					g.awake[p.node>>6] |= 1 << (p.node & 63)
+				} else {
+					atomic.OrUint64(&g.awake[p.node>>6], 1<<(p.node&63))
+				}
+				if keep != 0 {
+					words[w] |= 1 << bit
+				}
+			}
+			rest = words[w] &^ (2<<bit - 1)
+		}
+	}
+	return updates, true
+}

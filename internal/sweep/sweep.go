@@ -1,0 +1,133 @@
+// Package sweep runs belief propagation on pairwise models of moderate strength
+// with no transcendental function, by keeping each field x as the odds e^2x.
+// It sweeps only where messages still move, a cache-sized block at a time.
+package sweep
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/planarz/planarz/internal/progress"
+	"github.com/planarz/planarz/kernel"
+	"github.com/planarz/planarz/model"
+)
+
+// Options controls Run.
+type Options struct {
+	Damping   float64 // the share of the old odds that an update keeps
+	Adaptive  bool    // whether to raise the damping when sweeps go on for long
+	Tolerance float64 // of the change of any message, as a field
+	MaxSweeps int
+	MaxWork   float64 // in sweeps of the whole model
+	// Spins, if not nil, is the state that the first messages stand for. A spin
+	// of 0 sends uniform messages.
+	Spins   []int8
+	Threads int
+	Kernel  kernel.Kind // resolved
+}
+
+// DampingAfter returns the damping to use after the given number of sweeps. A
+// little ends the oscillations around single strong loops at no cost in speed.
+func (o Options) DampingAfter(sweeps int) float64 {
+	switch {
+	case !o.Adaptive || sweeps < 64:
+		return o.Damping
+	case sweeps < 512:
+		return max(o.Damping, 0.125)
+	}
+	return max(o.Damping, 0.375)
+}
+
+// State is where the sweeps ended, converged or not. Products of four of its
+// odds, or of their inverses, do not overflow.
+type State struct {
+	Cavity []float64 // the odds that edge e sees at its ends, at 2e and 2e+1
+	Total  []float64 // the odds of each variable's belief
+	Sweeps int
+}
+
+// ErrRange tells that a model is too strong for odds.
+var ErrRange = errors.New("sweep: the odds are out of range")
+
+const (
+	maxCoupling = 25
+	maxField    = 60 // of a belief
+)
+
+// Run sweeps m, whose factors it ignores, until no message would change by more
+// than the tolerance or a limit is reached. The result does not depend on the
+// threads or the kernel.
+func Run(ctx context.Context, m *model.Model, opts Options) (*State, error) {
+	if fillsCells(m.Lattice) {
+		if s, err := runLattice(ctx, m, opts); !errors.Is(err, ErrRange) {
+			return s, err
+		}
+	}
+	return runGraph(ctx, m, opts)
+}
+
+// Message returns the odds that an edge with w = e^−2J sends to one end when it
+// sees the odds x at the other.
+func Message(x, w float64) float64 { return (x + w) / (float64(x*w) + 1) }
+
+// firstMessage returns what a spin sends through an edge at the start.
+func firstMessage(spin int8, w float64) float64 {
+	switch {
+	case spin > 0:
+		return 1 / w
+	case spin < 0:
+		return w
+	}
+	return 1
+}
+
+// innerSweeps is how often a block is swept while it is in the cache.
+const innerSweeps = 8
+
+// A sweeper is a model cut into units, each awake or asleep.
+type sweeper interface {
+	// wakeAll wakes every unit.
+	wakeAll()
+	// asleep reports whether no unit is awake.
+	asleep() bool
+	// round sweeps the waking units of each block up to inner times. A unit
+	// falls asleep unless one of its odds changes by more than the threshold,
+	// relatively, which also wakes the receiver. It returns the most sweeps that
+	// a block took, and the work done in sweeps of the whole model.
+	round(ctx context.Context, inner int, threshold, damping float64) (sweeps int, work float64, err error)
+}
+
+// iterate runs rounds until no message is due to change by more than the
+// tolerance, and returns the number of sweeps.
+func iterate(ctx context.Context, s sweeper, opts Options) (int, error) {
+	limit := 1.98 * opts.Tolerance // a field is half the logarithm of its odds
+	threshold := limit / 4         // leaves room for changes that add up unseen
+	sweeps, work, reported := 0, 0.0, 0.0
+	s.wakeAll()
+	for sweeps < opts.MaxSweeps && work < opts.MaxWork {
+		n, w, err := s.round(ctx, min(innerSweeps, opts.MaxSweeps-sweeps), threshold, opts.DampingAfter(sweeps))
+		if err != nil {
+			return sweeps, err
+		}
+		sweeps, work = sweeps+n, work+w
+		if s.asleep() {
+			// Fully damped, a sweep changes nothing and wakes what has to.
+			s.wakeAll()
+			if _, _, err := s.round(ctx, 1, limit, 1); err != nil || s.asleep() {
+				return sweeps, err
+			}
+			work, threshold = work+1, max(threshold/2, min(threshold, 1e-14))
+		}
+		if work > reported+4 {
+			reported = work
+			progress.Report(ctx, "bp", -math.Expm1(-work/150))
+		}
+	}
+	return sweeps, nil
+}
+
+func anySet(words []uint64) bool {
+	return slices.ContainsFunc(words, func(w uint64) bool { return w != 0 })
+}
