@@ -2,12 +2,16 @@
 // the choice between them for the CPU at hand.
 package kernel
 
+//go:generate go run -C _gen . -out ../simd_amd64.s -stubs ../simd_amd64.go -pkg kernel
+
 import (
 	"fmt"
 	"runtime"
 	"slices"
 
 	"github.com/klauspost/cpuid/v2"
+
+	"github.com/planarz/planarz/internal/micro"
 )
 
 // Kind names a set of micro-kernels. The empty Kind means Auto.
@@ -26,19 +30,19 @@ const (
 // Available lists the kinds that can run here. The first is Auto's choice.
 func Available() []Kind { return slices.Clone(available) }
 
-var available = detect()
+// preference orders the kinds from Auto's first choice to its last.
+var preference = []Kind{AVX512, AVX2, NEON, Go, OpenBLAS}
 
-func detect() []Kind {
-	var kinds []Kind
-	if runtime.GOARCH == "amd64" {
-		if cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512BW, cpuid.AVX512VL) {
-			kinds = append(kinds, AVX512)
-		}
-		if cpuid.CPU.Supports(cpuid.AVX2, cpuid.FMA3) {
-			kinds = append(kinds, AVX2)
-		}
-	}
-	return append(kinds, Go)
+var available []Kind
+
+func init() { register(Go, twins(4)) }
+
+// register offers a set of kernels that this CPU can run.
+func register(k Kind, t *micro.Table) {
+	micro.Tables[string(k)] = t
+	available = slices.DeleteFunc(slices.Clone(preference), func(k Kind) bool {
+		return micro.Tables[string(k)] == nil
+	})
 }
 
 // Resolve returns the kind that k stands for, or says why it cannot run here.

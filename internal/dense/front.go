@@ -3,11 +3,7 @@
 package dense
 
 import (
-	"context"
-	"math"
-
 	"github.com/planarz/planarz/internal/scaled"
-	"github.com/planarz/planarz/kernel"
 )
 
 // Front is a skew-symmetric matrix of which only the leading variables may be
@@ -41,77 +37,12 @@ type Outcome struct {
 	MaxPivot float64 // the largest pivot in absolute value
 }
 
-// StrideFor returns the stride for a front of order n: a multiple of 8.
-func StrideFor(n int) int { return (n + 7) &^ 7 }
-
-// Worker holds the kernels and the scratch space of one goroutine.
-type Worker struct{ matrix []float64 }
-
-// NewWorker returns a Worker on the given kernels.
-func NewWorker(kind kernel.Kind) (*Worker, error) {
-	_, err := kind.Resolve()
-	return &Worker{}, err
-}
-
-// Eliminate takes pairs of summed variables out of f until none that is left
-// has a pivot that is not zero and passes the threshold. The digits do not
-// depend on the number of threads.
-func (w *Worker) Eliminate(ctx context.Context, f *Front, threads int) (Outcome, error) {
-	out := Outcome{Product: scaled.One()}
-	a, ld := f.A, f.Stride
-	for k, try := 0, 0; try < f.Summed && k+1 < f.Summed; {
-		if err := ctx.Err(); err != nil {
-			return out, err
-		}
-		if try != k {
-			f.swap(k, try)
-			out.Product = out.Product.Neg()
-		}
-		r, largest := k+1, 0.0
-		for i := k + 1; i < f.N; i++ {
-			x := math.Abs(a[i+k*ld])
-			largest = max(largest, x)
-			if i < f.Summed && x > math.Abs(a[r+k*ld]) {
-				r = i
-			}
-		}
-		p := a[r+k*ld]
-		if p == 0 || math.Abs(p) < f.Threshold*largest {
-			try++
-			continue
-		}
-		if r != k+1 {
-			f.swap(k+1, r)
-			out.Product = out.Product.Neg()
-		}
-		out.Product = out.Product.Mul(scaled.Of(-p))
-		out.MaxPivot = max(out.MaxPivot, math.Abs(p))
-		x, y := a[k*ld:], a[(k+1)*ld:]
-		for j := k + 2; j < f.N; j++ {
-			for i := j + 1; i < f.N; i++ {
-				a[i+j*ld] += x[i]/p*y[j] - y[i]*(x[j]/p)
-			}
-		}
-		k += 2
-		try, out.Done = k, k
+// StrideFor returns the stride for a front of order n: a multiple of 8. Above
+// 64 it is an odd one, so that a row spreads over all the sets of a cache.
+func StrideFor(n int) int {
+	stride := (n + 7) &^ 7
+	if stride > 64 {
+		stride |= 8
 	}
-	return out, nil
-}
-
-// swap exchanges the variables i < j.
-func (f *Front) swap(i, j int) {
-	a, ld := f.A, f.Stride
-	for c := range i {
-		a[i+c*ld], a[j+c*ld] = a[j+c*ld], a[i+c*ld]
-	}
-	for c := i + 1; c < j; c++ {
-		a[c+i*ld], a[j+c*ld] = -a[j+c*ld], -a[c+i*ld]
-	}
-	a[j+i*ld] = -a[j+i*ld]
-	for r := j + 1; r < f.N; r++ {
-		a[r+i*ld], a[r+j*ld] = a[r+j*ld], a[r+i*ld]
-	}
-	if f.Perm != nil {
-		f.Perm[i], f.Perm[j] = f.Perm[j], f.Perm[i]
-	}
+	return stride
 }

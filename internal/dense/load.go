@@ -1,0 +1,98 @@
+package dense
+
+import (
+	"context"
+
+	"github.com/planarz/planarz/internal/micro"
+)
+
+// source is the caller's triangle, real or complex. The upper one is read as
+// the lower one of the matrix with its variables reversed, which needs no
+// transposition.
+type source struct {
+	reals     []float64
+	complexes []complex128
+	n, stride int
+	mirror    bool
+}
+
+// square is a whole skew matrix laid out as a Front, with the imaginary parts,
+// if it has them, in a second plane.
+type square struct {
+	re, im    []float64
+	n, stride int
+}
+
+// at returns the entry (i, j), for i > j.
+func (m *square) at(i, j int) complex128 {
+	if m.im == nil {
+		return complex(m.re[i+j*m.stride], 0)
+	}
+	return complex(m.re[i+j*m.stride], m.im[i+j*m.stride])
+}
+
+func (m *square) finite() bool {
+	for j := range m.n {
+		for i := j + 1; i < m.n; i++ {
+			if z := m.at(i, j); z-z != 0 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// loadColumns is how many columns are copied at a time.
+const loadColumns = 128
+
+// loading is the job of copying a triangle.
+type loading struct {
+	kernels *micro.Table
+	dst     square
+	src     source
+}
+
+func (l *loading) do(part int) {
+	lo := part * loadColumns
+	l.src.copyColumns(l.kernels, &l.dst, lo, min(lo+loadColumns, l.src.n))
+}
+
+func (s *source) copyColumns(t *micro.Table, m *square, lo, hi int) {
+	n := s.n
+	if s.complexes == nil {
+		_ = s.reals[(n-1)*s.stride+n-1] // the kernels do not check
+		t.Load(m.re, m.stride, s.reals, s.stride, n, lo, hi, s.mirror)
+		return
+	}
+	for j := lo; j < hi; j++ {
+		re, im := m.re[j*m.stride:][j+1:n], m.im[j*m.stride:][j+1:n]
+		at, step := j*s.stride+j+1, 1
+		if s.mirror {
+			at, step = (n-1-j)*s.stride+n-2-j, -1
+		}
+		for i := range re {
+			z := s.complexes[at+i*step]
+			re[i], im[i] = real(z), imag(z)
+		}
+	}
+}
+
+// load makes m a copy of src in the memory of w.
+func (w *Worker) load(ctx context.Context, m *square, src *source, threads int) error {
+	n := src.n
+	m.n, m.stride = n, StrideFor(n)
+	if plane := n * m.stride; src.complexes == nil {
+		m.re = reserve(&w.matrix, plane)
+	} else {
+		both := reserve(&w.matrix, 2*plane)
+		m.re, m.im = both[:plane], both[plane:]
+	}
+	if n <= 4*loadColumns {
+		src.copyColumns(w.kernels, m, 0, n)
+		return nil
+	}
+	w.loading = loading{w.kernels, *m, *src}
+	err := w.crew.run(ctx, threads, (n+loadColumns-1)/loadColumns, &w.loading)
+	w.loading = loading{} // lets go of the caller's matrix
+	return err
+}

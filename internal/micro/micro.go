@@ -1,0 +1,70 @@
+// Package micro is the contract between the micro-kernels of package kernel
+// and the algorithms of package dense, which users of neither should see.
+//
+// Matrices are column-major. A panel is a tall matrix stored in slivers of
+// Lanes rows, so that one vector load takes one column of a sliver: its entry
+// (i, c) is
+//
+//	p[i/Lanes*sliver + c*Lanes + i%Lanes].
+//
+// The columns of a panel come in pairs (u, y). The wedge of panels a and b is
+//
+//	(a∧b)(i, j) = Σ a(i, c)·b(j, c+1) − a(i, c+1)·b(j, c),  c = 0, 2, … < width.
+//
+// Eliminating a pair of variables adds its wedge with itself to the matrix.
+//
+// Kernels work on whole slivers. Rows that share one with a wanted row may hold
+// anything, NaN too, and end up holding anything. No kernel checks its bounds,
+// and callers keep each call to a few milliseconds, as assembly is not preempted.
+package micro
+
+// Table is one set of micro-kernels.
+type Table struct {
+	Lanes int // rows in a sliver: 4 or 8
+
+	// Update adds a∧b to the first blocks·Lanes rows and cols columns of c. If
+	// lower, it skips the Lanes×Lanes blocks above the diagonal, and cols is at
+	// most blocks·Lanes. All of width, blocks and cols are positive.
+	Update func(c []float64, stride int, a, b []float64, sliver, width, blocks, cols int, lower bool)
+
+	// Pair writes the columns j and j+1 of a + p∧p, from row j+1 to row n−1, as
+	// the first two columns of the panel dst. The width may be 0, and j+1 < n.
+	Pair func(dst []float64, dstSliver int, a []float64, stride int, p []float64, sliver, width, j, n int)
+
+	// Panel eliminates up to len(pivots) > 0 pairs of variables from k on, out of
+	// the skew matrix a + p∧p of order n, and returns how many. Only the strict
+	// lower triangle of a counts. The caller keeps k + 2·len(pivots) ≤ summed.
+	//
+	// Column number width of p holds x, the column k of that matrix. A step takes
+	// the first largest entry of x in the rows (k, summed) as its pivot, and stops
+	// instead if that is 0 or less than threshold times a later entry. Sizes may be
+	// compared without their last 20 bits. It notes the pivot and its row, exchanges
+	// that variable with k+1 in p and in a from column k+1 on, and leaves x/pivot,
+	// column k+1 and the next x in the columns width, width+1 and width+2 of p.
+	Panel func(a []float64, stride int, p []float64, sliver, width, k, summed, n int, threshold float64, pivots []float64, rows []int) int
+
+	// Load copies the strict lower triangle of the columns [lo, hi) of src, which
+	// has n rows, to dst; lo < hi. If mirror, it takes the entry (i, j) from
+	// (n−1−i, n−1−j). It may also copy other entries of the same columns.
+	Load func(dst []float64, stride int, src []float64, srcStride, n, lo, hi int, mirror bool)
+
+	// Asymmetry returns the largest |a(i, j)| or |a(j, i)|, and the largest
+	// |a(i, j) + a(j, i)|, over j in [lo, hi) and i in [j, n). It may include other
+	// entries of the n×n matrix. If one is not finite, then neither is the defect.
+	// It needs n ≥ 4 and lo < hi.
+	Asymmetry func(a []float64, stride, n, lo, hi int) (largest, defect float64)
+
+	// Axpy adds alpha·src to dst, which is as long.
+	Axpy func(dst, src []float64, alpha float64)
+
+	// Dot returns the inner product of two vectors of one length.
+	Dot func(x, y []float64) float64
+
+	// Gemm, if not nil, replaces Update in eliminations and products. It adds
+	// alpha·op(a)·op(b) to the m×n matrix c, as dgemm does with beta = 1.
+	Gemm func(transA, transB bool, m, n, k int, alpha float64, a []float64, aStride int, b []float64, bStride int, c []float64, cStride int)
+}
+
+// Tables holds the sets that can run here by the name of their kind. Package
+// kernel fills it while it is initialised.
+var Tables = map[string]*Table{}

@@ -1,0 +1,22 @@
+// Command _gen writes the amd64 micro-kernels. Each is described once, for
+// vectors of any width; package micro says what they compute.
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+)
+
+func main() {
+	ConstraintExpr("!noasm")
+	constants()
+	for _, v := range []isa{avx512, avx2} {
+		v.update()
+		v.pair()
+		v.panel()
+		v.load()
+		v.axpy()
+		v.dot()
+	}
+	asymmetry()
+	Generate()
+}

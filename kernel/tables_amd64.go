@@ -1,0 +1,25 @@
+//go:build !noasm
+
+package kernel
+
+import (
+	"github.com/klauspost/cpuid/v2"
+
+	"github.com/planarz/planarz/internal/micro"
+)
+
+func init() {
+	if !cpuid.CPU.Supports(cpuid.AVX2, cpuid.FMA3) {
+		return
+	}
+	register(AVX2, &micro.Table{
+		Lanes: 4, Update: updateAVX2, Pair: pairAVX2, Panel: panelAVX2,
+		Load: loadAVX2, Asymmetry: asymmetryAVX2, Axpy: axpyAVX2, Dot: dotAVX2,
+	})
+	if cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512BW, cpuid.AVX512VL) {
+		register(AVX512, &micro.Table{
+			Lanes: 8, Update: updateAVX512, Pair: pairAVX512, Panel: panelAVX512,
+			Load: loadAVX512, Asymmetry: asymmetryAVX2, Axpy: axpyAVX512, Dot: dotAVX512,
+		})
+	}
+}

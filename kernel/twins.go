@@ -1,0 +1,156 @@
+package kernel
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/planarz/planarz/internal/micro"
+)
+
+// twins returns the plain Go kernels for slivers of 4 or 8 rows. Package micro
+// says what each does. Panel calls the Pair of the table, so a set that
+// replaces only Update and Pair has nearly all its arithmetic in those two.
+func twins(lanes int) *micro.Table {
+	t := &micro.Table{Lanes: lanes, Load: loadGo, Asymmetry: asymmetryGo, Axpy: axpyGo, Dot: dotGo}
+	g := twin{table: t, lanes: lanes, shift: bits.TrailingZeros(uint(lanes))}
+	t.Update, t.Pair, t.Panel = g.update, g.pair, g.panel
+	return t
+}
+
+type twin struct {
+	table        *micro.Table
+	lanes, shift int
+}
+
+// row returns where row i of a panel starts.
+func (g twin) row(i, sliver int) int { return i>>g.shift*sliver + i&(g.lanes-1) }
+
+// wedge returns the wedge of the four rows that start at a with the rows that
+// start at b0 and at b1.
+func (g twin) wedge(a, b0, b1 []float64, width int) (s, t [4]float64) {
+	var s0, s1, s2, s3, t0, t1, t2, t3 float64
+	for c, lanes := 0, g.lanes; c < width*lanes; c += 2 * lanes {
+		u, f, h := a[c:c+4:c+4], b0[c+lanes], b1[c+lanes]
+		s0, s1, s2, s3 = s0+u[0]*f, s1+u[1]*f, s2+u[2]*f, s3+u[3]*f
+		t0, t1, t2, t3 = t0+u[0]*h, t1+u[1]*h, t2+u[2]*h, t3+u[3]*h
+		y, f, h := a[c+lanes:c+lanes+4:c+lanes+4], b0[c], b1[c]
+		s0, s1, s2, s3 = s0-y[0]*f, s1-y[1]*f, s2-y[2]*f, s3-y[3]*f
+		t0, t1, t2, t3 = t0-y[0]*h, t1-y[1]*h, t2-y[2]*h, t3-y[3]*h
+	}
+	return [4]float64{s0, s1, s2, s3}, [4]float64{t0, t1, t2, t3}
+}
+
+func sum4(dst, a []float64, s *[4]float64) {
+	dst, a = dst[:4], a[:4]
+	dst[0], dst[1], dst[2], dst[3] = a[0]+s[0], a[1]+s[1], a[2]+s[2], a[3]+s[3]
+}
+
+func (g twin) update(c []float64, stride int, a, b []float64, sliver, width, blocks, cols int, lower bool) {
+	for j := 0; j < cols; j += 2 {
+		first := 0
+		if lower {
+			first = j &^ (g.lanes - 1)
+		}
+		bj := b[g.row(j, sliver):]
+		for i := first; i < blocks*g.lanes; i += 4 {
+			s, t := g.wedge(a[g.row(i, sliver):], bj, bj[1:], width)
+			cij := c[i+j*stride:]
+			sum4(cij, cij, &s)
+			if j+1 < cols {
+				sum4(cij[stride:], cij[stride:], &t)
+			}
+		}
+	}
+}
+
+func (g twin) pair(dst []float64, dstSliver int, a []float64, stride int, p []float64, sliver, width, j, n int) {
+	b0, b1 := p[g.row(j, sliver):], p[g.row(j+1, sliver):]
+	for i := (j + 1) &^ 3; i < n; i += 4 {
+		s, t := g.wedge(p[g.row(i, sliver):], b0, b1, width)
+		out := dst[g.row(i, dstSliver):]
+		sum4(out, a[i+j*stride:], &s)
+		sum4(out[g.lanes:], a[i+(j+1)*stride:], &t)
+	}
+}
+
+func (g twin) panel(a []float64, stride int, p []float64, sliver, width, k, summed, n int, threshold float64, pivots []float64, rows []int) int {
+	for step := range pivots {
+		x := p[width*g.lanes:]
+		r, best := g.largest(x, sliver, k+1, summed)
+		if _, rest := g.largest(x, sliver, summed, n); best == 0 || best < threshold*rest {
+			return step
+		}
+		pivot := x[g.row(r, sliver)]
+		pivots[step], rows[step] = pivot, r
+		if r != k+1 {
+			micro.SwapRows(p, g.lanes, sliver, width+1, k+1, r)
+			micro.SwapVariables(a, stride, n, k+1, k+1, r)
+		}
+		if k+2 < n {
+			y, next := x[g.lanes:], x[2*g.lanes:]
+			g.table.Pair(y, sliver, a, stride, p, sliver, width, k+1, n)
+			top := g.row(k+2, sliver)
+			uTop, yTop := x[top]/pivot, y[top]
+			for i := k + 2; i < n; i++ {
+				at := g.row(i, sliver)
+				x[at] /= pivot
+				next[at] += x[at]*yTop - y[at]*uTop
+			}
+		}
+		k, width = k+2, width+2
+	}
+	return len(pivots)
+}
+
+// largest finds the first largest entry in the rows [lo, hi) of the first
+// column of a panel.
+func (g twin) largest(x []float64, sliver, lo, hi int) (row int, size float64) {
+	for i := lo; i < hi; i++ {
+		if s := math.Abs(x[g.row(i, sliver)]); s > size {
+			row, size = i, s
+		}
+	}
+	return row, size
+}
+
+func loadGo(dst []float64, stride int, src []float64, srcStride, n, lo, hi int, mirror bool) {
+	for j := lo; j < hi; j++ {
+		to := dst[j*stride+j+1 : j*stride+n]
+		if !mirror {
+			copy(to, src[j*srcStride+j+1:])
+			continue
+		}
+		from := src[(n-1-j)*srcStride:][:len(to)]
+		for i, x := range from {
+			to[len(to)-1-i] = x
+		}
+	}
+}
+
+func asymmetryGo(a []float64, stride, n, lo, hi int) (largest, defect float64) {
+	// As integers, the sizes keep their order and NaN comes after all of them.
+	var entry, sum uint64
+	size := func(x float64) uint64 { return math.Float64bits(x) &^ (1 << 63) }
+	for i := lo; i < n; i++ {
+		for j := lo; j < min(hi, i+1); j++ {
+			x, y := a[i+j*stride], a[j+i*stride]
+			entry, sum = max(entry, size(x), size(y)), max(sum, size(x+y))
+		}
+	}
+	return math.Float64frombits(entry), math.Float64frombits(sum)
+}
+
+func axpyGo(dst, src []float64, alpha float64) {
+	dst = dst[:len(src)]
+	for i, x := range src {
+		dst[i] += alpha * x
+	}
+}
+
+func dotGo(x, y []float64) (sum float64) {
+	y = y[:len(x)]
+	for i := range x {
+		sum += x[i] * y[i]
+	}
+	return sum
+}
