@@ -1,0 +1,167 @@
+package frontal
+
+import (
+	"context"
+	"math"
+	"math/big"
+	"slices"
+)
+
+// field is the scalar arithmetic of one goroutine. The result z of an
+// operation is never one of its operands unless the operation names it twice.
+type field[T any] interface {
+	load(v *Values, variant, lo, hi int, dst []T)
+	zero(x []T)
+	set(z *T, x float64, exp int) // z = x · 2^exp
+	add(z, x *T)                  // z += x
+	neg(z *T)
+	mul(z, x, y *T)
+	inv(z, x *T)
+	addMul(z, x []T, a *T) // z += a·x
+	size(x *T) float64     // log₂ |x| within about 1, and −Inf for 0
+	number(x *T) number
+	big(x *T) *big.Float
+}
+
+// generic works on fronts in any field, by unblocked Parlett–Reid steps.
+type generic[T any] struct {
+	field[T]
+	values     []T
+	inverse, s T
+}
+
+func (*generic[T]) stride(n int) int { return n }
+
+func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, variant int) {
+	ld := f.stride
+	for j := range f.n {
+		ar.zero(f.a[j*ld+j : (j+1)*ld])
+	}
+	a := f.a[f.delayed*(ld+1):]
+	for k := range int(nd.own) {
+		for r := range probes {
+			ar.set(&a[k*ld+nd.size()-probes+r], probeValue(probeBits(nd.firstVar+int32(k)), r), probeExp)
+		}
+	}
+	if nd.values == 0 {
+		return
+	}
+	ar.values = slices.Grow(ar.values[:0], nd.values)[:nd.values]
+	ar.load(v, variant, int(nd.firstElem), int(nd.endElem), ar.values)
+	next := 0
+	for e := nd.firstElem; e < nd.endElem; e++ {
+		legs := p.legs[p.start[e]:p.start[e+1]]
+		for k, i := range legs {
+			for _, j := range legs[k+1:] {
+				x := &ar.values[next]
+				next++
+				if i < j {
+					ar.neg(x)
+				}
+				ar.add(&a[int(max(i, j))+int(min(i, j))*ld], x)
+			}
+		}
+	}
+}
+
+func (ar *generic[T]) extend(f *front[T], b *block[T], to []int32) {
+	for j := range b.n - 1 {
+		dst, src := f.a[int(to[j])*f.stride:], b.column(j)
+		for i := range src {
+			ar.add(&dst[to[j+1+i]], &src[i])
+		}
+	}
+}
+
+func (ar *generic[T]) move(dst, src []T) {
+	for i := range src {
+		dst[i], src[i] = src[i], dst[i] // a copy would share a big.Float's mantissa
+	}
+}
+
+func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold float64, _ int) (outcome, error) {
+	out := outcome{product: one}
+	slack := math.Log2(threshold)
+	for try := 0; try < f.summed && out.done+1 < f.summed; {
+		k := out.done
+		if try != k {
+			ar.exchange(f, k, try)
+			out.product.frac = -out.product.frac
+		}
+		r, pivot, largest := ar.search(f, k)
+		if math.IsInf(pivot, -1) || pivot < largest+slack {
+			try++
+			continue
+		}
+		if r != k+1 {
+			ar.exchange(f, k+1, r)
+			out.product.frac = -out.product.frac
+		}
+		out.product = out.product.mul(ar.number(&f.a[k+1+k*f.stride]))
+		out.product.frac = -out.product.frac // the stored entry is A(k+1, k)
+		out.maxPivot = max(out.maxPivot, math.Exp2(pivot))
+		if err := ar.update(ctx, f, k); err != nil {
+			return out, err
+		}
+		out.done += 2
+		try = out.done
+	}
+	return out, nil
+}
+
+// search returns the row and the size of the largest summed entry of column k,
+// and the size of the largest entry in any row but the probes.
+func (ar *generic[T]) search(f *front[T], k int) (row int, pivot, largest float64) {
+	pivot, largest = math.Inf(-1), math.Inf(-1)
+	for i := k + 1; i < f.n-probes; i++ {
+		size := ar.size(&f.a[i+k*f.stride])
+		if i < f.summed && size > pivot {
+			row, pivot = i, size
+		}
+		largest = max(largest, size)
+	}
+	return row, pivot, largest
+}
+
+// update adds (x yᵀ − y xᵀ) / p to the trailing block, where x and y are the
+// columns k and k+1 and p is their pivot.
+func (ar *generic[T]) update(ctx context.Context, f *front[T], k int) error {
+	x, y := f.a[k*f.stride:][:f.n], f.a[(k+1)*f.stride:][:f.n]
+	ar.inv(&ar.inverse, &x[k+1])
+	for j := k + 2; j < f.n-1; j++ {
+		if (j-k)%32 == 2 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		dst := f.a[j*f.stride:][j+1 : f.n]
+		if !math.IsInf(ar.size(&y[j]), -1) {
+			ar.mul(&ar.s, &y[j], &ar.inverse)
+			ar.addMul(dst, x[j+1:], &ar.s)
+		}
+		if !math.IsInf(ar.size(&x[j]), -1) {
+			ar.mul(&ar.s, &x[j], &ar.inverse)
+			ar.neg(&ar.s)
+			ar.addMul(dst, y[j+1:], &ar.s)
+		}
+	}
+	return nil
+}
+
+// exchange swaps the variables i < j.
+func (ar *generic[T]) exchange(f *front[T], i, j int) {
+	a, ld := f.a, f.stride
+	for c := range i {
+		a[i+c*ld], a[j+c*ld] = a[j+c*ld], a[i+c*ld]
+	}
+	for c := i + 1; c < j; c++ {
+		a[c+i*ld], a[j+c*ld] = a[j+c*ld], a[c+i*ld]
+		ar.neg(&a[c+i*ld])
+		ar.neg(&a[j+c*ld])
+	}
+	ar.neg(&a[j+i*ld])
+	for r := j + 1; r < f.n; r++ {
+		a[r+i*ld], a[r+j*ld] = a[r+j*ld], a[r+i*ld]
+	}
+	if f.perm != nil {
+		f.perm[i], f.perm[j] = f.perm[j], f.perm[i]
+	}
+}

@@ -1,0 +1,68 @@
+package frontal
+
+import (
+	"fmt"
+	"math/bits"
+	"sync/atomic"
+
+	"github.com/planarz/planarz/internal/mem"
+)
+
+// budget counts the bytes that the pools of one Solver have allocated.
+type budget struct {
+	used      atomic.Int64
+	limit     int64 // 0 for none
+	valueSize int64
+}
+
+// take books n more values.
+func (b *budget) take(n int) error {
+	bytes := int64(n) * b.valueSize
+	err := b.check(float64(b.used.Add(bytes)))
+	if err != nil {
+		b.used.Add(-bytes)
+	}
+	return err
+}
+
+func (b *budget) check(bytes float64) error {
+	if b.limit > 0 && bytes > float64(b.limit) {
+		return fmt.Errorf("the Pfaffian needs %s of memory or more, and the limit leaves it %s",
+			mem.Format(int64(min(bytes, 1<<62))), mem.Format(b.limit))
+	}
+	return nil
+}
+
+// pool hands out aligned buffers in four sizes an octave. The one last returned
+// is the first handed out again, while it is still in the cache.
+type pool[T any] struct {
+	free   [256][][]T
+	budget *budget
+}
+
+// class returns the least size class that holds n values, and its size.
+func class(n int) (index, size int) {
+	n = max(n, 256)
+	shift := bits.Len(uint(n-1)) - 3
+	top := (n-1)>>shift + 1 // 5 to 8
+	return 4*shift + top - 5, top << shift
+}
+
+func (p *pool[T]) get(n int) ([]T, error) {
+	index, size := class(n)
+	for c := index; c < index+6; c++ {
+		if list := p.free[c]; len(list) > 0 {
+			p.free[c] = list[:len(list)-1]
+			return list[len(list)-1], nil
+		}
+	}
+	if err := p.budget.take(size); err != nil {
+		return nil, err
+	}
+	return mem.Aligned[T](size), nil
+}
+
+func (p *pool[T]) put(buffer []T) {
+	index, _ := class(len(buffer))
+	p.free[index] = append(p.free[index], buffer)
+}

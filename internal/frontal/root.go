@@ -1,0 +1,150 @@
+package frontal
+
+import (
+	"context"
+	"math"
+	"math/big"
+	"slices"
+	"time"
+)
+
+// caution multiplies the first-order estimate of the rounding error,
+//
+//	2^−bits · √growth · ‖A⁻¹‖_F,
+//
+// which already assumes that all errors have the same sign. It covers growth
+// that cancels again before it reaches a pivot, and unlucky probes.
+const caution = 16
+
+// unknown is the log₂ of the error of a result that means nothing.
+var unknown = math.Inf(1)
+
+// attempt is the result of one elimination.
+type attempt struct {
+	value     number
+	log2Error float64 // of the relative error
+	flops     float64
+	levels    []Level
+}
+
+// finish eliminates the root, whose children's blocks are on the stack.
+func (w *worker[T]) finish(ctx context.Context) (attempt, error) {
+	if len(w.values.Signs) > 0 {
+		return w.finishVariants(ctx)
+	}
+	nd, start := &w.plan.nodes[w.plan.root()], w.now()
+	sum, err := w.assemble(nd, 0)
+	if err != nil {
+		return attempt{}, err
+	}
+	defer w.discard()
+	done, err := w.eliminate(ctx, &sum, 0, w.threads)
+	w.record(nd, done, start)
+	if err != nil || done < w.front.summed || !sum.product.finite() {
+		return attempt{log2Error: unknown, flops: sum.flops}, err
+	}
+	return attempt{value: sum.product, log2Error: w.log2Error(sum), flops: sum.flops}, nil
+}
+
+// log2Error estimates the relative error of the Pfaffian that ends in w.front.
+func (w *worker[T]) log2Error(sum tally) float64 {
+	e := math.Log2(caution*math.Sqrt(sum.growth)) + inverseNorm(w.ar, &w.front) - float64(w.bits)
+	if math.IsNaN(e) {
+		return unknown
+	}
+	return e
+}
+
+// finishVariants eliminates the root once for each variant and adds the
+// Pfaffians up. They may cancel, so the root's pivots keep all their bits.
+func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
+	nd := &w.plan.nodes[w.plan.root()]
+	total := new(big.Float).SetPrec(uint(w.bits + 64))
+	var shared tally
+	result := attempt{log2Error: math.Inf(-1)}
+	for variant, sign := range w.values.Signs {
+		start := w.now()
+		var err error
+		if shared, err = w.assemble(nd, variant); err != nil {
+			return result, err
+		}
+		sum := tally{product: one, growth: shared.growth}
+		pf, err := w.rootPfaffian(ctx, &sum, nd, start)
+		if err != nil {
+			return result, err
+		}
+		result.log2Error = addLog2(result.log2Error, bigNumber(pf).log2()+w.log2Error(sum))
+		result.flops += sum.flops
+		w.discard()
+		if sign < 0 {
+			pf.Neg(pf)
+		}
+		total.Add(total, pf)
+	}
+	result.flops += shared.flops
+	result.value = shared.product.mul(bigNumber(total))
+	result.log2Error -= bigNumber(total).log2()
+	if !result.value.finite() || math.IsNaN(result.log2Error) {
+		return attempt{log2Error: unknown, flops: result.flops}, nil
+	}
+	return result, nil
+}
+
+// rootPfaffian eliminates all of w.front. One variant may be singular, as on a
+// torus at the critical point. If that leaves no pivot at all, a pivot of the
+// size of a rounding error is put in, so that the probes still give the error.
+func (w *worker[T]) rootPfaffian(ctx context.Context, sum *tally, nd *node, start time.Time) (*big.Float, error) {
+	pf := new(big.Float).SetPrec(uint(w.bits + 64)).SetInt64(1)
+	for f := &w.front; ; {
+		done, err := w.eliminateKeeping(ctx, sum)
+		if err == nil && (!sum.product.finite() || f.summed%2 == 1) {
+			err = errSingular
+		}
+		if err != nil {
+			w.discard()
+			return nil, err
+		}
+		w.record(nd, done, start)
+		for k := 0; k < done; k += 2 {
+			pf.Mul(pf, w.ar.big(&f.a[k+1+k*f.stride]))
+		}
+		if done == f.summed {
+			break
+		}
+		start = w.now()
+		if err := w.restart(done); err != nil {
+			return nil, err
+		}
+		w.ar.set(&f.a[1], 1, -w.bits)
+	}
+	if pf.Abs(pf); real(sum.product.frac) < 0 {
+		pf.Neg(pf)
+	}
+	return pf, nil
+}
+
+// eliminateKeeping eliminates without a threshold and leaves the factor in w.front.
+func (w *worker[T]) eliminateKeeping(ctx context.Context, sum *tally) (int, error) {
+	w.to = slices.Grow(w.to[:0], w.front.summed)
+	w.front.perm = w.to[:w.front.summed]
+	return w.eliminate(ctx, sum, 0, w.threads)
+}
+
+// restart replaces w.front by what is left after its first done variables.
+func (w *worker[T]) restart(done int) error {
+	if err := w.push(0, done, tally{}); err != nil {
+		return err
+	}
+	defer w.pop(1)
+	b := &w.stack[len(w.stack)-1]
+	if err := w.allocate(b.n); err != nil {
+		return err
+	}
+	f := &w.front
+	f.summed = b.delayed
+	w.ar.zero(f.a[:f.n*f.stride])
+	for j := range b.n - 1 {
+		w.ar.move(f.a[j*f.stride:][j+1:f.n], b.column(j))
+	}
+	return nil
+}

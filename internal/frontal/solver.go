@@ -1,0 +1,223 @@
+package frontal
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/big"
+	"math/cmplx"
+	"time"
+
+	"github.com/planarz/planarz/internal/dense"
+	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/kernel"
+)
+
+// MaxBits is the widest arithmetic.
+const MaxBits = 1 << 16
+
+// Values supplies the entries of a matrix whose rows have a largest entry of
+// about 1. An element with the legs l₀ … lₖ has the entries A(lᵢ, lⱼ), i < j,
+// with j running fastest. Both functions write those of the elements [lo, hi)
+// to dst, and may be called from several goroutines at once.
+type Values struct {
+	Float func(variant, lo, hi int, dst []float64)
+	Big   func(variant, lo, hi int, dst []big.Float) // to the precision that dst has
+
+	Complex bool // an entry is two values: its real and its imaginary part
+
+	// Exact says that 53 bits hold every entry, so that a zero can be proved.
+	Exact bool
+
+	MaxBits int // if not 0, a lower limit than the package's on the search for enough bits
+
+	// Signs, if not empty, asks for Σ Signs[v]·Pf(variant v), for real variants
+	// that differ only in the elements of the root.
+	Signs []int
+}
+
+func (v *Values) parts() int {
+	if v.Complex {
+		return 2
+	}
+	return 1
+}
+
+// Options steers a Solver.
+type Options struct {
+	Threads   int
+	Kernel    kernel.Kind
+	Precision int   // the least number of bits, or 0 for as many as are needed
+	MaxMemory int64 // for the fronts; 0 for no limit
+	Profile   bool
+}
+
+// Result is a Pfaffian.
+type Result struct {
+	Phase  complex128 // of modulus 1, or 0
+	LogAbs float64
+	Error  float64 // estimate of the relative error; +Inf if no digit is known
+	Bits   int
+	Flops  float64 // of all attempts
+	Levels []Level // from the root down, if profiling
+}
+
+// Sign returns the sign of a real Pfaffian.
+func (r Result) Sign() int { return int(math.Round(real(r.Phase))) }
+
+// Level is the cost of the fronts at one depth of the tree.
+type Level struct {
+	Fronts, SumOrder, MaxOrder, Delayed int
+	Flops                               float64
+	Time                                time.Duration
+}
+
+func (l *Level) add(m Level) {
+	*l = Level{l.Fronts + m.Fronts, l.SumOrder + m.SumOrder, max(l.MaxOrder, m.MaxOrder),
+		l.Delayed + m.Delayed, l.Flops + m.Flops, l.Time + m.Time}
+}
+
+// AddLevels adds the profile b to a, depth by depth, and returns a.
+func AddLevels(a, b []Level) []Level {
+	for depth, l := range b {
+		if depth == len(a) {
+			a = append(a, Level{})
+		}
+		a[depth].add(l)
+	}
+	return a
+}
+
+// Solver computes Pfaffians on one Plan and keeps its float64 workspace between
+// them. It serves one goroutine at a time.
+type Solver struct {
+	plan    *Plan
+	options Options
+	native  *engine[float64]
+}
+
+// CheckPrecision says why bits is not a value for Options.Precision.
+func CheckPrecision(bits int) error {
+	if bits < 0 || bits > MaxBits {
+		return fmt.Errorf("a precision of %d bits is out of range: want up to %d, or 0 for automatic", bits, MaxBits)
+	}
+	return nil
+}
+
+// NewSolver checks the options and that the fronts will fit in memory.
+func NewSolver(p *Plan, o Options) (*Solver, error) {
+	var err error
+	o.Threads = par.Threads(o.Threads)
+	if o.Kernel, err = o.Kernel.Resolve(); err != nil {
+		return nil, err
+	}
+	if err := CheckPrecision(o.Precision); err != nil {
+		return nil, err
+	}
+	s := &Solver{plan: p, options: o}
+	s.native, err = newEngine(p, o, 53, 8, func() arithmetic[float64] {
+		worker, _ := dense.NewWorker(o.Kernel) // cannot fail: the kind is resolved
+		return &native{worker: worker}
+	})
+	return s, err
+}
+
+// Tolerance is the relative error above which a Pfaffian of order n is redone
+// in more bits. Its logarithm grows like n, so this keeps about 11 digits of it.
+func Tolerance(n int) float64 { return 1e-11 * float64(max(n, 10)) }
+
+// trusted is the log₂ of the largest error estimate that means what it says:
+// beyond it the probes have lost their own digits.
+const trusted = -7
+
+// Pfaffian computes the Pfaffian, in more and more bits until its estimated
+// error is within Tolerance, unless the options fix the precision.
+func (s *Solver) Pfaffian(ctx context.Context, v *Values) (Result, error) {
+	result := Result{LogAbs: math.Inf(-1), Bits: roundBits(s.options.Precision, v)}
+	if s.plan.order%2 == 1 {
+		return result, ctx.Err()
+	}
+	goal := math.Log2(Tolerance(s.plan.order))
+	for mayBeZero := v.Exact; ; {
+		a, err := s.attempt(ctx, v, result.Bits)
+		if err != nil {
+			return result, err
+		}
+		result.Flops += a.flops
+		result.Levels = AddLevels(result.Levels, a.levels)
+		if a.log2Error > trusted && mayBeZero {
+			image, err := runGeneric(ctx, s, v, 0, 8, func() field[uint64] { return &modularField{} })
+			if err != nil || image.value.frac == 0 {
+				return result, err
+			}
+			mayBeZero = false
+		}
+		if a.log2Error <= goal || s.options.Precision != 0 {
+			result.set(a, s.plan.order)
+			return result, nil
+		}
+		limit := cmp.Or(v.MaxBits, MaxBits)
+		if result.Bits >= limit {
+			return result, fmt.Errorf("%w even with %d bits", ErrPrecision, result.Bits)
+		}
+		more := result.Bits
+		if a.log2Error <= trusted {
+			more = int(a.log2Error-goal) + 8
+		}
+		result.Bits = roundBits(min(result.Bits+more, limit), v)
+	}
+}
+
+// ErrPrecision says that even the widest arithmetic cancels to nothing.
+var ErrPrecision = errors.New("the Pfaffian is lost in rounding")
+
+func (r *Result) set(a attempt, order int) {
+	if a.value.frac != 0 {
+		r.Phase, r.LogAbs = a.value.frac/complex(cmplx.Abs(a.value.frac), 0), a.value.logAbs()
+	}
+	r.Error = math.Inf(1)
+	if a.log2Error <= 0 {
+		// The pivots are multiplied in float64, whatever their own precision.
+		r.Error = math.Exp2(a.log2Error) + 0x1p-53*(float64(order)+2*math.Abs(r.LogAbs))
+	}
+}
+
+// roundBits returns the width of the narrowest arithmetic with at least bits.
+func roundBits(bits int, v *Values) int {
+	switch {
+	case bits <= 53:
+		return 53
+	case bits <= 106 && !v.Complex:
+		return 106
+	}
+	return (bits + 63) &^ 63
+}
+
+// attempt eliminates once, in the arithmetic of the given width.
+func (s *Solver) attempt(ctx context.Context, v *Values, bits int) (attempt, error) {
+	bigSize := 48 + bits/2 // math/big keeps room for a full product
+	switch {
+	case bits == 53 && v.Complex:
+		return runGeneric(ctx, s, v, 52, 16, func() field[complex128] { return complexField{} })
+	case bits == 53:
+		return s.native.run(ctx, v)
+	case bits == 106:
+		return runGeneric(ctx, s, v, 103, 16, func() field[double] { return &doubleField{} })
+	case v.Complex:
+		return runGeneric(ctx, s, v, bits-1, 2*bigSize, func() field[bigComplex] {
+			return &bigComplexField{part: bigField{bits: uint(bits)}}
+		})
+	}
+	return runGeneric(ctx, s, v, bits, bigSize, func() field[big.Float] { return &bigField{bits: uint(bits)} })
+}
+
+// runGeneric eliminates in a field whose operations keep the given bits.
+func runGeneric[T any](ctx context.Context, s *Solver, v *Values, bits, valueSize int, newField func() field[T]) (attempt, error) {
+	e, err := newEngine(s.plan, s.options, bits, valueSize, func() arithmetic[T] { return &generic[T]{field: newField()} })
+	if err != nil {
+		return attempt{}, err
+	}
+	return e.run(ctx, v)
+}

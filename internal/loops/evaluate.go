@@ -1,0 +1,175 @@
+package loops
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/big"
+	"slices"
+
+	"github.com/planarz/planarz/internal/frontal"
+)
+
+// Weights are the weights of a Graph's links.
+type Weights struct {
+	C []float64
+
+	// K, which may be shorter than C, gives the first weights as tanh K, for
+	// when they are needed to more than 53 bits. ±Inf is allowed.
+	K []float64
+}
+
+// Evaluator computes z∅ on one Matrix for one set of weights after another. It
+// serves one goroutine at a time.
+type Evaluator struct {
+	*Matrix
+	solver  *frontal.Solver
+	values  frontal.Values
+	weights Weights
+}
+
+// NewEvaluator checks the options and that the work will fit in memory.
+func (x *Matrix) NewEvaluator(o frontal.Options) (*Evaluator, error) {
+	solver, err := frontal.NewSolver(x.plan, o)
+	e := &Evaluator{Matrix: x, solver: solver}
+	e.values = frontal.Values{Float: e.fill, Big: e.fillBig, Signs: x.variants}
+	return e, err
+}
+
+// ErrCancelled says that z∅ is zero as far as the weights can tell.
+var ErrCancelled = errors.New("the loops cancel to within the rounding of their weights")
+
+// Sum returns z∅, the sum over the even subgraphs of the product of their weights.
+func (e *Evaluator) Sum(ctx context.Context, w Weights) (frontal.Result, error) {
+	r, err := e.sum(ctx, w)
+	if err != nil || r.Bits == 53 || len(w.K) == len(w.C) {
+		return r, err
+	}
+	// More bits cannot mend weights that have only 53. Shake their last bits and
+	// see how far the sum moves.
+	w.C = slices.Clone(w.C)
+	for k := len(w.K); k < len(w.C); k++ {
+		w.C[k] *= 1 - float64(1+uint32(k)*0x9e3779b9>>28)*0x1p-52
+	}
+	shaken, err := e.sum(ctx, w)
+	r.Flops += shaken.Flops
+	r.Error += 4 * math.Abs(shaken.LogAbs-r.LogAbs)
+	if err == nil && (shaken.Sign() != r.Sign() || !(r.Error < 1)) {
+		err = ErrCancelled
+	}
+	return r, err
+}
+
+func (e *Evaluator) sum(ctx context.Context, w Weights) (frontal.Result, error) {
+	e.weights = w
+	defer func() { e.weights = Weights{} }()
+	e.values.MaxBits = 0
+	if len(w.K) < len(w.C) {
+		e.values.MaxBits = 1024 // such a sum can be exactly zero
+	}
+	r, err := e.solver.Pfaffian(ctx, &e.values)
+	if errors.Is(err, frontal.ErrPrecision) && e.values.MaxBits != 0 {
+		err = ErrCancelled
+	}
+	r.Phase *= complex(float64(e.sign), 0)
+	if e.variants != nil {
+		r.LogAbs -= math.Ln2
+	}
+	return r, err
+}
+
+// constant returns the value of a weight index below zero.
+func constant(index int32, variant int) float64 {
+	if variant&int(unit-index) != 0 {
+		return -1
+	}
+	return 1
+}
+
+// factor returns the w of leg l.
+func (e *Evaluator) factor(l int32, variant int) float64 {
+	var w float64
+	if index := e.weight[l]; index >= 0 {
+		w = e.weights.C[index]
+	} else {
+		w = constant(index, variant)
+	}
+	return math.Float64frombits(math.Float64bits(w) ^ uint64(e.flags[l]&negative)<<62)
+}
+
+// maxLegs is the most legs of a node: four and a stub.
+const maxLegs = 5
+
+// tripleSign returns the sign that turns the w of a triple's leg into the entry
+// between its other two: the product of all three legs' signs.
+func (e *Evaluator) tripleSign(first int32) float64 {
+	return 1 - float64((e.flags[first]^e.flags[first+1]^e.flags[first+2])&negative)
+}
+
+func (e *Evaluator) fill(variant, lo, hi int, dst []float64) {
+	var w [maxLegs]float64
+	for v := lo; v < hi; v++ {
+		first, k := e.start[v], e.start[v+1]-e.start[v]
+		for i := range k {
+			w[i] = e.factor(first+i, variant)
+		}
+		switch {
+		case k == 4:
+			*(*[6]float64)(dst) = [6]float64{w[0] * w[1], w[0] * w[2], w[0] * w[3], w[1] * w[2], w[1] * w[3], w[2] * w[3]}
+			dst = dst[6:]
+		case e.flags[first]&opposite != 0:
+			s := e.tripleSign(first)
+			dst[0], dst[1], dst[2] = s*w[2], s*w[1], s*w[0]
+			dst = dst[3:]
+		default:
+			for i := range k {
+				for _, wj := range w[i+1 : k] {
+					dst[0], dst = w[i]*wj, dst[1:]
+				}
+			}
+		}
+	}
+}
+
+func (e *Evaluator) fillBig(variant, lo, hi int, dst []big.Float) {
+	var w [maxLegs]big.Float
+	bits := dst[0].Prec()
+	for v := lo; v < hi; v++ {
+		first, k := e.start[v], e.start[v+1]-e.start[v]
+		for i := range k {
+			w[i].SetPrec(bits)
+			if index := e.weight[first+i]; index < 0 || int(index) >= len(e.weights.K) {
+				w[i].SetFloat64(e.factor(first+i, variant))
+			} else if setTanh(&w[i], e.weights.K[index]); e.flags[first+i]&negative != 0 {
+				w[i].Neg(&w[i])
+			}
+		}
+		for i := range k {
+			for j := i + 1; j < k; j++ {
+				if e.flags[first]&opposite != 0 {
+					dst[0].Mul(&w[3-i-j], big.NewFloat(e.tripleSign(first)))
+				} else {
+					dst[0].Mul(&w[i], &w[j])
+				}
+				dst = dst[1:]
+			}
+		}
+	}
+}
+
+// setTanh sets z to ±(1 − t)/(1 + t) with t = exp(−2|k|). That t has 53 bits is
+// harmless: it is the exact weight of a coupling that differs from k in its
+// last bit, and Z is well conditioned in its couplings.
+func setTanh(z *big.Float, k float64) {
+	z.SetInt64(1)
+	if x := 2 * math.Abs(k); x < float64(z.Prec()) {
+		halvings := math.Floor(x / math.Ln2)
+		t := big.NewFloat(math.Exp(halvings*math.Ln2 - x))
+		t.SetMantExp(t, -int(halvings))
+		denominator := new(big.Float).Add(z, t)
+		z.Quo(z.Sub(z, t), denominator)
+	}
+	if k < 0 {
+		z.Neg(z)
+	}
+}

@@ -1,0 +1,59 @@
+package loops
+
+import (
+	"context"
+
+	"github.com/planarz/planarz/internal/dissect"
+	"github.com/planarz/planarz/internal/frontal"
+)
+
+// Layout steers the ordering.
+type Layout struct {
+	Threads int
+	Dense   bool // one front for everything
+}
+
+// Matrix is the analysed structure of z∅ on one graph. It is never changed, so
+// Evaluators may share it.
+type Matrix struct {
+	plan  *frontal.Plan
+	start []int32
+	legs
+	sign     int   // of the empty loop in the Pfaffian
+	variants []int // the signs of a torus's four Pfaffians
+}
+
+// Of returns the matrix of a drawing. Links that are not drawn, or lie on no
+// loop, have no part in it.
+func Of(ctx context.Context, d *Drawing, o Layout) (*Matrix, error) {
+	m := meshOf(d)
+	mate := m.mates()
+	g := m.graph(mate)
+	t := oneFront(m.nodes())
+	if !o.Dense {
+		var err error
+		if t, err = dissect.Regions(ctx, g, leafNodes, o.Threads); err != nil {
+			return nil, err
+		}
+	}
+	m = m.evenHeads(g, mate)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	m, nodes := m.reorder(t)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	m.kasteleyn()
+	return newMatrix(ctx, m, nodes)
+}
+
+func newMatrix(ctx context.Context, m *mesh, nodes []frontal.Node) (*Matrix, error) {
+	x := &Matrix{start: m.start, legs: m.legs, sign: m.termSign(nil)}
+	var err error
+	x.plan, err = frontal.Analyze(ctx, frontal.Pattern{Nodes: nodes, Start: m.start, Legs: m.wire})
+	return x, err
+}
+
+// Flops returns the cost of one Pfaffian if no pivot is delayed.
+func (x *Matrix) Flops() float64 { return x.plan.Flops() }

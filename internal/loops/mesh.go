@@ -1,0 +1,157 @@
+package loops
+
+import (
+	"github.com/planarz/planarz/internal/dissect"
+	"github.com/planarz/planarz/internal/mem"
+)
+
+// mesh is a drawing whose nodes have few legs. Each wire is a variable of the
+// matrix. It has a head and a tail, unless it is a stub: a head alone, which
+// makes its node's count of heads even.
+type mesh struct {
+	start []int32 // node v has the legs [start[v], start[v+1]), in cyclic order
+	wire  []int32
+	legs
+	wires int
+}
+
+// legs says, for each leg, what its factor w is.
+type legs struct {
+	weight []int32 // the index of a weight, or one of the constants below
+	flags  []uint8
+}
+
+// Weights that are not the caller's.
+const (
+	unit       = -1 - iota
+	seamRow    // −1 in the odd variants of a torus, else 1
+	seamColumn // −1 in the variants 2 and 3, else 1
+)
+
+// Flags of a leg.
+const (
+	tail     = 1 << iota
+	negative // Kasteleyn's sign
+	fixed    // the wire cannot be turned round
+	opposite // the leg of a triple: its weight is that of the other two together
+)
+
+func newMesh(nodes, legCount int) *mesh {
+	return &mesh{
+		start: mem.Make[int32](nodes + 1)[:1],
+		wire:  mem.Make[int32](legCount)[:0],
+		legs:  legs{mem.Make[int32](legCount)[:0], mem.Make[uint8](legCount)[:0]},
+	}
+}
+
+func (m *mesh) nodes() int { return len(m.start) - 1 }
+
+func (m *mesh) addLeg(wire, weight int32, flags uint8) {
+	m.wire, m.weight, m.flags = append(m.wire, wire), append(m.weight, weight), append(m.flags, flags)
+}
+
+func (m *mesh) endNode() { m.start = append(m.start, int32(len(m.wire))) }
+
+func (m *mesh) newWire() int32 {
+	m.wires++
+	return int32(m.wires - 1)
+}
+
+// meshOf cuts the 2-core of d into nodes. Its heads are not even yet.
+func meshOf(d *Drawing) *mesh {
+	e := d.embedding
+	vertices := len(e.Start) - 1
+	m := newMesh(vertices, len(e.Darts)+len(e.Darts)/8)
+	wireOf := mem.Make[int32](len(e.Edges))
+	for k := range wireOf {
+		wireOf[k] = -1
+	}
+	var darts []int32
+	for v := range vertices {
+		darts = darts[:0]
+		for _, dart := range e.Darts[e.Start[v]:e.Start[v+1]] {
+			if d.core == nil || d.core[dart/2] {
+				darts = append(darts, dart)
+				if wireOf[dart/2] < 0 {
+					wireOf[dart/2] = m.newWire()
+				}
+			}
+		}
+		switch {
+		case len(darts) == 0:
+		case v < d.spins:
+			m.addSpin(d, darts, wireOf)
+		default:
+			m.addFactor(d, darts, wireOf)
+		}
+	}
+	return m
+}
+
+// addSpin adds a spin as a chain of nodes of at most four legs, along its
+// cyclic order. That keeps the even subgraphs, and gives hubs small edge cuts.
+func (m *mesh) addSpin(d *Drawing, darts, wireOf []int32) {
+	room := 4
+	for k, dart := range darts {
+		if room == 1 && k < len(darts)-1 {
+			joint := m.newWire()
+			m.addLeg(joint, unit, tail)
+			m.endNode()
+			m.addLeg(joint, unit, 0)
+			room = 3
+		}
+		room--
+		switch e := dart / 2; {
+		case int(d.embedding.Edges[e][0]) >= d.spins:
+			m.addLeg(wireOf[e], unit, fixed)
+		case dart%2 == 0:
+			m.addLeg(wireOf[e], d.id(e), tail)
+		default:
+			m.addLeg(wireOf[e], unit, 0)
+		}
+	}
+	m.endNode()
+}
+
+// addFactor adds a triple, or the seam of a torus. It is the tail of all its
+// legs, so that taking none has the weight 1.
+func (m *mesh) addFactor(d *Drawing, darts, wireOf []int32) {
+	a, b := d.id(darts[0]/2), d.id(darts[1]/2)
+	if len(darts) == 3 {
+		for _, dart := range darts {
+			m.addLeg(wireOf[dart/2], d.id(dart/2), tail|fixed|opposite)
+		}
+	} else {
+		if int(a) >= d.edges { // a triple with a leg on no loop
+			first := a - (a-int32(d.edges))%3
+			a, b = 3*first+3-a-b, unit
+		}
+		m.addLeg(wireOf[darts[0]/2], a, tail|fixed)
+		m.addLeg(wireOf[darts[1]/2], b, tail|fixed)
+	}
+	m.endNode()
+}
+
+// mates returns, for each leg, the other leg of its wire; a stub's is itself.
+func (m *mesh) mates() []int32 {
+	mate, seen := mem.Make[int32](len(m.wire)), mem.Make[int32](m.wires)
+	for l, w := range m.wire {
+		mate[l] = int32(l)
+		if other := seen[w] - 1; other >= 0 {
+			mate[l], mate[other] = other, int32(l)
+		}
+		seen[w] = int32(l + 1)
+	}
+	return mate
+}
+
+// graph returns the nodes' adjacency, leg for leg. The mesh has no stubs.
+func (m *mesh) graph(mate []int32) dissect.Graph {
+	adj := mem.Make[int32](len(mate))
+	for v := range int32(m.nodes()) {
+		for _, l := range mate[m.start[v]:m.start[v+1]] {
+			adj[l] = v
+		}
+	}
+	return dissect.Graph{Start: m.start, Adj: adj}
+}
