@@ -1,6 +1,7 @@
 package planarz
 
 import (
+	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/orient"
 )
@@ -45,6 +46,10 @@ type Options struct {
 	// Embedding, if not nil, replaces the planarity test. It is a drawing of
 	// exactly the model's Edges, and the model has no Factors.
 	Embedding *orient.Embedding
+
+	// BP tunes belief propagation. Its Threads and Kernel are ignored in favour
+	// of those above.
+	BP bp.Options
 
 	MaxLength int  // the longest loop that TLSBP takes; 0 means its default
 	Profile   bool // fill in Result.Profile

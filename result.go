@@ -1,6 +1,10 @@
 package planarz
 
 import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/planarz/planarz/kernel"
@@ -55,4 +59,41 @@ type Level struct {
 	Delayed      int // variables passed up for want of a good pivot
 	Flops        float64
 	Time         time.Duration // summed over the threads
+}
+
+// ErrEstimate is matched by the error for a model on which the loop correction
+// is negative or zero, so that the method has no estimate of ln Z.
+var ErrEstimate = errors.New("the estimate has failed")
+
+// warn adds a warning unless it is there already.
+func (r *Result) warn(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(r.Warnings, text) {
+		r.Warnings = append(r.Warnings, text)
+	}
+}
+
+// zeroResult is the answer for a model that gives no state any weight.
+func zeroResult(method Method) *Result {
+	return &Result{LogZ: math.Inf(-1), Method: method, Exact: true, PrecisionBits: 53}
+}
+
+// join makes r the result for r's model and an independent one together.
+func (r *Result) join(other *Result) {
+	if r.Method == "" || r.Exact && !other.Exact {
+		r.Method = other.Method
+	}
+	r.LogZ += other.LogZ
+	r.Exact = r.Exact && other.Exact
+	r.RoundingError += other.RoundingError + epsilon*math.Abs(r.LogZ)
+	r.PrecisionBits = max(r.PrecisionBits, other.PrecisionBits)
+	r.SecondOrder += other.SecondOrder
+	r.DroppedEdges += other.DroppedEdges
+	for _, w := range other.Warnings {
+		r.warn("%s", w)
+	}
+	if a, b := r.BP, other.BP; a == nil || b == nil {
+		r.BP = nil
+	} else {
+		*a = BPResult{a.LogZ + b.LogZ, a.Converged && b.Converged, max(a.Residual, b.Residual), max(a.Sweeps, b.Sweeps)}
+	}
 }

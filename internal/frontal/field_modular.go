@@ -12,7 +12,7 @@ import (
 // 2⁻⁶¹. No number of bits could tell as much.
 const (
 	prime     = 0x2d413cccfe77a36d // 4q + 1 with q prime, so that 2 has full order
-	imaginary = 0xfb732521225c5de // a square root of −1
+	imaginary = 0xfb732521225c5de  // a square root of −1
 )
 
 // modularField is arithmetic modulo the prime.

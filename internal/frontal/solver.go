@@ -60,6 +60,9 @@ type Result struct {
 	LogAbs float64
 	Error  float64 // estimate of the relative error; +Inf if no digit is known
 	Bits   int
+
+	Doubtful bool // Error is above the Tolerance
+
 	Flops  float64 // of all attempts
 	Levels []Level // from the root down, if profiling
 }
@@ -156,6 +159,7 @@ func (s *Solver) Pfaffian(ctx context.Context, v *Values) (Result, error) {
 		}
 		if a.log2Error <= goal || s.options.Precision != 0 {
 			result.set(a, s.plan.order)
+			result.Doubtful = a.log2Error > goal
 			return result, nil
 		}
 		limit := cmp.Or(v.MaxBits, MaxBits)

@@ -54,6 +54,7 @@ func (e *Evaluator) Sum(ctx context.Context, w Weights) (frontal.Result, error) 
 	shaken, err := e.sum(ctx, w)
 	r.Flops += shaken.Flops
 	r.Error += 4 * math.Abs(shaken.LogAbs-r.LogAbs)
+	r.Doubtful = r.Error > 2*frontal.Tolerance(e.plan.Order())
 	if err == nil && (shaken.Sign() != r.Sign() || !(r.Error < 1)) {
 		err = ErrCancelled
 	}

@@ -1,0 +1,163 @@
+package planarz
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/planarz/planarz/internal/jtree"
+	"github.com/planarz/planarz/internal/reduce"
+	"github.com/planarz/planarz/model"
+)
+
+// Auto gives the junction tree this many estimated seconds for one component.
+// Once the components have had treeTotal together, it takes only quick ones.
+const (
+	treeSeconds = 4
+	treeTotal   = 12
+	treeQuick   = 0.02
+)
+
+// auto is the method Auto.
+func (s *solver) auto(ctx context.Context, m *model.Model) (*Result, error) {
+	if r, err := s.fieldFree(ctx, m); r != nil || err != nil {
+		return r, err
+	}
+	parts := partsOf(m)
+	total := &Result{Sign: 1, Exact: true, BP: &BPResult{Converged: true}}
+	for _, part := range parts {
+		r, err := s.autoPart(ctx, part.Model)
+		if err != nil || r.Sign == 0 {
+			return r, err
+		}
+		total.join(r)
+	}
+	return total, nil
+}
+
+// smallComponent is the size up to which a component costs the junction tree
+// less than a method of its own would cost to set up.
+const smallComponent = 12
+
+// partsOf splits m into its connected components, the largest first, and then
+// all the small ones as one. Vars is nil where a part is the whole.
+func partsOf(m *model.Model) []reduce.Component {
+	if m.Lattice != nil {
+		return []reduce.Component{{Model: m}}
+	}
+	var parts []reduce.Component
+	components := reduce.Components(m)
+	small := reduce.Component{Model: &model.Model{Offset: m.Offset}, Vars: []int32{}}
+	for _, c := range components {
+		if c.Model.NumVars > smallComponent {
+			parts = append(parts, c)
+		} else {
+			appendComponent(&small, c)
+		}
+	}
+	if len(components) <= 1 || len(parts) == 0 {
+		return []reduce.Component{{Model: m}}
+	}
+	slices.SortStableFunc(parts, func(a, b reduce.Component) int { return b.Model.NumVars - a.Model.NumVars })
+	if small.Model.NumVars > 0 {
+		parts = append(parts, small)
+	}
+	for k := range parts {
+		parts[k].Model.Offset = 0
+	}
+	parts[0].Model.Offset = m.Offset
+	return parts
+}
+
+func appendComponent(to *reduce.Component, c reduce.Component) {
+	m, shift := to.Model, int32(to.Model.NumVars)
+	to.Vars = append(to.Vars, c.Vars...)
+	m.NumVars += c.Model.NumVars
+	m.Fields = append(m.Fields, make([]float64, c.Model.NumVars)...)
+	copy(m.Fields[shift:], c.Model.Fields)
+	m.Couplings = append(m.Couplings, c.Model.Couplings...)
+	for _, e := range c.Model.Edges {
+		m.Edges = append(m.Edges, [2]int32{e[0] + shift, e[1] + shift})
+	}
+	for _, f := range c.Model.Factors {
+		f.Vars = slices.Clone(f.Vars)
+		for i := range f.Vars {
+			f.Vars[i] += shift
+		}
+		m.Factors = append(m.Factors, f)
+	}
+}
+
+// autoPart takes the first of an exact Pfaffian, the junction tree and the
+// estimate that applies.
+func (s *solver) autoPart(ctx context.Context, m *model.Model) (*Result, error) {
+	if r, err := s.exactPfaffian(ctx, m); r != nil || err != nil {
+		return r, err
+	}
+	tree, err := s.affordableTree(ctx, m, false)
+	if err != nil {
+		return nil, err
+	}
+	if tree != nil {
+		return s.sumOver(ctx, m, tree)
+	}
+	c, err := s.correct(ctx, m)
+	if errors.Is(err, ErrEstimate) && s.opts.Precision == 0 {
+		c.warn("%v; the result is BP's", err)
+		return c.Result, nil
+	}
+	return c.Result, err
+}
+
+// exactPfaffian returns nil unless a Pfaffian gives m's ln Z exactly.
+func (s *solver) exactPfaffian(ctx context.Context, m *model.Model) (*Result, error) {
+	free := m
+	if !negligibleFields(m) {
+		free = withGhost(m)
+	}
+	if free == nil || !reduce.FieldFree(&model.Model{Factors: m.Factors}) || slices.ContainsFunc(m.Factors, isLarge) {
+		return nil, nil
+	}
+	method := s.fieldFree
+	if len(m.Factors) > 0 {
+		method = s.symmetricFactors
+	}
+	r, err := method(ctx, free)
+	if r != nil && free != m {
+		r.BP = nil // it was that of another graph
+	}
+	return r, err
+}
+
+// symmetricFactors is fieldFree for a model with tables. Their weights have
+// only 53 bits, so it declines where those are too few.
+func (s *solver) symmetricFactors(ctx context.Context, m *model.Model) (*Result, error) {
+	free := *m
+	free.Fields = nil
+	a, err := s.analyse(ctx, &free, graphOf(&free, nil).Graph, nil)
+	if err != nil || a.evaluator == nil {
+		return nil, err
+	}
+	c, err := s.correct(ctx, &free)
+	if errors.Is(err, ErrEstimate) || err == nil && (!c.Exact || len(c.Warnings) > 0) {
+		return nil, nil
+	}
+	return c.Result, err
+}
+
+// affordableTree returns the junction tree of m, or nil if it takes too long
+// or does not fit.
+func (s *solver) affordableTree(ctx context.Context, m *model.Model, marginals bool) (*jtree.Plan, error) {
+	limits := jtree.Limits{Seconds: treeSeconds, Marginals: marginals}
+	if s.treeSeconds > treeTotal {
+		limits.Seconds = treeQuick
+	}
+	tree, err := s.junctionTree(ctx, m, limits)
+	if _, tooWide := errors.AsType[*jtree.TooWideError](err); tooWide {
+		return nil, nil
+	}
+	if err == nil {
+		s.treeSeconds += tree.Seconds
+	}
+	return tree, err
+}

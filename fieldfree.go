@@ -1,0 +1,97 @@
+package planarz
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/planarz/planarz/internal/loops"
+	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/internal/reduce"
+	"github.com/planarz/planarz/model"
+)
+
+// negligibleFields reports whether fields of this total size are lost in the
+// rounding of ln Z. They add ln⟨cosh Σ h s⟩ ≤ (Σ|h|)²/2 to it. Tables that
+// cancel each other's fields leave such a rest.
+func negligibleFields(m *model.Model) bool {
+	total := sumAbs(m.Fields)
+	return total*total <= epsilon*float64(m.NumVars)
+}
+
+// fieldFree returns the exact ln Z of a planar pairwise model without fields,
+//
+//	Z = 2^N · Π cosh J · z∅ with the weights tanh J,
+//
+// and nil for any other model. It is correct at the symmetric fixed point,
+// spared BP's allocations.
+func (s *solver) fieldFree(ctx context.Context, m *model.Model) (*Result, error) {
+	if len(m.Factors) > 0 || !negligibleFields(m) {
+		return nil, nil
+	}
+	a, err := s.analyse(ctx, m, loops.Graph{Spins: m.NumVars, Edges: m.Edges}, nil)
+	if err != nil || a.evaluator == nil || a.dropped > 0 {
+		return nil, err
+	}
+	if a.buffer == nil {
+		a.buffer = mem.Make[float64](len(m.Edges))
+	}
+	start := time.Now()
+	logCosh, err := par.Sum(ctx, s.opts.Threads, len(m.Edges), 1<<15, func(lo, hi int) float64 {
+		return tanhAndLogCosh(a.buffer[lo:hi], m.Couplings[lo:hi])
+	})
+	if err != nil {
+		return nil, err
+	}
+	bethe := m.Offset + float64(m.NumVars)*math.Ln2 + logCosh
+	r := &Result{LogZ: bethe, Sign: 1, RoundingError: termError(m), BP: &BPResult{LogZ: bethe, Converged: true}}
+	since(&s.times.BP, start)
+	z, err := s.sum(ctx, a, loops.Weights{C: a.buffer, K: m.Couplings})
+	if err := r.apply(z, err); err != nil {
+		return nil, err
+	}
+	r.Exact = z.Error <= worstExact
+	return r, nil
+}
+
+// tanhAndLogCosh sets c to tanh j and returns Σ ln cosh j, with one exponential
+// an edge and one logarithm for each 64.
+func tanhAndLogCosh(c, j []float64) float64 {
+	var total par.Accumulator
+	for chunk := range slices.Chunk(j, 64) {
+		sum, product := 0.0, 1.0
+		for k, x := range chunk {
+			t := math.Exp(-2 * math.Abs(x))
+			c[k] = math.Copysign((1-t)/(1+t), x)
+			sum, product = sum+math.Abs(x), product*(1+t)/2
+		}
+		total.Add(sum + math.Log(product))
+		c = c[len(chunk):]
+	}
+	return total.Value()
+}
+
+// withGhost returns m with its fields turned into couplings to one more spin,
+// and half its weight. That has the same Z and no fields. It returns nil if the
+// factors have fields of their own, or if the graph is plainly not planar.
+func withGhost(m *model.Model) *model.Model {
+	ghost := &model.Model{NumVars: m.NumVars + 1, Offset: m.Offset - math.Ln2,
+		Edges: slices.Clip(m.Edges), Couplings: slices.Clip(m.Couplings), Factors: m.Factors}
+	fields := 0
+	for _, h := range m.Fields {
+		if h != 0 {
+			fields++
+		}
+	}
+	if l := m.Lattice; l != nil && (l.Periodic || fields > 2*(l.Rows+l.Cols)) || len(m.Edges)+fields > 3*m.NumVars || !reduce.FieldFree(ghost) {
+		return nil
+	}
+	for v, h := range m.Fields {
+		if h != 0 {
+			ghost.Edges, ghost.Couplings = append(ghost.Edges, [2]int32{int32(v), int32(m.NumVars)}), append(ghost.Couplings, h)
+		}
+	}
+	return ghost
+}

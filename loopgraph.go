@@ -1,0 +1,173 @@
+package planarz
+
+import (
+	"math"
+	"slices"
+
+	"github.com/planarz/planarz/bp"
+	"github.com/planarz/planarz/internal/loops"
+	"github.com/planarz/planarz/internal/subgraph"
+	"github.com/planarz/planarz/model"
+)
+
+// loopGraph is a model as the loop sum sees it. Its edges are the model's and
+// then the factors of two variables; its triples are the larger factors.
+type loopGraph struct {
+	loops.Graph
+	pairs   []int // the factor of each edge that is not one of the model's
+	triples []triple
+	partial int // factors with more than three variables on loops
+}
+
+// triple is a factor and the places in its scope that loops may pass through.
+type triple struct {
+	factor int
+	places [3]int
+}
+
+// graphOf returns the graph of m. Of a factor with more than three variables
+// it keeps the three that carry the heaviest loops under the given beliefs.
+func graphOf(m *model.Model, beliefs *bp.Result) *loopGraph {
+	g := &loopGraph{Graph: loops.Graph{Spins: m.NumVars, Edges: slices.Clip(m.Edges)}}
+	var onLoop [][]bool
+	for f, factor := range m.Factors {
+		vars, places := factor.Vars, [3]int{0, 1, 2}
+		switch {
+		case len(vars) < 2:
+			continue
+		case len(vars) == 2:
+			g.Edges, g.pairs = append(g.Edges, [2]int32(vars)), append(g.pairs, f)
+			continue
+		case len(vars) > 3:
+			if onLoop == nil {
+				_, onLoop = coreOf(m)
+			}
+			var whole bool
+			if places, whole = heaviestPlaces(beliefs, f, onLoop[f]); !whole {
+				g.partial++
+			}
+		}
+		g.Triples = append(g.Triples, [3]int32{vars[places[0]], vars[places[1]], vars[places[2]]})
+		g.triples = append(g.triples, triple{f, places})
+	}
+	return g
+}
+
+// coreOf marks the edges, and the legs of each factor, that lie in the 2-core
+// of the factor graph.
+func coreOf(m *model.Model) (edges []bool, legs [][]bool) {
+	links := slices.Clip(m.Edges)
+	for f, factor := range m.Factors {
+		for _, v := range factor.Vars {
+			links = append(links, [2]int32{int32(m.NumVars + f), v})
+		}
+	}
+	core := subgraph.Core(m.NumVars+len(m.Factors), links)
+	edges, core = core[:len(m.Edges)], core[len(m.Edges):]
+	for _, factor := range m.Factors {
+		legs, core = append(legs, core[:len(factor.Vars)]), core[len(factor.Vars):]
+	}
+	return edges, legs
+}
+
+// maxCandidates bounds the search of heaviestPlaces, each pair of which costs a
+// pass over the table.
+const maxCandidates = 6
+
+// heaviestPlaces chooses three places of factor f, and reports whether they are
+// all that lie on loops.
+func heaviestPlaces(beliefs *bp.Result, f int, onLoop []bool) (best [3]int, whole bool) {
+	var places, rest []int
+	for i, on := range onLoop {
+		if on {
+			places = append(places, i)
+		} else {
+			rest = append(rest, i)
+		}
+	}
+	if len(places) <= 3 {
+		best = [3]int(append(places, rest...))
+		slices.Sort(best[:])
+		return best, true
+	}
+	places = places[:min(len(places), maxCandidates)]
+	var weight [maxCandidates][maxCandidates]float64
+	heaviest := -1.0
+	for k := range places {
+		for j := range k {
+			weight[j][k] = math.Abs(beliefs.Moment(f, places[j], places[k]))
+			for i := range j {
+				if w := weight[i][j] + weight[i][k] + weight[j][k]; w > heaviest {
+					heaviest, best = w, [3]int{places[i], places[j], places[k]}
+				}
+			}
+		}
+	}
+	return best, false
+}
+
+// weights returns the loop weights of eq. 5.
+func (g *loopGraph) weights(m *model.Model, beliefs *bp.Result) loops.Weights {
+	w := loops.Weights{C: beliefs.Correlations(), K: beliefs.Couplings()}
+	for _, f := range g.pairs {
+		c := beliefs.Moment(f, 0, 1)
+		if t := m.Factors[f].Table; c != 0 && (t[0] == 0 && t[3] == 0 || t[1] == 0 && t[2] == 0) {
+			c = math.Copysign(1, c)
+		}
+		c = max(-1, min(c, 1))
+		w.C, w.K = append(w.C, c), append(w.K, math.Atanh(c))
+	}
+	for _, t := range g.triples {
+		p := t.places
+		w.C = append(w.C, beliefs.Moment(t.factor, p[1], p[2]), beliefs.Moment(t.factor, p[0], p[2]), beliefs.Moment(t.factor, p[0], p[1]))
+	}
+	return w
+}
+
+// importance rates each link by what it multiplies a loop with, at the most.
+func (g *loopGraph) importance(w loops.Weights) []float64 {
+	worth := make([]float64, len(w.C))
+	for k, c := range w.C[:len(g.Edges)] {
+		worth[k] = min(1, math.Abs(c))
+	}
+	for k := len(g.Edges); k < len(worth); k += 3 {
+		for i := range 3 {
+			worth[k+i] = min(1, math.Sqrt(max(math.Abs(w.C[k+(i+1)%3]), math.Abs(w.C[k+(i+2)%3]))))
+		}
+	}
+	return worth
+}
+
+// branchings counts the variables and factors of m at which three or more links
+// of the 2-core meet, and reports whether it has any loop at all. Without
+// branchings the series has no term but z∅.
+func branchings(m *model.Model) (count int, looped bool) {
+	if l := m.Lattice; l != nil && len(m.Factors) == 0 && min(l.Rows, l.Cols) > 2 {
+		return m.NumVars - 4, true // at least
+	}
+	edges, legs := coreOf(m)
+	degree := make([]int32, m.NumVars+len(m.Factors))
+	meet := func(u, v int32) {
+		degree[u]++
+		degree[v]++
+		looped = true
+	}
+	for e, on := range edges {
+		if on {
+			meet(m.Edges[e][0], m.Edges[e][1])
+		}
+	}
+	for f, factor := range m.Factors {
+		for i, v := range factor.Vars {
+			if legs[f][i] {
+				meet(int32(m.NumVars+f), v)
+			}
+		}
+	}
+	for _, d := range degree {
+		if d > 2 {
+			count++
+		}
+	}
+	return count, looped
+}

@@ -1,0 +1,134 @@
+package planarz
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/planarz/planarz/bp"
+	"github.com/planarz/planarz/internal/frontal"
+	"github.com/planarz/planarz/internal/loops"
+	"github.com/planarz/planarz/model"
+)
+
+// corrected is BP's fixed point and the loop sum there.
+type corrected struct {
+	*Result
+	beliefs  *bp.Result
+	graph    *loopGraph
+	analysis *analysis
+	weights  loops.Weights
+}
+
+// pfaffian is the method Pfaffian.
+func (s *solver) pfaffian(ctx context.Context, m *model.Model) (*Result, error) {
+	if r, err := s.fieldFree(ctx, m); r != nil || err != nil {
+		return r, err
+	}
+	c, err := s.correct(ctx, m)
+	return c.Result, err
+}
+
+// bethe is the method BP.
+func (s *solver) bethe(ctx context.Context, m *model.Model) (*Result, error) {
+	_, r, err := s.propagate(ctx, m)
+	if err == nil && r.Sign != 0 {
+		_, looped := branchings(m)
+		r.Exact = !looped && r.BP.Converged
+	}
+	return r, err
+}
+
+// propagate runs BP, and returns the fixed point also as a Result.
+func (s *solver) propagate(ctx context.Context, m *model.Model) (*bp.Result, *Result, error) {
+	defer since(&s.times.BP, time.Now())
+	b, err := bp.Run(ctx, m, s.opts.BP)
+	if err != nil {
+		return nil, nil, err
+	}
+	if math.IsInf(b.LogZ, -1) {
+		return b, zeroResult(BP), nil
+	}
+	r := &Result{LogZ: b.LogZ, Sign: 1, Method: BP, PrecisionBits: 53, BP: &BPResult{b.LogZ, b.Converged, b.Residual, b.Sweeps}}
+	r.RoundingError = termError(m)
+	if b.Converged {
+		r.RoundingError += b.Residual * sizeOf(m).links
+	} else {
+		r.warn("BP did not converge (residual %.2g after %d sweeps), so the estimate may be far off", b.Residual, b.Sweeps)
+	}
+	return b, r, nil
+}
+
+// correct computes Z∅ = Z_BP · z∅. If the error matches ErrEstimate, the Result
+// is BP's.
+func (s *solver) correct(ctx context.Context, m *model.Model) (c corrected, err error) {
+	if c.beliefs, c.Result, err = s.propagate(ctx, m); err != nil || c.Sign == 0 {
+		return c, err
+	}
+	start := time.Now()
+	c.graph = graphOf(m, c.beliefs)
+	c.weights = c.graph.weights(m, c.beliefs)
+	since(&s.times.BP, start)
+	c.analysis, err = s.analyse(ctx, m, c.graph.Graph, func() []float64 { return c.graph.importance(c.weights) })
+	if err != nil {
+		return c, err
+	}
+	z, err := s.sum(ctx, c.analysis, c.weights)
+	if err := c.apply(z, err); err != nil {
+		return c, err
+	}
+	if c.DroppedEdges = c.analysis.dropped; c.DroppedEdges > 0 {
+		c.warn("the graph is not planar: the loop correction leaves out %s", count(c.DroppedEdges, "edge"))
+	}
+	if c.graph.partial > 0 {
+		c.warn("%s of more than three variables: the loop correction follows only three variables of each", count(c.graph.partial, "factor"))
+	}
+	if c.BP.Converged && c.DroppedEdges == 0 && c.graph.partial == 0 {
+		// Without fields every branching of odd degree has the weight 0.
+		symmetric := c.beliefs.Solver == "symmetry" && !slices.ContainsFunc(m.Factors, isLarge)
+		forks := 0
+		if !symmetric {
+			forks, _ = branchings(m)
+		}
+		c.Exact = forks == 0 && z.Error <= worstExact
+	}
+	return c, nil
+}
+
+func isLarge(f model.Factor) bool { return len(f.Vars) > 3 }
+
+// worstExact is the largest rounding error of a loop sum that is still called exact.
+const worstExact = 1e-3
+
+// apply multiplies BP's estimate in r by the loop sum z, or turns the error that
+// came with z, or its sign, into the caller's error.
+func (r *Result) apply(z frontal.Result, err error) error {
+	switch {
+	case errors.Is(err, loops.ErrCancelled):
+		return fmt.Errorf("%w: %w, and Z may be 0; the method exact can tell", ErrEstimate, err)
+	case err != nil:
+		return err
+	case math.IsInf(z.Error, 1):
+		return fmt.Errorf("%w: with %d bits the Pfaffian is lost in rounding; ask for more, or leave the precision automatic", ErrEstimate, z.Bits)
+	case z.Sign() <= 0:
+		return fmt.Errorf("%w: the loop correction z∅ is negative (−exp(%.6g)), so Z∅ has no logarithm; BP alone gives ln Z = %.10g",
+			ErrEstimate, z.LogAbs, r.LogZ)
+	}
+	r.Method, r.PrecisionBits = Pfaffian, z.Bits
+	r.LogZ += z.LogAbs
+	r.RoundingError += z.Error
+	if z.Doubtful {
+		r.warn("with %d bits, rounding may have moved ln Z by %.1g", z.Bits, z.Error)
+	}
+	return nil
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
