@@ -53,12 +53,15 @@ func (j *job) only(g *graph, use []bool) *graph {
 	return &graph{n: g.n, edges: g.edges, weight: g.weight, start: start[:g.n+1], links: links}
 }
 
-// ranked is only, with each vertex's heaviest edges first.
+// ranked is only, with the heaviest edges first at each vertex of degree above fanOut.
 func (j *job) ranked(g *graph, use []bool) *graph {
 	g = j.only(g, use)
 	for v := int32(0); int(v) < g.n && !j.stopped(); v++ {
-		slices.SortFunc(g.around(v), func(a, b link) int {
-			return cmp.Or(cmp.Compare(g.weight[b.dart>>1], g.weight[a.dart>>1]), cmp.Compare(a.dart, b.dart))
+		if len(g.around(v)) <= fanOut {
+			continue
+		}
+		slices.SortStableFunc(g.around(v), func(a, b link) int {
+			return cmp.Compare(g.weight[b.dart>>1], g.weight[a.dart>>1])
 		})
 	}
 	return g

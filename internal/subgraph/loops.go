@@ -1,7 +1,9 @@
 package subgraph
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/planarz/planarz/internal/mem"
 )
@@ -84,11 +86,11 @@ func (g *graph) shortPaths(u, v int32, closing []float64) (two, three float64) {
 		onward := 0.0
 		for _, c := range g.heaviest(b.to) {
 			if w := closing[c.to]; w != 0 && c.to != v {
-				onward += float64(g.weight[c.dart>>1] * w)
+				onward += g.weight[c.dart>>1] * w
 			}
 		}
-		two += float64(g.weight[b.dart>>1] * closing[b.to])
-		three += float64(g.weight[b.dart>>1] * onward)
+		two += g.weight[b.dart>>1] * closing[b.to]
+		three += g.weight[b.dart>>1] * onward
 	}
 	return two, three
 }
@@ -152,4 +154,54 @@ func (l *loops) upTo(length uint8) []bool {
 		use[e] = l.length[e] <= length
 	}
 	return use
+}
+
+// lengths lists the lengths that occur, ascending, and gives the one that covers
+// nine tenths of the edges on a short loop, or 0 if there is no such edge.
+func (l *loops) lengths() (lengths []uint8, typical uint8) {
+	var count [noLoop + 1]int
+	for _, length := range l.length {
+		count[length]++
+	}
+	wanted := (len(l.length) - count[noLoop]) * 9 / 10
+	for length, c := range count {
+		if c > 0 {
+			lengths = append(lengths, uint8(length))
+			if wanted > 0 {
+				typical, wanted = uint8(length), wanted-c
+			}
+		}
+	}
+	return lengths, typical
+}
+
+func (l *loops) sum(edges []int32) (worth float64) {
+	for _, e := range edges {
+		worth += l.worth[e]
+	}
+	return worth
+}
+
+// order lists the edges by falling worth, and those on no loop by falling weight. In
+// a large graph only the binary exponents count, so that the list is a few sweeps
+// through memory.
+func (l *loops) order(g *graph) []int32 {
+	key := func(e int32) float64 { return max(l.worth[e], g.weight[e]*0x1p-900) }
+	class := func(e int32) uint64 { return 2047 - math.Float64bits(key(e))>>52 }
+	order := mem.Make[int32](len(g.edges))
+	var at [2049]int32
+	for e := range int32(len(order)) {
+		at[class(e)+1]++
+	}
+	for c := range len(at) - 1 {
+		at[c+1] += at[c]
+	}
+	for e := range int32(len(order)) {
+		order[at[class(e)]] = e
+		at[class(e)]++
+	}
+	if len(order) < largeGraph {
+		slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(key(b), key(a)) })
+	}
+	return order
 }

@@ -18,6 +18,8 @@ const (
 	leastWeight = 1e-9
 	// exactBudget bounds the edges that the planarity tests of one completion visit.
 	exactBudget = 8_000_000
+	// largeGraph is the number of edges from which the cache decides the time.
+	largeGraph = 1 << 17
 )
 
 // Planar marks the edges of a planar subgraph that keeps as much as it can of the
@@ -30,7 +32,8 @@ const (
 //   - all edges on loops up to the greatest length that is still planar, which
 //     strips a lattice of its long edges however strong they are;
 //   - discs grown face by face, which cuts a torus open along a seam;
-//   - in a small graph, one edge after another by the worth of its loops.
+//   - one edge after another by the worth of its loops, for graphs that are small
+//     or far from any surface.
 //
 // Further edges are added where they fit. Up to some thousands of edges that is
 // decided by planarity tests and the result is maximal; beyond, the drawing is
@@ -93,94 +96,48 @@ func (j *job) choose(g *graph) []bool {
 		return all
 	}
 	l := j.findLoops(j.ranked(g, all))
+	order := l.order(g)
 	lengths, typical := l.lengths()
+	small := int64(m)*int64(min(m, 3*g.n)) <= 3*exactBudget
 
-	// Planarity is monotone in the length, and the longest is known to fail.
-	fits := sort.Search(max(0, len(lengths)-1), func(i int) bool { return !j.planar(g, l.upTo(lengths[i])) })
-	var limit uint8
-	if fits > 0 {
-		limit = lengths[fits-1]
-	}
-	small := m*min(m, 3*g.n) <= 2*exactBudget
-	var drawings []*drawing
-	if fits > 0 || typical == 0 {
-		drawings = append(drawings, j.embed(g, l.upTo(limit)))
-	}
-	if limit < typical || small {
-		use := l.upTo(typical)
-		drawings = append(drawings, j.growDiscs(j.ranked(g, use), j.byWorth(g, l, use, true)))
-	}
 	var candidates [][]bool
-	for _, d := range drawings {
-		j.fill(d, j.byWorth(g, l, d.keep, false))
-		if rest := j.byWorth(g, l, d.keep, false); small || len(rest)*(m-len(rest)) <= exactBudget && m < exactBudget/64 {
+	// offer adds what fits to a drawing, and tells whether little is left out.
+	offer := func(d *drawing) bool {
+		j.fill(d, among(order, d.keep, false))
+		rest := among(order, d.keep, false)
+		if small || m < largeGraph && int64(len(rest))*int64(m-len(rest)) <= exactBudget {
 			j.complete(g, d.keep, rest)
 		}
 		candidates = append(candidates, d.keep)
+		return l.sum(rest) <= l.sum(order)/10
+	}
+
+	// Planarity is monotone in the length, and the longest is known to fail.
+	fits := sort.Search(max(0, len(lengths)-1), func(i int) bool { return !j.planar(g, l.upTo(lengths[i])) })
+	good := fits > 0 && offer(j.embed(g, l.upTo(lengths[fits-1]))) && lengths[fits-1] >= typical
+	if small || !good {
+		use := l.upTo(typical)
+		good = offer(j.growDiscs(j.ranked(g, use), among(order, use, true)))
 	}
 	if small {
 		keep := make([]bool, m)
-		j.complete(g, keep, j.byWorth(g, l, keep, false))
+		j.complete(g, keep, order)
 		candidates = append(candidates, keep)
+	} else if !good {
+		offer(newDrawing(g))
 	}
 	return j.best(g, candidates)
 }
 
-// lengths lists the lengths that occur, ascending, and gives the one that covers
-// nine tenths of the edges on a short loop, or 0 if there is no such edge.
-func (l *loops) lengths() (lengths []uint8, typical uint8) {
-	var count [noLoop + 1]int
-	for _, length := range l.length {
-		count[length]++
-	}
-	wanted := (len(l.length) - count[noLoop]) * 9 / 10
-	for length, c := range count {
-		if c > 0 {
-			lengths = append(lengths, uint8(length))
-			if wanted > 0 {
-				typical, wanted = uint8(length), wanted-c
-			}
-		}
-	}
-	return lengths, typical
-}
-
-// byWorth lists the edges whose mark is want, by falling worth and then weight.
-func (j *job) byWorth(g *graph, l *loops, marks []bool, want bool) []int32 {
-	var order []int32
-	for e, mark := range marks {
-		if mark == want {
-			order = append(order, int32(e))
-		}
-	}
-	// The leading bits of a positive float order it finely enough.
-	for _, key := range [][]float64{g.weight, l.worth} {
-		for _, shift := range []int{41, 52} {
-			if j.err == nil {
-				order, j.err = sortByDigit(order, key, shift), j.ctx.Err()
-			}
-		}
-	}
-	return order
-}
-
-// sortByDigit is one stable, descending pass of a radix sort on 11 bits of the keys.
-func sortByDigit(order []int32, key []float64, shift int) []int32 {
-	const radix = 1 << 11
-	digit := func(e int32) uint64 { return ^math.Float64bits(key[e]) >> shift % radix }
-	var at [radix + 1]int32
+// among lists, in order, the edges whose mark is want.
+func among(order []int32, marks []bool, want bool) []int32 {
+	list := mem.Make[int32](len(order))[:0]
 	for _, e := range order {
-		at[digit(e)+1]++
+		if marks[e] == want {
+			list = append(list, e)
+		}
 	}
-	for i := range radix {
-		at[i+1] += at[i]
-	}
-	sorted := mem.Make[int32](len(order))
-	for _, e := range order {
-		sorted[at[digit(e)]] = e
-		at[digit(e)]++
-	}
-	return sorted
+	return list
 }
 
 // best returns the candidate whose short loops are worth most.

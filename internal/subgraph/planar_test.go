@@ -88,22 +88,23 @@ func grid(side int) [][2]int32 {
 
 // families are non-planar graphs of about side² vertices or edges.
 var families = []struct {
-	name string
-	make func(side int) (int, [][2]int32)
+	name  string
+	share float64 // of the edges, that a fair answer keeps at side 110
+	make  func(side int) (int, [][2]int32)
 }{
-	{"long edges", func(s int) (int, [][2]int32) { return withRandom(s*s, grid(s), 20, 1) }},
-	{"torus", func(s int) (int, [][2]int32) { return graphs.Torus(s, s) }},
-	{"torus and long edges", func(s int) (int, [][2]int32) {
+	{"long edges", 0.999, func(s int) (int, [][2]int32) { return withRandom(s*s, grid(s), 20, 1) }},
+	{"torus", 0.99, func(s int) (int, [][2]int32) { return graphs.Torus(s, s) }},
+	{"torus and long edges", 0.99, func(s int) (int, [][2]int32) {
 		n, edges := graphs.Torus(s, s)
 		return withRandom(n, edges, 20, 1)
 	}},
-	{"knight's moves", func(s int) (int, [][2]int32) { return withOffsets(s, grid(s), 500, [2]int{1, 2}) }},
-	{"crossed diagonals", func(s int) (int, [][2]int32) {
+	{"knight's moves", 0.98, func(s int) (int, [][2]int32) { return withOffsets(s, grid(s), 500, [2]int{1, 2}) }},
+	{"crossed diagonals", 0.99, func(s int) (int, [][2]int32) {
 		_, edges := graphs.Triangular(s, s)
 		return withOffsets(s, edges, 500, [2]int{1, -1})
 	}},
-	{"eight neighbours", func(s int) (int, [][2]int32) { return withOffsets(s, grid(s), 1, [2]int{1, 1}, [2]int{1, -1}) }},
-	{"cubic", func(s int) (n int, edges [][2]int32) {
+	{"eight neighbours", 0.55, func(s int) (int, [][2]int32) { return withOffsets(s, grid(s), 1, [2]int{1, 1}, [2]int{1, -1}) }},
+	{"cubic", 0.5, func(s int) (n int, edges [][2]int32) {
 		k := int(math.Cbrt(float64(s * s)))
 		for v := range k * k * k {
 			for _, stride := range []int{1, k, k * k} {
@@ -114,19 +115,19 @@ var families = []struct {
 		}
 		return k * k * k, edges
 	}},
-	{"apex", func(s int) (int, [][2]int32) {
+	{"apex", 0.6, func(s int) (int, [][2]int32) {
 		edges := grid(s)
 		for v := range int32(s * s) {
 			edges = append(edges, [2]int32{v, int32(s * s)})
 		}
 		return s*s + 1, edges
 	}},
-	{"triangulation and long edges", func(s int) (int, [][2]int32) {
+	{"triangulation and long edges", 0.995, func(s int) (int, [][2]int32) {
 		n, edges := graphs.Triangulation(s*s, 1)
 		return withRandom(n, edges, 20, 1)
 	}},
-	{"random", func(s int) (int, [][2]int32) { return withRandom(s*s, nil, 2*s*s, 1) }},
-	{"complete", graphs.Complete},
+	{"random", 0.49, func(s int) (int, [][2]int32) { return withRandom(s*s, nil, 2*s*s, 1) }},
+	{"complete", 0.05, graphs.Complete},
 }
 
 func TestSmallGraphsAreMaximal(t *testing.T) {
@@ -169,6 +170,41 @@ func TestStrongLongEdgesGo(t *testing.T) {
 	}
 }
 
+func TestLargeGraphs(t *testing.T) {
+	for _, family := range families {
+		t.Run(family.name, func(t *testing.T) {
+			n, edges := family.make(110)
+			n, edges = graphs.Shuffle(n, edges, 1)
+			w := weights(len(edges), 1)
+			kept, _ := split(t, n, edges, w)
+			if again, _ := split(t, n, edges, w); !slices.Equal(kept, again) {
+				t.Error("two calls differ")
+			}
+			if got := float64(len(kept)) / float64(len(edges)); got < family.share {
+				t.Errorf("kept %.3f of the edges, want %.3f", got, family.share)
+			}
+		})
+	}
+}
+
+func TestTorusLosesASeam(t *testing.T) {
+	for _, side := range []int{10, 80, 300} {
+		n, edges := graphs.Torus(side, side)
+		n, edges = graphs.Shuffle(n, edges, 1)
+		if _, dropped := split(t, n, edges, slices.Repeat([]float64{0.4}, len(edges))); len(dropped) > 2*side {
+			t.Errorf("side %d: dropped %d edges", side, len(dropped))
+		}
+	}
+}
+
+func TestLoopsAndTreesStay(t *testing.T) {
+	edges := [][2]int32{{0, 0}, {0, 1}, {1, 2}, {2, 1}, {2, 3}}
+	keep, err := Planar(t.Context(), 5, edges, make([]float64, len(edges)))
+	if err != nil || slices.Contains(keep, false) {
+		t.Errorf("got %v, %v", keep, err)
+	}
+}
+
 func TestRejects(t *testing.T) {
 	for name, c := range map[string]struct {
 		edge   [2]int32
@@ -194,10 +230,11 @@ func (c *countdown) Err() error {
 }
 
 func TestCancelAtAnyStage(t *testing.T) {
-	for _, family := range families[:3] {
-		n, edges := family.make(48)
+	for i, side := range []int{12, 64, 16, 24, 24, 44} {
+		family := families[i]
+		n, edges := family.make(side)
 		w := weights(len(edges), 1)
-		for looks := 0; ; looks += 1 + looks/16 {
+		for looks := 0; ; looks += 1 + looks/8 {
 			ctx := &countdown{t.Context(), looks}
 			_, err := Planar(ctx, n, edges, w)
 			if errors.Is(err, context.Canceled) != (ctx.left < 0) {
