@@ -85,7 +85,7 @@ func ReadEvidence(ctx context.Context, r io.Reader) (Evidence, error) {
 		return nil, err
 	}
 	s := scan.NewScanner(in)
-	s.Commas = true
+	s.SeparateBy(',')
 	if !s.More() {
 		return nil, emptyError(s, "the file is empty: write 0 for no evidence")
 	}

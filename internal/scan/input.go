@@ -190,14 +190,13 @@ func wideEncoding(head []byte) encoding.Encoding {
 	return nil
 }
 
-// Head returns up to 64 KiB from the start of the input without consuming
-// them, and whether they are all of it.
-func (in *Input) Head() (head []byte, whole bool, err error) {
-	head, err = in.Peek(bufferSize)
+// Head returns up to 64 KiB from the start of the input without consuming them.
+func (in *Input) Head() ([]byte, error) {
+	head, err := in.Peek(bufferSize)
 	if errors.Is(err, io.EOF) {
-		return head, true, nil
+		return head, nil
 	}
-	return head, false, err
+	return head, err
 }
 
 // Extension returns the extension of a file name in lower case, without the dot

@@ -13,25 +13,50 @@ import (
 // decimal comma, but not both in one file, where one of them might be grouping
 // thousands.
 type Numbers struct {
-	point, comma bool // the decimal marks met so far
+	point, comma bool  // the decimal marks met so far
+	certain      bool  // whether commas are known to be decimal marks
+	doubt        error // about the first number like 1,234
 }
 
-// ExpectCommas declares that a comma is the decimal mark, even in 1,234.
-func (p *Numbers) ExpectCommas() { p.comma = true }
+// ExpectCommas declares that a comma is a decimal mark, even in 1,234.
+func (p *Numbers) ExpectCommas() { p.certain = true }
+
+// Doubt returns an error if every comma in the file might group thousands. Call
+// it after the last number.
+func (p *Numbers) Doubt() error {
+	if p.certain {
+		return nil
+	}
+	return p.doubt
+}
+
+// ErrNotNumber is the cause when a token does not even look like a number.
+var ErrNotNumber = errors.New("is not a number")
 
 var respell = strings.NewReplacer("−", "-", "–", "-", "D", "e", "d", "e", "*^", "e", ",", ".")
 
 // Parse reads a finite decimal number. It also takes Fortran's and
 // Mathematica's exponents and a typographic minus. A number that would overflow
 // or be rounded to zero is an error.
-func (p *Numbers) Parse(token []byte) (float64, error) {
+func (p *Numbers) Parse(token []byte, line int) (float64, error) {
+	if len(token) < fastBytes && !p.comma {
+		var padded [fastBytes]byte
+		copy(padded[:], token)
+		if x, n, point := fastFloat(&padded); n > 0 && n == len(token) {
+			p.point = p.point || point
+			return x, nil
+		}
+	}
+	if len(token) > MaxToken {
+		return 0, fmt.Errorf("%s %w: it is longer than the limit of %d bytes", Quote(token), ErrNotNumber, MaxToken)
+	}
 	x, err := strconv.ParseFloat(string(token), 64)
 	if errors.Is(err, strconv.ErrSyntax) {
 		x, err = strconv.ParseFloat(respell.Replace(string(token)), 64)
 	}
 	switch {
 	case errors.Is(err, strconv.ErrSyntax) || bytes.ContainsAny(token, "xX_"):
-		return 0, fmt.Errorf("%s is not a number", Quote(token))
+		return 0, fmt.Errorf("%s %w", Quote(token), ErrNotNumber)
 	case err != nil:
 		return 0, fmt.Errorf("%s is too large for a finite float64", Quote(token))
 	case math.IsNaN(x) || math.IsInf(x, 0):
@@ -40,8 +65,10 @@ func (p *Numbers) Parse(token []byte) (float64, error) {
 		return 0, fmt.Errorf("%s is too small for a float64 and would become zero", Quote(token))
 	}
 	if i := bytes.IndexByte(token, ','); i >= 0 {
-		if !p.comma && groupsThousands(token, i) {
-			return 0, fmt.Errorf("%s is ambiguous: its comma may mark decimals or thousands; write decimals with a point", Quote(token))
+		if !groupsThousands(token, i) {
+			p.certain = true
+		} else if p.doubt == nil {
+			p.doubt = fmt.Errorf("line %d: %s is ambiguous: its comma may mark decimals or thousands; write decimals with a point", line, Quote(token))
 		}
 		p.comma = true
 	} else if bytes.IndexByte(token, '.') >= 0 {
@@ -75,8 +102,8 @@ func parseCount(token []byte) (int64, error) {
 		return 0, fmt.Errorf("%s is too large", Quote(token))
 	}
 	if err != nil {
-		x, err := new(Numbers).Parse(token)
-		grouped := groupsThousands(token, max(0, bytes.IndexByte(token, '.')))
+		x, err := new(Numbers).Parse(token, 0)
+		grouped := groupsThousands(token, max(0, bytes.IndexAny(token, ".,")))
 		if err != nil || x != math.Trunc(x) || grouped {
 			return 0, fmt.Errorf("%s is not a whole number", Quote(token))
 		}

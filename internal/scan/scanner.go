@@ -30,14 +30,12 @@ type Scanner struct {
 	// OnComment, if not nil, hears the first MaxToken bytes of each comment.
 	OnComment func(text []byte)
 
-	// Commas makes ',' and ';' separate tokens as white space does.
-	Commas bool
-
 	in        *Input
 	buf       []byte // the bytes read; buf[pos:] is still to be scanned
 	pos       int
 	base      int64 // offset of buf[0] in the input
 	eof       bool
+	separator rune
 	line      int // of buf[pos]
 	tokenLine int // of the last token
 	numbers   Numbers
@@ -47,6 +45,14 @@ type Scanner struct {
 // NewScanner scans the result of [Input.Text].
 func NewScanner(in *Input) *Scanner {
 	return &Scanner{in: in, buf: make([]byte, 0, 2*bufferSize), line: 1}
+}
+
+// SeparateBy makes r part tokens as white space does. Between semicolons, a
+// comma is always a decimal mark.
+func (s *Scanner) SeparateBy(r rune) {
+	if s.separator = r; r == ';' {
+		s.numbers.ExpectCommas()
+	}
 }
 
 // Err returns the first error.
@@ -145,8 +151,10 @@ func (s *Scanner) More() bool {
 }
 
 func lineLength(b []byte) int {
-	if i := bytes.IndexAny(b, "\r\n"); i >= 0 {
-		return i
+	for i, c := range b {
+		if c == '\n' || c == '\r' {
+			return i
+		}
 	}
 	return len(b)
 }
@@ -161,7 +169,7 @@ func (s *Scanner) blankLength(b []byte) int {
 	if r >= utf8.RuneSelf {
 		r, n = utf8.DecodeRune(b)
 	}
-	if IsBlank(r) || s.Commas && (r == ',' || r == ';') {
+	if IsBlank(r) || r == s.separator && r != 0 {
 		return n
 	}
 	return 0
@@ -173,8 +181,14 @@ func IsBlank(r rune) bool {
 	return unicode.IsSpace(r) || r == 0x1a || r == 0xfeff || r == 0x200b
 }
 
-// MoreOnLine tells whether a token follows on the line of the last one.
-func (s *Scanner) MoreOnLine() bool { return s.More() && s.line == s.tokenLine }
+// PeekLine returns up to MaxToken bytes from the next token to the end of its
+// line or a '#', without consuming them.
+func (s *Scanner) PeekLine() []byte {
+	s.More()
+	rest := s.buf[s.pos:min(len(s.buf), s.pos+MaxToken)]
+	line, _, _ := bytes.Cut(rest[:lineLength(rest)], []byte("#"))
+	return line
+}
 
 // Peek returns the next token, or nil at the end, without consuming it. The
 // bytes are valid until the next call.
@@ -208,17 +222,39 @@ func (s *Scanner) Token(what string) []byte {
 	return token
 }
 
-// SkipLine drops the tokens left on the line of the last one.
+// SkipLine drops what PeekLine returns.
 func (s *Scanner) SkipLine() {
-	for s.MoreOnLine() {
-		s.Token("")
-	}
+	n := len(s.PeekLine())
+	s.pos, s.tokenLine = s.pos+n, s.line
 }
 
-// End fails if a token is left after the part of the file named by after.
+// Entry reads a line of two indices and len(values) numbers, as edge lists and
+// sparse matrices have.
+func (s *Scanner) Entry(values []float64) (i, j int64) {
+	previous := s.tokenLine
+	i = s.Int("an index")
+	line := s.tokenLine
+	if line == previous {
+		s.Failf("the line has too many numbers")
+	}
+	j = s.Int("an index")
+	for k := range values {
+		values[k] = s.Float("a value")
+	}
+	if s.tokenLine != line && s.err == nil {
+		s.stop(fmt.Errorf("line %d: the line has fewer than %d numbers", line, 2+len(values)))
+	}
+	return i, j
+}
+
+// End fails if a token is left after the part of the file named by after, or if
+// the meaning of its commas is still open.
 func (s *Scanner) End(after string) {
 	if s.More() {
 		s.Failf("unexpected %s after %s", Quote(s.Token("")), after)
+	}
+	if err := s.numbers.Doubt(); err != nil && s.err == nil {
+		s.stop(err)
 	}
 }
 
@@ -284,7 +320,7 @@ func (s *Scanner) Float(what string) float64 {
 	if token == nil {
 		return 0
 	}
-	x, err := s.numbers.Parse(token)
+	x, err := s.numbers.Parse(token, s.line)
 	if err != nil {
 		s.Failf("expected %s, but %w", what, err)
 	}
