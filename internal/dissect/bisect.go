@@ -15,11 +15,12 @@ type worker struct {
 	cutter cutter
 	fence  fence
 	region graph
-	state  []standing
-	zeros  []int32
+	state  []standing // all zero between cuts
+	zeros  []int32    // never written: the parts of a graph that is all on side 0
 	side   []int32
 	trial  []int32
 	dist   []int32
+	hops   []int32
 	queue  []int32
 }
 
@@ -69,13 +70,24 @@ func (w *worker) bisect(ctx context.Context, g *graph, tries int) []int32 {
 }
 
 // growCut leaves the cutter with a cut grown from a vertex that depends on the
-// try, and returns its sparsity.
+// try, and returns its sparsity. Greedy growth can run along a strip and split it
+// lengthwise, so every third try grows breadth first from the rim instead.
 func (w *worker) growCut(g *graph, try, tries int) float64 {
 	w.state, w.zeros = resize(w.state, g.len()), resize(w.zeros, g.len())
 	c := &w.cutter
 	c.begin(g, w.zeros, w.state, halves, [2]int{g.total, 0})
-	c.grow(int32(try * (g.len() - 1) / max(tries-1, 1)))
-	c.refine(4)
+	seed := int32(try * (g.len() - 1) / max(tries-1, 1))
+	if try%3 == 1 {
+		w.hops = resize(w.hops, g.len())
+		for range 2 {
+			w.queue = g.search(seed, fill(w.hops, -1), w.queue[:0])
+			seed = w.queue[len(w.queue)-1]
+		}
+		c.grow(w.queue...)
+	} else {
+		c.grow(seed)
+	}
+	c.refine()
 	return sparsity(c.size, c.weight)
 }
 
@@ -101,6 +113,6 @@ func (w *worker) refineCut(g *graph, side []int32) {
 			}
 		}
 	}
-	c.refine(4)
+	c.refine()
 	w.finishCut(side)
 }

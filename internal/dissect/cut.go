@@ -140,8 +140,9 @@ func (c *cutter) settle(first, keep int) {
 	c.moves = c.moves[:keep]
 }
 
-// refine makes passes over the cut for as long as they improve it.
-func (c *cutter) refine(passes int) {
+// refine makes passes over the cut while they improve it.
+func (c *cutter) refine() {
+	const passes = 4
 	for range passes {
 		if !c.pass() {
 			return
@@ -159,7 +160,7 @@ func (c *cutter) pass() bool {
 			c.queues[s.side&1].push(v, s.gain)
 		}
 	}
-	patience := 2 + (len(c.queues[0].entries)+len(c.queues[1].entries))/tuneP
+	patience := 2 + (len(c.queues[0].entries)+len(c.queues[1].entries))/3
 	first := len(c.moves)
 	keep, record := first, sparsity(c.size, c.weight)
 	for len(c.moves)-keep < patience {
@@ -185,13 +186,13 @@ func (c *cutter) pass() bool {
 	return keep > first
 }
 
-// grow starts from a whole graph on side 0 and moves seed across, then always
-// the neighbour that gains most. It returns to the best cut on the way.
-func (c *cutter) grow(seed int32) {
+// grow starts from a whole graph on side 0 and moves the seeds across in turn,
+// then always the neighbour that gains most. It returns to the best cut on the way.
+func (c *cutter) grow(seeds ...int32) {
 	c.queues[0].reset()
 	keep, record := 0, 0.0
 	spare := int32(0) // no vertex before it is free
-	for v := seed; ; {
+	for v := seeds[0]; ; {
 		if !c.state[v].known {
 			c.meet(v)
 		}
@@ -201,6 +202,10 @@ func (c *cutter) grow(seed int32) {
 		}
 		if 2*c.weight[1] >= 3*c.weight[0] || len(c.moves) == c.g.len()-1 {
 			break
+		}
+		if len(c.moves) < len(seeds) {
+			v = seeds[len(c.moves)]
+			continue
 		}
 		if e, ok := c.best(0); ok {
 			v = e.vertex
@@ -213,5 +218,3 @@ func (c *cutter) grow(seed int32) {
 	}
 	c.settle(0, keep)
 }
-
-var tuneP = 2

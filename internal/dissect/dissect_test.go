@@ -24,6 +24,7 @@ func awkwardGraphs() map[string]Graph {
 		"path":     shuffled(graphs.Grid(1, 5000)),
 		"star":     shuffled(withHubs(1, 3000, nil)),
 		"arrow":    shuffled(withHubs(3, n, lattice)),
+		"hubs":     shuffled(withHubs(5, 70, nil)),
 		"torus":    shuffled(graphs.Torus(40, 50)),
 		"clique":   shuffled(graphs.Complete(120)),
 		"cube":     shuffled(cube(12)),
@@ -31,7 +32,13 @@ func awkwardGraphs() map[string]Graph {
 		"expander": fromEdges(random(2000, 5000, 1)),
 		"tangle":   fromEdges(random(40, 5000, 1)),
 	}
+	weighted := shuffled(n, lattice)
+	for v := range int32(n) {
+		weighted.Weight = append(weighted.Weight, 1+v%2+v%97/96*40)
+	}
+	all["weighted"] = weighted
 	for seed := range uint64(60) {
+		all[fmt.Sprint("random", seed)] = fromEdges(random(int(3+seed), int(seed*seed/4), seed))
 		all[fmt.Sprint("planar", seed)] = fromEdges(graphs.Planar(int(2+seed*seed/2), seed))
 	}
 	return all
@@ -42,7 +49,7 @@ func TestTreesAreValid(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			for _, leaf := range []int{1, 5, 16, 200} {
 				checkRegions(t, g, ordering(Regions).run(t, g, leaf, 2), leaf)
-				checkSeparators(t, g, ordering(Separators).run(t, g, leaf, 2))
+				checkSeparators(t, g, ordering(Separators).run(t, g, leaf, 2), leaf)
 			}
 		})
 	}

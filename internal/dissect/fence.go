@@ -77,7 +77,7 @@ func (f *fence) pass(to int32) bool {
 		f.survey(v, from)
 	}
 	keep, record := 0, f.score()
-	patience := min(tuneF*len(f.posts), 300+len(f.posts)/4)
+	patience := min(3*len(f.posts), 300+len(f.posts)/4)
 	for idle := 0; idle < patience && !f.queue.empty() && f.weight[to] < 3*f.weight[from]; {
 		e := f.queue.pop()
 		if f.side[e.vertex] != inFence || f.gain[e.vertex] != e.gain {
@@ -123,5 +123,3 @@ func (f *fence) pull(v, from int32) {
 	}
 	f.survey(v, from)
 }
-
-var tuneF = 3

@@ -1,11 +1,6 @@
 package dissect
 
-import (
-	"context"
-	"slices"
-
-	"github.com/planarz/planarz/internal/mem"
-)
+import "github.com/planarz/planarz/internal/mem"
 
 // pollMask sets how often a loop over the vertices looks at its context.
 const pollMask = 1<<16 - 1
@@ -31,87 +26,6 @@ func resize[T any](s []T, n int) []T {
 		return s[:n]
 	}
 	return mem.Make[T](n + min(n, 256))[:n]
-}
-
-// components lists the vertices of g one connected component after another, and
-// returns where each component ends. Each is searched breadth first from a
-// vertex on its rim, so that neighbours get near numbers whatever their labels
-// were. Vertices for which skip is true are left out.
-func components(ctx context.Context, g Graph, skip func(v int32) bool) (order, ends []int32, err error) {
-	const swept, listed = 1, 2
-	n := g.Len()
-	order = mem.Make[int32](n)[:0]
-	mark := mem.Make[uint8](n)
-	for v := range int32(n) {
-		if skip(v) {
-			mark[v] = listed
-		}
-	}
-	for v := range int32(n) {
-		if mark[v] == listed {
-			continue
-		}
-		first, root := len(order), v
-		for stamp := uint8(swept); stamp <= listed; stamp++ {
-			order = append(order[:first], root)
-			mark[root] = stamp
-			for i := first; i < len(order); i++ {
-				if i&pollMask == 0 && ctx.Err() != nil {
-					return nil, nil, ctx.Err()
-				}
-				for _, u := range g.neighbours(order[i]) {
-					if mark[u] < stamp {
-						mark[u] = stamp
-						order = append(order, u)
-					}
-				}
-			}
-			root = order[len(order)-1]
-		}
-		ends = append(ends, int32(len(order)))
-	}
-	return order, ends, ctx.Err()
-}
-
-// relabel returns the subgraph of g on the vertices in order, numbered by their
-// places there, with repeated edges merged.
-func relabel(ctx context.Context, g Graph, order []int32) (*graph, error) {
-	place := mem.Make[int32](g.Len()) // one more than the place, or 0 if left out
-	for i, v := range order {
-		place[v] = int32(i + 1)
-	}
-	h := &graph{
-		start:  mem.Make[int32](len(order) + 1),
-		arcs:   mem.Make[arc](len(g.Adj))[:0],
-		weight: mem.Make[int32](len(order)),
-	}
-	var row []int32
-	for i, v := range order {
-		if i&pollMask == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		row = row[:0]
-		for _, u := range g.neighbours(v) {
-			if u != v && place[u] > 0 {
-				row = append(row, place[u]-1)
-			}
-		}
-		slices.Sort(row)
-		for j, u := range row {
-			if j > 0 && u == row[j-1] {
-				h.arcs[len(h.arcs)-1].weight++
-			} else {
-				h.arcs = append(h.arcs, arc{u, 1})
-			}
-		}
-		h.start[i+1] = int32(len(h.arcs))
-		h.weight[i] = 1
-		if g.Weight != nil {
-			h.weight[i] = max(g.Weight[v], 1)
-		}
-		h.total += int(h.weight[i])
-	}
-	return h, nil
 }
 
 // layout is an arrangement of the vertices of a graph in which every region is
@@ -190,6 +104,17 @@ func (g *graph) search(root int32, dist, queue []int32) []int32 {
 		}
 	}
 	return queue
+}
+
+// loneliest returns the first vertex of the least degree.
+func (g *graph) loneliest() int32 {
+	best := int32(0)
+	for v := range int32(g.len()) {
+		if len(g.from(v)) < len(g.from(best)) {
+			best = v
+		}
+	}
+	return best
 }
 
 func fill(s []int32, x int32) []int32 {

@@ -189,11 +189,14 @@ func checkRegions(t *testing.T, g Graph, tree Tree, leaf int) {
 	checkHeight(t, g, all)
 }
 
-func checkSeparators(t *testing.T, g Graph, tree Tree) {
+func checkSeparators(t *testing.T, g Graph, tree Tree, leaf int) {
 	t.Helper()
 	all := extents(t, g, tree)
 	owner, place := make([]extent, g.Len()), make([]int32, g.Len())
 	for _, e := range all {
+		if own := tree.Order[e.start:e.End]; e.Children == 0 && e.parent >= 0 && weigh(g, own) > leaf && !isClique(g, own) {
+			t.Fatalf("a leaf of weight %d is no clique", weigh(g, own))
+		}
 		for p := e.start; p < e.End; p++ {
 			owner[tree.Order[p]], place[tree.Order[p]] = e, p
 		}
@@ -206,6 +209,28 @@ func checkSeparators(t *testing.T, g Graph, tree Tree) {
 		}
 	}
 	checkHeight(t, g, all)
+}
+
+func weigh(g Graph, vertices []int32) int {
+	if g.Weight == nil {
+		return len(vertices)
+	}
+	total := 0
+	for _, v := range vertices {
+		total += int(g.Weight[v])
+	}
+	return total
+}
+
+func isClique(g Graph, vertices []int32) bool {
+	for i, v := range vertices {
+		for _, u := range vertices[:i] {
+			if !slices.Contains(g.neighbours(v), u) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func checkHeight(t *testing.T, g Graph, all []extent) {

@@ -17,14 +17,14 @@ import (
 // small graph, and the time is linear. The only error is that of ctx.
 func Regions(ctx context.Context, g Graph, leaf, threads int) (Tree, error) {
 	leaf, g.Weight = max(leaf, 1), nil
-	order, ends, err := components(ctx, g, func(int32) bool { return false })
+	order, ends, err := components(ctx, g, nil)
 	if err != nil {
 		return Tree{}, err
 	}
 	if len(order) <= leaf {
 		return Tree{Order: order, Nodes: []Node{{End: int32(len(order))}}}, nil
 	}
-	fine, err := relabel(ctx, g, order)
+	fine, err := relabel(ctx, g, order, threads)
 	if err != nil {
 		return Tree{}, err
 	}
@@ -70,7 +70,7 @@ type atlas struct {
 	g     *graph
 	depth []int32 // of each cut; depth[0] is -1
 	state []standing
-	spare []seed
+	spare []seed // storage kept from one refinement to the next
 	crew  crew
 
 	leaf, threads int
@@ -123,9 +123,9 @@ type piece struct{ lo, hi, depth int32 }
 // finest, and drops those that refinement has emptied. High levels have few
 // vertices and decide the costly cuts, so they get larger parts and more tries.
 func (a *atlas) split(ctx context.Context, height int) error {
-	limit, tries := a.leaf, tuneT0
+	limit, tries := a.leaf, 1
 	if height > 0 {
-		limit, tries = min(tuneL+tuneS*height*height, 256), min(tuneT0+height/tuneT, 12)
+		limit, tries = min(4+height*height*height/8, 256), min(1+height*height/8, 12)
 	}
 	const chunk = 32
 	starts, parts := a.gather(), len(a.depth)
@@ -200,5 +200,3 @@ func (a *atlas) nodes() []Node {
 	}
 	return nodes
 }
-
-var tuneL, tuneS, tuneT, tuneT0 = 16, 2, 1, 1

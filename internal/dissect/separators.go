@@ -11,15 +11,15 @@ import (
 
 // Separators returns a nested dissection of any graph. An inner node has two
 // children, which no edge joins, and owns the vertices between them, which may
-// be none. A leaf weighs at most leaf, unless it is one vertex or nearly a
-// clique. The only error is that of ctx.
+// be none. A leaf weighs at most leaf, unless it is a clique, or the root with
+// the dense rows. The only error is that of ctx.
 func Separators(ctx context.Context, g Graph, leaf, threads int) (Tree, error) {
 	dense := denseRows(g)
-	order, _, err := components(ctx, g, func(v int32) bool { return dense[v] })
+	order, _, err := components(ctx, g, dense)
 	if err != nil {
 		return Tree{}, err
 	}
-	sparse, err := relabel(ctx, g, order)
+	sparse, err := relabel(ctx, g, order, threads)
 	if err != nil {
 		return Tree{}, err
 	}
@@ -52,27 +52,24 @@ func Separators(ctx context.Context, g Graph, leaf, threads int) (Tree, error) {
 	for i, v := range t.Order {
 		t.Order[i] = order[v]
 	}
-	for v, is := range dense {
-		if is {
-			t.Order = append(t.Order, int32(v))
-		}
-	}
+	t.Order = append(t.Order, dense...)
 	t.Nodes[len(t.Nodes)-1].End = int32(len(t.Order))
 	return t, nil
 }
 
-// denseRows marks the vertices with so many neighbours that they would end in
+// denseRows lists the vertices with so many neighbours that they would end in
 // the root anyway, and would meanwhile make every distance short.
-func denseRows(g Graph) []bool {
+func denseRows(g Graph) (dense []int32) {
 	n := g.Len()
-	dense := make([]bool, n)
 	limit := max(int(10*math.Sqrt(float64(n))), 10*len(g.Adj)/max(n, 1))
 	var distinct []int32
 	for v := range int32(n) {
 		if row := g.neighbours(v); len(row) > limit {
 			distinct = append(distinct[:0], row...)
 			slices.Sort(distinct)
-			dense[v] = len(slices.Compact(distinct)) > limit
+			if len(slices.Compact(distinct)) > limit {
+				dense = append(dense, v)
+			}
 		}
 	}
 	return dense
@@ -135,8 +132,15 @@ func (w *worker) separate(ctx context.Context, g *graph) []int32 {
 		return w.shareComponents(g)
 	}
 	w.queue = g.search(w.queue[n-1], fill(w.dist, -1), w.queue[:0])
+	if w.dist[w.queue[n-1]] < 2 {
+		// The root is next to every vertex. Only in a clique is that true of them all.
+		w.queue = g.search(g.loneliest(), fill(w.dist, -1), w.queue[:0])
+	}
+	if ctx.Err() != nil {
+		return fill(w.side, 0)
+	}
 	record := w.levelFence(g)
-	if n <= tuneM && w.fence.weight[0] > 0 && w.fence.weight[1] > 0 {
+	if n <= 64 && w.fence.weight[0] > 0 && w.fence.weight[1] > 0 {
 		return w.side
 	}
 	if side, score := w.multilevelFence(ctx, g); score < record {
@@ -208,7 +212,7 @@ func (w *worker) multilevelFence(ctx context.Context, g *graph) ([]int32, float6
 		w.growCut(small, try, tries)
 		fill(w.trial, 0)
 		for _, v := range w.cutter.known {
-			if s := w.state[v]; s.gain > -s.degree {
+			if s := w.state[v]; s.gain > -s.degree && int(s.side) == try%2 {
 				w.trial[v] = inFence
 			} else {
 				w.trial[v] = int32(s.side)
@@ -231,5 +235,3 @@ func (w *worker) multilevelFence(ctx context.Context, g *graph) ([]int32, float6
 	}
 	return side, record
 }
-
-var tuneM = 64
