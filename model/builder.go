@@ -121,3 +121,13 @@ func readCardinality(s *scan.Scanner, v int64) int64 {
 	}
 	return states
 }
+
+// readArity reads the number of variables of factor f.
+func readArity(s *scan.Scanner, f int) int {
+	arity := s.Int("the number of variables in a factor")
+	if arity > maxArity {
+		s.Failf("factor %d has %d variables, over the limit of %d", f, arity, maxArity)
+		return 0
+	}
+	return int(arity)
+}

@@ -3,6 +3,7 @@ package model
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/planarz/planarz/internal/scan"
@@ -38,17 +39,74 @@ func Read(ctx context.Context, r io.Reader, opts ReadOptions) (*Model, error) {
 	return read(ctx, r, "", opts)
 }
 
-func read(ctx context.Context, r io.Reader, _ Format, opts ReadOptions) (*Model, error) {
+func read(ctx context.Context, r io.Reader, byName Format, opts ReadOptions) (*Model, error) {
+	format, err := ParseFormat(string(opts.Format))
+	if err != nil {
+		return nil, err
+	}
+	beta := 1.0
+	if opts.Beta != nil {
+		beta = *opts.Beta
+	}
+	if !finite(beta) {
+		return nil, fmt.Errorf("beta is %v, not a finite number", beta)
+	}
 	in, err := openText(ctx, r)
 	if err != nil {
 		return nil, err
 	}
 	s := scan.NewScanner(in)
+	var notes annotations
+	s.OnComment = notes.hear
 	if !s.More() {
 		return nil, emptyError(s, "the file is empty")
 	}
-	m := readUAI(s, opts.KeepTables)
-	return m, s.Err()
+	guessed := format == "" && byName == "" && !isUAIHeader(s.Peek())
+	if format == "" {
+		format = detect(s, byName, &notes)
+	}
+
+	var m *Model
+	switch {
+	case format == COO:
+		m = readCOO(s, beta, &notes)
+	case format == Rudy:
+		m = readRudy(s, beta, &notes)
+	case format != "" && beta != 1:
+		return nil, fmt.Errorf("beta applies to the energies of coo and rudy files, but a %s file holds weights", format)
+	case format == UAI:
+		m = readUAI(s, opts.KeepTables)
+	case format == LibDAI:
+		m = readLibDAI(s, opts.KeepTables)
+	}
+	if err = s.Err(); err != nil && guessed && format != "" && ctx.Err() == nil {
+		err = fmt.Errorf("%w (the format was taken to be %s)", err, format)
+	}
+	return m, err
+}
+
+// detect tells the format from a UAI header, or else from the file's name, or
+// else from the number of values on the first line.
+func detect(s *scan.Scanner, byName Format, notes *annotations) Format {
+	switch {
+	case isUAIHeader(s.Peek()):
+		return UAI
+	case byName != "":
+		return byName
+	case notes.matrix:
+		s.Token("")
+		s.Failf("this is a Matrix Market file, which holds a matrix and not a model")
+		return ""
+	case notes.vartype != "":
+		return COO
+	}
+	cells := firstLineCells(s)
+	if len(cells) == 3 && scan.Separator(s.PeekLine()) != 0 || len(cells) > 0 && len(cells) <= 3 && !startsWithLetter(cells[0]) {
+		return [...]Format{LibDAI, Rudy, COO}[len(cells)-1]
+	}
+	s.Failf("cannot tell the format of a model that starts with %s: a UAI file starts with MARKOV or BAYES, and the others are fg, coo and rudy",
+		scan.Quote(s.Token("")))
+	return ""
 }
 
 func openText(ctx context.Context, r io.Reader) (*scan.Input, error) {

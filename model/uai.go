@@ -97,13 +97,8 @@ func readScopes(s *scan.Scanner, count, n int, oneState []int32) *scopeList {
 	l := &scopeList{short: mem.Make[[2]int32](s.Reserve(count, len("0 1 1 "), "factors"))[:0]}
 	vars := make([]int32, 0, maxArity)
 	for f := 0; f < count && s.Err() == nil; f++ {
-		arity := s.Int("the size of a scope")
-		if arity > maxArity {
-			s.Failf("factor %d has %d variables, over the limit of %d", f, arity, maxArity)
-			break
-		}
 		vars = vars[:0]
-		for range arity {
+		for range readArity(s, f) {
 			v := s.Int("a variable")
 			if v >= int64(n) {
 				s.Failf("factor %d: %w", f, unknownVariable(v, n))
@@ -115,4 +110,33 @@ func readScopes(s *scan.Scanner, count, n int, oneState []int32) *scopeList {
 		l.put(vars)
 	}
 	return l
+}
+
+func writeUAI(w *textWriter, m *Model, tables *tableList) {
+	w.text("MARKOV\n")
+	w.line(int64(m.NumVars))
+	for range m.NumVars {
+		w.int(2)
+	}
+	w.line()
+	w.line(int64(tables.count))
+	for vars := range tables.all {
+		w.int(int64(len(vars)))
+		for _, v := range vars {
+			w.int(int64(v))
+		}
+		if w.line(); w.err != nil {
+			return
+		}
+	}
+	for _, table := range tables.all {
+		w.line()
+		w.line(int64(len(table)))
+		for _, entry := range table {
+			w.float(entry)
+		}
+		if w.line(); w.err != nil {
+			return
+		}
+	}
 }

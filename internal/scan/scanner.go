@@ -66,13 +66,14 @@ func (s *Scanner) Offset() int64 { return s.base + int64(s.pos) }
 
 // Failf records an error at the line of the last token, unless there is one.
 func (s *Scanner) Failf(format string, args ...any) {
-	if s.err == nil {
-		s.stop(fmt.Errorf("line %d: %w", s.Line(), fmt.Errorf(format, args...)))
-	}
+	s.Fail(fmt.Errorf("line %d: %w", s.Line(), fmt.Errorf(format, args...)))
 }
 
-func (s *Scanner) stop(err error) {
-	s.err, s.buf, s.pos, s.eof = err, nil, 0, true
+// Fail records err as it is, unless there is an error already.
+func (s *Scanner) Fail(err error) {
+	if s.err == nil {
+		s.err, s.buf, s.pos, s.eof = err, nil, 0, true
+	}
 }
 
 // Reserve returns how many of count announced items, each of at least itemBytes
@@ -106,9 +107,9 @@ func (s *Scanner) fill() {
 		case errors.Is(err, io.EOF):
 			s.eof = true
 		case err != nil:
-			s.stop(err)
+			s.Fail(err)
 		case idle > 2*window:
-			s.stop(io.ErrNoProgress)
+			s.Fail(io.ErrNoProgress)
 		}
 	}
 }
@@ -241,8 +242,8 @@ func (s *Scanner) Entry(values []float64) (i, j int64) {
 	for k := range values {
 		values[k] = s.Float("a value")
 	}
-	if s.tokenLine != line && s.err == nil {
-		s.stop(fmt.Errorf("line %d: the line has fewer than %d numbers", line, 2+len(values)))
+	if s.tokenLine != line {
+		s.Fail(fmt.Errorf("line %d: the line has fewer than %d numbers", line, 2+len(values)))
 	}
 	return i, j
 }
@@ -253,8 +254,8 @@ func (s *Scanner) End(after string) {
 	if s.More() {
 		s.Failf("unexpected %s after %s", Quote(s.Token("")), after)
 	}
-	if err := s.numbers.Doubt(); err != nil && s.err == nil {
-		s.stop(err)
+	if err := s.numbers.Doubt(); err != nil {
+		s.Fail(err)
 	}
 }
 

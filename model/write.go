@@ -1,0 +1,200 @@
+package model
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+
+	"github.com/planarz/planarz/internal/atomicfile"
+)
+
+// WriteFile is [Write] to the named file, which is replaced wholly or not at
+// all. A zero format is told from the extension, and a name that ends in ".gz"
+// is compressed.
+func WriteFile(ctx context.Context, path string, m *Model, format Format) error {
+	if format == "" {
+		if format = FormatOf(path); format == "" {
+			return fmt.Errorf("cannot tell a format from the name %s: end it in .uai, .fg, .coo or .rudy, or name the format", path)
+		}
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		if !strings.EqualFold(filepath.Ext(path), ".gz") {
+			return Write(ctx, w, m, format)
+		}
+		z := gzip.NewWriter(w)
+		if err := Write(ctx, z, m, format); err != nil {
+			return err
+		}
+		return z.Close()
+	})
+}
+
+// Write writes m so that reading it back gives the same variables and the same
+// weight to every state, up to rounding. If the format cannot hold m, it says why
+// and writes nothing. The zero format is UAI.
+func Write(ctx context.Context, w io.Writer, m *Model, format Format) error {
+	format, err := ParseFormat(string(format))
+	if err != nil {
+		return err
+	}
+	if err := m.Validate(); err != nil {
+		return err
+	}
+	out := &textWriter{ctx: ctx, w: w}
+	switch format {
+	case COO, Rudy:
+		err = writeEnergy(out, m, format)
+	case LibDAI:
+		err = writeTables(out, m, LibDAI, writeLibDAI)
+	default:
+		err = writeTables(out, m, UAI, writeUAI)
+	}
+	if err != nil {
+		return err
+	}
+	return out.flush()
+}
+
+func writeTables(w *textWriter, m *Model, format Format, write func(*textWriter, *Model, *tableList)) error {
+	tables, err := newTableList(m, format, format == LibDAI)
+	if err == nil {
+		write(w, m, tables)
+	}
+	return err
+}
+
+func writeEnergy(w *textWriter, m *Model, format Format) error {
+	m, err := m.pairwise(format)
+	if err != nil {
+		return err
+	}
+	if format == COO {
+		if m.NumVars == 0 {
+			return errors.New("the coo format cannot hold a model without variables")
+		}
+		writeCOO(w, m)
+		return nil
+	}
+	if v := slices.IndexFunc(m.Fields, func(h float64) bool { return h != 0 }); v >= 0 {
+		return fmt.Errorf("variable %d has a field, which the rudy format cannot hold; use coo, uai or fg", m.label(int32(v)))
+	}
+	writeRudy(w, m)
+	return nil
+}
+
+// WriteEvidence writes evidence in the layout that has no count of cases.
+func WriteEvidence(w io.Writer, evidence Evidence) error {
+	for _, o := range evidence {
+		if o.Var < 0 || o.State != 0 && o.State != 1 {
+			return fmt.Errorf("evidence: variable %d in state %d is not a valid observation", o.Var, o.State)
+		}
+	}
+	out := &textWriter{ctx: context.Background(), w: w}
+	out.int(int64(len(evidence)))
+	for _, o := range evidence {
+		out.int(o.Var)
+		out.int(int64(o.State))
+	}
+	out.line()
+	return out.flush()
+}
+
+// WritePR writes a UAI result for the PR task. It takes ln Z, which may be −Inf,
+// and writes log10 Z as the format asks.
+func WritePR(w io.Writer, logZ float64) error {
+	if math.IsNaN(logZ) || math.IsInf(logZ, 1) {
+		return fmt.Errorf("ln Z is %v", logZ)
+	}
+	_, err := io.WriteString(w, "PR\n"+strings.ToLower(strconv.FormatFloat(logZ/math.Ln10, 'g', -1, 64))+"\n")
+	return err
+}
+
+// WriteMAR writes a UAI result for the MAR task, given the probability of state
+// 1 for each variable of m.
+func WriteMAR(w io.Writer, m *Model, p1 []float64) error {
+	if m == nil || len(p1) != m.NumVars {
+		return fmt.Errorf("%d marginals do not match the model's variables", len(p1))
+	}
+	if v := slices.IndexFunc(p1, func(p float64) bool { return !(p >= 0 && p <= 1) }); v >= 0 {
+		return fmt.Errorf("variable %d: the marginal %v is not a probability", v, p1[v])
+	}
+	out := &textWriter{ctx: context.Background(), w: w}
+	out.text("MAR\n")
+	out.int(int64(len(p1)))
+	for v, p := range p1 {
+		if m.hasOneState(int32(v)) {
+			out.text(" 1 1")
+			continue
+		}
+		out.int(2)
+		out.float(1 - p)
+		out.float(p)
+	}
+	out.line()
+	return out.flush()
+}
+
+// textWriter writes numbers with a blank between those on one line. The first
+// error sticks.
+type textWriter struct {
+	ctx     context.Context
+	w       io.Writer
+	buf     []byte
+	midLine bool
+	plain   bool // whether to avoid exponents
+	err     error
+}
+
+func (w *textWriter) flush() error {
+	if w.err == nil {
+		w.err = w.ctx.Err()
+	}
+	if w.err == nil {
+		_, w.err = w.w.Write(w.buf)
+	}
+	w.buf = w.buf[:0]
+	return w.err
+}
+
+func (w *textWriter) separate() {
+	if len(w.buf) >= 1<<18 {
+		w.err = w.flush()
+	}
+	if w.midLine {
+		w.buf = append(w.buf, ' ')
+	}
+	w.midLine = true
+}
+
+func (w *textWriter) text(s string) { w.buf = append(w.buf, s...) }
+
+func (w *textWriter) int(x int64) {
+	w.separate()
+	w.buf = strconv.AppendInt(w.buf, x, 10)
+}
+
+// float writes the fewest digits that read back as x.
+func (w *textWriter) float(x float64) {
+	style := byte('g')
+	if w.plain {
+		style = 'f'
+	}
+	w.separate()
+	w.buf = strconv.AppendFloat(w.buf, x, style, -1, 64)
+}
+
+// line ends the line after the given numbers.
+func (w *textWriter) line(last ...int64) {
+	for _, x := range last {
+		w.int(x)
+	}
+	w.buf, w.midLine = append(w.buf, '\n'), false
+}
