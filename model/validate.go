@@ -26,10 +26,8 @@ func (m *Model) Validate() error {
 		return fmt.Errorf("%d variables are over the limit of %d", m.NumVars, maxVars)
 	case max(len(m.Edges), len(m.Factors)) > maxTerms:
 		return fmt.Errorf("%d edges and %d factors are over the limit of %d of each", len(m.Edges), len(m.Factors), maxTerms)
-	case len(m.Fields) != 0 && len(m.Fields) != m.NumVars:
+	case m.Fields != nil && len(m.Fields) != m.NumVars:
 		return fmt.Errorf("there are %d fields for %d variables", len(m.Fields), m.NumVars)
-	case m.Fields != nil && len(m.Fields) < m.NumVars:
-		return errors.New("the list of fields is empty: use nil for none")
 	case len(m.Couplings) != len(m.Edges):
 		return fmt.Errorf("there are %d couplings for %d edges", len(m.Couplings), len(m.Edges))
 	case !finite(m.Offset):
