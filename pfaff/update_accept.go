@@ -132,7 +132,7 @@ func (u *Updater[T]) addRow(row []T, i int) {
 		x, y := u.vector(u.w, 2*c), u.vector(u.w, 2*c+1)
 		xi, yi := x[i], y[i]
 		for j := range row {
-			row[j] += T(xi*y[j]) - T(yi*x[j]) // the conversions forbid fusing, which would break the skewness
+			row[j] += T(xi*y[j]) - T(x[j]*yi) // rounded apart, so that entry (j, i) is the exact negative
 		}
 	}
 }

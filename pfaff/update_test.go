@@ -31,7 +31,7 @@ func randomMove[T ltl.Scalar](rng *rand.Rand, u *Updater[T], n int, a []T) (next
 		for c := range k {
 			for i := range n {
 				for j := range n {
-					next[i*n+j] += T(x[c*n+i]*y[c*n+j]) - T(y[c*n+i]*x[c*n+j])
+					next[i*n+j] += T(x[c*n+i]*y[c*n+j]) - T(x[c*n+j]*y[c*n+i])
 				}
 			}
 		}

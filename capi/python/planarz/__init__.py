@@ -1,0 +1,25 @@
+"""Signed Pfaffians, and log Z and marginals of binary planar models.
+
+Bad input raises ValueError or TypeError, a file that cannot be read OSError,
+and a job that is too large MemoryError. Logarithms are natural.
+"""
+
+from ._library import kernel, set_kernel, set_threads, threads
+from ._model import Marginals, Model, Result, log_z, marginals
+from ._pfaffian import SignedLog, SparsePlan, pfaffian, slogpf
+
+__all__ = [
+    "Marginals",
+    "Model",
+    "Result",
+    "SignedLog",
+    "SparsePlan",
+    "kernel",
+    "log_z",
+    "marginals",
+    "pfaffian",
+    "set_kernel",
+    "set_threads",
+    "slogpf",
+    "threads",
+]

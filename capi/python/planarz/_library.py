@@ -1,0 +1,146 @@
+"""The declarations of planarz.h, and the settings of the process."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import sys
+from ctypes import c_char_p, c_double, c_int, c_int64, c_size_t, c_void_p
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+COL_MAJOR, UPPER, LOWER = 1, 2, 4
+
+REAL = np.dtype([("sign", "f8"), ("log_abs", "f8"), ("value", "f8")])
+COMPLEX = np.dtype([("sign", "c16"), ("log_abs", "f8"), ("value", "c16")])
+
+
+class COptions(ctypes.Structure):
+    _fields_ = [
+        ("size", c_size_t),
+        ("method", c_char_p),
+        ("evidence_file", c_char_p),
+        ("observed", c_void_p),
+        ("num_observed", c_int64),
+        ("max_memory", c_int64),
+        ("cancel", c_void_p),
+    ]
+
+
+class CResult(ctypes.Structure):
+    _fields_ = [
+        ("size", c_size_t),
+        ("log_z", c_double),
+        ("log_z_bp", c_double),
+        ("rounding_error", c_double),
+        ("method", c_char_p),
+        ("warnings", c_char_p),
+        ("dropped_edges", c_int64),
+        ("sign", c_int),
+        ("exact", c_int),
+        ("bp_converged", c_int),
+        ("precision_bits", c_int),
+    ]
+
+
+_P, _N = c_void_p, c_int64
+_SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, then the arguments
+    "error": (c_char_p,),
+    "set_threads": (c_int, c_int),
+    "threads": (c_int,),
+    "set_kernel": (c_int, c_char_p),
+    "kernel": (c_char_p,),
+    "pfaffian_batch": (c_int, _N, _N, _P, c_int, _P),
+    "pfaffian_batch_complex": (c_int, _N, _N, _P, c_int, _P),
+    "sparse_new": (c_int, _N, _N, _P, _P, _P),
+    "sparse_pfaffian": (c_int, _P, _P, _P),
+    "sparse_free": (None, _P),
+    "model_new": (c_int, _N, _N, _P, _P, _P, _P),
+    "model_read": (c_int, c_char_p, c_char_p, c_double, _P),
+    "model_num_vars": (_N, _P),
+    "model_labels": (c_int, _P, _P),
+    "model_free": (None, _P),
+    "log_z": (c_int, _P, _P, _P),
+    "marginals": (c_int, _P, _P, _P, _P),
+}
+
+_ERRORS: dict[int, type[Exception]] = {
+    1: ValueError,
+    2: MemoryError,
+    5: OSError,
+}
+
+
+@functools.cache
+def library() -> ctypes.CDLL:
+    """Loads the library on first use: a process may fork until then."""
+    suffix = "dylib" if sys.platform == "darwin" else "so"
+    lib = ctypes.CDLL(str(Path(__file__).with_name(f"libplanarz.{suffix}")))
+    for name, (result, *arguments) in _SIGNATURES.items():
+        function = getattr(lib, f"planarz_{name}")
+        function.restype, function.argtypes = result, arguments
+    return lib
+
+
+def check(status: int) -> None:
+    """Raises the error of a call just made on this thread."""
+    if status:
+        message = library().planarz_error().decode(errors="replace")
+        raise _ERRORS.get(status, RuntimeError)(message)
+
+
+def c_string(text: str | bytes) -> bytes:
+    data = text.encode() if isinstance(text, str) else text
+    if b"\0" in data:
+        raise ValueError(f"{text!r} contains a null character")
+    return data
+
+
+def numbers(name: str, values: ArrayLike) -> NDArray[Any]:
+    """Returns values as float64 or complex128, copied only if need be."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "biufc":
+        raise TypeError(f"{name} must be numeric, not of type {array.dtype}")
+    return np.require(array, "c16" if array.dtype.kind == "c" else "f8", "A")
+
+
+def reals(name: str, values: ArrayLike) -> NDArray[Any]:
+    array = numbers(name, values)
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} must be real")
+    return array
+
+
+def indices(name: str, values: ArrayLike, dtype: str) -> NDArray[Any]:
+    """Returns values as contiguous integers, refusing any that would wrap."""
+    array = np.asarray(values)
+    if array.size and array.dtype.kind not in "biu":
+        raise TypeError(f"{name} must be integers, not of type {array.dtype}")
+    if array.size and (array.min() < 0 or array.max() > np.iinfo(dtype).max):
+        raise ValueError(f"{name} must lie in [0, {np.iinfo(dtype).max}]")
+    return np.require(array, dtype, "CA")
+
+
+def set_threads(count: int) -> None:
+    """Sets how many threads one call may use; 0 means every processor."""
+    check(library().planarz_set_threads(max(-1, min(count, 2**31 - 1))))
+
+
+def threads() -> int:
+    """Returns how many threads one call may use."""
+    return int(library().planarz_threads())
+
+
+def set_kernel(name: str) -> None:
+    """Forces the micro-kernels: auto, avx512, avx2, neon, go or openblas."""
+    check(library().planarz_set_kernel(c_string(name)))
+
+
+def kernel() -> str:
+    """Returns the name of the micro-kernels in use."""
+    name = library().planarz_kernel()
+    check(name is None)
+    return str(name.decode())

@@ -1,0 +1,213 @@
+"""Models, their partition function and their marginals."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+import os
+import warnings
+import weakref
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any, Union
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._library import (
+    COptions, CResult, c_string, check, indices, library, reals,
+)
+
+FileName = Union[str, "os.PathLike[str]"]
+Evidence = Union[Mapping[int, int], FileName, None]
+
+
+class Model:
+    """A distribution over spins s = -1 (state 0) and s = +1 (state 1).
+
+    The weight of a state is exp(sum of J s s + sum of h s). `edges` has a pair
+    of variables in each row, `couplings` a J for each edge and `fields` an h
+    for each variable; a single number stands for all. `num_vars` defaults to
+    the length of `fields`, or else to the largest variable plus one.
+    """
+
+    def __init__(
+        self,
+        edges: ArrayLike,
+        couplings: ArrayLike,
+        fields: ArrayLike = 0.0,
+        *,
+        num_vars: int | None = None,
+    ) -> None:
+        pairs, h = indices("edges", edges, "i4"), reals("fields", fields)
+        if pairs.size and pairs.shape[1:] != (2,):
+            raise ValueError(f"edges has shape {pairs.shape}, not (m, 2)")
+        if num_vars is None:
+            used = int(pairs.max()) + 1 if pairs.size else 0
+            num_vars = len(h) if h.ndim else used
+        if not 0 <= num_vars < 2**31:
+            raise ValueError(f"cannot hold {num_vars} variables")
+        j = _spread("couplings", reals("couplings", couplings), pairs.size // 2)
+        h = _spread("fields", h, num_vars)
+        handle = ctypes.c_void_p()
+        check(library().planarz_model_new(
+            num_vars, len(j), pairs.ctypes.data, j.ctypes.data,
+            h.ctypes.data if h.any() else None, ctypes.byref(handle),
+        ))
+        self._own(handle)
+
+    @classmethod
+    def read(
+        cls, source: FileName, *, format: str = "auto", beta: float = 1.0
+    ) -> Model:
+        """Reads a file, or builds a grid such as "grid:64,beta=2,seed=7".
+
+        `format` is uai, fg, coo or rudy. `beta` is the inverse temperature of
+        the last two, which hold energies.
+        """
+        handle = ctypes.c_void_p()
+        check(library().planarz_model_read(
+            c_string(os.fsencode(source)), c_string(format), beta,
+            ctypes.byref(handle),
+        ))
+        model = cls.__new__(cls)
+        model._own(handle)
+        return model
+
+    def _own(self, handle: ctypes.c_void_p) -> None:
+        self._handle = handle
+        weakref.finalize(self, library().planarz_model_free, handle)
+
+    @property
+    def num_vars(self) -> int:
+        """The number of variables."""
+        return int(library().planarz_model_num_vars(self._handle))
+
+    @property
+    def labels(self) -> NDArray[np.int64]:
+        """The file's name for each variable, or 0, 1, 2, ..."""
+        labels = np.empty(self.num_vars, np.int64)
+        check(library().planarz_model_labels(self._handle, labels.ctypes.data))
+        return labels
+
+
+def _spread(name: str, values: NDArray[Any], count: int) -> NDArray[Any]:
+    if values.shape not in ((), (count,)):
+        raise ValueError(f"{name} has shape {values.shape}, not ({count},)")
+    return np.ascontiguousarray(np.broadcast_to(values, count))
+
+
+@dataclass(frozen=True)
+class Result:
+    """log Z, with how it was found. float(result) is log_z."""
+
+    log_z: float  # -inf if Z = 0
+    sign: int  # 1, or 0 if Z = 0
+    method: str  # never "auto"
+    exact: bool  # the true value, up to rounding_error
+    rounding_error: float
+    precision_bits: int
+    log_z_bp: float | None  # None if the method did not use BP
+    bp_converged: bool | None
+    dropped_edges: int  # left out of the correction to make the graph planar
+    warnings: tuple[str, ...]
+
+    def __float__(self) -> float:
+        return self.log_z
+
+
+@dataclass(frozen=True, eq=False)
+class Marginals(Result):
+    """A Result with p1, the probability of state 1 for each variable."""
+
+    p1: NDArray[np.float64]
+
+
+def log_z(
+    model: Model | FileName,
+    *,
+    method: str = "auto",
+    evidence: Evidence = None,
+    max_memory: int = 0,
+) -> Result:
+    """Computes or estimates log Z, for a Model or what Model.read takes.
+
+    `method` is one of those of `planarz logz`. `evidence` maps labels to
+    states, or names an evidence file. A job that needs more than `max_memory`
+    bytes is refused; 0 means the machine's limit. The warnings of the result
+    are also issued as RuntimeWarning.
+    """
+    held = model if isinstance(model, Model) else Model.read(model)
+
+    def job(options: Any, result: Any) -> Any:
+        return library().planarz_log_z(held._handle, options, result)
+
+    return Result(**_solve(job, method, evidence, max_memory))
+
+
+def marginals(
+    model: Model | FileName,
+    *,
+    method: str = "auto",
+    evidence: Evidence = None,
+    max_memory: int = 0,
+) -> Marginals:
+    """Computes or estimates the marginals. The arguments are as for log_z."""
+    held = model if isinstance(model, Model) else Model.read(model)
+    p1 = np.empty(held.num_vars)
+
+    def job(options: Any, result: Any) -> Any:
+        return library().planarz_marginals(
+            held._handle, options, p1.ctypes.data, result
+        )
+
+    return Marginals(p1=p1, **_solve(job, method, evidence, max_memory))
+
+
+def _solve(
+    job: Callable[[Any, Any], Any],
+    method: str,
+    evidence: Evidence,
+    max_memory: int,
+) -> dict[str, Any]:
+    """Runs job on a thread of its own, so that Ctrl-C can cancel it."""
+    cancel = ctypes.c_int()
+    options = COptions(
+        size=ctypes.sizeof(COptions),
+        method=c_string(method),
+        max_memory=max_memory,
+        cancel=ctypes.addressof(cancel),
+    )
+    if isinstance(evidence, Mapping):
+        observed = indices("evidence", list(evidence.items()), "i8")
+        options.observed = observed.ctypes.data
+        options.num_observed = len(observed)
+    elif evidence is not None:
+        options.evidence_file = c_string(os.fsencode(evidence))
+
+    def run() -> dict[str, Any]:  # the library's strings belong to its thread
+        r = CResult(size=ctypes.sizeof(CResult))
+        check(job(ctypes.byref(options), ctypes.byref(r)))
+        used_bp = not math.isnan(r.log_z_bp)
+        return {
+            "log_z": r.log_z,
+            "sign": r.sign,
+            "method": r.method.decode(),
+            "exact": bool(r.exact),
+            "rounding_error": r.rounding_error,
+            "precision_bits": r.precision_bits,
+            "log_z_bp": r.log_z_bp if used_bp else None,
+            "bp_converged": bool(r.bp_converged) if used_bp else None,
+            "dropped_edges": r.dropped_edges,
+            "warnings": tuple(r.warnings.decode().splitlines()),
+        }
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            fields = pool.submit(run).result()
+        finally:
+            cancel.value = 1
+    for text in fields["warnings"]:
+        warnings.warn(text, RuntimeWarning, stacklevel=3)
+    return fields

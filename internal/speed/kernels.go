@@ -1,0 +1,105 @@
+package speed
+
+import (
+	"context"
+	"errors"
+
+	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/kernel"
+)
+
+// The operands of the micro-kernels: one strip of a trailing update, which fits
+// the second cache, and a full panel.
+const (
+	order = 192
+	width = 64
+)
+
+// operands are a skew matrix, a copy to work on, and a panel with room to spare.
+type operands struct {
+	*micro.Table
+	source, a, p []float64
+	sliver       int
+}
+
+func newOperands(t *micro.Table) *operands {
+	o := &operands{Table: t, sliver: (width + 3) * t.Lanes}
+	o.source, _ = matrices[float64](order)
+	o.a, o.p = mem.Aligned[float64](order*order), mem.Aligned[float64](order/t.Lanes*o.sliver)
+	copy(o.a, o.source)
+	copy(o.p, o.source)
+	return o
+}
+
+// repeat makes a trial of a kernel that needs no fresh operands.
+func repeat(reps int, call func()) *Trial {
+	return &Trial{reps: reps, run: func(context.Context) error {
+		for range reps {
+			call()
+		}
+		return nil
+	}}
+}
+
+var microKernels = []struct {
+	op    string
+	flops float64
+	trial func(o *operands) *Trial
+}{
+	{"Update", 2 * order * order * width, func(o *operands) *Trial {
+		return repeat(1, func() { o.Update(o.a, order, o.p, o.p, o.sliver, width, order/o.Lanes, order, false) })
+	}},
+	{"Pair", 4 * order * width, func(o *operands) *Trial {
+		return repeat(32, func() { o.Pair(o.p[width*o.Lanes:], o.sliver, o.a, order, o.p, o.sliver, width, 0, order) })
+	}},
+	// Step s updates two columns of order − 2s rows with a panel of width 2s.
+	{"Panel", order*width*width - 2*width*width*width/3, func(o *operands) *Trial {
+		pivots, rows := make([]float64, width/2), make([]int, width/2)
+		return &Trial{reps: 1, reset: func() {
+			copy(o.a, o.source)
+			o.Pair(o.p, o.sliver, o.a, order, o.p, o.sliver, 0, 0, order)
+		}, run: func(context.Context) error {
+			if o.Panel(o.a, order, o.p, o.sliver, 0, 0, order, order, 0, pivots, rows) != len(pivots) {
+				return errors.New("the panel found no pivot")
+			}
+			return nil
+		}}
+	}},
+	{"Load", 0, func(o *operands) *Trial {
+		return repeat(8, func() { o.Load(o.a, order, o.source, order, order, 0, order-1, false) })
+	}},
+	{"Asymmetry", 0, func(o *operands) *Trial {
+		return repeat(8, func() { o.Asymmetry(o.source, order, order, 0, order) })
+	}},
+	{"Axpy", 2 * order, func(o *operands) *Trial {
+		return repeat(256, func() { o.Axpy(o.a[:order], o.source[:order], 0.5) })
+	}},
+	{"Dot", 2 * order, func(o *operands) *Trial {
+		return repeat(256, func() { o.Dot(o.a[:order], o.source[:order]) })
+	}},
+}
+
+// Kernels lists each micro-kernel of each kind. Those that mostly move data have
+// no Flops.
+func Kernels(kinds []kernel.Kind) (cases []Case) {
+	for _, k := range microKernels {
+		for _, kind := range kinds {
+			t := micro.Tables[string(kind)]
+			trial := k.trial
+			if t.Gemm != nil {
+				if k.op != "Update" {
+					continue // the others are Auto's
+				}
+				trial = gemm
+			}
+			cases = append(cases, Case{Op: k.op, N: order, Impl: string(kind), Flops: k.flops,
+				Prepare: func() (*Trial, error) { return trial(newOperands(t)), nil }})
+		}
+	}
+	return cases
+}
+
+func gemm(o *operands) *Trial {
+	return repeat(1, func() { o.Gemm(false, true, order, order, width, 1, o.source, order, o.p, order, o.a, order) })
+}

@@ -1,0 +1,10 @@
+//go:build openblas
+
+package speed
+
+import "github.com/planarz/planarz/third_party/openblas"
+
+func init() {
+	realCholesky, complexCholesky = openblas.Potrf[float64], openblas.Potrf[complex128]
+	OpenBLASCore = openblas.Core()
+}
