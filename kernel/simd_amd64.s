@@ -811,30 +811,30 @@ TEXT ·panelAVX512(SB), NOSPLIT, $16-160
 	NEGQ         CX
 	ANDQ         $+7, CX
 	VMOVUPD      64(AX)(CX*8), Z14
-	MOVQ         sliver+56(FP), AX
-	SHLQ         $0x03, AX
-	LEAQ         (AX)(AX*2), CX
-	MOVQ         width+64(FP), DX
-	SHLQ         $0x06, DX
-	MOVQ         stride+24(FP), BX
-	SHLQ         $0x03, BX
-	MOVQ         k+72(FP), SI
-	INCQ         SI
+	MOVQ         sliver+56(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         width+64(FP), BX
+	SHLQ         $0x06, BX
+	MOVQ         stride+24(FP), SI
+	SHLQ         $0x03, SI
+	MOVQ         k+72(FP), DI
+	INCQ         DI
 
 step34:
 	// Search the summed rows for the largest key.
-	MOVQ    (SP), DI
-	MOVQ    SI, R8
+	MOVQ    (SP), AX
+	MOVQ    DI, R8
 	SHRQ    $0x03, R8
-	MOVQ    SI, R9
+	MOVQ    DI, R9
 	ANDQ    $+7, R9
 	NEGQ    R9
-	VANDPD  64(DI)(R9*8), Z12, Z1
-	VMOVUPD 192(DI), Z2
-	MOVQ    R8, DI
-	IMULQ   AX, DI
-	ADDQ    p_base+32(FP), DI
-	ADDQ    DX, DI
+	VANDPD  64(AX)(R9*8), Z12, Z1
+	VMOVUPD 192(AX), Z2
+	MOVQ    R8, AX
+	IMULQ   CX, AX
+	ADDQ    p_base+32(FP), AX
+	ADDQ    BX, AX
 	MOVQ    summed+80(FP), R9
 	ADDQ    $+7, R9
 	SHRQ    $0x03, R9
@@ -845,18 +845,18 @@ step34:
 	JLE     done35
 
 loop36:
-	VANDPD  (DI), Z1, Z3
+	VANDPD  (AX), Z1, Z3
 	VORPD   Z2, Z3, Z3
 	VMAXPD  Z3, Z0, Z0
 	VMOVAPD Z12, Z1
 	VPSUBQ  Z15, Z2, Z2
-	ADDQ    AX, DI
+	ADDQ    CX, AX
 	DECQ    R10
 	JNZ     loop36
 
 done35:
 	VANDPD        Z13, Z1, Z1
-	VANDPD        (DI), Z1, Z3
+	VANDPD        (AX), Z1, Z3
 	VORPD         Z2, Z3, Z3
 	VMAXPD        Z3, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y3
@@ -883,16 +883,16 @@ done35:
 	JLE     done38
 
 loop39:
-	VANDPD  (DI), Z1, Z3
+	VANDPD  (AX), Z1, Z3
 	VMAXPD  Z3, Z4, Z4
 	VMOVAPD Z12, Z1
-	ADDQ    AX, DI
+	ADDQ    CX, AX
 	DECQ    R11
 	JNZ     loop39
 
 done38:
 	VANDPD        Z14, Z1, Z1
-	VANDPD        (DI), Z1, Z3
+	VANDPD        (AX), Z1, Z3
 	VMAXPD        Z3, Z4, Z4
 	VEXTRACTF64X4 $0x01, Z4, Y3
 	VMAXPD        Y3, Y4, Y4
@@ -907,74 +907,74 @@ done38:
 passed37:
 	NOTQ R10
 	ANDQ $+1048575, R10
-	LEAQ (R10)(R8*8), DI
+	LEAQ (R10)(R8*8), R8
 
 	// Note the pivot and its row.
-	MOVQ         DI, R8
-	SHRQ         $0x03, R8
-	MOVQ         DI, R9
-	IMULQ        AX, R8
-	ADDQ         p_base+32(FP), R8
+	MOVQ         R8, AX
+	SHRQ         $0x03, AX
+	MOVQ         R8, R9
+	IMULQ        CX, AX
+	ADDQ         p_base+32(FP), AX
 	ANDQ         $+7, R9
-	LEAQ         (R8)(R9*8), R8
+	LEAQ         (AX)(R9*8), AX
 	MOVQ         8(SP), R9
-	VBROADCASTSD (R8)(DX*1), Z11
+	VBROADCASTSD (AX)(BX*1), Z11
 	MOVQ         pivots_base+104(FP), R10
 	VMOVSD       X11, (R10)(R9*8)
 	MOVQ         rows_base+128(FP), R10
-	MOVQ         DI, (R10)(R9*8)
+	MOVQ         R8, (R10)(R9*8)
 	INCQ         R9
 	MOVQ         R9, 8(SP)
-	LEAQ         1(SI), R9
+	LEAQ         1(DI), R9
 	CMPQ         R9, n+88(FP)
 	JEQ          stop33
-	CMPQ         DI, SI
+	CMPQ         R8, DI
 	JEQ          placed40
 
 	// Exchange the rows of the panel.
-	MOVQ  SI, R9
+	MOVQ  DI, R9
 	SHRQ  $0x03, R9
-	MOVQ  SI, R10
-	IMULQ AX, R9
+	MOVQ  DI, R10
+	IMULQ CX, R9
 	ADDQ  p_base+32(FP), R9
 	ANDQ  $+7, R10
 	LEAQ  (R9)(R10*8), R9
-	MOVQ  DX, R10
+	MOVQ  BX, R10
 
 rows41:
 	MOVQ (R9)(R10*1), R11
-	MOVQ (R8)(R10*1), R12
+	MOVQ (AX)(R10*1), R12
 	MOVQ R12, (R9)(R10*1)
-	MOVQ R11, (R8)(R10*1)
+	MOVQ R11, (AX)(R10*1)
 	SUBQ $+64, R10
 	JGE  rows41
 
 	// Exchange the columns q and r below row r.
-	MOVQ       SI, R8
-	IMULQ      BX, R8
 	MOVQ       DI, R9
-	IMULQ      BX, R9
-	ADDQ       a_base+0(FP), R8
+	IMULQ      SI, R9
+	MOVQ       R8, AX
+	IMULQ      SI, AX
 	ADDQ       a_base+0(FP), R9
-	MOVQ       DI, R10
+	ADDQ       a_base+0(FP), AX
+	MOVQ       R8, R10
 	ANDQ       $+7, R10
-	MOVQ       DI, R11
+	MOVQ       R8, R11
 	SUBQ       R10, R11
 	INCQ       R10
 	MOVQ       (SP), R12
 	NEGQ       R10
 	VMOVUPD    64(R12)(R10*8), Z2
-	VMOVUPD    (R8)(R11*8), Z0
-	VPTERNLOGQ $0xac, (R9)(R11*8), Z0, Z2
-	VMOVUPD    Z2, (R8)(R11*8)
-	VMOVUPD    Z0, (R9)(R11*8)
+	VMOVUPD    (R9)(R11*8), Z0
+	VPTERNLOGQ $0xac, (AX)(R11*8), Z0, Z2
+	VMOVUPD    Z2, (R9)(R11*8)
+	VMOVUPD    Z0, (AX)(R11*8)
 	JMP        test42
 
 columns43:
-	VMOVUPD (R8)(R11*8), Z0
-	VMOVUPD (R9)(R11*8), Z1
-	VMOVUPD Z1, (R8)(R11*8)
-	VMOVUPD Z0, (R9)(R11*8)
+	VMOVUPD (R9)(R11*8), Z0
+	VMOVUPD (AX)(R11*8), Z1
+	VMOVUPD Z1, (R9)(R11*8)
+	VMOVUPD Z0, (AX)(R11*8)
 
 test42:
 	ADDQ $+8, R11
@@ -982,58 +982,84 @@ test42:
 	JLT  columns43
 
 	// Exchange column q above row r with row r, and negate both.
-	MOVQ $0x8000000000000000, R9
-	LEAQ (R8)(DI*8), R10
-	MOVQ SI, R11
+	MOVQ   $0x8000000000000000, R10
+	LEAQ   (R9)(R8*8), R11
+	MOVQ   DI, R12
+	CMPQ   SI, $+3072
+	JLT    near44
+	LEAQ   -48(R8), R13
+	CMPQ   R12, R13
+	JGE    near44
+	IMUL3Q $+48, SI, AX
+	ADDQ   R11, AX
 
-across44:
-	MOVQ (R8)(R11*8), R12
-	MOVQ (R10), R13
-	XORQ R9, R12
-	XORQ R9, R13
-	MOVQ R13, (R8)(R11*8)
-	MOVQ R12, (R10)
-	ADDQ BX, R10
-	INCQ R11
-	CMPQ R11, DI
-	JLT  across44
-	MOVQ (R8)(SI*8), R9
-	MOVQ R9, (R8)(DI*8)
+far45:
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	ADDQ SI, AX
+	MOVQ (R9)(R12*8), R14
+	MOVQ (R11), R15
+	XORQ R10, R14
+	XORQ R10, R15
+	MOVQ R15, (R9)(R12*8)
+	MOVQ R14, (R11)
+	ADDQ SI, R11
+	INCQ R12
+	CMPQ R12, R13
+	JLT  far45
+
+near44:
+	MOVQ (R9)(R12*8), AX
+	MOVQ (R11), R13
+	XORQ R10, AX
+	XORQ R10, R13
+	MOVQ R13, (R9)(R12*8)
+	MOVQ AX, (R11)
+	ADDQ SI, R11
+	INCQ R12
+	CMPQ R12, R8
+	JLT  near44
+
+	// The first turn left the negated entry (r, q) on the diagonal.
+	MOVQ (R9)(DI*8), AX
+	MOVQ AX, (R9)(R8*8)
 
 placed40:
 	// Bring the columns q and q+1 up to date, and divide x by the pivot.
-	LEAQ  1(SI), DI
-	MOVQ  SI, R8
+	LEAQ  1(DI), AX
+	MOVQ  DI, R8
 	SHRQ  $0x03, R8
-	MOVQ  SI, R9
-	IMULQ AX, R8
+	MOVQ  DI, R9
+	IMULQ CX, R8
 	ADDQ  p_base+32(FP), R8
 	ANDQ  $+7, R9
 	LEAQ  (R8)(R9*8), R8
-	MOVQ  DI, R9
+	MOVQ  AX, R9
 	SHRQ  $0x03, R9
-	MOVQ  DI, R10
-	IMULQ AX, R9
+	MOVQ  AX, R10
+	IMULQ CX, R9
 	ADDQ  p_base+32(FP), R9
 	ANDQ  $+7, R10
 	LEAQ  (R9)(R10*8), R9
-	SHRQ  $0x03, DI
+	SHRQ  $0x03, AX
 	MOVQ  n+88(FP), R10
 	ADDQ  $+7, R10
 	SHRQ  $0x03, R10
-	SUBQ  DI, R10
-	MOVQ  DI, R11
-	IMULQ AX, R11
+	SUBQ  AX, R10
+	MOVQ  AX, R11
+	IMULQ CX, R11
 	ADDQ  p_base+32(FP), R11
-	MOVQ  SI, R12
-	IMULQ BX, R12
+	MOVQ  DI, R12
+	IMULQ SI, R12
 	ADDQ  a_base+0(FP), R12
-	SHLQ  $0x06, DI
-	ADDQ  DI, R12
+	SHLQ  $0x06, AX
+	ADDQ  AX, R12
 
-group46:
+group47:
 	CMPQ   R10, $+4
-	JLT    smaller47
+	JLT    smaller48
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -1042,167 +1068,167 @@ group46:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   R11, DI
+	MOVQ   R11, AX
 	XORQ   R13, R13
-	TESTQ  DX, DX
-	JZ     summed48
+	TESTQ  BX, BX
+	JZ     summed49
 
-pairs49:
+pairs50:
 	VBROADCASTSD 64(R8)(R13*1), Z8
 	VBROADCASTSD 64(R9)(R13*1), Z9
-	VMOVUPD      (DI), Z10
+	VMOVUPD      (AX), Z10
 	VFMADD231PD  Z8, Z10, Z0
 	VFMADD231PD  Z9, Z10, Z4
-	VMOVUPD      (DI)(AX*1), Z10
+	VMOVUPD      (AX)(CX*1), Z10
 	VFMADD231PD  Z8, Z10, Z1
 	VFMADD231PD  Z9, Z10, Z5
-	VMOVUPD      (DI)(AX*2), Z10
+	VMOVUPD      (AX)(CX*2), Z10
 	VFMADD231PD  Z8, Z10, Z2
 	VFMADD231PD  Z9, Z10, Z6
-	VMOVUPD      (DI)(CX*1), Z10
+	VMOVUPD      (AX)(DX*1), Z10
 	VFMADD231PD  Z8, Z10, Z3
 	VFMADD231PD  Z9, Z10, Z7
 	VBROADCASTSD (R8)(R13*1), Z8
 	VBROADCASTSD (R9)(R13*1), Z9
-	VMOVUPD      64(DI), Z10
+	VMOVUPD      64(AX), Z10
 	VFNMADD231PD Z8, Z10, Z0
 	VFNMADD231PD Z9, Z10, Z4
-	VMOVUPD      64(DI)(AX*1), Z10
+	VMOVUPD      64(AX)(CX*1), Z10
 	VFNMADD231PD Z8, Z10, Z1
 	VFNMADD231PD Z9, Z10, Z5
-	VMOVUPD      64(DI)(AX*2), Z10
+	VMOVUPD      64(AX)(CX*2), Z10
 	VFNMADD231PD Z8, Z10, Z2
 	VFNMADD231PD Z9, Z10, Z6
-	VMOVUPD      64(DI)(CX*1), Z10
+	VMOVUPD      64(AX)(DX*1), Z10
 	VFNMADD231PD Z8, Z10, Z3
 	VFNMADD231PD Z9, Z10, Z7
-	ADDQ         $+128, DI
+	ADDQ         $+128, AX
 	ADDQ         $+128, R13
-	CMPQ         R13, DX
-	JNE          pairs49
+	CMPQ         R13, BX
+	JNE          pairs50
 
-summed48:
+summed49:
 	VADDPD       (R12), Z0, Z0
 	VADDPD       64(R12), Z1, Z1
 	VADDPD       128(R12), Z2, Z2
 	VADDPD       192(R12), Z3, Z3
-	VADDPD       (R12)(BX*1), Z4, Z4
-	VADDPD       64(R12)(BX*1), Z5, Z5
-	VADDPD       128(R12)(BX*1), Z6, Z6
-	VADDPD       192(R12)(BX*1), Z7, Z7
+	VADDPD       (R12)(SI*1), Z4, Z4
+	VADDPD       64(R12)(SI*1), Z5, Z5
+	VADDPD       128(R12)(SI*1), Z6, Z6
+	VADDPD       192(R12)(SI*1), Z7, Z7
 	ADDQ         $+256, R12
-	LEAQ         (R11)(AX*4), R11
-	VMOVUPD      (DI), Z10
+	LEAQ         (R11)(CX*4), R11
+	VMOVUPD      (AX), Z10
 	VDIVPD       Z11, Z10, Z10
-	VMOVUPD      Z10, (DI)
-	VMOVUPD      Z0, 64(DI)
-	VBROADCASTSD (R9)(DX*1), Z8
-	VBROADCASTSD 64(R9)(DX*1), Z9
+	VMOVUPD      Z10, (AX)
+	VMOVUPD      Z0, 64(AX)
+	VBROADCASTSD (R9)(BX*1), Z8
+	VBROADCASTSD 64(R9)(BX*1), Z9
 	VFMADD231PD  Z9, Z10, Z4
 	VFNMADD231PD Z8, Z0, Z4
-	VMOVUPD      Z4, 128(DI)
-	VMOVUPD      (DI)(AX*1), Z10
+	VMOVUPD      Z4, 128(AX)
+	VMOVUPD      (AX)(CX*1), Z10
 	VDIVPD       Z11, Z10, Z10
-	VMOVUPD      Z10, (DI)(AX*1)
-	VMOVUPD      Z1, 64(DI)(AX*1)
+	VMOVUPD      Z10, (AX)(CX*1)
+	VMOVUPD      Z1, 64(AX)(CX*1)
 	VFMADD231PD  Z9, Z10, Z5
 	VFNMADD231PD Z8, Z1, Z5
-	VMOVUPD      Z5, 128(DI)(AX*1)
-	VMOVUPD      (DI)(AX*2), Z10
+	VMOVUPD      Z5, 128(AX)(CX*1)
+	VMOVUPD      (AX)(CX*2), Z10
 	VDIVPD       Z11, Z10, Z10
-	VMOVUPD      Z10, (DI)(AX*2)
-	VMOVUPD      Z2, 64(DI)(AX*2)
+	VMOVUPD      Z10, (AX)(CX*2)
+	VMOVUPD      Z2, 64(AX)(CX*2)
 	VFMADD231PD  Z9, Z10, Z6
 	VFNMADD231PD Z8, Z2, Z6
-	VMOVUPD      Z6, 128(DI)(AX*2)
-	VMOVUPD      (DI)(CX*1), Z10
+	VMOVUPD      Z6, 128(AX)(CX*2)
+	VMOVUPD      (AX)(DX*1), Z10
 	VDIVPD       Z11, Z10, Z10
-	VMOVUPD      Z10, (DI)(CX*1)
-	VMOVUPD      Z3, 64(DI)(CX*1)
+	VMOVUPD      Z10, (AX)(DX*1)
+	VMOVUPD      Z3, 64(AX)(DX*1)
 	VFMADD231PD  Z9, Z10, Z7
 	VFNMADD231PD Z8, Z3, Z7
-	VMOVUPD      Z7, 128(DI)(CX*1)
+	VMOVUPD      Z7, 128(AX)(DX*1)
 	SUBQ         $+4, R10
-	JNZ          group46
-	JMP          done45
+	JNZ          group47
+	JMP          done46
 
-smaller47:
+smaller48:
 	CMPQ   R10, $+3
-	JLT    smaller51
+	JLT    smaller52
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
-	MOVQ   R11, DI
+	MOVQ   R11, AX
 	XORQ   R10, R10
-	TESTQ  DX, DX
-	JZ     summed52
+	TESTQ  BX, BX
+	JZ     summed53
 
-pairs53:
+pairs54:
 	VBROADCASTSD 64(R8)(R10*1), Z8
 	VBROADCASTSD 64(R9)(R10*1), Z9
-	VMOVUPD      (DI), Z10
+	VMOVUPD      (AX), Z10
 	VFMADD231PD  Z8, Z10, Z0
 	VFMADD231PD  Z9, Z10, Z4
-	VMOVUPD      (DI)(AX*1), Z10
+	VMOVUPD      (AX)(CX*1), Z10
 	VFMADD231PD  Z8, Z10, Z1
 	VFMADD231PD  Z9, Z10, Z5
-	VMOVUPD      (DI)(AX*2), Z10
+	VMOVUPD      (AX)(CX*2), Z10
 	VFMADD231PD  Z8, Z10, Z2
 	VFMADD231PD  Z9, Z10, Z6
 	VBROADCASTSD (R8)(R10*1), Z8
 	VBROADCASTSD (R9)(R10*1), Z9
-	VMOVUPD      64(DI), Z10
+	VMOVUPD      64(AX), Z10
 	VFNMADD231PD Z8, Z10, Z0
 	VFNMADD231PD Z9, Z10, Z4
-	VMOVUPD      64(DI)(AX*1), Z10
+	VMOVUPD      64(AX)(CX*1), Z10
 	VFNMADD231PD Z8, Z10, Z1
 	VFNMADD231PD Z9, Z10, Z5
-	VMOVUPD      64(DI)(AX*2), Z10
+	VMOVUPD      64(AX)(CX*2), Z10
 	VFNMADD231PD Z8, Z10, Z2
 	VFNMADD231PD Z9, Z10, Z6
-	ADDQ         $+128, DI
+	ADDQ         $+128, AX
 	ADDQ         $+128, R10
-	CMPQ         R10, DX
-	JNE          pairs53
+	CMPQ         R10, BX
+	JNE          pairs54
 
-summed52:
+summed53:
 	VADDPD       (R12), Z0, Z0
 	VADDPD       64(R12), Z1, Z1
 	VADDPD       128(R12), Z2, Z2
-	VADDPD       (R12)(BX*1), Z4, Z4
-	VADDPD       64(R12)(BX*1), Z5, Z5
-	VADDPD       128(R12)(BX*1), Z6, Z6
-	VMOVUPD      (DI), Z10
+	VADDPD       (R12)(SI*1), Z4, Z4
+	VADDPD       64(R12)(SI*1), Z5, Z5
+	VADDPD       128(R12)(SI*1), Z6, Z6
+	VMOVUPD      (AX), Z10
 	VDIVPD       Z11, Z10, Z10
-	VMOVUPD      Z10, (DI)
-	VMOVUPD      Z0, 64(DI)
-	VBROADCASTSD (R9)(DX*1), Z8
-	VBROADCASTSD 64(R9)(DX*1), Z9
+	VMOVUPD      Z10, (AX)
+	VMOVUPD      Z0, 64(AX)
+	VBROADCASTSD (R9)(BX*1), Z8
+	VBROADCASTSD 64(R9)(BX*1), Z9
 	VFMADD231PD  Z9, Z10, Z4
 	VFNMADD231PD Z8, Z0, Z4
-	VMOVUPD      Z4, 128(DI)
-	VMOVUPD      (DI)(AX*1), Z10
+	VMOVUPD      Z4, 128(AX)
+	VMOVUPD      (AX)(CX*1), Z10
 	VDIVPD       Z11, Z10, Z10
-	VMOVUPD      Z10, (DI)(AX*1)
-	VMOVUPD      Z1, 64(DI)(AX*1)
+	VMOVUPD      Z10, (AX)(CX*1)
+	VMOVUPD      Z1, 64(AX)(CX*1)
 	VFMADD231PD  Z9, Z10, Z5
 	VFNMADD231PD Z8, Z1, Z5
-	VMOVUPD      Z5, 128(DI)(AX*1)
-	VMOVUPD      (DI)(AX*2), Z10
+	VMOVUPD      Z5, 128(AX)(CX*1)
+	VMOVUPD      (AX)(CX*2), Z10
 	VDIVPD       Z11, Z10, Z10
-	VMOVUPD      Z10, (DI)(AX*2)
-	VMOVUPD      Z2, 64(DI)(AX*2)
+	VMOVUPD      Z10, (AX)(CX*2)
+	VMOVUPD      Z2, 64(AX)(CX*2)
 	VFMADD231PD  Z9, Z10, Z6
 	VFNMADD231PD Z8, Z2, Z6
-	VMOVUPD      Z6, 128(DI)(AX*2)
-	JMP          done45
+	VMOVUPD      Z6, 128(AX)(CX*2)
+	JMP          done46
 
-smaller51:
+smaller52:
 	CMPQ   R10, $+2
-	JLT    smaller55
+	JLT    smaller56
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -1211,106 +1237,106 @@ smaller51:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   R11, DI
+	MOVQ   R11, AX
 	XORQ   R10, R10
-	TESTQ  DX, DX
-	JZ     summed56
+	TESTQ  BX, BX
+	JZ     summed57
 
-pairs57:
+pairs58:
 	VBROADCASTSD 64(R8)(R10*1), Z8
 	VBROADCASTSD 64(R9)(R10*1), Z9
-	VMOVUPD      (DI), Z10
+	VMOVUPD      (AX), Z10
 	VFMADD231PD  Z8, Z10, Z0
 	VFMADD231PD  Z9, Z10, Z4
-	VMOVUPD      (DI)(AX*1), Z10
+	VMOVUPD      (AX)(CX*1), Z10
 	VFMADD231PD  Z8, Z10, Z1
 	VFMADD231PD  Z9, Z10, Z5
 	VBROADCASTSD (R8)(R10*1), Z8
 	VBROADCASTSD (R9)(R10*1), Z9
-	VMOVUPD      64(DI), Z10
+	VMOVUPD      64(AX), Z10
 	VFNMADD231PD Z8, Z10, Z2
 	VFNMADD231PD Z9, Z10, Z6
-	VMOVUPD      64(DI)(AX*1), Z10
+	VMOVUPD      64(AX)(CX*1), Z10
 	VFNMADD231PD Z8, Z10, Z3
 	VFNMADD231PD Z9, Z10, Z7
-	ADDQ         $+128, DI
+	ADDQ         $+128, AX
 	ADDQ         $+128, R10
-	CMPQ         R10, DX
-	JNE          pairs57
+	CMPQ         R10, BX
+	JNE          pairs58
 	VADDPD       Z2, Z0, Z0
 	VADDPD       Z3, Z1, Z1
 	VADDPD       Z6, Z4, Z4
 	VADDPD       Z7, Z5, Z5
 
-summed56:
+summed57:
 	VADDPD       (R12), Z0, Z0
 	VADDPD       64(R12), Z1, Z1
-	VADDPD       (R12)(BX*1), Z4, Z4
-	VADDPD       64(R12)(BX*1), Z5, Z5
-	VMOVUPD      (DI), Z10
+	VADDPD       (R12)(SI*1), Z4, Z4
+	VADDPD       64(R12)(SI*1), Z5, Z5
+	VMOVUPD      (AX), Z10
 	VDIVPD       Z11, Z10, Z10
-	VMOVUPD      Z10, (DI)
-	VMOVUPD      Z0, 64(DI)
-	VBROADCASTSD (R9)(DX*1), Z8
-	VBROADCASTSD 64(R9)(DX*1), Z9
+	VMOVUPD      Z10, (AX)
+	VMOVUPD      Z0, 64(AX)
+	VBROADCASTSD (R9)(BX*1), Z8
+	VBROADCASTSD 64(R9)(BX*1), Z9
 	VFMADD231PD  Z9, Z10, Z4
 	VFNMADD231PD Z8, Z0, Z4
-	VMOVUPD      Z4, 128(DI)
-	VMOVUPD      (DI)(AX*1), Z10
+	VMOVUPD      Z4, 128(AX)
+	VMOVUPD      (AX)(CX*1), Z10
 	VDIVPD       Z11, Z10, Z10
-	VMOVUPD      Z10, (DI)(AX*1)
-	VMOVUPD      Z1, 64(DI)(AX*1)
+	VMOVUPD      Z10, (AX)(CX*1)
+	VMOVUPD      Z1, 64(AX)(CX*1)
 	VFMADD231PD  Z9, Z10, Z5
 	VFNMADD231PD Z8, Z1, Z5
-	VMOVUPD      Z5, 128(DI)(AX*1)
-	JMP          done45
+	VMOVUPD      Z5, 128(AX)(CX*1)
+	JMP          done46
 
-smaller55:
+smaller56:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
-	MOVQ   R11, DI
+	MOVQ   R11, AX
 	XORQ   R10, R10
-	TESTQ  DX, DX
-	JZ     summed60
+	TESTQ  BX, BX
+	JZ     summed61
 
-pairs61:
+pairs62:
 	VBROADCASTSD 64(R8)(R10*1), Z8
 	VBROADCASTSD 64(R9)(R10*1), Z9
-	VMOVUPD      (DI), Z10
+	VMOVUPD      (AX), Z10
 	VFMADD231PD  Z8, Z10, Z0
 	VFMADD231PD  Z9, Z10, Z4
 	VBROADCASTSD (R8)(R10*1), Z8
 	VBROADCASTSD (R9)(R10*1), Z9
-	VMOVUPD      64(DI), Z10
+	VMOVUPD      64(AX), Z10
 	VFNMADD231PD Z8, Z10, Z1
 	VFNMADD231PD Z9, Z10, Z5
-	ADDQ         $+128, DI
+	ADDQ         $+128, AX
 	ADDQ         $+128, R10
-	CMPQ         R10, DX
-	JNE          pairs61
+	CMPQ         R10, BX
+	JNE          pairs62
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z5, Z4, Z4
 
-summed60:
+summed61:
 	VADDPD       (R12), Z0, Z0
-	VADDPD       (R12)(BX*1), Z4, Z4
-	VMOVUPD      (DI), Z10
+	VADDPD       (R12)(SI*1), Z4, Z4
+	VMOVUPD      (AX), Z10
 	VDIVPD       Z11, Z10, Z10
-	VMOVUPD      Z10, (DI)
-	VMOVUPD      Z0, 64(DI)
-	VBROADCASTSD (R9)(DX*1), Z8
-	VBROADCASTSD 64(R9)(DX*1), Z9
+	VMOVUPD      Z10, (AX)
+	VMOVUPD      Z0, 64(AX)
+	VBROADCASTSD (R9)(BX*1), Z8
+	VBROADCASTSD 64(R9)(BX*1), Z9
 	VFMADD231PD  Z9, Z10, Z4
 	VFNMADD231PD Z8, Z0, Z4
-	VMOVUPD      Z4, 128(DI)
+	VMOVUPD      Z4, 128(AX)
 
-done45:
-	ADDQ $+2, SI
-	ADDQ $+128, DX
-	MOVQ 8(SP), DI
-	CMPQ DI, pivots_len+112(FP)
+done46:
+	ADDQ $+2, DI
+	ADDQ $+128, BX
+	MOVQ 8(SP), AX
+	CMPQ AX, pivots_len+112(FP)
 	JLT  step34
 
 stop33:
@@ -1340,13 +1366,13 @@ TEXT ·loadAVX512(SB), NOSPLIT, $0-89
 	LEAQ     -1(CX), DI
 	ANDQ     $-8, DI
 	CMPB     mirror+88(FP), $0x00
-	JNE      mirrored62
+	JNE      mirrored63
 	MOVQ     DX, CX
 	IMULQ    BX, CX
 	ADDQ     src_base+32(FP), CX
 	VPMOVQ2M Z1, K1
 
-column63:
+column64:
 	MOVQ  DX, R8
 	ANDQ  $-8, R8
 	MOVQ  $+8, R9
@@ -1354,28 +1380,28 @@ column63:
 	IMULQ R9, R10
 	ADDQ  CX, R10
 	CMPQ  R8, DI
-	JEQ   tail64
+	JEQ   tail65
 
-rows65:
+rows66:
 	VMOVUPD (R10), Z0
 	VMOVUPD Z0, (SI)(R8*8)
 	ADDQ    $+64, R10
 	ADDQ    $+8, R8
 	CMPQ    R8, DI
-	JNE     rows65
+	JNE     rows66
 
-tail64:
+tail65:
 	VMOVUPD.Z (R10), K1, Z0
 	VMOVUPD   Z0, (SI)(R8*8)
 	ADDQ      AX, SI
 	ADDQ      BX, CX
 	INCQ      DX
 	CMPQ      DX, hi+80(FP)
-	JLT       column63
+	JLT       column64
 	VZEROUPPER
 	RET
 
-mirrored62:
+mirrored63:
 	VPERMPD  Z1, Z2, Z1
 	LEAQ     -1(CX), R8
 	SUBQ     DX, R8
@@ -1385,7 +1411,7 @@ mirrored62:
 	NEGQ     BX
 	VPMOVQ2M Z1, K1
 
-column66:
+column67:
 	MOVQ  DX, CX
 	ANDQ  $-8, CX
 	MOVQ  $-8, R9
@@ -1393,18 +1419,18 @@ column66:
 	IMULQ R9, R10
 	ADDQ  R8, R10
 	CMPQ  CX, DI
-	JEQ   tail67
+	JEQ   tail68
 
-rows68:
+rows69:
 	VMOVUPD (R10), Z0
 	VPERMPD Z0, Z2, Z0
 	VMOVUPD Z0, (SI)(CX*8)
 	ADDQ    $-64, R10
 	ADDQ    $+8, CX
 	CMPQ    CX, DI
-	JNE     rows68
+	JNE     rows69
 
-tail67:
+tail68:
 	VMOVUPD.Z (R10), K1, Z0
 	VPERMPD   Z0, Z2, Z0
 	VMOVUPD   Z0, (SI)(CX*8)
@@ -1412,7 +1438,7 @@ tail67:
 	ADDQ      BX, R8
 	INCQ      DX
 	CMPQ      DX, hi+80(FP)
-	JLT       column66
+	JLT       column67
 	VZEROUPPER
 	RET
 
@@ -1426,9 +1452,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-56
 	MOVQ         src_len+32(FP), BX
 	SHRQ         $0x03, BX
 	TESTQ        BX, BX
-	JLE          done69
+	JLE          done70
 
-loop70:
+loop71:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     (CX), Z1
 	VFMADD231PD Z3, Z1, Z0
@@ -1436,11 +1462,11 @@ loop70:
 	ADDQ        $+64, AX
 	ADDQ        $+64, CX
 	DECQ        BX
-	JNZ         loop70
+	JNZ         loop71
 
-done69:
+done70:
 	TESTQ       $+7, src_len+32(FP)
-	JZ          done71
+	JZ          done72
 	MOVQ        src_len+32(FP), BX
 	NEGQ        BX
 	ANDQ        $+7, BX
@@ -1451,7 +1477,7 @@ done69:
 	VFMADD231PD Z3, Z1, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-done71:
+done72:
 	VZEROUPPER
 	RET
 
@@ -1465,9 +1491,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SHRQ   $0x03, BX
 	TESTQ  BX, BX
-	JLE    done72
+	JLE    done73
 
-loop73:
+loop74:
 	VMOVUPD (AX), Z0
 	VMOVUPD (CX), Z1
 	VMULPD  Z1, Z0, Z0
@@ -1475,11 +1501,11 @@ loop73:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	DECQ    BX
-	JNZ     loop73
+	JNZ     loop74
 
-done72:
+done73:
 	TESTQ     $+7, x_len+8(FP)
-	JZ        done74
+	JZ        done75
 	MOVQ      x_len+8(FP), BX
 	NEGQ      BX
 	ANDQ      $+7, BX
@@ -1490,7 +1516,7 @@ done72:
 	VMULPD    Z1, Z0, Z0
 	VADDPD    Z0, Z3, Z3
 
-done74:
+done75:
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
@@ -1516,7 +1542,7 @@ TEXT ·updateAVX2(SB), NOSPLIT, $0-113
 	XORQ R8, R8
 
 	// Walk down one block of columns, whose sliver of b stays in the first cache.
-columns75:
+columns76:
 	MOVQ  R8, R9
 	IMULQ SI, R9
 	MOVQ  R8, R10
@@ -1526,11 +1552,11 @@ columns75:
 	MOVQ  blocks+96(FP), R11
 	SUBQ  R8, R11
 
-group77:
+group78:
 	CMPQ       R11, $+3
-	JLT        smaller78
+	JLT        smaller79
 	CMPQ       BX, $+1024
-	JLT        narrow79
+	JLT        narrow80
 	MOVQ       R10, R12
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
@@ -1545,7 +1571,7 @@ group77:
 	PREFETCHT0 64(R12)
 	ADDQ       DX, R12
 
-narrow79:
+narrow80:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -1562,7 +1588,7 @@ narrow79:
 	MOVQ   AX, R13
 	LEAQ   (AX)(BX*1), R14
 
-pairs80:
+pairs81:
 	VMOVUPD      (R12), Y12
 	VMOVUPD      (R12)(SI*1), Y13
 	VMOVUPD      (R12)(SI*2), Y14
@@ -1604,7 +1630,7 @@ pairs80:
 	ADDQ         $+64, R12
 	ADDQ         $+64, R13
 	CMPQ         R13, R14
-	JNE          pairs80
+	JNE          pairs81
 	MOVQ         R10, R12
 	VADDPD       (R12), Y0, Y0
 	VMOVUPD      Y0, (R12)
@@ -1613,7 +1639,7 @@ pairs80:
 	VADDPD       64(R12), Y2, Y2
 	VMOVUPD      Y2, 64(R12)
 	CMPQ         CX, $+1
-	JEQ          stored81
+	JEQ          stored82
 	ADDQ         DX, R12
 	VADDPD       (R12), Y3, Y3
 	VMOVUPD      Y3, (R12)
@@ -1622,7 +1648,7 @@ pairs80:
 	VADDPD       64(R12), Y5, Y5
 	VMOVUPD      Y5, 64(R12)
 	CMPQ         CX, $+2
-	JEQ          stored81
+	JEQ          stored82
 	ADDQ         DX, R12
 	VADDPD       (R12), Y6, Y6
 	VMOVUPD      Y6, (R12)
@@ -1631,7 +1657,7 @@ pairs80:
 	VADDPD       64(R12), Y8, Y8
 	VMOVUPD      Y8, 64(R12)
 	CMPQ         CX, $+3
-	JEQ          stored81
+	JEQ          stored82
 	ADDQ         DX, R12
 	VADDPD       (R12), Y9, Y9
 	VMOVUPD      Y9, (R12)
@@ -1640,17 +1666,17 @@ pairs80:
 	VADDPD       64(R12), Y11, Y11
 	VMOVUPD      Y11, 64(R12)
 
-stored81:
+stored82:
 	ADDQ $+96, R10
 	LEAQ (R9)(SI*2), R9
 	ADDQ SI, R9
 	SUBQ $+3, R11
-	JNZ  group77
-	JMP  done76
+	JNZ  group78
+	JMP  done77
 
-smaller78:
+smaller79:
 	CMPQ   R11, $+2
-	JLT    smaller83
+	JLT    smaller84
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
@@ -1662,7 +1688,7 @@ smaller78:
 	MOVQ   AX, R11
 	LEAQ   (AX)(BX*1), R12
 
-pairs84:
+pairs85:
 	VMOVUPD      (R9), Y12
 	VMOVUPD      (R9)(SI*1), Y13
 	VBROADCASTSD 32(R11), Y15
@@ -1694,38 +1720,38 @@ pairs84:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 	CMPQ         R11, R12
-	JNE          pairs84
+	JNE          pairs85
 	MOVQ         R10, R9
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R9)
 	VADDPD       32(R9), Y1, Y1
 	VMOVUPD      Y1, 32(R9)
 	CMPQ         CX, $+1
-	JEQ          stored85
+	JEQ          stored86
 	ADDQ         DX, R9
 	VADDPD       (R9), Y3, Y3
 	VMOVUPD      Y3, (R9)
 	VADDPD       32(R9), Y4, Y4
 	VMOVUPD      Y4, 32(R9)
 	CMPQ         CX, $+2
-	JEQ          stored85
+	JEQ          stored86
 	ADDQ         DX, R9
 	VADDPD       (R9), Y6, Y6
 	VMOVUPD      Y6, (R9)
 	VADDPD       32(R9), Y7, Y7
 	VMOVUPD      Y7, 32(R9)
 	CMPQ         CX, $+3
-	JEQ          stored85
+	JEQ          stored86
 	ADDQ         DX, R9
 	VADDPD       (R9), Y9, Y9
 	VMOVUPD      Y9, (R9)
 	VADDPD       32(R9), Y10, Y10
 	VMOVUPD      Y10, 32(R9)
 
-stored85:
-	JMP done76
+stored86:
+	JMP done77
 
-smaller83:
+smaller84:
 	VXORPD X0, X0, X0
 	VXORPD X3, X3, X3
 	VXORPD X6, X6, X6
@@ -1733,7 +1759,7 @@ smaller83:
 	MOVQ   AX, R11
 	LEAQ   (AX)(BX*1), R12
 
-pairs88:
+pairs89:
 	VMOVUPD      (R9), Y12
 	VBROADCASTSD 32(R11), Y15
 	VFMADD231PD  Y15, Y12, Y0
@@ -1755,34 +1781,34 @@ pairs88:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 	CMPQ         R11, R12
-	JNE          pairs88
+	JNE          pairs89
 	MOVQ         R10, R9
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R9)
 	CMPQ         CX, $+1
-	JEQ          stored89
+	JEQ          stored90
 	ADDQ         DX, R9
 	VADDPD       (R9), Y3, Y3
 	VMOVUPD      Y3, (R9)
 	CMPQ         CX, $+2
-	JEQ          stored89
+	JEQ          stored90
 	ADDQ         DX, R9
 	VADDPD       (R9), Y6, Y6
 	VMOVUPD      Y6, (R9)
 	CMPQ         CX, $+3
-	JEQ          stored89
+	JEQ          stored90
 	ADDQ         DX, R9
 	VADDPD       (R9), Y9, Y9
 	VMOVUPD      Y9, (R9)
 
-stored89:
-done76:
+stored90:
+done77:
 	MOVBQZX lower+112(FP), R9
 	ADDQ    R9, R8
 	ADDQ    SI, AX
 	LEAQ    (DI)(DX*4), DI
 	SUBQ    $+4, CX
-	JGT     columns75
+	JGT     columns76
 	VZEROUPPER
 	RET
 
@@ -1831,9 +1857,9 @@ TEXT ·pairAVX2(SB), NOSPLIT, $0-120
 	SHLQ  $0x05, R9
 	ADDQ  R9, AX
 
-group91:
+group92:
 	CMPQ   R12, $+4
-	JLT    smaller92
+	JLT    smaller93
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -1845,9 +1871,9 @@ group91:
 	MOVQ   R13, R9
 	XORQ   R14, R14
 	TESTQ  DI, DI
-	JZ     summed93
+	JZ     summed94
 
-pairs94:
+pairs95:
 	VBROADCASTSD 32(R10)(R14*1), Y8
 	VBROADCASTSD 32(R11)(R14*1), Y9
 	VMOVUPD      (R9), Y10
@@ -1879,9 +1905,9 @@ pairs94:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R14
 	CMPQ         R14, DI
-	JNE          pairs94
+	JNE          pairs95
 
-summed93:
+summed94:
 	VADDPD  (AX), Y0, Y0
 	VADDPD  32(AX), Y1, Y1
 	VADDPD  64(AX), Y2, Y2
@@ -1905,12 +1931,12 @@ summed93:
 	VMOVUPD Y7, 32(DX)
 	ADDQ    CX, DX
 	SUBQ    $+4, R12
-	JNZ     group91
-	JMP     done90
+	JNZ     group92
+	JMP     done91
 
-smaller92:
+smaller93:
 	CMPQ   R12, $+3
-	JLT    smaller96
+	JLT    smaller97
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -1920,9 +1946,9 @@ smaller92:
 	MOVQ   R13, SI
 	XORQ   R9, R9
 	TESTQ  DI, DI
-	JZ     summed97
+	JZ     summed98
 
-pairs98:
+pairs99:
 	VBROADCASTSD 32(R10)(R9*1), Y8
 	VBROADCASTSD 32(R11)(R9*1), Y9
 	VMOVUPD      (SI), Y10
@@ -1948,9 +1974,9 @@ pairs98:
 	ADDQ         $+64, SI
 	ADDQ         $+64, R9
 	CMPQ         R9, DI
-	JNE          pairs98
+	JNE          pairs99
 
-summed97:
+summed98:
 	VADDPD  (AX), Y0, Y0
 	VADDPD  32(AX), Y1, Y1
 	VADDPD  64(AX), Y2, Y2
@@ -1966,11 +1992,11 @@ summed97:
 	VMOVUPD Y2, (DX)
 	VMOVUPD Y6, 32(DX)
 	ADDQ    CX, DX
-	JMP     done90
+	JMP     done91
 
-smaller96:
+smaller97:
 	CMPQ   R12, $+2
-	JLT    smaller100
+	JLT    smaller101
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -1982,9 +2008,9 @@ smaller96:
 	MOVQ   R13, SI
 	XORQ   R9, R9
 	TESTQ  DI, DI
-	JZ     summed101
+	JZ     summed102
 
-pairs102:
+pairs103:
 	VBROADCASTSD 32(R10)(R9*1), Y8
 	VBROADCASTSD 32(R11)(R9*1), Y9
 	VMOVUPD      (SI), Y10
@@ -2004,13 +2030,13 @@ pairs102:
 	ADDQ         $+64, SI
 	ADDQ         $+64, R9
 	CMPQ         R9, DI
-	JNE          pairs102
+	JNE          pairs103
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
 	VADDPD       Y6, Y4, Y4
 	VADDPD       Y7, Y5, Y5
 
-summed101:
+summed102:
 	VADDPD  (AX), Y0, Y0
 	VADDPD  32(AX), Y1, Y1
 	VADDPD  (AX)(R8*1), Y4, Y4
@@ -2021,9 +2047,9 @@ summed101:
 	VMOVUPD Y1, (DX)
 	VMOVUPD Y5, 32(DX)
 	ADDQ    CX, DX
-	JMP     done90
+	JMP     done91
 
-smaller100:
+smaller101:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X4, X4, X4
@@ -2031,9 +2057,9 @@ smaller100:
 	MOVQ   R13, BX
 	XORQ   SI, SI
 	TESTQ  DI, DI
-	JZ     summed105
+	JZ     summed106
 
-pairs106:
+pairs107:
 	VBROADCASTSD 32(R10)(SI*1), Y8
 	VBROADCASTSD 32(R11)(SI*1), Y9
 	VMOVUPD      (BX), Y10
@@ -2047,18 +2073,18 @@ pairs106:
 	ADDQ         $+64, BX
 	ADDQ         $+64, SI
 	CMPQ         SI, DI
-	JNE          pairs106
+	JNE          pairs107
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y5, Y4, Y4
 
-summed105:
+summed106:
 	VADDPD  (AX), Y0, Y0
 	VADDPD  (AX)(R8*1), Y4, Y4
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y4, 32(DX)
 	ADDQ    CX, DX
 
-done90:
+done91:
 	VZEROUPPER
 	RET
 
@@ -2078,30 +2104,30 @@ TEXT ·panelAVX2(SB), NOSPLIT, $16-160
 	NEGQ         CX
 	ANDQ         $+3, CX
 	VMOVUPD      96(AX)(CX*8), Y14
-	MOVQ         sliver+56(FP), AX
-	SHLQ         $0x03, AX
-	LEAQ         (AX)(AX*2), CX
-	MOVQ         width+64(FP), DX
-	SHLQ         $0x05, DX
-	MOVQ         stride+24(FP), BX
-	SHLQ         $0x03, BX
-	MOVQ         k+72(FP), SI
-	INCQ         SI
+	MOVQ         sliver+56(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         width+64(FP), BX
+	SHLQ         $0x05, BX
+	MOVQ         stride+24(FP), SI
+	SHLQ         $0x03, SI
+	MOVQ         k+72(FP), DI
+	INCQ         DI
 
-step108:
+step109:
 	// Search the summed rows for the largest key.
-	MOVQ    (SP), DI
-	MOVQ    SI, R8
+	MOVQ    (SP), AX
+	MOVQ    DI, R8
 	SHRQ    $0x02, R8
-	MOVQ    SI, R9
+	MOVQ    DI, R9
 	ANDQ    $+3, R9
 	NEGQ    R9
-	VANDPD  64(DI)(R9*8), Y12, Y1
-	VMOVUPD 192(DI), Y2
-	MOVQ    R8, DI
-	IMULQ   AX, DI
-	ADDQ    p_base+32(FP), DI
-	ADDQ    DX, DI
+	VANDPD  64(AX)(R9*8), Y12, Y1
+	VMOVUPD 192(AX), Y2
+	MOVQ    R8, AX
+	IMULQ   CX, AX
+	ADDQ    p_base+32(FP), AX
+	ADDQ    BX, AX
 	MOVQ    summed+80(FP), R9
 	ADDQ    $+3, R9
 	SHRQ    $0x02, R9
@@ -2109,21 +2135,21 @@ step108:
 	SUBQ    R8, R10
 	VXORPD  X0, X0, X0
 	TESTQ   R10, R10
-	JLE     done109
+	JLE     done110
 
-loop110:
-	VANDPD  (DI), Y1, Y3
+loop111:
+	VANDPD  (AX), Y1, Y3
 	VORPD   Y2, Y3, Y3
 	VMAXPD  Y3, Y0, Y0
 	VMOVAPD Y12, Y1
 	VPSUBQ  Y15, Y2, Y2
-	ADDQ    AX, DI
+	ADDQ    CX, AX
 	DECQ    R10
-	JNZ     loop110
+	JNZ     loop111
 
-done109:
+done110:
 	VANDPD       Y13, Y1, Y1
-	VANDPD       (DI), Y1, Y3
+	VANDPD       (AX), Y1, Y3
 	VORPD        Y2, Y3, Y3
 	VMAXPD       Y3, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X3
@@ -2132,12 +2158,12 @@ done109:
 	VMAXPD       X3, X0, X0
 	VMOVQ        X0, R10
 	CMPQ         R10, $+1048576
-	JCS          stop107
+	JCS          stop108
 
 	// Hold it against the other rows.
 	MOVQ    summed+80(FP), R11
 	CMPQ    R11, n+88(FP)
-	JEQ     passed111
+	JEQ     passed112
 	MOVQ    n+88(FP), R11
 	ADDQ    $+3, R11
 	SHRQ    $0x02, R11
@@ -2145,19 +2171,19 @@ done109:
 	VANDNPD Y12, Y13, Y1
 	VXORPD  X4, X4, X4
 	TESTQ   R11, R11
-	JLE     done112
+	JLE     done113
 
-loop113:
-	VANDPD  (DI), Y1, Y3
+loop114:
+	VANDPD  (AX), Y1, Y3
 	VMAXPD  Y3, Y4, Y4
 	VMOVAPD Y12, Y1
-	ADDQ    AX, DI
+	ADDQ    CX, AX
 	DECQ    R11
-	JNZ     loop113
+	JNZ     loop114
 
-done112:
+done113:
 	VANDPD       Y14, Y1, Y1
-	VANDPD       (DI), Y1, Y3
+	VANDPD       (AX), Y1, Y3
 	VMAXPD       Y3, Y4, Y4
 	VEXTRACTF128 $0x01, Y4, X3
 	VMAXPD       X3, X4, X4
@@ -2165,138 +2191,164 @@ done112:
 	VMAXPD       X3, X4, X4
 	VMULSD       threshold+96(FP), X4, X4
 	VUCOMISD     X0, X4
-	JHI          stop107
+	JHI          stop108
 
-passed111:
+passed112:
 	NOTQ R10
 	ANDQ $+1048575, R10
-	LEAQ (R10)(R8*4), DI
+	LEAQ (R10)(R8*4), R8
 
 	// Note the pivot and its row.
-	MOVQ         DI, R8
-	SHRQ         $0x02, R8
-	MOVQ         DI, R9
-	IMULQ        AX, R8
-	ADDQ         p_base+32(FP), R8
+	MOVQ         R8, AX
+	SHRQ         $0x02, AX
+	MOVQ         R8, R9
+	IMULQ        CX, AX
+	ADDQ         p_base+32(FP), AX
 	ANDQ         $+3, R9
-	LEAQ         (R8)(R9*8), R8
+	LEAQ         (AX)(R9*8), AX
 	MOVQ         8(SP), R9
-	VBROADCASTSD (R8)(DX*1), Y11
+	VBROADCASTSD (AX)(BX*1), Y11
 	MOVQ         pivots_base+104(FP), R10
 	VMOVSD       X11, (R10)(R9*8)
 	MOVQ         rows_base+128(FP), R10
-	MOVQ         DI, (R10)(R9*8)
+	MOVQ         R8, (R10)(R9*8)
 	INCQ         R9
 	MOVQ         R9, 8(SP)
-	LEAQ         1(SI), R9
+	LEAQ         1(DI), R9
 	CMPQ         R9, n+88(FP)
-	JEQ          stop107
-	CMPQ         DI, SI
-	JEQ          placed114
+	JEQ          stop108
+	CMPQ         R8, DI
+	JEQ          placed115
 
 	// Exchange the rows of the panel.
-	MOVQ  SI, R9
+	MOVQ  DI, R9
 	SHRQ  $0x02, R9
-	MOVQ  SI, R10
-	IMULQ AX, R9
+	MOVQ  DI, R10
+	IMULQ CX, R9
 	ADDQ  p_base+32(FP), R9
 	ANDQ  $+3, R10
 	LEAQ  (R9)(R10*8), R9
-	MOVQ  DX, R10
+	MOVQ  BX, R10
 
-rows115:
+rows116:
 	MOVQ (R9)(R10*1), R11
-	MOVQ (R8)(R10*1), R12
+	MOVQ (AX)(R10*1), R12
 	MOVQ R12, (R9)(R10*1)
-	MOVQ R11, (R8)(R10*1)
+	MOVQ R11, (AX)(R10*1)
 	SUBQ $+32, R10
-	JGE  rows115
+	JGE  rows116
 
 	// Exchange the columns q and r below row r.
-	MOVQ      SI, R8
-	IMULQ     BX, R8
 	MOVQ      DI, R9
-	IMULQ     BX, R9
-	ADDQ      a_base+0(FP), R8
+	IMULQ     SI, R9
+	MOVQ      R8, AX
+	IMULQ     SI, AX
 	ADDQ      a_base+0(FP), R9
-	MOVQ      DI, R10
+	ADDQ      a_base+0(FP), AX
+	MOVQ      R8, R10
 	ANDQ      $+3, R10
-	MOVQ      DI, R11
+	MOVQ      R8, R11
 	SUBQ      R10, R11
 	INCQ      R10
 	MOVQ      (SP), R12
 	NEGQ      R10
 	VMOVUPD   64(R12)(R10*8), Y2
-	VMOVUPD   (R8)(R11*8), Y0
-	VBLENDVPD Y2, (R9)(R11*8), Y0, Y2
-	VMOVUPD   Y2, (R8)(R11*8)
-	VMOVUPD   Y0, (R9)(R11*8)
-	JMP       test116
+	VMOVUPD   (R9)(R11*8), Y0
+	VBLENDVPD Y2, (AX)(R11*8), Y0, Y2
+	VMOVUPD   Y2, (R9)(R11*8)
+	VMOVUPD   Y0, (AX)(R11*8)
+	JMP       test117
 
-columns117:
-	VMOVUPD (R8)(R11*8), Y0
-	VMOVUPD (R9)(R11*8), Y1
-	VMOVUPD Y1, (R8)(R11*8)
-	VMOVUPD Y0, (R9)(R11*8)
+columns118:
+	VMOVUPD (R9)(R11*8), Y0
+	VMOVUPD (AX)(R11*8), Y1
+	VMOVUPD Y1, (R9)(R11*8)
+	VMOVUPD Y0, (AX)(R11*8)
 
-test116:
+test117:
 	ADDQ $+4, R11
 	CMPQ R11, n+88(FP)
-	JLT  columns117
+	JLT  columns118
 
 	// Exchange column q above row r with row r, and negate both.
-	MOVQ $0x8000000000000000, R9
-	LEAQ (R8)(DI*8), R10
-	MOVQ SI, R11
+	MOVQ   $0x8000000000000000, R10
+	LEAQ   (R9)(R8*8), R11
+	MOVQ   DI, R12
+	CMPQ   SI, $+3072
+	JLT    near119
+	LEAQ   -48(R8), R13
+	CMPQ   R12, R13
+	JGE    near119
+	IMUL3Q $+48, SI, AX
+	ADDQ   R11, AX
 
-across118:
-	MOVQ (R8)(R11*8), R12
-	MOVQ (R10), R13
-	XORQ R9, R12
-	XORQ R9, R13
-	MOVQ R13, (R8)(R11*8)
-	MOVQ R12, (R10)
-	ADDQ BX, R10
-	INCQ R11
-	CMPQ R11, DI
-	JLT  across118
-	MOVQ (R8)(SI*8), R9
-	MOVQ R9, (R8)(DI*8)
+far120:
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	ADDQ SI, AX
+	MOVQ (R9)(R12*8), R14
+	MOVQ (R11), R15
+	XORQ R10, R14
+	XORQ R10, R15
+	MOVQ R15, (R9)(R12*8)
+	MOVQ R14, (R11)
+	ADDQ SI, R11
+	INCQ R12
+	CMPQ R12, R13
+	JLT  far120
 
-placed114:
+near119:
+	MOVQ (R9)(R12*8), AX
+	MOVQ (R11), R13
+	XORQ R10, AX
+	XORQ R10, R13
+	MOVQ R13, (R9)(R12*8)
+	MOVQ AX, (R11)
+	ADDQ SI, R11
+	INCQ R12
+	CMPQ R12, R8
+	JLT  near119
+
+	// The first turn left the negated entry (r, q) on the diagonal.
+	MOVQ (R9)(DI*8), AX
+	MOVQ AX, (R9)(R8*8)
+
+placed115:
 	// Bring the columns q and q+1 up to date, and divide x by the pivot.
-	LEAQ  1(SI), DI
-	MOVQ  SI, R8
+	LEAQ  1(DI), AX
+	MOVQ  DI, R8
 	SHRQ  $0x02, R8
-	MOVQ  SI, R9
-	IMULQ AX, R8
+	MOVQ  DI, R9
+	IMULQ CX, R8
 	ADDQ  p_base+32(FP), R8
 	ANDQ  $+3, R9
 	LEAQ  (R8)(R9*8), R8
-	MOVQ  DI, R9
+	MOVQ  AX, R9
 	SHRQ  $0x02, R9
-	MOVQ  DI, R10
-	IMULQ AX, R9
+	MOVQ  AX, R10
+	IMULQ CX, R9
 	ADDQ  p_base+32(FP), R9
 	ANDQ  $+3, R10
 	LEAQ  (R9)(R10*8), R9
-	SHRQ  $0x02, DI
+	SHRQ  $0x02, AX
 	MOVQ  n+88(FP), R10
 	ADDQ  $+3, R10
 	SHRQ  $0x02, R10
-	SUBQ  DI, R10
-	MOVQ  DI, R11
-	IMULQ AX, R11
+	SUBQ  AX, R10
+	MOVQ  AX, R11
+	IMULQ CX, R11
 	ADDQ  p_base+32(FP), R11
-	MOVQ  SI, R12
-	IMULQ BX, R12
+	MOVQ  DI, R12
+	IMULQ SI, R12
 	ADDQ  a_base+0(FP), R12
-	SHLQ  $0x05, DI
-	ADDQ  DI, R12
+	SHLQ  $0x05, AX
+	ADDQ  AX, R12
 
-group120:
+group122:
 	CMPQ   R10, $+4
-	JLT    smaller121
+	JLT    smaller123
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -2305,167 +2357,167 @@ group120:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   R11, DI
+	MOVQ   R11, AX
 	XORQ   R13, R13
-	TESTQ  DX, DX
-	JZ     summed122
+	TESTQ  BX, BX
+	JZ     summed124
 
-pairs123:
+pairs125:
 	VBROADCASTSD 32(R8)(R13*1), Y8
 	VBROADCASTSD 32(R9)(R13*1), Y9
-	VMOVUPD      (DI), Y10
+	VMOVUPD      (AX), Y10
 	VFMADD231PD  Y8, Y10, Y0
 	VFMADD231PD  Y9, Y10, Y4
-	VMOVUPD      (DI)(AX*1), Y10
+	VMOVUPD      (AX)(CX*1), Y10
 	VFMADD231PD  Y8, Y10, Y1
 	VFMADD231PD  Y9, Y10, Y5
-	VMOVUPD      (DI)(AX*2), Y10
+	VMOVUPD      (AX)(CX*2), Y10
 	VFMADD231PD  Y8, Y10, Y2
 	VFMADD231PD  Y9, Y10, Y6
-	VMOVUPD      (DI)(CX*1), Y10
+	VMOVUPD      (AX)(DX*1), Y10
 	VFMADD231PD  Y8, Y10, Y3
 	VFMADD231PD  Y9, Y10, Y7
 	VBROADCASTSD (R8)(R13*1), Y8
 	VBROADCASTSD (R9)(R13*1), Y9
-	VMOVUPD      32(DI), Y10
+	VMOVUPD      32(AX), Y10
 	VFNMADD231PD Y8, Y10, Y0
 	VFNMADD231PD Y9, Y10, Y4
-	VMOVUPD      32(DI)(AX*1), Y10
+	VMOVUPD      32(AX)(CX*1), Y10
 	VFNMADD231PD Y8, Y10, Y1
 	VFNMADD231PD Y9, Y10, Y5
-	VMOVUPD      32(DI)(AX*2), Y10
+	VMOVUPD      32(AX)(CX*2), Y10
 	VFNMADD231PD Y8, Y10, Y2
 	VFNMADD231PD Y9, Y10, Y6
-	VMOVUPD      32(DI)(CX*1), Y10
+	VMOVUPD      32(AX)(DX*1), Y10
 	VFNMADD231PD Y8, Y10, Y3
 	VFNMADD231PD Y9, Y10, Y7
-	ADDQ         $+64, DI
+	ADDQ         $+64, AX
 	ADDQ         $+64, R13
-	CMPQ         R13, DX
-	JNE          pairs123
+	CMPQ         R13, BX
+	JNE          pairs125
 
-summed122:
+summed124:
 	VADDPD       (R12), Y0, Y0
 	VADDPD       32(R12), Y1, Y1
 	VADDPD       64(R12), Y2, Y2
 	VADDPD       96(R12), Y3, Y3
-	VADDPD       (R12)(BX*1), Y4, Y4
-	VADDPD       32(R12)(BX*1), Y5, Y5
-	VADDPD       64(R12)(BX*1), Y6, Y6
-	VADDPD       96(R12)(BX*1), Y7, Y7
+	VADDPD       (R12)(SI*1), Y4, Y4
+	VADDPD       32(R12)(SI*1), Y5, Y5
+	VADDPD       64(R12)(SI*1), Y6, Y6
+	VADDPD       96(R12)(SI*1), Y7, Y7
 	ADDQ         $+128, R12
-	LEAQ         (R11)(AX*4), R11
-	VMOVUPD      (DI), Y10
+	LEAQ         (R11)(CX*4), R11
+	VMOVUPD      (AX), Y10
 	VDIVPD       Y11, Y10, Y10
-	VMOVUPD      Y10, (DI)
-	VMOVUPD      Y0, 32(DI)
-	VBROADCASTSD (R9)(DX*1), Y8
-	VBROADCASTSD 32(R9)(DX*1), Y9
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y0, 32(AX)
+	VBROADCASTSD (R9)(BX*1), Y8
+	VBROADCASTSD 32(R9)(BX*1), Y9
 	VFMADD231PD  Y9, Y10, Y4
 	VFNMADD231PD Y8, Y0, Y4
-	VMOVUPD      Y4, 64(DI)
-	VMOVUPD      (DI)(AX*1), Y10
+	VMOVUPD      Y4, 64(AX)
+	VMOVUPD      (AX)(CX*1), Y10
 	VDIVPD       Y11, Y10, Y10
-	VMOVUPD      Y10, (DI)(AX*1)
-	VMOVUPD      Y1, 32(DI)(AX*1)
+	VMOVUPD      Y10, (AX)(CX*1)
+	VMOVUPD      Y1, 32(AX)(CX*1)
 	VFMADD231PD  Y9, Y10, Y5
 	VFNMADD231PD Y8, Y1, Y5
-	VMOVUPD      Y5, 64(DI)(AX*1)
-	VMOVUPD      (DI)(AX*2), Y10
+	VMOVUPD      Y5, 64(AX)(CX*1)
+	VMOVUPD      (AX)(CX*2), Y10
 	VDIVPD       Y11, Y10, Y10
-	VMOVUPD      Y10, (DI)(AX*2)
-	VMOVUPD      Y2, 32(DI)(AX*2)
+	VMOVUPD      Y10, (AX)(CX*2)
+	VMOVUPD      Y2, 32(AX)(CX*2)
 	VFMADD231PD  Y9, Y10, Y6
 	VFNMADD231PD Y8, Y2, Y6
-	VMOVUPD      Y6, 64(DI)(AX*2)
-	VMOVUPD      (DI)(CX*1), Y10
+	VMOVUPD      Y6, 64(AX)(CX*2)
+	VMOVUPD      (AX)(DX*1), Y10
 	VDIVPD       Y11, Y10, Y10
-	VMOVUPD      Y10, (DI)(CX*1)
-	VMOVUPD      Y3, 32(DI)(CX*1)
+	VMOVUPD      Y10, (AX)(DX*1)
+	VMOVUPD      Y3, 32(AX)(DX*1)
 	VFMADD231PD  Y9, Y10, Y7
 	VFNMADD231PD Y8, Y3, Y7
-	VMOVUPD      Y7, 64(DI)(CX*1)
+	VMOVUPD      Y7, 64(AX)(DX*1)
 	SUBQ         $+4, R10
-	JNZ          group120
-	JMP          done119
+	JNZ          group122
+	JMP          done121
 
-smaller121:
+smaller123:
 	CMPQ   R10, $+3
-	JLT    smaller125
+	JLT    smaller127
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
-	MOVQ   R11, DI
+	MOVQ   R11, AX
 	XORQ   R10, R10
-	TESTQ  DX, DX
-	JZ     summed126
+	TESTQ  BX, BX
+	JZ     summed128
 
-pairs127:
+pairs129:
 	VBROADCASTSD 32(R8)(R10*1), Y8
 	VBROADCASTSD 32(R9)(R10*1), Y9
-	VMOVUPD      (DI), Y10
+	VMOVUPD      (AX), Y10
 	VFMADD231PD  Y8, Y10, Y0
 	VFMADD231PD  Y9, Y10, Y4
-	VMOVUPD      (DI)(AX*1), Y10
+	VMOVUPD      (AX)(CX*1), Y10
 	VFMADD231PD  Y8, Y10, Y1
 	VFMADD231PD  Y9, Y10, Y5
-	VMOVUPD      (DI)(AX*2), Y10
+	VMOVUPD      (AX)(CX*2), Y10
 	VFMADD231PD  Y8, Y10, Y2
 	VFMADD231PD  Y9, Y10, Y6
 	VBROADCASTSD (R8)(R10*1), Y8
 	VBROADCASTSD (R9)(R10*1), Y9
-	VMOVUPD      32(DI), Y10
+	VMOVUPD      32(AX), Y10
 	VFNMADD231PD Y8, Y10, Y0
 	VFNMADD231PD Y9, Y10, Y4
-	VMOVUPD      32(DI)(AX*1), Y10
+	VMOVUPD      32(AX)(CX*1), Y10
 	VFNMADD231PD Y8, Y10, Y1
 	VFNMADD231PD Y9, Y10, Y5
-	VMOVUPD      32(DI)(AX*2), Y10
+	VMOVUPD      32(AX)(CX*2), Y10
 	VFNMADD231PD Y8, Y10, Y2
 	VFNMADD231PD Y9, Y10, Y6
-	ADDQ         $+64, DI
+	ADDQ         $+64, AX
 	ADDQ         $+64, R10
-	CMPQ         R10, DX
-	JNE          pairs127
+	CMPQ         R10, BX
+	JNE          pairs129
 
-summed126:
+summed128:
 	VADDPD       (R12), Y0, Y0
 	VADDPD       32(R12), Y1, Y1
 	VADDPD       64(R12), Y2, Y2
-	VADDPD       (R12)(BX*1), Y4, Y4
-	VADDPD       32(R12)(BX*1), Y5, Y5
-	VADDPD       64(R12)(BX*1), Y6, Y6
-	VMOVUPD      (DI), Y10
+	VADDPD       (R12)(SI*1), Y4, Y4
+	VADDPD       32(R12)(SI*1), Y5, Y5
+	VADDPD       64(R12)(SI*1), Y6, Y6
+	VMOVUPD      (AX), Y10
 	VDIVPD       Y11, Y10, Y10
-	VMOVUPD      Y10, (DI)
-	VMOVUPD      Y0, 32(DI)
-	VBROADCASTSD (R9)(DX*1), Y8
-	VBROADCASTSD 32(R9)(DX*1), Y9
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y0, 32(AX)
+	VBROADCASTSD (R9)(BX*1), Y8
+	VBROADCASTSD 32(R9)(BX*1), Y9
 	VFMADD231PD  Y9, Y10, Y4
 	VFNMADD231PD Y8, Y0, Y4
-	VMOVUPD      Y4, 64(DI)
-	VMOVUPD      (DI)(AX*1), Y10
+	VMOVUPD      Y4, 64(AX)
+	VMOVUPD      (AX)(CX*1), Y10
 	VDIVPD       Y11, Y10, Y10
-	VMOVUPD      Y10, (DI)(AX*1)
-	VMOVUPD      Y1, 32(DI)(AX*1)
+	VMOVUPD      Y10, (AX)(CX*1)
+	VMOVUPD      Y1, 32(AX)(CX*1)
 	VFMADD231PD  Y9, Y10, Y5
 	VFNMADD231PD Y8, Y1, Y5
-	VMOVUPD      Y5, 64(DI)(AX*1)
-	VMOVUPD      (DI)(AX*2), Y10
+	VMOVUPD      Y5, 64(AX)(CX*1)
+	VMOVUPD      (AX)(CX*2), Y10
 	VDIVPD       Y11, Y10, Y10
-	VMOVUPD      Y10, (DI)(AX*2)
-	VMOVUPD      Y2, 32(DI)(AX*2)
+	VMOVUPD      Y10, (AX)(CX*2)
+	VMOVUPD      Y2, 32(AX)(CX*2)
 	VFMADD231PD  Y9, Y10, Y6
 	VFNMADD231PD Y8, Y2, Y6
-	VMOVUPD      Y6, 64(DI)(AX*2)
-	JMP          done119
+	VMOVUPD      Y6, 64(AX)(CX*2)
+	JMP          done121
 
-smaller125:
+smaller127:
 	CMPQ   R10, $+2
-	JLT    smaller129
+	JLT    smaller131
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -2474,109 +2526,109 @@ smaller125:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   R11, DI
+	MOVQ   R11, AX
 	XORQ   R10, R10
-	TESTQ  DX, DX
-	JZ     summed130
+	TESTQ  BX, BX
+	JZ     summed132
 
-pairs131:
+pairs133:
 	VBROADCASTSD 32(R8)(R10*1), Y8
 	VBROADCASTSD 32(R9)(R10*1), Y9
-	VMOVUPD      (DI), Y10
+	VMOVUPD      (AX), Y10
 	VFMADD231PD  Y8, Y10, Y0
 	VFMADD231PD  Y9, Y10, Y4
-	VMOVUPD      (DI)(AX*1), Y10
+	VMOVUPD      (AX)(CX*1), Y10
 	VFMADD231PD  Y8, Y10, Y1
 	VFMADD231PD  Y9, Y10, Y5
 	VBROADCASTSD (R8)(R10*1), Y8
 	VBROADCASTSD (R9)(R10*1), Y9
-	VMOVUPD      32(DI), Y10
+	VMOVUPD      32(AX), Y10
 	VFNMADD231PD Y8, Y10, Y2
 	VFNMADD231PD Y9, Y10, Y6
-	VMOVUPD      32(DI)(AX*1), Y10
+	VMOVUPD      32(AX)(CX*1), Y10
 	VFNMADD231PD Y8, Y10, Y3
 	VFNMADD231PD Y9, Y10, Y7
-	ADDQ         $+64, DI
+	ADDQ         $+64, AX
 	ADDQ         $+64, R10
-	CMPQ         R10, DX
-	JNE          pairs131
+	CMPQ         R10, BX
+	JNE          pairs133
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
 	VADDPD       Y6, Y4, Y4
 	VADDPD       Y7, Y5, Y5
 
-summed130:
+summed132:
 	VADDPD       (R12), Y0, Y0
 	VADDPD       32(R12), Y1, Y1
-	VADDPD       (R12)(BX*1), Y4, Y4
-	VADDPD       32(R12)(BX*1), Y5, Y5
-	VMOVUPD      (DI), Y10
+	VADDPD       (R12)(SI*1), Y4, Y4
+	VADDPD       32(R12)(SI*1), Y5, Y5
+	VMOVUPD      (AX), Y10
 	VDIVPD       Y11, Y10, Y10
-	VMOVUPD      Y10, (DI)
-	VMOVUPD      Y0, 32(DI)
-	VBROADCASTSD (R9)(DX*1), Y8
-	VBROADCASTSD 32(R9)(DX*1), Y9
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y0, 32(AX)
+	VBROADCASTSD (R9)(BX*1), Y8
+	VBROADCASTSD 32(R9)(BX*1), Y9
 	VFMADD231PD  Y9, Y10, Y4
 	VFNMADD231PD Y8, Y0, Y4
-	VMOVUPD      Y4, 64(DI)
-	VMOVUPD      (DI)(AX*1), Y10
+	VMOVUPD      Y4, 64(AX)
+	VMOVUPD      (AX)(CX*1), Y10
 	VDIVPD       Y11, Y10, Y10
-	VMOVUPD      Y10, (DI)(AX*1)
-	VMOVUPD      Y1, 32(DI)(AX*1)
+	VMOVUPD      Y10, (AX)(CX*1)
+	VMOVUPD      Y1, 32(AX)(CX*1)
 	VFMADD231PD  Y9, Y10, Y5
 	VFNMADD231PD Y8, Y1, Y5
-	VMOVUPD      Y5, 64(DI)(AX*1)
-	JMP          done119
+	VMOVUPD      Y5, 64(AX)(CX*1)
+	JMP          done121
 
-smaller129:
+smaller131:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
-	MOVQ   R11, DI
+	MOVQ   R11, AX
 	XORQ   R10, R10
-	TESTQ  DX, DX
-	JZ     summed134
+	TESTQ  BX, BX
+	JZ     summed136
 
-pairs135:
+pairs137:
 	VBROADCASTSD 32(R8)(R10*1), Y8
 	VBROADCASTSD 32(R9)(R10*1), Y9
-	VMOVUPD      (DI), Y10
+	VMOVUPD      (AX), Y10
 	VFMADD231PD  Y8, Y10, Y0
 	VFMADD231PD  Y9, Y10, Y4
 	VBROADCASTSD (R8)(R10*1), Y8
 	VBROADCASTSD (R9)(R10*1), Y9
-	VMOVUPD      32(DI), Y10
+	VMOVUPD      32(AX), Y10
 	VFNMADD231PD Y8, Y10, Y1
 	VFNMADD231PD Y9, Y10, Y5
-	ADDQ         $+64, DI
+	ADDQ         $+64, AX
 	ADDQ         $+64, R10
-	CMPQ         R10, DX
-	JNE          pairs135
+	CMPQ         R10, BX
+	JNE          pairs137
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y5, Y4, Y4
 
-summed134:
+summed136:
 	VADDPD       (R12), Y0, Y0
-	VADDPD       (R12)(BX*1), Y4, Y4
-	VMOVUPD      (DI), Y10
+	VADDPD       (R12)(SI*1), Y4, Y4
+	VMOVUPD      (AX), Y10
 	VDIVPD       Y11, Y10, Y10
-	VMOVUPD      Y10, (DI)
-	VMOVUPD      Y0, 32(DI)
-	VBROADCASTSD (R9)(DX*1), Y8
-	VBROADCASTSD 32(R9)(DX*1), Y9
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y0, 32(AX)
+	VBROADCASTSD (R9)(BX*1), Y8
+	VBROADCASTSD 32(R9)(BX*1), Y9
 	VFMADD231PD  Y9, Y10, Y4
 	VFNMADD231PD Y8, Y0, Y4
-	VMOVUPD      Y4, 64(DI)
+	VMOVUPD      Y4, 64(AX)
 
-done119:
-	ADDQ $+2, SI
-	ADDQ $+64, DX
-	MOVQ 8(SP), DI
-	CMPQ DI, pivots_len+112(FP)
-	JLT  step108
+done121:
+	ADDQ $+2, DI
+	ADDQ $+64, BX
+	MOVQ 8(SP), AX
+	CMPQ AX, pivots_len+112(FP)
+	JLT  step109
 
-stop107:
+stop108:
 	MOVQ 8(SP), AX
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
@@ -2602,12 +2654,12 @@ TEXT ·loadAVX2(SB), NOSPLIT, $0-89
 	LEAQ    -1(CX), DI
 	ANDQ    $-4, DI
 	CMPB    mirror+88(FP), $0x00
-	JNE     mirrored136
+	JNE     mirrored138
 	MOVQ    DX, CX
 	IMULQ   BX, CX
 	ADDQ    src_base+32(FP), CX
 
-column137:
+column139:
 	MOVQ  DX, R8
 	ANDQ  $-4, R8
 	MOVQ  $+8, R9
@@ -2615,28 +2667,28 @@ column137:
 	IMULQ R9, R10
 	ADDQ  CX, R10
 	CMPQ  R8, DI
-	JEQ   tail138
+	JEQ   tail140
 
-rows139:
+rows141:
 	VMOVUPD (R10), Y0
 	VMOVUPD Y0, (SI)(R8*8)
 	ADDQ    $+32, R10
 	ADDQ    $+4, R8
 	CMPQ    R8, DI
-	JNE     rows139
+	JNE     rows141
 
-tail138:
+tail140:
 	VMASKMOVPD (R10), Y1, Y0
 	VMOVUPD    Y0, (SI)(R8*8)
 	ADDQ       AX, SI
 	ADDQ       BX, CX
 	INCQ       DX
 	CMPQ       DX, hi+80(FP)
-	JLT        column137
+	JLT        column139
 	VZEROUPPER
 	RET
 
-mirrored136:
+mirrored138:
 	VPERMPD $0x1b, Y1, Y1
 	LEAQ    -1(CX), R8
 	SUBQ    DX, R8
@@ -2645,7 +2697,7 @@ mirrored136:
 	LEAQ    -32(R8)(CX*8), R8
 	NEGQ    BX
 
-column140:
+column142:
 	MOVQ  DX, CX
 	ANDQ  $-4, CX
 	MOVQ  $-8, R9
@@ -2653,18 +2705,18 @@ column140:
 	IMULQ R9, R10
 	ADDQ  R8, R10
 	CMPQ  CX, DI
-	JEQ   tail141
+	JEQ   tail143
 
-rows142:
+rows144:
 	VMOVUPD (R10), Y0
 	VPERMPD $0x1b, Y0, Y0
 	VMOVUPD Y0, (SI)(CX*8)
 	ADDQ    $-32, R10
 	ADDQ    $+4, CX
 	CMPQ    CX, DI
-	JNE     rows142
+	JNE     rows144
 
-tail141:
+tail143:
 	VMASKMOVPD (R10), Y1, Y0
 	VPERMPD    $0x1b, Y0, Y0
 	VMOVUPD    Y0, (SI)(CX*8)
@@ -2672,7 +2724,7 @@ tail141:
 	ADDQ       BX, R8
 	INCQ       DX
 	CMPQ       DX, hi+80(FP)
-	JLT        column140
+	JLT        column142
 	VZEROUPPER
 	RET
 
@@ -2686,9 +2738,9 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $0-56
 	MOVQ         src_len+32(FP), BX
 	SHRQ         $0x02, BX
 	TESTQ        BX, BX
-	JLE          done143
+	JLE          done145
 
-loop144:
+loop146:
 	VMOVUPD     (AX), Y0
 	VMOVUPD     (CX), Y1
 	VFMADD231PD Y3, Y1, Y0
@@ -2696,11 +2748,11 @@ loop144:
 	ADDQ        $+32, AX
 	ADDQ        $+32, CX
 	DECQ        BX
-	JNZ         loop144
+	JNZ         loop146
 
-done143:
+done145:
 	TESTQ       $+3, src_len+32(FP)
-	JZ          done145
+	JZ          done147
 	MOVQ        src_len+32(FP), BX
 	NEGQ        BX
 	ANDQ        $+3, BX
@@ -2710,7 +2762,7 @@ done143:
 	VFMADD231PD Y3, Y1, Y0
 	VMASKMOVPD  Y0, Y2, (AX)
 
-done145:
+done147:
 	VZEROUPPER
 	RET
 
@@ -2724,9 +2776,9 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SHRQ   $0x02, BX
 	TESTQ  BX, BX
-	JLE    done146
+	JLE    done148
 
-loop147:
+loop149:
 	VMOVUPD (AX), Y0
 	VMOVUPD (CX), Y1
 	VMULPD  Y1, Y0, Y0
@@ -2734,11 +2786,11 @@ loop147:
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
 	DECQ    BX
-	JNZ     loop147
+	JNZ     loop149
 
-done146:
+done148:
 	TESTQ      $+3, x_len+8(FP)
-	JZ         done148
+	JZ         done150
 	MOVQ       x_len+8(FP), BX
 	NEGQ       BX
 	ANDQ       $+3, BX
@@ -2748,7 +2800,7 @@ done146:
 	VMULPD     Y1, Y0, Y0
 	VADDPD     Y0, Y3, Y3
 
-done148:
+done150:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VPERMILPD    $0x01, X3, X0
@@ -2772,7 +2824,7 @@ TEXT ·asymmetryAVX2(SB), NOSPLIT, $0-72
 	SUBQ         $+4, DX
 	MOVQ         lo+40(FP), BX
 
-rows149:
+rows151:
 	MOVQ    BX, SI
 	CMPQ    SI, DX
 	CMOVQGT DX, SI
@@ -2781,7 +2833,7 @@ rows149:
 	CMPQ    R8, hi+48(FP)
 	CMOVQGT hi+48(FP), R8
 
-tiles150:
+tiles152:
 	MOVQ         DI, R9
 	CMPQ         R9, DX
 	CMOVQGT      DX, R9
@@ -2843,10 +2895,10 @@ tiles150:
 	VADDPD       Y8, Y14, Y14
 	ADDQ         $+4, DI
 	CMPQ         DI, R8
-	JLT          tiles150
+	JLT          tiles152
 	ADDQ         $+4, BX
 	CMPQ         BX, n+32(FP)
-	JLT          rows149
+	JLT          rows151
 	VEXTRACTF128 $0x01, Y12, X0
 	VMAXPD       X0, X12, X12
 	VPERMILPD    $0x01, X12, X0
@@ -2857,10 +2909,10 @@ tiles150:
 	VMAXPD       X0, X13, X13
 	VCMPPD       $0x03, Y14, Y14, Y14
 	VTESTPD      Y14, Y14
-	JZ           finite151
+	JZ           finite153
 	VMOVAPD      X15, X13
 
-finite151:
+finite153:
 	VZEROUPPER
 	MOVSD X12, largest+56(FP)
 	MOVSD X13, defect+64(FP)

@@ -2,8 +2,10 @@ package dense
 
 import (
 	"context"
+	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/planarz/planarz/internal/par"
 )
@@ -11,47 +13,100 @@ import (
 // job is work in numbered parts that may run in any order and side by side.
 type job interface{ do(part int) }
 
-// crew runs the parts of a job on several goroutines. Unlike par.For it does
-// not allocate once it has run.
+// How long a goroutine polls before it gives up its processor: a helper for the
+// next job, which comes after one panel, and the caller for the last parts.
+// Waking a thread takes as long as a few parts.
+const (
+	helperPatience = time.Millisecond
+	callerPatience = 100 * time.Microsecond
+)
+
+// crew runs one job after another on several goroutines. Unlike par.For it does
+// not allocate once it has run, and it keeps data in the same caches from job
+// to job: the caller takes parts from the start, and the helpers from the end.
 type crew struct {
-	job   job
-	parts int
-	done  <-chan struct{}
-	next  atomic.Int64
-	busy  sync.WaitGroup
-	help  func()
+	job  job
+	done <-chan struct{}
+	left atomic.Uint64 // the parts [lo, hi) not yet taken, as lo<<32 | hi
+
+	seats   atomic.Int32 // how many more helpers may join the job
+	working atomic.Int32 // seats offered and not yet given back
+	busy    sync.WaitGroup
+	helpers atomic.Int32 // goroutines alive
+	start   func()       // help, bound once
 }
 
-// run does the parts, starting with the lowest, until ctx ends.
+// run does the parts until ctx ends. It never waits for a helper to start.
 func (c *crew) run(ctx context.Context, threads, parts int, j job) error {
-	if c.help == nil {
-		c.help = func() {
-			defer c.busy.Done()
-			c.work()
-		}
+	if c.start == nil {
+		c.start = c.help
 	}
-	c.job, c.parts, c.done = j, parts, ctx.Done()
-	c.next.Store(0)
-	for range min(par.Threads(threads), parts) - 1 {
-		c.busy.Add(1)
-		go c.help()
+	c.job, c.done = j, ctx.Done()
+	c.left.Store(uint64(parts))
+	seats := int32(min(par.Threads(threads), parts) - 1)
+	c.busy.Add(int(seats))
+	c.working.Store(seats)
+	c.seats.Store(seats)
+	for c.helpers.Load() < seats {
+		c.helpers.Add(1)
+		go c.start()
 	}
-	c.work()
+	c.work(true)
+	c.leave(c.seats.Swap(0))
+	poll(callerPatience, func() bool { return c.working.Load() == 0 })
 	c.busy.Wait()
 	return ctx.Err()
 }
 
-func (c *crew) work() {
+func (c *crew) help() {
+	defer c.helpers.Add(-1)
+	for poll(helperPatience, c.join) {
+		c.work(false)
+		c.leave(1)
+	}
+}
+
+func (c *crew) join() bool {
+	seats := c.seats.Load()
+	return seats > 0 && c.seats.CompareAndSwap(seats, seats-1)
+}
+
+func (c *crew) leave(seats int32) {
+	c.working.Add(-seats)
+	c.busy.Add(-int(seats))
+}
+
+func (c *crew) work(fromStart bool) {
 	for {
 		select {
 		case <-c.done:
 			return
 		default:
 		}
-		part := int(c.next.Add(1)) - 1
-		if part >= c.parts {
+		left := c.left.Load()
+		lo, hi := int(left>>32), int(uint32(left))
+		switch {
+		case lo == hi:
 			return
+		case fromStart && c.left.CompareAndSwap(left, left+1<<32):
+			c.job.do(lo)
+		case !fromStart && c.left.CompareAndSwap(left, left-1):
+			c.job.do(hi - 1)
 		}
-		c.job.do(part)
 	}
+}
+
+// poll reports whether ready came true in time. Other goroutines run meanwhile.
+func poll(patience time.Duration, ready func() bool) bool {
+	if ready() {
+		return true
+	}
+	for start := time.Now(); time.Since(start) < patience; runtime.Gosched() {
+		for range 1 << 12 {
+			if ready() {
+				return true
+			}
+		}
+	}
+	return false
 }

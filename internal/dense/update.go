@@ -7,39 +7,36 @@ import (
 )
 
 var (
-	// stripRows is the height of the strips in which the trailing matrix is
-	// updated: whole tiles of every kernel, whose part of the panel stays in the
-	// second cache.
-	stripRows = 192
+	// tileOrder is the side of the squares in which the trailing matrix is
+	// updated, one a call. It is a multiple of the height of every kernel.
+	tileOrder = 192
 
-	// callColumns bounds the work in one call of a kernel.
-	callColumns = 1024
-
-	// parallelWork is the least rows²·width that repays waking another thread.
-	parallelWork = 8 << 20
+	// parallelWork is the least rows²·width that repays sharing the update.
+	parallelWork = 4 << 20
 )
 
 // trailing is the job of adding p∧p to the lower triangle of a matrix of order
-// n, in strips of rows from the bottom up, the longest first.
+// n. Its parts are the tiles, column by column.
 type trailing struct {
 	kernels                  *micro.Table
 	a, p                     []float64
 	n, stride, sliver, width int
 }
 
-func (t *trailing) strips() int { return (t.n + stripRows - 1) / stripRows }
+// side returns the number of tiles in the first column.
+func (t *trailing) side() int { return (t.n + tileOrder - 1) / tileOrder }
+
+func (t *trailing) tiles() int { return t.side() * (t.side() + 1) / 2 }
 
 func (t *trailing) do(part int) {
-	lanes := t.kernels.Lanes
-	top := (t.strips() - 1 - part) * stripRows
-	rows := min(stripRows, t.n-top)
-	blocks := (rows + lanes - 1) / lanes
-	strip := t.p[top/lanes*t.sliver:]
-	for j := 0; j < top; j += callColumns {
-		t.kernels.Update(t.a[top+j*t.stride:], t.stride, strip, t.p[j/lanes*t.sliver:],
-			t.sliver, t.width, blocks, min(callColumns, top-j), false)
+	j, lanes := 0, t.kernels.Lanes
+	for height := t.side(); part >= height; height-- {
+		j, part = j+tileOrder, part-height
 	}
-	t.kernels.Update(t.a[top+top*t.stride:], t.stride, strip, strip, t.sliver, t.width, blocks, rows, true)
+	i := j + part*tileOrder
+	blocks, cols := (min(tileOrder, t.n-i)+lanes-1)/lanes, min(tileOrder, t.n-j)
+	t.kernels.Update(t.a[i+j*t.stride:], t.stride, t.p[i/lanes*t.sliver:], t.p[j/lanes*t.sliver:],
+		t.sliver, t.width, blocks, cols, i == j)
 }
 
 // update adds p∧p to the rows and columns [k, n) of a. It spoils the columns
@@ -53,14 +50,14 @@ func (w *Worker) update(ctx context.Context, a []float64, stride int, p []float6
 	switch {
 	case w.kernels.Gemm != nil:
 		return w.updateByGemm(ctx, a, stride, p, sliver, width, n)
-	case n <= stripRows:
+	case n <= tileOrder:
 		w.kernels.Update(a, stride, p, p, sliver, width, w.slivers(n), n, true)
 		return nil
 	case n < parallelWork/(n*width):
 		threads = 1
 	}
 	w.trailing = trailing{w.kernels, a, p, n, stride, sliver, width}
-	err := w.crew.run(ctx, threads, w.trailing.strips(), &w.trailing)
+	err := w.crew.run(ctx, threads, w.trailing.tiles(), &w.trailing)
 	w.trailing = trailing{} // lets go of the caller's matrix
 	return err
 }

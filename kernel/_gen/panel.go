@@ -2,6 +2,7 @@ package main
 
 import (
 	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -14,6 +15,21 @@ const (
 	orderMask     = 14 // the rows of the matrix in its last sliver
 	indexDecrease = 15
 )
+
+// From a stride of farStride on, a row of the matrix is out of the near caches,
+// or in those of another core, and is fetched rowAhead columns before its use.
+const (
+	farStride = 384
+	rowAhead  = 48
+)
+
+// prefetchForWriting is PREFETCHW (AX), which the assembler does not know.
+func prefetchForWriting() {
+	Comment("PREFETCHW (AX)")
+	for _, b := range []U8{0x0F, 0x0D, 0x08} {
+		Instruction(&ir.Instruction{Opcode: "BYTE", Operands: []Op{b}, Inputs: []Op{reg.RAX}})
+	}
+}
 
 // stepper holds the registers of the panel.
 type stepper struct {
@@ -188,16 +204,32 @@ func (s stepper) swapVariables(r reg.Register) {
 	MOVQ(U64(1<<63), sign)
 	across := lea(at(left).Idx(r, 8))
 	i = clone(s.q)
-	loop = here("across") // its first turn negates (r, q), by way of the diagonal
-	x, y := clone(at(left).Idx(i, 8)), clone(at(across))
-	XORQ(sign, x)
-	XORQ(sign, y)
-	MOVQ(y, at(left).Idx(i, 8))
-	MOVQ(x, at(across))
-	ADDQ(s.stride, across)
-	INCQ(i)
-	CMPQ(i, r)
-	JLT(loop)
+	exchange := func(loop LabelRef, end reg.Register) {
+		x, y := clone(at(left).Idx(i, 8)), clone(at(across))
+		XORQ(sign, x)
+		XORQ(sign, y)
+		MOVQ(y, at(left).Idx(i, 8))
+		MOVQ(x, at(across))
+		ADDQ(s.stride, across)
+		INCQ(i)
+		CMPQ(i, end)
+		JLT(loop)
+	}
+	near := label("near")
+	CMPQ(s.stride, imm(8*farStride))
+	JLT(near)
+	end := lea(at(r).Offset(-rowAhead))
+	CMPQ(i, end)
+	JGE(near)
+	IMUL3Q(imm(rowAhead), s.stride, reg.RAX)
+	ADDQ(across, reg.RAX)
+	far := here("far")
+	prefetchForWriting()
+	ADDQ(s.stride, reg.RAX)
+	exchange(far, end)
+	mark(near)
+	exchange(near, r)
+	Comment("The first turn left the negated entry (r, q) on the diagonal.")
 	MOVQ(clone(at(left).Idx(s.q, 8)), at(left).Idx(r, 8))
 }
 
