@@ -66,14 +66,13 @@ func (w *Worker) pfaffian(ctx context.Context, src *source, threads int) (Comple
 	if src.n == 0 {
 		return Complex{Frac: 1}, nil
 	}
-	var m square
-	if err := w.load(ctx, &m, src, threads); err != nil {
-		return Complex{}, err
+	var a attempt
+	err := ctx.Err()
+	if src.n <= tinyOrder && src.n%2 == 0 && src.complexes == nil {
+		tinyAttempt(src, &a)
 	}
-	// An entry that is not finite spreads to a pivot, so nothing looks for it yet.
-	a, err := w.reduce(ctx, &m, threads)
 	if err == nil && !a.ordinary() {
-		a, err = w.reconsider(ctx, src, a, threads)
+		a, err = w.blockedAttempt(ctx, src, threads)
 	}
 	if err != nil {
 		return Complex{}, err
@@ -82,6 +81,19 @@ func (w *Worker) pfaffian(ctx context.Context, src *source, threads int) (Comple
 		a.pf.Frac = 0 - a.pf.Frac
 	}
 	return a.pf, nil
+}
+
+func (w *Worker) blockedAttempt(ctx context.Context, src *source, threads int) (attempt, error) {
+	var m square
+	if err := w.load(ctx, &m, src, threads); err != nil {
+		return attempt{}, err
+	}
+	// An entry that is not finite spreads to a pivot, so nothing looks for it yet.
+	a, err := w.reduce(ctx, &m, threads)
+	if err != nil || a.ordinary() {
+		return a, err
+	}
+	return w.reconsider(ctx, src, a, threads)
 }
 
 // reduce eliminates m and destroys it.
