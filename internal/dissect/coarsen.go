@@ -20,13 +20,15 @@ func (c *coarsener) coarsen(ctx context.Context, g *graph, target int) []*level 
 	depth := 0
 	for ; g.len() > target && ctx.Err() == nil; depth++ {
 		pairs := c.match(g, int32(min(4*g.total/g.len()+1, 3*g.total/target)))
-		if pairs <= g.len()/16 {
+		if pairs <= g.len()/16 || ctx.Err() != nil {
 			break
 		}
 		if depth == len(c.levels) {
 			c.levels = append(c.levels, new(level))
 		}
-		c.contract(c.levels[depth], g, pairs)
+		if c.contract(ctx, c.levels[depth], g, pairs) != nil {
+			break
+		}
 		g = &c.levels[depth].graph
 	}
 	return c.levels[:depth]
@@ -94,7 +96,7 @@ func (c *coarsener) matchSiblings(g *graph, limit int32) (pairs int) {
 }
 
 // contract makes l the graph in which every pair of mates of g is one vertex.
-func (c *coarsener) contract(l *level, g *graph, pairs int) {
+func (c *coarsener) contract(ctx context.Context, l *level, g *graph, pairs int) error {
 	n := g.len() - pairs
 	l.image = resize(l.image, g.len())
 	l.start = resize(l.start, n+1)
@@ -112,6 +114,9 @@ func (c *coarsener) contract(l *level, g *graph, pairs int) {
 	arcs, m := resize(l.arcs, len(g.arcs)), int32(0)
 	l.start[0] = 0
 	for v, u := range c.mate {
+		if v&pollMask == pollMask && ctx.Err() != nil {
+			return ctx.Err()
+		}
 		if int(u) < v {
 			continue
 		}
@@ -135,6 +140,7 @@ func (c *coarsener) contract(l *level, g *graph, pairs int) {
 		l.start[self+1], l.weight[self] = m, weight
 	}
 	l.arcs = arcs[:m]
+	return nil
 }
 
 // project gives each vertex of the finer graph the label of its image. It works

@@ -29,6 +29,9 @@ func Regions(ctx context.Context, g Graph, leaf, threads int) (Tree, error) {
 		return Tree{}, err
 	}
 	levels := new(coarsener).coarsen(ctx, fine, 1024)
+	if err := ctx.Err(); err != nil {
+		return Tree{}, err
+	}
 	a := newAtlas(len(order), pack(ends, leaf), levels)
 	a.leaf, a.threads = leaf, threads
 	for i := len(levels); i >= 0; i-- {

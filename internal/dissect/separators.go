@@ -44,7 +44,7 @@ func Separators(ctx context.Context, g Graph, leaf, threads int) (Tree, error) {
 		for end := len(cells); done < end; done++ {
 			if c := cells[done]; c.second > c.lo {
 				cells[done].child = int32(len(cells))
-				cells = append(cells, cell{lo: c.lo, hi: c.second}, cell{lo: c.second, hi: c.own})
+				cells = append(cells, cell{lo: c.lo, hi: c.second, trust: c.trust}, cell{lo: c.second, hi: c.own, trust: c.trust})
 			}
 		}
 	}
@@ -80,6 +80,10 @@ func denseRows(g Graph) (dense []int32) {
 type cell struct {
 	lo, second, own, hi int32
 	child               int32 // the first of two cells in a row, or 0
+
+	// trust is the number of generations that take a breadth-first level without
+	// trying the slower contraction, because it has just lost in an ancestor.
+	trust int32
 }
 
 func postorder(cells []cell) []Node {
@@ -116,20 +120,27 @@ func (d *dissection) divide(ctx context.Context, w *worker, c *cell) {
 		return
 	}
 	d.induce(&w.region, d.g, c.lo, c.hi)
-	if second, own := d.arrange(c.lo, w.separate(ctx, &w.region)); c.lo < second && second < own {
+	const small, generations = 64, 3
+	hasty := c.trust > 0 || w.region.len() <= small
+	side, regular := w.separate(ctx, &w.region, hasty)
+	if c.trust = max(c.trust-1, 0); regular && w.region.len() <= d.g.len()/4 {
+		c.trust = generations
+	}
+	if second, own := d.arrange(c.lo, side); c.lo < second && second < own {
 		c.second, c.own = second, own
 	}
 }
 
 // separate returns the side of each vertex of g: 0, 1 or inFence. It takes the
 // better of a level of a breadth-first search, which is hard to beat on a
-// regular mesh, and a separator refined from a contracted graph.
-func (w *worker) separate(ctx context.Context, g *graph) []int32 {
+// regular mesh, and a separator refined from a contracted graph. It reports
+// whether the level won. If hasty, it takes any level that is fairly balanced.
+func (w *worker) separate(ctx context.Context, g *graph, hasty bool) (side []int32, regular bool) {
 	n := g.len()
 	w.side, w.dist = resize(w.side, n), resize(w.dist, n)
 	w.queue = g.search(0, fill(w.dist, -1), resize(w.queue, n)[:0])
 	if len(w.queue) < n {
-		return w.shareComponents(g)
+		return w.shareComponents(g), false
 	}
 	w.queue = g.search(w.queue[n-1], fill(w.dist, -1), w.queue[:0])
 	if w.dist[w.queue[n-1]] < 2 {
@@ -137,16 +148,17 @@ func (w *worker) separate(ctx context.Context, g *graph) []int32 {
 		w.queue = g.search(g.loneliest(), fill(w.dist, -1), w.queue[:0])
 	}
 	if ctx.Err() != nil {
-		return fill(w.side, 0)
+		return fill(w.side, 0), false
 	}
 	record := w.levelFence(g)
-	if n <= 64 && w.fence.weight[0] > 0 && w.fence.weight[1] > 0 {
-		return w.side
+	if hasty && 5*min(w.fence.weight[0], w.fence.weight[1]) > g.total {
+		return w.side, false
 	}
-	if side, score := w.multilevelFence(ctx, g); score < record {
-		return side
+	side, score := w.multilevelFence(ctx, g)
+	if score < record {
+		return side, false
 	}
-	return w.side
+	return w.side, true
 }
 
 // shareComponents deals the components of g to two sides, each to the lighter.

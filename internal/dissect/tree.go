@@ -1,8 +1,10 @@
-// Package dissect orders graphs by nested dissection.
+// Package dissect orders graphs by nested dissection: Regions and Grid by cutting
+// edges, Separators by removing vertices. A tree depends on the graph and the
+// leaf size alone, never on the number of threads.
 package dissect
 
 // Graph is an undirected graph: the neighbours of v are Adj[Start[v]:Start[v+1]].
-// An edge stands at both its ends, and may repeat.
+// An edge must stand at both its ends. It may repeat, or be a loop.
 type Graph struct {
 	Start, Adj []int32
 
