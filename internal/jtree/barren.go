@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/planarz/planarz/internal/ising"
 	"github.com/planarz/planarz/internal/par"
 	"github.com/planarz/planarz/model"
 )
@@ -49,7 +50,7 @@ func withoutBarren(m *model.Model) *model.Model {
 			continue
 		}
 		barren[f] = true
-		offset.Add(logOf(sum) - math.Ln2) // the variable stays, and is now free
+		offset.Add(ising.Log(sum) - math.Ln2) // the variable stays, and is now free
 		for _, v := range m.Factors[f].Vars {
 			owner[v] ^= f
 			if uses[v]--; uses[v] == 1 {
@@ -79,12 +80,4 @@ func constantSum(f model.Factor, v int32) (sum float64, ok bool) {
 		}
 	}
 	return sum, sum > 0 && !math.IsInf(sum, 0)
-}
-
-// logOf is math.Log, which on some platforms is wrong for subnormal numbers.
-func logOf(x float64) float64 {
-	if x < 0x1p-1022 {
-		return math.Log(x*0x1p64) - 64*math.Ln2
-	}
-	return math.Log(x)
 }

@@ -3,7 +3,8 @@ package jtree
 import (
 	"math"
 	"math/bits"
-	"sync"
+
+	"github.com/planarz/planarz/internal/logspace"
 )
 
 const (
@@ -104,7 +105,7 @@ func logRange(work *block, operands []operand, out, odds []float64, lo, hi int) 
 	w := work[:min(hi-lo, blockSize)]
 	for first := lo; first < hi; first += len(w) {
 		c0, c1 := gather(w, operands, first)
-		top = max(top, softplus().logSums(out[first:first+len(w)], w, c0, c1))
+		top = max(top, logspace.AddPairs(out[first:first+len(w)], w, c0, c1))
 		if odds != nil {
 			for j := range w {
 				d := (w[j][1] + c1) - (w[j][0] + c0)
@@ -113,54 +114,4 @@ func logRange(work *block, operands []operand, out, odds []float64, lo, hi int) 
 		}
 	}
 	return extent{top: top}
-}
-
-// ln(1 + e^−d) is tabulated as Taylor polynomials of degree 7 about the
-// multiples of 1/16, which are right to 3e-17. From softEnd on it is below that.
-const (
-	softSteps = 16
-	softEnd   = 38
-)
-
-type softTable [softEnd*softSteps + 1][8]float64
-
-var softplus = sync.OnceValue(func() *softTable {
-	t := new(softTable)
-	for i := range t {
-		// The derivative is −q with q = 1/(1 + e^d), and q′ = q² − q gives q's series.
-		e := math.Exp(-float64(i) / softSteps)
-		q := [8]float64{e / (1 + e)}
-		t[i][0] = math.Log1p(e)
-		for k := range 7 {
-			next := -q[k]
-			for j := 0; j <= k; j++ {
-				next += q[j] * q[k-j]
-			}
-			q[k+1] = next / float64(k+1)
-			t[i][k+1] = -q[k] / float64(k+1) / math.Pow(softSteps, float64(k+1))
-		}
-	}
-	return t
-})
-
-// logSums sets out[j] = ln(exp(w[j][0] + c0) + exp(w[j][1] + c1)) and returns
-// the largest. Entries may be −Inf.
-func (t *softTable) logSums(out []float64, w [][2]float64, c0, c1 float64) float64 {
-	top := math.Inf(-1)
-	w = w[:len(out)]
-	for j := range out {
-		a, b := w[j][0]+c0, w[j][1]+c1
-		y := max(a, b)
-		if x := math.Abs(a-b) * softSteps; x < softEnd*softSteps { // false for NaN
-			i := int(x + 0.5)
-			c, x := &t[i], x-float64(i)
-			xx := x * x
-			y += c[0] + (c[1]*x + xx*(c[2]+c[3]*x+xx*(c[4]+c[5]*x+xx*(c[6]+c[7]*x))))
-		}
-		out[j] = y
-		if y > top {
-			top = y
-		}
-	}
-	return top
 }

@@ -258,16 +258,6 @@ func TestCancellation(t *testing.T) {
 	}
 }
 
-func TestLogSums(t *testing.T) {
-	var out [1]float64
-	for d := 0.0; d < 45; d += 0.0137 {
-		softplus().logSums(out[:], [][2]float64{{-d, 0}}, 0, 0)
-		if want := math.Log1p(math.Exp(-d)); math.Abs(out[0]-want) > 3e-16 {
-			t.Fatalf("ln(1 + exp(-%v)) = %v, want %v", d, out[0], want)
-		}
-	}
-}
-
 func BenchmarkGrid20(b *testing.B) {
 	m := ising(graphs.Grid(20, 20))
 	for b.Loop() {

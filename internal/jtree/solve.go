@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/planarz/planarz/internal/ising"
 	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/par"
 	"github.com/planarz/planarz/internal/progress"
@@ -66,7 +67,7 @@ func (s *solver) collect(ctx context.Context) (float64, error) {
 		if top == 0 {
 			return math.Inf(-1), nil
 		}
-		s.logZ.Add(logOf(top))
+		s.logZ.Add(ising.Log(top))
 	}
 	for _, terms := range [][]float64{s.m.Fields, s.m.Couplings} {
 		for _, x := range terms {
@@ -170,9 +171,9 @@ func (s *solver) logEdge(e int) []float64 {
 
 func (s *solver) logFactor(f int) []float64 {
 	table := s.m.Factors[f].Table
-	top := logOf(slices.Max(table))
+	top := ising.Log(slices.Max(table))
 	for _, w := range table {
-		s.logs = append(s.logs, logOf(w)-top)
+		s.logs = append(s.logs, ising.Log(w)-top)
 	}
 	return s.logs[len(s.logs)-len(table):]
 }
