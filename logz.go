@@ -104,6 +104,10 @@ func (s *solver) logZ(ctx context.Context, m *model.Model) (*Result, error) {
 		method = s.bethe
 	case Exact:
 		method = s.exact
+	case TLSBP:
+		method = s.loopSeries
+	case TreeEP, CVM4, CVM6, TRW, PDC:
+		method = s.rival
 	case Conditioning:
 		return nil, fmt.Errorf("the method %s gives marginals, not log Z", Conditioning)
 	default:

@@ -33,7 +33,7 @@ func logZ(t testing.TB, m *model.Model, threads int) float64 {
 	return z
 }
 
-func ising(n int, edges [][2]int32) *model.Model {
+func onGraph(n int, edges [][2]int32) *model.Model {
 	return brute.Ising(rand.New(rand.NewPCG(1, 2)), n, edges, 1, 0.3)
 }
 
@@ -108,7 +108,7 @@ func TestAgainstEnumeration(t *testing.T) {
 // On a complete graph with equal couplings Z is a sum over the magnetisation.
 func TestTablesOfManyBlocks(t *testing.T) {
 	const j, h = -0.3, 0.2
-	m := ising(graphs.Complete(19))
+	m := onGraph(graphs.Complete(19))
 	m.Offset = 0
 	for e := range m.Couplings {
 		m.Couplings[e] = j
@@ -148,7 +148,7 @@ func TestBothDomains(t *testing.T) {
 }
 
 func TestWidthsWithAnyLabels(t *testing.T) {
-	of := func(n int, edges [][2]int32) *model.Model { return ising(graphs.Shuffle(n, edges, 5)) }
+	of := func(n int, edges [][2]int32) *model.Model { return onGraph(graphs.Shuffle(n, edges, 5)) }
 	for name, c := range map[string]struct {
 		m     *model.Model
 		width int
@@ -167,7 +167,7 @@ func TestWidthsWithAnyLabels(t *testing.T) {
 }
 
 func TestSweepCrossesAGridAtItsSide(t *testing.T) {
-	g := interactionGraph(ising(graphs.Shuffle(30*30, (model.Lattice{Rows: 30, Cols: 30}).Edges(), 5)))
+	g := interactionGraph(onGraph(graphs.Shuffle(30*30, (model.Lattice{Rows: 30, Cols: 30}).Edges(), 5)))
 	corner := search(g, 0, make([]int32, g.len()), nil)[g.len()-1]
 	order, _ := sweep(t.Context(), g, corner, byLevel, reportWidth)
 	if tree, err := eliminate(t.Context(), g, order); err != nil || tree.width != 30 {
@@ -176,7 +176,7 @@ func TestSweepCrossesAGridAtItsSide(t *testing.T) {
 }
 
 func TestLongChain(t *testing.T) {
-	m := ising(graphs.Grid(1, 100000))
+	m := onGraph(graphs.Grid(1, 100000))
 	m.Fields = nil
 	want := m.Offset + math.Ln2
 	for _, j := range m.Couplings {
@@ -214,7 +214,7 @@ func TestBarrenFactorsCostNothing(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	lattice := ising(graphs.Grid(200, 200))
+	lattice := onGraph(graphs.Grid(200, 200))
 	lattice.Lattice = &model.Lattice{Rows: 200, Cols: 200}
 	lattice.Edges = lattice.Lattice.Edges()
 	for name, c := range map[string]struct {
@@ -223,10 +223,10 @@ func TestRefusals(t *testing.T) {
 		want string
 	}{
 		"lattice":   {lattice, Limits{}, "width about 200 and would need 2^204 bytes of memory"},
-		"grid":      {ising(graphs.Grid(200, 200)), Limits{}, "width about 200"},
-		"memory":    {ising(graphs.Grid(16, 16)), Limits{Bytes: 1 << 19}, "width 16"},
-		"marginals": {ising(graphs.Grid(16, 16)), Limits{Bytes: 1 << 22, Marginals: true}, "width 16"},
-		"time":      {ising(graphs.Grid(20, 20)), Limits{Seconds: 0.01}, "limit is 0.01 s"},
+		"grid":      {onGraph(graphs.Grid(200, 200)), Limits{}, "width about 200"},
+		"memory":    {onGraph(graphs.Grid(16, 16)), Limits{Bytes: 1 << 19}, "width 16"},
+		"marginals": {onGraph(graphs.Grid(16, 16)), Limits{Bytes: 1 << 22, Marginals: true}, "width 16"},
+		"time":      {onGraph(graphs.Grid(20, 20)), Limits{Seconds: 0.01}, "limit is 0.01 s"},
 	} {
 		_, err := Analyze(t.Context(), c.m, c.lim)
 		if _, ok := errors.AsType[*TooWideError](err); !ok || !strings.Contains(err.Error(), c.want) {
@@ -236,7 +236,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestOverflowIsAnError(t *testing.T) {
-	m := ising(graphs.Grid(2, 2))
+	m := onGraph(graphs.Grid(2, 2))
 	m.Couplings[0] = math.MaxFloat64
 	if _, err := analyze(t, m, Limits{}).LogZ(t.Context(), 1); !errors.Is(err, errRange) {
 		t.Errorf("got %v, want %v", err, errRange)
@@ -244,7 +244,7 @@ func TestOverflowIsAnError(t *testing.T) {
 }
 
 func TestCancellation(t *testing.T) {
-	m := ising(graphs.Grid(18, 18))
+	m := onGraph(graphs.Grid(18, 18))
 	p := analyze(t, m, Limits{Marginals: true})
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
@@ -259,7 +259,7 @@ func TestCancellation(t *testing.T) {
 }
 
 func BenchmarkGrid20(b *testing.B) {
-	m := ising(graphs.Grid(20, 20))
+	m := onGraph(graphs.Grid(20, 20))
 	for b.Loop() {
 		logZ(b, m, 1)
 	}

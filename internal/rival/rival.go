@@ -16,8 +16,9 @@ import (
 // Estimate is one method's answer.
 type Estimate struct {
 	LogZ       float64
-	Converged  bool // an upper bound is one even if not
-	Exact      bool // the method makes no approximation on this model
+	Converged  bool    // an upper bound is one even if not
+	Exact      bool    // the method makes no approximation on this model
+	Error      float64 // of the arithmetic, where it is more than rounding each term
 	Iterations int
 }
 

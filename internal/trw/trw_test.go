@@ -1,0 +1,63 @@
+package trw
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/planarz/planarz/internal/brute"
+	"github.com/planarz/planarz/internal/graphs"
+)
+
+func TestBoundHoldsConvergedOrNot(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for trial := range 200 {
+		n := 2 + rng.IntN(9)
+		var edges [][2]int32
+		for range rng.IntN(3 * n) {
+			edges = append(edges, [2]int32(brute.Scope(rng, n, 2)))
+		}
+		scale := []float64{0.01, 0.5, 2, 50}[trial%4]
+		m := brute.Ising(rng, n, edges, scale, scale*rng.Float64())
+		exact := brute.LogZ(m)
+		for _, sweeps := range []int{1, 3, 500} {
+			r, err := solve(t.Context(), m, sweeps)
+			if err != nil || r.LogZ < exact-1e-11 || r.Exact && r.LogZ > exact+1e-7 {
+				t.Fatalf("trial %d, %d sweeps: %+v and %v, but ln Z = %v", trial, sweeps, r, err, exact)
+			}
+			if sweeps == 500 && scale < 1 && !r.Converged {
+				t.Errorf("trial %d did not converge", trial)
+			}
+		}
+	}
+}
+
+func TestExactOnAForest(t *testing.T) {
+	edges := [][2]int32{{0, 1}, {2, 1}, {1, 3}, {3, 4}, {6, 5}, {1, 0}}
+	m := brute.Ising(rand.New(rand.NewPCG(3, 4)), 8, edges, 2, 1)
+	if r, err := LogZ(t.Context(), m); err != nil || !r.Exact || math.Abs(r.LogZ-brute.LogZ(m)) > 1e-9 {
+		t.Errorf("got %+v and %v, want %v", r, err, brute.LogZ(m))
+	}
+}
+
+// Without fields the messages vanish, and every edge of K₄ has ρ = 1/2.
+func TestClosedForm(t *testing.T) {
+	n, edges := graphs.Complete(4)
+	m := brute.Ising(rand.New(rand.NewPCG(5, 6)), n, edges, 1, 0)
+	want := m.Offset + 4*math.Ln2
+	for _, j := range m.Couplings {
+		want += math.Log(math.Cosh(2*j)) / 2
+	}
+	if r, err := LogZ(t.Context(), m); err != nil || math.Abs(r.LogZ-want) > 1e-12 {
+		t.Errorf("got %+v and %v, want %v", r, err, want)
+	}
+}
+
+// A sweep too few must not pass for convergence.
+func TestReportsNoConvergence(t *testing.T) {
+	n, edges := graphs.Grid(4, 4)
+	m := brute.Ising(rand.New(rand.NewPCG(7, 8)), n, edges, 1, 1)
+	if r, err := solve(t.Context(), m, 2); err != nil || r.Converged {
+		t.Errorf("got %+v and %v", r, err)
+	}
+}

@@ -1,0 +1,69 @@
+package planarz_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/internal/brute"
+	"github.com/planarz/planarz/internal/graphs"
+	"github.com/planarz/planarz/model"
+)
+
+var rivalMethods = []planarz.Method{planarz.TLSBP, planarz.TreeEP, planarz.CVM4, planarz.CVM6, planarz.TRW, planarz.PDC}
+
+func rivalGrid(rows, cols int) *model.Model {
+	n, edges := graphs.Grid(rows, cols)
+	return brute.Ising(rand.New(rand.NewPCG(1, 2)), n, edges, 0.3, 0.2)
+}
+
+func TestRivalsAreExactWithoutLoops(t *testing.T) {
+	islands := rivalGrid(1, 6)
+	islands.Couplings[2] = 0
+	islands.Factors = []model.Factor{{Vars: []int32{4}, Table: []float64{0, 2}}}
+	impossible := &model.Model{NumVars: 1, Factors: []model.Factor{{Vars: []int32{0}, Table: []float64{0, 0}}}}
+	for _, method := range rivalMethods {
+		for _, m := range []*model.Model{{}, {NumVars: 3}, rivalGrid(1, 1), rivalGrid(1, 9), islands, impossible} {
+			r, err := planarz.LogZ(t.Context(), m, planarz.Options{Method: method})
+			if want := brute.LogZ(m); err != nil || r.LogZ != want && !(math.Abs(r.LogZ-want) < 1e-8) || len(r.Warnings) > 0 {
+				t.Errorf("%s on %d variables: got %+v and %v, want %v", method, m.NumVars, r, err, want)
+			}
+		}
+	}
+}
+
+func TestRivalsOnAGrid(t *testing.T) {
+	m := rivalGrid(4, 4)
+	exact := brute.LogZ(m)
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, method := range rivalMethods {
+		opts := planarz.Options{Method: method, MaxLength: 8}
+		r, err := planarz.LogZ(t.Context(), m, opts)
+		low, high := exact-1e-3, exact+1e-3
+		if method == planarz.TRW || method == planarz.PDC {
+			low, high = exact, exact+1
+		}
+		if err != nil || r.Method != method || r.Exact || r.LogZ < low || r.LogZ > high {
+			t.Errorf("%s: got %+v and %v, want %v to %v", method, r, err, low, high)
+		}
+		if _, err := planarz.LogZ(cancelled, m, opts); !errors.Is(err, context.Canceled) {
+			t.Errorf("%s: got %v, want cancellation", method, err)
+		}
+	}
+}
+
+func TestPairwiseRivalsRefuseTriples(t *testing.T) {
+	m := rivalGrid(2, 3)
+	m.Factors = []model.Factor{brute.Factor(rand.New(rand.NewPCG(3, 4)), []int32{0, 1, 4}, 1, 0)}
+	for _, method := range []planarz.Method{planarz.TreeEP, planarz.TRW, planarz.PDC} {
+		_, err := planarz.LogZ(t.Context(), m, planarz.Options{Method: method})
+		if err == nil || !strings.Contains(err.Error(), "pairwise") {
+			t.Errorf("%s: got %v", method, err)
+		}
+	}
+}
