@@ -1,0 +1,67 @@
+package main
+
+import (
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/kernel"
+)
+
+// version is set by the linker in the Makefile's builds.
+var version string
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
+		return info.Main.Version
+	}
+	return "devel"
+}
+
+type infoJSON struct {
+	Version   string        `json:"version"`
+	Go        string        `json:"go"`
+	Platform  string        `json:"platform"`
+	CPU       string        `json:"cpu"`
+	Kernel    kernel.Kind   `json:"kernel"`
+	Kernels   []kernel.Kind `json:"kernels"`
+	Threads   int           `json:"threads"`
+	MaxMemory int64         `json:"max_memory"`
+}
+
+func (a *app) infoCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "info",
+		Short:   "Show the CPU, the chosen kernel and the limits",
+		Example: "  planarz info\n  planarz info --kernel avx2 --json",
+		Args:    operands(),
+		RunE: func(*cobra.Command, []string) error {
+			info := infoJSON{
+				Version: buildVersion(), Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
+				CPU: kernel.CPU(), Kernel: a.kernel, Kernels: kernel.Available(),
+				Threads: par.Threads(a.threads), MaxMemory: a.memoryLimit(),
+			}
+			if a.json {
+				return a.printJSON(info)
+			}
+			a.printTable(table{
+				{"version", fmt.Sprintf("%s (%s, %s)", info.Version, info.Go, info.Platform)},
+				{"CPU", info.CPU},
+				{"kernel", string(info.Kernel)},
+				{"available", strings.Trim(fmt.Sprint(info.Kernels), "[]")},
+				{"threads", strconv.Itoa(info.Threads)},
+				{"memory", mem.Format(info.MaxMemory)},
+			})
+			return nil
+		},
+	}
+}

@@ -1,0 +1,117 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/model"
+)
+
+const modelHelp = `MODEL is a file (UAI, libDAI .fg, dimod .coo or rudy, gzipped or not), "-" for
+standard input, or a generated Ising grid:
+
+  grid:ROWS[xCOLS][,beta=1][,theta=0][,seed=1][,couplings=mixed][,periodic]
+
+with couplings mixed, attractive, pm or uniform.`
+
+// modelFlags say how to get a model from a command's MODEL argument.
+type modelFlags struct {
+	read     model.ReadOptions
+	evidence string
+}
+
+func (f *modelFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.evidence, "evidence", "", "condition on the UAI evidence in `FILE`")
+	formatFlag(cmd, &f.read.Format, "format", "format of MODEL")
+	flags.Var(value[*float64]{&f.read.Beta, func(text string) (*float64, error) {
+		beta, err := parseFinite(text)
+		return &beta, err
+	}}, "beta", "inverse temperature `B` for .coo and rudy files, which hold energies (default 1)")
+}
+
+func formatFlag(cmd *cobra.Command, to *model.Format, name, usage string) {
+	cmd.Flags().Var(value[model.Format]{to, model.ParseFormat}, name,
+		usage+", by `NAME`: uai, fg, coo, rudy (default: told from the file)")
+	complete(cmd, name, "uai", "fg", "coo", "rudy")
+}
+
+func isGenerator(source string) bool { return strings.HasPrefix(strings.ToLower(source), "grid:") }
+
+// load reads or generates a model and conditions it on the evidence. A grid is
+// refused at once if it, or solving it with opts unless that is nil, cannot fit.
+func (a *app) load(ctx context.Context, source string, f modelFlags, opts *planarz.Options) (*model.Model, error) {
+	var evidence model.Evidence
+	var err error
+	switch {
+	case f.evidence == "-" && source == "-":
+		return nil, usagef("MODEL and --evidence cannot both be standard input")
+	case f.evidence == "-":
+		evidence, err = model.ReadEvidence(ctx, a.stdin)
+		err = inStdin(err)
+	case f.evidence != "":
+		evidence, err = model.ReadEvidenceFile(ctx, f.evidence)
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	var m *model.Model
+	switch {
+	case isGenerator(source):
+		m, err = a.generate(ctx, source, f, opts)
+	case source == "-":
+		m, err = model.Read(ctx, a.stdin, f.read)
+		err = inStdin(err)
+	default:
+		m, err = model.ReadFile(ctx, source, f.read)
+	}
+	if err != nil || len(evidence) == 0 {
+		return m, err
+	}
+	return m.Condition(evidence)
+}
+
+func (a *app) generate(ctx context.Context, spec string, f modelFlags, opts *planarz.Options) (*model.Model, error) {
+	switch {
+	case f.read.Beta != nil:
+		return nil, usagef("--beta is for files of energies; for a grid write grid:SIZE,beta=%v", *f.read.Beta)
+	case f.read.Format != "":
+		return nil, usagef("--format is for files, and %s is generated", spec)
+	}
+	g, err := model.ParseGrid(spec)
+	if err != nil {
+		return nil, err
+	}
+	if opts != nil {
+		if err := planarz.CheckMemory(model.Lattice{Rows: g.Rows, Cols: g.Cols, Periodic: g.Periodic}, *opts); err != nil {
+			return nil, err
+		}
+	}
+	const edgeBytes, fieldBytes = 16, 8
+	need := edgeBytes*int64(g.NumEdges()) + fieldBytes*int64(g.NumVars())
+	if err := a.checkMemory(fmt.Sprintf("a %d×%d grid", g.Rows, g.Cols), need); err != nil {
+		return nil, err
+	}
+	return g.Generate(ctx, a.threads)
+}
+
+func (a *app) checkMemory(what string, need int64) error {
+	if limit := a.memoryLimit(); need > limit {
+		return fmt.Errorf("%s needs about %s of memory, and the limit is %s (--max-memory sets it)",
+			what, mem.Format(need), mem.Format(limit))
+	}
+	return nil
+}
+
+func inStdin(err error) error {
+	if err != nil {
+		return fmt.Errorf("standard input: %w", err)
+	}
+	return nil
+}

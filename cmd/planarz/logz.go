@@ -1,0 +1,66 @@
+package main
+
+import (
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/model"
+)
+
+func (a *app) logzCommand() *cobra.Command {
+	var (
+		in     modelFlags
+		solver solverFlags
+		pr     string
+	)
+	cmd := &cobra.Command{
+		Use:   "logz MODEL",
+		Short: "Compute the logarithm of a model's partition function",
+		Long: `Compute ln Z. The method pfaffian corrects belief propagation (BP) by one Pfaffian,
+and is exact on a planar model without fields. The default, auto, takes the best
+answer that is cheap and says which it took.
+
+` + modelHelp,
+		Example: `  planarz logz grid:1024,beta=1,theta=0.01
+  planarz logz grid:256,couplings=pm,beta=10 --profile
+  planarz logz model.uai --evidence model.evid --pr model.PR
+  planarz logz G11.txt --format rudy --beta 2 --json`,
+		Args: operands("MODEL"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			ctx, opts := cmd.Context(), a.options(&solver)
+			toStdout, err := a.checkOutputs(pr)
+			if err != nil {
+				return err
+			}
+			m, err := a.load(ctx, args[0], in, &opts)
+			if err != nil {
+				return err
+			}
+			r := answer{read: time.Since(a.start), profiled: opts.Profile}
+			if r.Result, err = planarz.LogZ(ctx, m, opts); err != nil {
+				return err
+			}
+			r.total = time.Since(a.start)
+			a.warn(r.Warnings...)
+			switch {
+			case a.json:
+				err = a.printJSON(r.json())
+			case !toStdout:
+				a.printAnswer(r)
+			}
+			if err != nil || pr == "" {
+				return err
+			}
+			return a.writeFile(ctx, pr, func(w io.Writer) error { return model.WritePR(w, r.LogZ) })
+		},
+	}
+	in.register(cmd)
+	solver.registerLogZ(cmd)
+	solver.methodFlag(cmd, logzMethods...)
+	cmd.Flags().BoolVar(&solver.opts.Profile, "profile", false, "show the cost of each stage and each level of the elimination tree")
+	cmd.Flags().StringVar(&pr, "pr", "", "write UAI's PR result, which is log10 Z, to `FILE` (- for standard output)")
+	return cmd
+}

@@ -1,0 +1,170 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/planarz/planarz/internal/matfile"
+	"github.com/planarz/planarz/kernel"
+)
+
+// pfFlags hold the command line of pf.
+type pfFlags struct {
+	format, pfaffian string
+	precision        int
+}
+
+// pfValue is sign · phase · exp(logAbs), with a phase of 1 for a real matrix and
+// a sign of 0 or 1 for a complex one.
+type pfValue struct {
+	sign   int
+	phase  complex128
+	logAbs float64
+}
+
+// pfAnswer holds the Pfaffians of a file.
+type pfAnswer struct {
+	values      []pfValue
+	elimination string
+	bits        int
+	warnings    []string
+}
+
+// pfJSON has a list in Sign, LogAbs and Phase for a batch, and one value otherwise.
+type pfJSON struct {
+	Sign          any         `json:"sign"`
+	LogAbs        any         `json:"log_abs"`
+	Phase         any         `json:"phase,omitempty"`
+	Order         int         `json:"order"`
+	Pfaffian      string      `json:"pfaffian"`
+	PrecisionBits int         `json:"precision_bits"`
+	Warnings      []string    `json:"warnings"`
+	Kernel        kernel.Kind `json:"kernel"`
+	Seconds       struct {
+		Read  float64 `json:"read"`
+		Total float64 `json:"total"`
+	} `json:"seconds"`
+}
+
+func (a *app) pfCommand() *cobra.Command {
+	var f pfFlags
+	cmd := &cobra.Command{
+		Use:   "pf MATRIX",
+		Short: "Compute the signed Pfaffian of a skew-symmetric matrix",
+		Long: `Compute the Pfaffian of a real or complex skew-symmetric matrix, as a sign or phase
+and the logarithm of its size.
+
+MATRIX is a NumPy .npy file (three axes make a batch), a Matrix Market file, or text
+with one row a line, gzipped or not; "-" is standard input. A real Matrix Market file
+of coordinates is eliminated as a sparse matrix.`,
+		Example: `  planarz pf matrix.npy
+  planarz pf dimers.mtx.gz --json
+  printf '0 3\n-3 0\n' | planarz pf -`,
+		Args: operands("MATRIX"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			m, err := a.loadMatrix(cmd.Context(), args[0], f.format)
+			if err != nil {
+				return err
+			}
+			read := time.Since(a.start)
+			r, err := a.pfaffians(cmd.Context(), m, f)
+			if err != nil {
+				return err
+			}
+			a.warn(r.warnings...)
+			if a.json {
+				return a.printJSON(a.pfJSON(m, r, read))
+			}
+			a.printPfaffians(m, r)
+			return nil
+		},
+	}
+	cmd.Flags().Var(value[string]{&f.format, matfile.ParseFormat}, "format", "format of MATRIX, by `NAME`: npy, mtx, txt (default: told from the file)")
+	complete(cmd, "format", "npy", "mtx", "txt")
+	pfaffianFlag(cmd, &f.pfaffian)
+	precisionFlag(cmd.Flags(), &f.precision)
+	return cmd
+}
+
+func (a *app) loadMatrix(ctx context.Context, source, format string) (*matfile.Matrix, error) {
+	if source != "-" {
+		return matfile.ReadFile(ctx, source, format)
+	}
+	m, err := matfile.Read(ctx, a.stdin, format)
+	return m, inStdin(err)
+}
+
+func (a *app) pfJSON(m *matfile.Matrix, r pfAnswer, read time.Duration) pfJSON {
+	out := pfJSON{
+		Sign:   column(m, r, func(v pfValue) int { return v.sign }),
+		LogAbs: column(m, r, func(v pfValue) *float64 { return finite(v.logAbs) }),
+		Order:  m.N, Pfaffian: r.elimination, PrecisionBits: r.bits, Warnings: append([]string{}, r.warnings...), Kernel: a.kernel,
+	}
+	if m.Complex != nil {
+		out.Phase = column(m, r, func(v pfValue) [2]float64 { return [2]float64{real(v.phase), imag(v.phase)} })
+	}
+	out.Seconds.Read, out.Seconds.Total = read.Seconds(), time.Since(a.start).Seconds()
+	return out
+}
+
+func column[T any](m *matfile.Matrix, r pfAnswer, field func(pfValue) T) any {
+	if !m.Batch {
+		return field(r.values[0])
+	}
+	list := make([]T, len(r.values))
+	for i, v := range r.values {
+		list[i] = field(v)
+	}
+	return list
+}
+
+func (a *app) printPfaffians(m *matfile.Matrix, r pfAnswer) {
+	name, direction := "sign", func(v pfValue) string { return strconv.Itoa(v.sign) }
+	if m.Complex != nil {
+		name, direction = "phase", func(v pfValue) string { return strconv.FormatComplex(v.phase, 'g', 15, 128) }
+	}
+	if m.Batch {
+		t := table{{"matrix", name, "ln |Pf|", "Pf"}}
+		for i, v := range r.values {
+			t.add(strconv.Itoa(i), direction(v), digits(v.logAbs, 15), v.String())
+		}
+		a.printTable(t)
+		return
+	}
+	v := r.values[0]
+	t := table{{"Pf", v.String()}, {name, direction(v)}, {"ln |Pf|", digits(v.logAbs, 15)}}
+	if r.bits > 53 {
+		t.add("precision", fmt.Sprintf("%d bits", r.bits))
+	}
+	t.add("time", fmt.Sprintf("%s (order %d, %s, kernel %s)", seconds(time.Since(a.start)), m.N, r.elimination, a.kernel))
+	a.printTable(t)
+}
+
+// String writes the number itself, of any size, with the digits that its
+// logarithm holds.
+func (v pfValue) String() string {
+	if v.sign == 0 {
+		return "0"
+	}
+	n := 13 - int(math.Log10(max(1, math.Abs(v.logAbs))))
+	logAbs, suffix := v.logAbs, ""
+	if math.Abs(logAbs) > 600 {
+		exponent := math.Floor(logAbs/math.Ln10 + math.Pow10(-n))
+		logAbs, suffix = logAbs-exponent*math.Ln10, fmt.Sprintf("e%+.0f", exponent)
+	}
+	z := v.phase * complex(float64(v.sign)*math.Exp(logAbs), 0)
+	if imag(z) == 0 {
+		return digits(real(z), n) + suffix
+	}
+	return strconv.FormatComplex(z, 'g', n, 128) + suffix
+}
+
+func complexValue(phase complex128, logAbs float64) pfValue {
+	return pfValue{int(math.Round(cmplx.Abs(phase))), phase, logAbs}
+}

@@ -1,0 +1,131 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/kernel"
+)
+
+// resultJSON is the part of the JSON that logz, series and marginals share.
+type resultJSON struct {
+	LogZ          *float64       `json:"log_z"`
+	Sign          int            `json:"sign"`
+	Method        planarz.Method `json:"method"`
+	Exact         bool           `json:"exact"`
+	LogZBP        *float64       `json:"log_z_bp"`
+	BP            bpJSON         `json:"bp"`
+	SecondOrder   *float64       `json:"second_order"`
+	DroppedEdges  int            `json:"dropped_edges"`
+	PrecisionBits int            `json:"precision_bits"`
+	RoundingError *float64       `json:"rounding_error"`
+	Warnings      []string       `json:"warnings"`
+	Kernel        kernel.Kind    `json:"kernel"`
+	Flops         float64        `json:"flops"`
+	Seconds       secondsJSON    `json:"seconds"`
+	Profile       *profileJSON   `json:"profile,omitempty"`
+}
+
+// bpJSON keeps its fields, as nulls, when BP did not run.
+type bpJSON struct {
+	Converged *bool    `json:"converged"`
+	Residual  *float64 `json:"residual"`
+	Sweeps    int      `json:"sweeps"`
+}
+
+type secondsJSON struct {
+	Read   float64 `json:"read"`
+	Embed  float64 `json:"embed"`
+	BP     float64 `json:"bp"`
+	Order  float64 `json:"order"`
+	Factor float64 `json:"factor"`
+	Total  float64 `json:"total"`
+}
+
+// answer is a result with what only the command knows of its cost.
+type answer struct {
+	*planarz.Result
+	read, total time.Duration
+	profiled    bool
+}
+
+func (r answer) json() resultJSON {
+	t := r.Times
+	out := resultJSON{
+		LogZ: finite(r.LogZ), Sign: r.Sign, Method: r.Method, Exact: r.Exact,
+		DroppedEdges: r.DroppedEdges, PrecisionBits: r.PrecisionBits, RoundingError: finite(r.RoundingError),
+		Warnings: append([]string{}, r.Warnings...), Kernel: r.Kernel, Flops: r.Flops,
+		Seconds: secondsJSON{r.read.Seconds(), t.Embed.Seconds(), t.BP.Seconds(), t.Order.Seconds(), t.Factor.Seconds(), r.total.Seconds()},
+	}
+	if r.BP != nil {
+		out.LogZBP, out.BP = finite(r.BP.LogZ), bpJSON{&r.BP.Converged, finite(r.BP.Residual), r.BP.Sweeps}
+	}
+	if r.Method == planarz.Pfaffian2 {
+		out.SecondOrder = finite(r.SecondOrder)
+	}
+	if r.profiled {
+		out.Profile = r.profile()
+	}
+	return out
+}
+
+const impossible = "Z = 0: no state has any weight, so the model or its evidence is impossible.\n"
+
+// printAnswer prints the result for a person, with the extra rows before the time.
+func (a *app) printAnswer(r answer, extra ...[]string) {
+	var t table
+	if r.Sign == 0 {
+		a.printf(impossible)
+	} else {
+		t.add("ln Z", digits(r.LogZ, 15))
+	}
+	t.add("method", string(r.Method))
+	t.add("exact", r.exactness())
+	if r.BP != nil && r.Sign != 0 {
+		t.add("BP", fmt.Sprintf("%s (%s)", digits(r.BP.LogZ, 15), convergence(r.BP)))
+		if r.Method != planarz.BP {
+			t.add("correction", digits(r.LogZ-r.BP.LogZ, 9))
+		}
+	}
+	if r.Method == planarz.Pfaffian2 {
+		t.add("second order", digits(r.SecondOrder, 6)+" (part of the correction; a guide to the error)")
+	}
+	if r.DroppedEdges > 0 {
+		t.add("dropped edges", strconv.Itoa(r.DroppedEdges))
+	}
+	if r.PrecisionBits > 53 {
+		t.add("precision", fmt.Sprintf("%d bits", r.PrecisionBits))
+	}
+	t = append(t, extra...)
+	t.add("time", fmt.Sprintf("%s (kernel %s)", seconds(r.total), r.Kernel))
+	a.printTable(t)
+	if r.profiled {
+		a.printProfile(r.profile())
+	}
+}
+
+func (r answer) exactness() string {
+	switch {
+	case r.Exact && r.RoundingError > 0:
+		return "yes, up to a rounding error of " + digits(r.RoundingError, 1)
+	case r.Exact:
+		return "yes"
+	case isBound(r.Method):
+		return "no, an upper bound"
+	}
+	return "no, an estimate"
+}
+
+func convergence(bp *planarz.BPResult) string {
+	switch {
+	case !bp.Converged:
+		return "not converged: residual " + digits(bp.Residual, 2)
+	case bp.Sweeps > 1:
+		return fmt.Sprintf("converged in %d sweeps", bp.Sweeps)
+	}
+	return "converged"
+}
+
+func isBound(m planarz.Method) bool { return m == planarz.TRW || m == planarz.PDC }

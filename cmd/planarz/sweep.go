@@ -1,0 +1,215 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/planarz/planarz/internal/disorder"
+	"github.com/planarz/planarz/model"
+)
+
+// sweepFlags hold the command line of a sweep.
+type sweepFlags struct {
+	sizes, betas, thetas []string
+	seeds, shard, out    string
+	settings             disorder.Settings
+	solver               solverFlags
+}
+
+func (a *app) sweepCommand() *cobra.Command {
+	f := sweepFlags{settings: disorder.Settings{Couplings: model.Mixed.String()}}
+	cmd := &cobra.Command{
+		Use:   "sweep --sizes LIST",
+		Short: "Average log Z over the disorder of generated grids",
+		Long: `Compute log Z of a grid for every size, beta, theta and seed, write one JSON line
+for each sample, and then print the means over the seeds with their standard errors.
+
+With --out, the same command resumes after any interruption, and no sample is lost
+or doubled. Without it the lines go to standard output. In a Slurm job array each
+task takes its own shard; "planarz sweep merge" joins their files.`,
+		Example: `  planarz sweep --sizes 16,32,64 --beta 0.5,1,2 --couplings pm --seeds 1-200 --out glass.jsonl
+  planarz sweep --sizes 256 --seeds 1-1000 --shard 3/8 --out 'run-{shard}.jsonl'
+  planarz sweep merge run-*.jsonl`,
+		Args: operands(),
+		RunE: func(cmd *cobra.Command, _ []string) error { return a.sweep(cmd.Context(), &f) },
+	}
+	flags := cmd.Flags()
+	flags.StringSliceVar(&f.sizes, "sizes", nil, "`LIST` of grid sizes, each ROWS or ROWSxCOLS")
+	flags.StringSliceVar(&f.betas, "beta", []string{"1"}, "`LIST` of inverse temperatures")
+	flags.StringSliceVar(&f.thetas, "theta", []string{"0"}, "`LIST` of field strengths")
+	flags.StringVar(&f.seeds, "seeds", "1-100", "`LIST` of seeds and ranges of seeds")
+	choiceFlag(cmd, flags, &f.settings.Couplings, "couplings", "distribution of the couplings", "mixed", "attractive", "pm", "uniform")
+	flags.BoolVar(&f.settings.Periodic, "periodic", false, "close each grid into a torus")
+	flags.StringVar(&f.shard, "shard", "", "compute only part `K/N`, with K from 1 (default: the task's place in a Slurm job array)")
+	flags.StringVarP(&f.out, "out", "o", "", "append the samples to `FILE`, and resume from it; {shard} in the name becomes K-of-N")
+	f.solver.registerLogZ(cmd)
+	f.solver.methodFlag(cmd, logzMethods...)
+	cmd.AddCommand(a.mergeCommand())
+	return cmd
+}
+
+func (a *app) sweep(ctx context.Context, f *sweepFlags) error {
+	spec, err := a.sweepSpec(f)
+	if err != nil {
+		return usageError{err}
+	}
+	path := spec.Shard.Path(f.out)
+	toStdout, err := a.checkOutputs(path)
+	if err != nil {
+		return err
+	}
+	set := new(disorder.Set)
+	switch {
+	case path != "" && !toStdout:
+		set, err = a.resume(ctx, spec, path)
+	case a.json:
+		err = disorder.Run(ctx, spec, set, io.Discard)
+	default:
+		lines := a.rawStdout
+		if isTerminal(lines) {
+			a.meter.stop() // the lines show the progress
+		}
+		err = disorder.Run(ctx, spec, set, lines)
+		// What a program reads stays JSON lines to the end.
+		a.json = !isTerminal(lines)
+	}
+	if err != nil {
+		return err
+	}
+	return a.printSummary(set.Summary())
+}
+
+// resume completes the sweep in the file at path and returns all its samples.
+func (a *app) resume(ctx context.Context, spec *disorder.Spec, path string) (*disorder.Set, error) {
+	file, set, err := disorder.Resume(path, spec)
+	if err != nil {
+		return nil, err
+	}
+	if err = errors.Join(disorder.Run(ctx, spec, set, file), file.Close()); err != nil && set.Len() > 0 {
+		a.notef("%s holds %d samples; the same command resumes", path, set.Len())
+	}
+	return set, err
+}
+
+func (a *app) sweepSpec(f *sweepFlags) (*disorder.Spec, error) {
+	spec := &disorder.Spec{Settings: f.settings, Options: a.options(&f.solver)}
+	spec.Settings.Method = string(spec.Options.Method)
+	var tuning []string
+	f.solver.tuning.VisitAll(func(flag *pflag.Flag) {
+		if text := flag.Value.String(); text != flag.DefValue {
+			tuning = append(tuning, "--"+flag.Name+"="+text)
+		}
+	})
+	spec.Settings.Flags = strings.Join(tuning, " ")
+
+	if len(f.sizes) == 0 {
+		return nil, errors.New("--sizes is missing")
+	}
+	for _, size := range f.sizes {
+		g, err := model.ParseGrid("grid:" + size)
+		if err != nil {
+			return nil, fmt.Errorf("--sizes: %w", err)
+		}
+		spec.Sizes = appendNew(spec.Sizes, [2]int{g.Rows, g.Cols})
+	}
+	var err error
+	if spec.Betas, err = parseNumbers("--beta", f.betas); err != nil {
+		return nil, err
+	}
+	if spec.Thetas, err = parseNumbers("--theta", f.thetas); err != nil {
+		return nil, err
+	}
+	if spec.Seeds, err = parseRanges(f.seeds); err != nil {
+		return nil, fmt.Errorf("--seeds: %w", err)
+	}
+	slices.Sort(spec.Seeds)
+	if f.shard != "" {
+		spec.Shard, err = disorder.ParseShard(f.shard)
+	} else {
+		spec.Shard, err = disorder.SlurmShard(a.getenv)
+	}
+	return spec, err
+}
+
+func parseNumbers(flag string, texts []string) ([]float64, error) {
+	if len(texts) == 0 {
+		return nil, fmt.Errorf("%s is empty", flag)
+	}
+	var xs []float64
+	for _, text := range texts {
+		x, err := parseFinite(strings.TrimSpace(text))
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", flag, err)
+		}
+		xs = appendNew(xs, x)
+	}
+	return xs, nil
+}
+
+func appendNew[T comparable](list []T, x T) []T {
+	if slices.Contains(list, x) {
+		return list
+	}
+	return append(list, x)
+}
+
+func (a *app) mergeCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "merge FILE...",
+		Short: "Summarise the files of a sweep's shards",
+		Long: `Print the summary of the samples in the files, which is that of one whole run, bit
+for bit. A sample in several files counts once. "-" is standard input.`,
+		Example: "  planarz sweep merge run-*.jsonl --json",
+		Args:    cobra.MinimumNArgs(1),
+		RunE: func(_ *cobra.Command, paths []string) error {
+			var set disorder.Set
+			for _, path := range paths {
+				if err := a.readSamples(&set, path); err != nil {
+					return err
+				}
+			}
+			if set.Len() == 0 {
+				return errors.New("the files hold no sample")
+			}
+			sum := set.Summary()
+			if !sum.Complete {
+				a.warn(fmt.Sprintf("the files hold %d of the sweep's %d samples", sum.Samples, sum.Total))
+			}
+			return a.printSummary(sum)
+		},
+	}
+}
+
+func (a *app) readSamples(set *disorder.Set, path string) error {
+	if path == "-" {
+		return set.Read(a.stdin, "standard input")
+	}
+	return set.ReadFile(path)
+}
+
+func (a *app) printSummary(sum disorder.Summary) error {
+	t := table{{"size", "beta", "theta", "samples", "exact", "mean ln Z", "std error", "per spin", "std error"}}
+	for _, p := range sum.Points {
+		t.add(fmt.Sprintf("%dx%d", p.Rows, p.Cols), full(p.Beta), full(p.Theta), strconv.Itoa(p.Samples), strconv.Itoa(p.Exact),
+			optional(p.LogZ.Mean, 10), optional(p.LogZ.StdErr, 3), optional(p.LogZPerSpin.Mean, 10), optional(p.LogZPerSpin.StdErr, 3))
+		if p.Failed > 0 {
+			a.warn(fmt.Sprintf("%v: %d of %d samples have no estimate and are left out of the mean", p.Point, p.Failed, p.Samples))
+		}
+		if p.Unconverged > 0 {
+			a.warn(fmt.Sprintf("%v: BP did not converge on %d of %d samples", p.Point, p.Unconverged, p.Samples))
+		}
+	}
+	if a.json {
+		return a.printJSON(sum)
+	}
+	a.printTable(t)
+	return nil
+}
