@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/planarz/planarz/internal/scan"
@@ -18,7 +19,7 @@ type sheet struct {
 	cells      [][]byte
 	row        []complex128
 	rows, cols int
-	labelled   bool  // whether the rows so far have labels
+	label      error // why the first row's label is not a number; nil if rows have no labels
 	firstLine  int   // of the first row
 	header     error // why the last line above the rows is not one; nil if there is none
 	skipped    int   // bytes since the last row
@@ -37,6 +38,8 @@ func readText(in *scan.Input) (*Matrix, error) {
 		return nil, errors.New("the file is empty but for blanks and comments")
 	case s.rows == 0:
 		return nil, fmt.Errorf("the file has no row of numbers: %w", s.header)
+	case s.rows == 1 && s.label != nil:
+		return nil, fmt.Errorf("line %d: %w", s.firstLine, s.label)
 	}
 	if s.m.Complex != nil {
 		s.m.Complex = dropNumbering(s, s.m.Complex, func(i int) complex128 { return complex(float64(i), 0) })
@@ -95,21 +98,21 @@ func (s *sheet) readLine(line int, text []byte) error {
 	}
 	marks := s.numbers
 	label, err := s.parseRow(line)
-	if s.rows == 1 && s.labelled && (label == nil || len(s.row) != s.cols) {
+	if s.rows == 1 && s.label != nil && (label == nil || len(s.row) != s.cols) {
 		// What looked like a labelled row was a title that ends in a number.
-		s.header = fmt.Errorf("line %d starts with a word or an empty cell", s.firstLine)
+		s.header = fmt.Errorf("line %d: %w", s.firstLine, s.label)
 		s.rows, s.m.Real, s.m.Complex = 0, nil, nil
 	}
 	switch {
-	case s.rows == 0 && errors.Is(err, scan.ErrNotNumber):
+	case s.rows == 0 && label != nil && errors.Is(err, scan.ErrNotNumber):
 		s.header, s.numbers = fmt.Errorf("line %d: %w", line, err), marks
 		return nil
-	case s.rows > 0 && label != nil && !s.labelled:
+	case s.rows > 0 && label != nil && s.label == nil:
 		return label
 	case err != nil:
 		return err
 	case s.rows == 0:
-		s.cols, s.labelled, s.firstLine = len(s.row), label != nil, line
+		s.cols, s.label, s.firstLine = len(s.row), label, line
 	case len(s.row) != s.cols:
 		return fmt.Errorf("the row has %d entries, but that on line %d has %d: the matrix must be square", len(s.row), s.firstLine, s.cols)
 	case s.rows > s.cols:
@@ -145,7 +148,7 @@ func (s *sheet) keepRow() error {
 func trimLine(text []byte) []byte {
 	text, _, _ = bytes.Cut(text, []byte("#"))
 	text = bytes.TrimLeftFunc(text, func(r rune) bool { return scan.IsBlank(r) || r == '[' || r == '{' })
-	if bytes.HasPrefix(text, []byte("%")) || bytes.HasPrefix(text, []byte("//")) {
+	if bytes.HasPrefix(text, []byte("%")) || bytes.HasPrefix(text, []byte("//")) || bytes.HasPrefix(text, []byte("```")) {
 		return nil
 	}
 	return bytes.TrimRightFunc(text, func(r rune) bool { return scan.IsBlank(r) || bytes.ContainsRune([]byte(",;|]}"), r) })
@@ -211,7 +214,7 @@ func (s *sheet) parseRow(line int) (label, err error) {
 			continue
 		}
 		err = fmt.Errorf("column %d: %w", i+1, err)
-		if len(s.row) > 0 || !errors.Is(err, scan.ErrNotNumber) || i == maxLabelWords {
+		if len(s.row) > 0 || !errors.Is(err, scan.ErrNotNumber) || i == maxLabelWords || isFigure(cell) {
 			return label, err
 		}
 		if label == nil {
@@ -222,6 +225,13 @@ func (s *sheet) parseRow(line int) (label, err error) {
 		return label, label
 	}
 	return label, nil
+}
+
+// isFigure tells a number in a spelling that is not read, such as (1.5) or 1.5-,
+// from a word: it has a digit and no letter but that of an exponent.
+func isFigure(cell []byte) bool {
+	return bytes.ContainsFunc(cell, unicode.IsDigit) && cell[0]|0x20 != 'e' &&
+		!bytes.ContainsFunc(cell, func(r rune) bool { return unicode.IsLetter(r) && r != 'e' && r != 'E' })
 }
 
 // parseCell reads a real number, or a complex one such as 1-2i or (1-2j).

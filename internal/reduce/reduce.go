@@ -44,9 +44,10 @@ type Reduced struct {
 //   - the largest entry of each table is 1, unless the smallest would underflow.
 //
 // A model with a Lattice and no Factors is returned as it is, zero couplings
-// and all. Otherwise the Lattice is kept if the edges are. The time is linear
-// for planar models. The only errors are the end of ctx and merged weights
-// beyond the range of float64.
+// and all. Otherwise the Lattice is kept if the edges are, and is set if they
+// turn out to form one, which reorders them. The time is linear for planar
+// models. The only errors are the end of ctx and merged weights beyond the range
+// of float64.
 func Simplify(ctx context.Context, m *model.Model) (*Reduced, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -72,6 +73,9 @@ func Simplify(ctx context.Context, m *model.Model) (*Reduced, error) {
 	}
 	if r.err != nil {
 		return nil, r.err
+	}
+	if r.m.Lattice == nil && len(r.m.Factors) == 0 {
+		adoptLattice(&r.m)
 	}
 	out := r.m
 	out.Offset = r.offset.Value()

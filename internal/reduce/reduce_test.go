@@ -176,6 +176,30 @@ func TestSimplifyKeepsALattice(t *testing.T) {
 	}
 }
 
+func TestSimplifyFindsALattice(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for shape := range 2 * 3 * 3 {
+		g := model.Grid{Rows: 3 + shape%3, Cols: 3 + shape/3%3, Periodic: shape >= 9, Beta: 1, Theta: 1}
+		want, err := g.Generate(t.Context(), 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		m := &model.Model{NumVars: want.NumVars, Fields: want.Fields}
+		for _, e := range rng.Perm(len(want.Edges)) {
+			k := rng.IntN(2)
+			m.Edges = append(m.Edges, [2]int32{want.Edges[e][k], want.Edges[e][1-k]})
+			m.Couplings = append(m.Couplings, want.Couplings[e])
+		}
+		if got := simplify(t, m).Model; !reflect.DeepEqual(got, want) {
+			t.Errorf("%v: got %+v", g, got)
+		}
+		m.Edges[0] = [2]int32{int32(g.Cols - 1), int32(g.Cols)} // from the end of a row to the start of the next
+		if simplify(t, m).Model.Lattice != nil {
+			t.Errorf("%v: a moved edge went unseen", g)
+		}
+	}
+}
+
 func TestComponents(t *testing.T) {
 	for seed := range uint64(2000) {
 		m := randomModel(seed)
