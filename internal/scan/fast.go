@@ -53,9 +53,10 @@ func fastFloat(b *[fastBytes]byte) (x float64, n int, point bool) {
 	if b[n]|0x20 == 'e' {
 		n++
 		direction := 1
-		if b[n] == '-' {
+		switch b[n] {
+		case '-':
 			direction, n = -1, n+1
-		} else if b[n] == '+' {
+		case '+':
 			n++
 		}
 		e, k := leadingDigits(b[n:])
