@@ -9,4 +9,8 @@
 // n³/3 floating-point operations. [Dense] and [DenseComplex] take row-major
 // slices, [Matrix] and [ComplexMatrix] take gonum matrices, and a [Workspace]
 // does the same without allocating. None of them changes its input.
+//
+// Sparse matrices go to [Sparse], or to a [SparsePlan] if one pattern gets many
+// sets of values. These and [Guarded] also estimate their rounding error, and use
+// more bits when float64 has too few.
 package pfaff

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/progress"
 )
 
@@ -23,11 +24,16 @@ type engine[T any] struct {
 	byFirst []int        // indices of tasks, in the order of the tree
 	budget  budget
 	values  *Values
-	work    atomic.Int64 // done so far, for the progress report
+	factor  *factor[T] // nil unless this run stores it
+
+	threads       int
+	newArithmetic func() arithmetic[T]
+
+	work atomic.Int64 // done so far, for the progress report
 }
 
 func newEngine[T any](p *Plan, o Options, bits int, valueSize int, newArithmetic func() arithmetic[T]) (*engine[T], error) {
-	e := &engine[T]{plan: p, bits: bits, tasks: p.schedule(o.Threads)}
+	e := &engine[T]{plan: p, bits: bits, tasks: p.schedule(o.Threads), threads: o.Threads, newArithmetic: newArithmetic}
 	e.budget.limit, e.budget.valueSize = o.MaxMemory, int64(valueSize)
 	if err := e.budget.check(p.workspace(o.Threads) * float64(valueSize)); err != nil {
 		return nil, err
@@ -38,7 +44,7 @@ func newEngine[T any](p *Plan, o Options, bits int, valueSize int, newArithmetic
 	}
 	slices.SortFunc(e.byFirst, func(a, b int) int { return e.tasks[a] - e.tasks[b] })
 	for range max(1, min(o.Threads, len(e.tasks))) {
-		w := &worker[T]{engine: e, ar: newArithmetic(), threads: o.Threads}
+		w := &worker[T]{engine: e, ar: newArithmetic()}
 		w.pool.budget = &e.budget
 		if o.Profile {
 			w.levels = make([]Level, p.height)
@@ -48,8 +54,15 @@ func newEngine[T any](p *Plan, o Options, bits int, valueSize int, newArithmetic
 	return e, nil
 }
 
-// run computes the Pfaffian once.
-func (e *engine[T]) run(ctx context.Context, v *Values) (attempt, error) {
+// run computes the Pfaffian once, and stores the factor if keep is set.
+func (e *engine[T]) run(ctx context.Context, v *Values, keep bool) (attempt, error) {
+	if keep {
+		if err := e.budget.check((e.plan.fill + e.plan.workspace(e.threads)) * float64(e.budget.valueSize)); err != nil {
+			return attempt{}, err
+		}
+		e.factor = &factor[T]{plan: e.plan, bits: e.bits, threads: e.threads, newArithmetic: e.newArithmetic,
+			ar: e.newArithmetic(), panels: mem.Make[panel[T]](len(e.plan.nodes))}
+	}
 	e.values = v
 	e.work.Store(0)
 	for _, w := range e.workers {
@@ -58,11 +71,18 @@ func (e *engine[T]) run(ctx context.Context, v *Values) (attempt, error) {
 	result, err := e.walk(ctx)
 	for _, w := range e.workers {
 		w.pop(len(w.stack))
+		w.columns, w.places = arena[T]{}, arena[int32]{}
 		result.levels = AddLevels(result.levels, w.levels)
 	}
 	for t := range e.results {
 		e.results[t].release()
 	}
+	if keep && result.value.frac != 0 {
+		e.factor.panels[e.plan.root()] = e.factor.roots[0]
+		result.factor = e.factor
+	}
+	e.factor = nil
+	e.budget.used.Add(-e.budget.lent.Swap(0))
 	if errors.Is(err, errSingular) {
 		return attempt{log2Error: unknown}, nil
 	}

@@ -63,6 +63,7 @@ type outcome struct {
 
 // arithmetic does the numeric work on fronts for one goroutine.
 type arithmetic[T any] interface {
+	algebra[T]
 	stride(n int) int
 	// assemble sets f to the elements and the probes of nd.
 	assemble(f *front[T], p *Plan, nd *node, v *Values, variant int)

@@ -45,6 +45,7 @@ type Plan struct {
 	largest int     // order of the largest front, before any delay
 	stack   float64 // the most values that wait for their parents at one time
 	flops   float64
+	fill    float64 // values in a stored factor
 	height  int
 }
 
@@ -149,6 +150,18 @@ func Analyze(ctx context.Context, p Pattern) (*Plan, error) {
 	return plan, nil
 }
 
+// Odd returns the parity of a permutation, which is what renumbering a matrix's
+// variables does to its Pfaffian. It leaves the identity in order.
+func Odd(order []int32) (odd bool) {
+	for i := range order {
+		for j := order[i]; int(j) != i; j = order[i] {
+			order[i], order[j] = order[j], j
+			odd = !odd
+		}
+	}
+	return odd
+}
+
 func triangle(n int) int { return n * (n - 1) / 2 }
 
 // union appends the union of two ascending lists to dst.
@@ -173,6 +186,7 @@ func (p *Plan) account(nd *node) {
 	}
 	nd.work += nd.ownWork()
 	p.flops += eliminationFlops(nd.size()-probes, int(nd.own))
+	p.fill += float64(nd.own) * float64(nd.own+nd.boundary)
 	p.largest = max(p.largest, nd.size())
 }
 

@@ -10,9 +10,9 @@ import (
 
 // budget counts the bytes that the pools of one Solver have allocated.
 type budget struct {
-	used      atomic.Int64
-	limit     int64 // 0 for none
-	valueSize int64
+	used, lent atomic.Int64
+	limit      int64 // 0 for none
+	valueSize  int64
 }
 
 // take books n more values.
@@ -21,6 +21,15 @@ func (b *budget) take(n int) error {
 	err := b.check(float64(b.used.Add(bytes)))
 	if err != nil {
 		b.used.Add(-bytes)
+	}
+	return err
+}
+
+// lend books n values of a stored factor, which count until the next run.
+func (b *budget) lend(n int) error {
+	err := b.take(n)
+	if err == nil {
+		b.lent.Add(int64(n) * b.valueSize)
 	}
 	return err
 }

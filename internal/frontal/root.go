@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/big"
-	"slices"
 	"time"
 )
 
@@ -25,6 +24,7 @@ type attempt struct {
 	log2Error float64 // of the relative error
 	flops     float64
 	levels    []Level
+	factor    Factor
 }
 
 // finish eliminates the root, whose children's blocks are on the stack.
@@ -38,12 +38,23 @@ func (w *worker[T]) finish(ctx context.Context) (attempt, error) {
 		return attempt{}, err
 	}
 	defer w.discard()
-	done, err := w.eliminate(ctx, &sum, 0, w.threads)
+	done, err := w.eliminate(ctx, &sum, 0, w.threads, w.factor != nil)
 	w.record(nd, done, start)
 	if err != nil || done < w.front.summed || !sum.product.finite() {
 		return attempt{log2Error: unknown, flops: sum.flops}, err
 	}
-	return attempt{value: sum.product, log2Error: w.log2Error(sum), flops: sum.flops}, nil
+	err = w.keepRoot(big.NewFloat(1))
+	return attempt{value: sum.product, log2Error: w.log2Error(sum), flops: sum.flops}, err
+}
+
+// keepRoot stores w.front as one variant of the root, if the run keeps a factor.
+func (w *worker[T]) keepRoot(share *big.Float) error {
+	if w.factor == nil {
+		return nil
+	}
+	p, err := w.keep(w.front.summed)
+	w.factor.roots, w.factor.shares = append(w.factor.roots, p), append(w.factor.shares, share)
+	return err
 }
 
 // log2Error estimates the relative error of the Pfaffian that ends in w.front.
@@ -75,11 +86,19 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 		}
 		result.log2Error = addLog2(result.log2Error, bigNumber(pf).log2()+w.log2Error(sum))
 		result.flops += sum.flops
-		w.discard()
 		if sign < 0 {
 			pf.Neg(pf)
 		}
 		total.Add(total, pf)
+		err = w.keepRoot(pf)
+		if w.discard(); err != nil {
+			return result, err
+		}
+	}
+	if w.factor != nil && total.Sign() != 0 {
+		for _, share := range w.factor.shares {
+			share.Quo(share, total)
+		}
 	}
 	result.flops += shared.flops
 	result.value = shared.product.mul(bigNumber(total))
@@ -96,8 +115,8 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 func (w *worker[T]) rootPfaffian(ctx context.Context, sum *tally, nd *node, start time.Time) (*big.Float, error) {
 	pf := new(big.Float).SetPrec(uint(w.bits + 64)).SetInt64(1)
 	for f := &w.front; ; {
-		done, err := w.eliminateKeeping(ctx, sum)
-		if err == nil && (!sum.product.finite() || f.summed%2 == 1) {
+		done, err := w.eliminate(ctx, sum, 0, w.threads, true)
+		if err == nil && (!sum.product.finite() || w.factor != nil && done < f.summed) {
 			err = errSingular
 		}
 		if err != nil {
@@ -121,13 +140,6 @@ func (w *worker[T]) rootPfaffian(ctx context.Context, sum *tally, nd *node, star
 		pf.Neg(pf)
 	}
 	return pf, nil
-}
-
-// eliminateKeeping eliminates without a threshold and leaves the factor in w.front.
-func (w *worker[T]) eliminateKeeping(ctx context.Context, sum *tally) (int, error) {
-	w.to = slices.Grow(w.to[:0], w.front.summed)
-	w.front.perm = w.to[:w.front.summed]
-	return w.eliminate(ctx, sum, 0, w.threads)
 }
 
 // restart replaces w.front by what is left after its first done variables.

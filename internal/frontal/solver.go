@@ -65,6 +65,19 @@ type Result struct {
 
 	Flops  float64 // of all attempts
 	Levels []Level // from the root down, if profiling
+	Factor Factor
+
+	value number
+}
+
+// Scaled returns r times 2^exp.
+func (r Result) Scaled(exp int) Result {
+	if r.value.frac != 0 {
+		r.value.exp += exp
+		r.LogAbs = r.value.logAbs()
+		r.Error += 0x1p-52 * math.Abs(r.LogAbs)
+	}
+	return r
 }
 
 // Sign returns the sign of a real Pfaffian.
@@ -138,20 +151,30 @@ const trusted = -7
 // Pfaffian computes the Pfaffian, in more and more bits until its estimated
 // error is within Tolerance, unless the options fix the precision.
 func (s *Solver) Pfaffian(ctx context.Context, v *Values) (Result, error) {
+	return s.search(ctx, v, false)
+}
+
+// Factorize is Pfaffian for a real matrix, and also sets Result.Factor unless
+// the Pfaffian is zero.
+func (s *Solver) Factorize(ctx context.Context, v *Values) (Result, error) {
+	return s.search(ctx, v, true)
+}
+
+func (s *Solver) search(ctx context.Context, v *Values, keep bool) (Result, error) {
 	result := Result{LogAbs: math.Inf(-1), Bits: roundBits(s.options.Precision, v)}
 	if s.plan.order%2 == 1 {
 		return result, ctx.Err()
 	}
 	goal := math.Log2(Tolerance(s.plan.order))
 	for mayBeZero := v.Exact; ; {
-		a, err := s.attempt(ctx, v, result.Bits)
+		a, err := s.attempt(ctx, v, result.Bits, keep)
 		if err != nil {
 			return result, err
 		}
 		result.Flops += a.flops
 		result.Levels = AddLevels(result.Levels, a.levels)
 		if a.log2Error > trusted && mayBeZero {
-			image, err := runGeneric(ctx, s, v, 0, 8, func() field[uint64] { return &modularField{} })
+			image, err := runGeneric(ctx, s, v, false, 0, 8, func() field[uint64] { return &modularField{} })
 			if err != nil || image.value.frac == 0 {
 				return result, err
 			}
@@ -181,7 +204,7 @@ func (r *Result) set(a attempt, order int) {
 	if a.value.frac != 0 {
 		r.Phase, r.LogAbs = a.value.frac/complex(cmplx.Abs(a.value.frac), 0), a.value.logAbs()
 	}
-	r.Error = math.Inf(1)
+	r.value, r.Factor, r.Error = a.value, a.factor, math.Inf(1)
 	if a.log2Error <= 0 {
 		// The pivots are multiplied in float64, whatever their own precision.
 		r.Error = math.Exp2(a.log2Error) + 0x1p-53*(float64(order)+2*math.Abs(r.LogAbs))
@@ -200,28 +223,28 @@ func roundBits(bits int, v *Values) int {
 }
 
 // attempt eliminates once, in the arithmetic of the given width.
-func (s *Solver) attempt(ctx context.Context, v *Values, bits int) (attempt, error) {
+func (s *Solver) attempt(ctx context.Context, v *Values, bits int, keep bool) (attempt, error) {
 	bigSize := 48 + bits/2 // math/big keeps room for a full product
 	switch {
 	case bits == 53 && v.Complex:
-		return runGeneric(ctx, s, v, 52, 16, func() field[complex128] { return complexField{} })
+		return runGeneric(ctx, s, v, keep, 52, 16, func() field[complex128] { return complexField{} })
 	case bits == 53:
-		return s.native.run(ctx, v)
+		return s.native.run(ctx, v, keep)
 	case bits == 106:
-		return runGeneric(ctx, s, v, 103, 16, func() field[double] { return &doubleField{} })
+		return runGeneric(ctx, s, v, keep, 103, 16, func() field[double] { return &doubleField{} })
 	case v.Complex:
-		return runGeneric(ctx, s, v, bits-1, 2*bigSize, func() field[bigComplex] {
+		return runGeneric(ctx, s, v, keep, bits-1, 2*bigSize, func() field[bigComplex] {
 			return &bigComplexField{part: bigField{bits: uint(bits)}}
 		})
 	}
-	return runGeneric(ctx, s, v, bits, bigSize, func() field[big.Float] { return &bigField{bits: uint(bits)} })
+	return runGeneric(ctx, s, v, keep, bits, bigSize, func() field[big.Float] { return &bigField{bits: uint(bits)} })
 }
 
 // runGeneric eliminates in a field whose operations keep the given bits.
-func runGeneric[T any](ctx context.Context, s *Solver, v *Values, bits, valueSize int, newField func() field[T]) (attempt, error) {
+func runGeneric[T any](ctx context.Context, s *Solver, v *Values, keep bool, bits, valueSize int, newField func() field[T]) (attempt, error) {
 	e, err := newEngine(s.plan, s.options, bits, valueSize, func() arithmetic[T] { return &generic[T]{field: newField()} })
 	if err != nil {
 		return attempt{}, err
 	}
-	return e.run(ctx, v)
+	return e.run(ctx, v, keep)
 }

@@ -2,6 +2,7 @@ package frontal
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/planarz/planarz/internal/mem"
@@ -16,12 +17,13 @@ const packFrom = 400
 type worker[T any] struct {
 	*engine[T]
 	ar      arithmetic[T]
-	threads int // for the fronts above the tasks
 	pool    pool[T]
 	large   []T
 	front   front[T]
 	stack   []block[T]
 	to      []int32
+	columns arena[T]
+	places  arena[int32]
 	levels  []Level // nil unless profiling
 }
 
@@ -39,7 +41,10 @@ func (w *worker[T]) run(ctx context.Context, from, to, threads int) error {
 			return err
 		}
 		w.pop(int(nd.children))
-		done, err := w.eliminate(ctx, &sum, threshold, threads)
+		done, err := w.eliminate(ctx, &sum, threshold, threads, w.factor != nil)
+		if err == nil && w.factor != nil {
+			w.factor.panels[i], err = w.keep(done)
+		}
 		if err == nil {
 			err = w.push(i, done, sum)
 		}
@@ -129,8 +134,15 @@ func (w *worker[T]) discard() {
 }
 
 // eliminate works on w.front, adds the outcome to sum, and returns the number
-// of variables that it took out.
-func (w *worker[T]) eliminate(ctx context.Context, sum *tally, threshold float64, threads int) (int, error) {
+// of variables that it took out. With keep, their columns stay in the front.
+func (w *worker[T]) eliminate(ctx context.Context, sum *tally, threshold float64, threads int, keep bool) (int, error) {
+	if keep {
+		w.to = slices.Grow(w.to[:0], w.front.summed+1)[:w.front.summed]
+		for k := range w.to {
+			w.to[k] = int32(k)
+		}
+		w.front.perm = w.to
+	}
 	out, err := w.ar.eliminate(ctx, &w.front, threshold, threads)
 	pivot := max(1, out.maxPivot)
 	sum.add(tally{out.product, float64(out.done) * pivot * pivot, eliminationFlops(w.front.n-probes, out.done)})

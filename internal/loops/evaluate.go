@@ -41,7 +41,15 @@ var ErrCancelled = errors.New("the loops cancel to within the rounding of their 
 
 // Sum returns z∅, the sum over the even subgraphs of the product of their weights.
 func (e *Evaluator) Sum(ctx context.Context, w Weights) (frontal.Result, error) {
-	r, err := e.sum(ctx, w)
+	return e.checked(ctx, w, e.solver.Pfaffian)
+}
+
+// elimination is a Solver's Pfaffian or its Factorize.
+type elimination func(context.Context, *frontal.Values) (frontal.Result, error)
+
+// checked is sum, with the rounding of the weights in the estimate of the error.
+func (e *Evaluator) checked(ctx context.Context, w Weights, eliminate elimination) (frontal.Result, error) {
+	r, err := e.sum(ctx, w, eliminate)
 	if err != nil || r.Bits == 53 || len(w.K) == len(w.C) {
 		return r, err
 	}
@@ -51,7 +59,7 @@ func (e *Evaluator) Sum(ctx context.Context, w Weights) (frontal.Result, error) 
 	for k := len(w.K); k < len(w.C); k++ {
 		w.C[k] *= 1 - float64(1+uint32(k)*0x9e3779b9>>28)*0x1p-52
 	}
-	shaken, err := e.sum(ctx, w)
+	shaken, err := e.sum(ctx, w, e.solver.Pfaffian)
 	r.Flops += shaken.Flops
 	r.Error += 4 * math.Abs(shaken.LogAbs-r.LogAbs)
 	r.Doubtful = r.Error > 2*frontal.Tolerance(e.plan.Order())
@@ -61,20 +69,20 @@ func (e *Evaluator) Sum(ctx context.Context, w Weights) (frontal.Result, error) 
 	return r, err
 }
 
-func (e *Evaluator) sum(ctx context.Context, w Weights) (frontal.Result, error) {
+func (e *Evaluator) sum(ctx context.Context, w Weights, eliminate elimination) (frontal.Result, error) {
 	e.weights = w
 	defer func() { e.weights = Weights{} }()
 	e.values.MaxBits = 0
 	if len(w.K) < len(w.C) {
 		e.values.MaxBits = 1024 // such a sum can be exactly zero
 	}
-	r, err := e.solver.Pfaffian(ctx, &e.values)
+	r, err := eliminate(ctx, &e.values)
 	if errors.Is(err, frontal.ErrPrecision) && e.values.MaxBits != 0 {
 		err = ErrCancelled
 	}
 	r.Phase *= complex(float64(e.sign), 0)
 	if e.variants != nil {
-		r.LogAbs -= math.Ln2
+		r = r.Scaled(-1)
 	}
 	return r, err
 }
@@ -138,12 +146,7 @@ func (e *Evaluator) fillBig(variant, lo, hi int, dst []big.Float) {
 	for v := lo; v < hi; v++ {
 		first, k := e.start[v], e.start[v+1]-e.start[v]
 		for i := range k {
-			w[i].SetPrec(bits)
-			if index := e.weight[first+i]; index < 0 || int(index) >= len(e.weights.K) {
-				w[i].SetFloat64(e.factor(first+i, variant))
-			} else if setTanh(&w[i], e.weights.K[index]); e.flags[first+i]&negative != 0 {
-				w[i].Neg(&w[i])
-			}
+			e.bigFactor(w[i].SetPrec(bits), first+i, variant)
 		}
 		for i := range k {
 			for j := i + 1; j < k; j++ {
@@ -155,6 +158,15 @@ func (e *Evaluator) fillBig(variant, lo, hi int, dst []big.Float) {
 				dst = dst[1:]
 			}
 		}
+	}
+}
+
+// bigFactor is factor to the precision of z.
+func (e *Evaluator) bigFactor(z *big.Float, l int32, variant int) {
+	if index := e.weight[l]; index >= 0 && int(index) < len(e.weights.K) {
+		setTanh(z, e.legSign(l)*e.weights.K[index])
+	} else {
+		z.SetFloat64(e.factor(l, variant))
 	}
 }
 

@@ -2,6 +2,7 @@ package loops
 
 import (
 	"github.com/planarz/planarz/internal/dissect"
+	"github.com/planarz/planarz/internal/frontal"
 	"github.com/planarz/planarz/internal/mem"
 )
 
@@ -126,11 +127,8 @@ func (m *mesh) termSign(taken []bool) int {
 			}
 		}
 	}
-	for i := range order {
-		for j := order[i]; int(j) != i; j = order[i] {
-			order[i], order[j] = order[j], j
-			sign = -sign
-		}
+	if frontal.Odd(order) {
+		sign = -sign
 	}
 	return sign
 }

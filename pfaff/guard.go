@@ -1,0 +1,97 @@
+package pfaff
+
+import (
+	"context"
+
+	"github.com/planarz/planarz/internal/dense"
+	"github.com/planarz/planarz/internal/frontal"
+)
+
+// Report tells how far to trust a guarded Pfaffian, and what it cost.
+type Report struct {
+	// RoundingError is a cautious estimate of the error in LogAbs. Unless the
+	// options fix the precision it is about 1e-11 times the order at the most.
+	// It is +Inf if not even the sign is known, and 0 for a proven zero.
+	RoundingError float64
+	PrecisionBits int     // of the arithmetic that gave the result
+	Flops         float64 // of all attempts
+}
+
+// Result is a real Pfaffian that has passed the precision guard.
+type Result struct {
+	Value
+	Report
+}
+
+// ComplexResult is a complex Pfaffian that has passed the precision guard.
+type ComplexResult struct {
+	ComplexValue
+	Report
+}
+
+func resultOf(r frontal.Result) Result {
+	return Result{Value{r.Sign(), r.LogAbs}, Report{r.Error, r.Bits, r.Flops}}
+}
+
+func complexResultOf(r frontal.Result) ComplexResult {
+	return ComplexResult{ComplexValue{r.Phase, r.LogAbs}, Report{r.Error, r.Bits, r.Flops}}
+}
+
+// Guarded is [Dense] behind the precision guard. It takes the entries of the
+// upper triangle as exact, estimates the rounding error, and repeats the
+// elimination in more bits until that is small. A matrix that is exactly
+// singular gives the sign 0.
+func Guarded(ctx context.Context, n int, a []float64, stride int, opts Options) (Result, error) {
+	worker, err := dense.NewWorker(opts.Kernel)
+	if err == nil {
+		err = checkReal(ctx, worker, n, a, stride)
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	r, err := guardDense(ctx, n, 1, a, stride, opts)
+	return resultOf(r), err
+}
+
+// GuardedComplex is [Guarded] for a complex matrix. It does not run on the
+// assembly kernels, so it is much slower than [DenseComplex].
+func GuardedComplex(ctx context.Context, n int, a []complex128, stride int, opts Options) (ComplexResult, error) {
+	if err := checkComplex(ctx, n, a, stride); err != nil {
+		return ComplexResult{}, err
+	}
+	r, err := guardDense(ctx, n, 2, partsOf(a), stride, opts)
+	return complexResultOf(r), err
+}
+
+// guardDense treats a matrix whose entries have the given number of parts as a
+// tree of one node with one element.
+func guardDense(ctx context.Context, n, parts int, a []float64, stride int, opts Options) (frontal.Result, error) {
+	legs := make([]int32, n)
+	for i := range legs {
+		legs[i] = int32(i)
+	}
+	plan, err := frontal.Analyze(ctx, frontal.Pattern{Nodes: []frontal.Node{{Vars: int32(n), Elements: 1}}, Start: []int32{0, int32(n)}, Legs: legs})
+	if err != nil {
+		return frontal.Result{}, err
+	}
+	solver, err := newSolver(plan, opts)
+	if err != nil {
+		return frontal.Result{}, err
+	}
+	m := scaledMatrix{parts: parts, elements: 1, each: func(_, _ int, s sink) {
+		for i := range n {
+			for j := i + 1; j < n; j++ {
+				s.put(int32(i), int32(j), a[(i*stride+j)*parts:][:parts])
+			}
+		}
+	}}
+	if err := m.balance(ctx, n); err != nil {
+		return frontal.Result{}, err
+	}
+	r, err := solver.Pfaffian(ctx, m.values())
+	return m.unscale(r), err
+}
+
+func newSolver(plan *frontal.Plan, opts Options) (*frontal.Solver, error) {
+	return frontal.NewSolver(plan, frontal.Options{Threads: opts.Threads, Kernel: opts.Kernel, Precision: opts.Precision, MaxMemory: opts.memory()})
+}

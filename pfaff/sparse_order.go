@@ -1,0 +1,63 @@
+package pfaff
+
+import (
+	"context"
+	"slices"
+
+	"github.com/planarz/planarz/internal/dissect"
+	"github.com/planarz/planarz/internal/frontal"
+	"github.com/planarz/planarz/internal/mem"
+)
+
+// leafRows is the number of rows up to which a part is eliminated as one front.
+const leafRows = 32
+
+// sparseOrder is a pattern in the order of its elimination, each entry being an
+// element with two legs.
+type sparseOrder struct {
+	rank  []int32 // the variable of each of the caller's rows
+	odd   bool    // the parity of that permutation
+	entry []int32 // the caller's index of each element
+	ends  []int32 // the two variables of each element
+}
+
+// pair returns the row and the column of the caller's entry k, slowly.
+func (o *sparseOrder) pair(k int) (i, j int) {
+	e := slices.Index(o.entry, int32(k))
+	return slices.Index(o.rank, o.ends[2*e]), slices.Index(o.rank, o.ends[2*e+1])
+}
+
+func orderSparse(ctx context.Context, n int, entries [][2]int32, threads int) (*sparseOrder, *frontal.Plan, error) {
+	tree, err := dissect.Separators(ctx, dissect.GraphOf(n, entries), leafRows, threads)
+	if err != nil {
+		return nil, nil, err
+	}
+	o := &sparseOrder{rank: mem.Make[int32](n), entry: mem.Make[int32](len(entries)), ends: mem.Make[int32](2 * len(entries))}
+	for v, row := range tree.Order {
+		o.rank[row] = int32(v)
+	}
+	o.odd = frontal.Odd(tree.Order)
+
+	// An entry goes to the node of the first of its variables.
+	next := mem.Make[int32](n + 1)
+	for _, e := range entries {
+		next[min(o.rank[e[0]], o.rank[e[1]])+1]++
+	}
+	for v := range n {
+		next[v+1] += next[v]
+	}
+	pattern := frontal.Pattern{Start: mem.Make[int32](len(entries) + 1)}
+	for _, nd := range tree.Nodes {
+		pattern.Nodes = append(pattern.Nodes, frontal.Node{Vars: nd.End, Elements: next[nd.End], Children: nd.Children})
+	}
+	for k, e := range entries {
+		i, j := o.rank[e[0]], o.rank[e[1]]
+		at := next[min(i, j)]
+		next[min(i, j)]++
+		o.entry[at], o.ends[2*at], o.ends[2*at+1] = int32(k), i, j
+		pattern.Start[k+1] = int32(2*k + 2)
+	}
+	pattern.Legs = append(mem.Make[int32](len(o.ends))[:0], o.ends...)
+	plan, err := frontal.Analyze(ctx, pattern)
+	return o, plan, err
+}
