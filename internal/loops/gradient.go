@@ -3,6 +3,7 @@ package loops
 import (
 	"context"
 	"math/big"
+	"sync"
 
 	"github.com/planarz/planarz/internal/frontal"
 )
@@ -13,9 +14,10 @@ import (
 // the model without fields that has those couplings.
 func (e *Evaluator) Gradient(ctx context.Context, w Weights, dst []float64) (frontal.Result, error) {
 	clear(dst)
+	wide := sync.OnceValue(func() []big.Float { return make([]big.Float, len(dst)) })
 	return e.invert(ctx, w, func(v *frontal.View) {
 		if v.Bits > 53 {
-			e.differentiateBig(v, dst)
+			e.differentiateBig(v, wide(), dst)
 			return
 		}
 		share, _ := v.Share.Float64()
@@ -73,8 +75,9 @@ func (e *Evaluator) differentiate(v *frontal.View, node int, share float64, dst 
 }
 
 // differentiateBig is differentiate for all nodes of v, without rounding: in the
-// cold the entries of the inverse are huge, and cancel.
-func (e *Evaluator) differentiateBig(v *frontal.View, dst []float64) {
+// cold the entries of the inverse are huge, and cancel. So do the variants of a
+// torus, which are added up in sums.
+func (e *Evaluator) differentiateBig(v *frontal.View, sums []big.Float, dst []float64) {
 	var w [maxLegs]big.Float
 	bits := uint(v.Bits + 8)
 	d, term, one := new(big.Float).SetPrec(bits), new(big.Float).SetPrec(bits), big.NewFloat(1)
@@ -101,8 +104,8 @@ func (e *Evaluator) differentiateBig(v *frontal.View, dst []float64) {
 			if c := &w[l-first]; int(index) < len(e.weights.K) {
 				d.Mul(d, term.Sub(one, term.Mul(c, c)))
 			}
-			x, _ := d.Mul(d, v.Share).Float64()
-			dst[index] += e.legSign(l) * x
+			x, _ := sums[index].Add(&sums[index], d.Mul(d, v.Share)).Float64()
+			dst[index] = e.legSign(l) * x
 		}
 	}
 }
