@@ -14,6 +14,12 @@ func pairAVX512(dst []float64, dstSliver int, a []float64, stride int, p []float
 func panelAVX512(a []float64, stride int, p []float64, sliver int, width int, k int, summed int, n int, threshold float64, pivots []float64, rows []int) int
 
 //go:noescape
+func exchangeAVX512(a []float64, stride int, p []float64, sliver int, width int, q int, r int, n int)
+
+//go:noescape
+func complexStepAVX512(sums []float64, re []float64, im []float64, sliver int, k int, n int, inverse complex128) int
+
+//go:noescape
 func loadAVX512(dst []float64, stride int, src []float64, srcStride int, n int, lo int, hi int, mirror bool)
 
 //go:noescape
@@ -32,6 +38,12 @@ func pairAVX2(dst []float64, dstSliver int, a []float64, stride int, p []float64
 func panelAVX2(a []float64, stride int, p []float64, sliver int, width int, k int, summed int, n int, threshold float64, pivots []float64, rows []int) int
 
 //go:noescape
+func exchangeAVX2(a []float64, stride int, p []float64, sliver int, width int, q int, r int, n int)
+
+//go:noescape
+func complexStepAVX2(sums []float64, re []float64, im []float64, sliver int, k int, n int, inverse complex128) int
+
+//go:noescape
 func loadAVX2(dst []float64, stride int, src []float64, srcStride int, n int, lo int, hi int, mirror bool)
 
 //go:noescape
@@ -42,3 +54,6 @@ func dotAVX2(x []float64, y []float64) float64
 
 //go:noescape
 func asymmetryAVX2(a []float64, stride int, n int, lo int, hi int) (largest float64, defect float64)
+
+//go:noescape
+func complexAsymmetryAVX2(a []complex128, stride int, n int, lo int, hi int) (largest float64, defect float64)

@@ -1345,6 +1345,248 @@ stop33:
 	VZEROUPPER
 	RET
 
+// func exchangeAVX512(a []float64, stride int, p []float64, sliver int, width int, q int, r int, n int)
+// Requires: AVX, AVX512F
+TEXT ·exchangeAVX512(SB), NOSPLIT, $8-96
+	MOVQ  sliver+56(FP), AX
+	SHLQ  $0x03, AX
+	MOVQ  width+64(FP), SI
+	SHLQ  $0x06, SI
+	MOVQ  stride+24(FP), CX
+	SHLQ  $0x03, CX
+	MOVQ  q+72(FP), DX
+	LEAQ  constants<>+0(SB), BX
+	MOVQ  BX, (SP)
+	MOVQ  r+80(FP), BX
+	MOVQ  BX, DI
+	SHRQ  $0x03, DI
+	MOVQ  BX, R8
+	IMULQ AX, DI
+	ADDQ  p_base+32(FP), DI
+	ANDQ  $+7, R8
+	LEAQ  (DI)(R8*8), DI
+
+	// Exchange the rows of the panel.
+	MOVQ  DX, R8
+	SHRQ  $0x03, R8
+	MOVQ  DX, R9
+	IMULQ AX, R8
+	ADDQ  p_base+32(FP), R8
+	ANDQ  $+7, R9
+	LEAQ  (R8)(R9*8), R8
+	MOVQ  SI, AX
+
+rows63:
+	MOVQ (R8)(AX*1), SI
+	MOVQ (DI)(AX*1), R9
+	MOVQ R9, (R8)(AX*1)
+	MOVQ SI, (DI)(AX*1)
+	SUBQ $+64, AX
+	JGE  rows63
+
+	// Exchange the columns q and r below row r.
+	MOVQ       DX, SI
+	IMULQ      CX, SI
+	MOVQ       BX, AX
+	IMULQ      CX, AX
+	ADDQ       a_base+0(FP), SI
+	ADDQ       a_base+0(FP), AX
+	MOVQ       BX, DI
+	ANDQ       $+7, DI
+	MOVQ       BX, R8
+	SUBQ       DI, R8
+	INCQ       DI
+	MOVQ       (SP), R9
+	NEGQ       DI
+	VMOVUPD    64(R9)(DI*8), Z2
+	VMOVUPD    (SI)(R8*8), Z0
+	VPTERNLOGQ $0xac, (AX)(R8*8), Z0, Z2
+	VMOVUPD    Z2, (SI)(R8*8)
+	VMOVUPD    Z0, (AX)(R8*8)
+	JMP        test64
+
+columns65:
+	VMOVUPD (SI)(R8*8), Z0
+	VMOVUPD (AX)(R8*8), Z1
+	VMOVUPD Z1, (SI)(R8*8)
+	VMOVUPD Z0, (AX)(R8*8)
+
+test64:
+	ADDQ $+8, R8
+	CMPQ R8, n+88(FP)
+	JLT  columns65
+
+	// Exchange column q above row r with row r, and negate both.
+	MOVQ   $0x8000000000000000, DI
+	LEAQ   (SI)(BX*8), R8
+	MOVQ   DX, R9
+	CMPQ   CX, $+3072
+	JLT    near66
+	LEAQ   -48(BX), R10
+	CMPQ   R9, R10
+	JGE    near66
+	IMUL3Q $+48, CX, AX
+	ADDQ   R8, AX
+
+far67:
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	ADDQ CX, AX
+	MOVQ (SI)(R9*8), R11
+	MOVQ (R8), R12
+	XORQ DI, R11
+	XORQ DI, R12
+	MOVQ R12, (SI)(R9*8)
+	MOVQ R11, (R8)
+	ADDQ CX, R8
+	INCQ R9
+	CMPQ R9, R10
+	JLT  far67
+
+near66:
+	MOVQ (SI)(R9*8), AX
+	MOVQ (R8), R10
+	XORQ DI, AX
+	XORQ DI, R10
+	MOVQ R10, (SI)(R9*8)
+	MOVQ AX, (R8)
+	ADDQ CX, R8
+	INCQ R9
+	CMPQ R9, BX
+	JLT  near66
+
+	// The first turn left the negated entry (r, q) on the diagonal.
+	MOVQ (SI)(DX*8), AX
+	MOVQ AX, (SI)(BX*8)
+	VZEROUPPER
+	RET
+
+// func complexStepAVX512(sums []float64, re []float64, im []float64, sliver int, k int, n int, inverse complex128) int
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·complexStepAVX512(SB), NOSPLIT, $0-120
+	LEAQ         constants<>+0(SB), AX
+	MOVQ         k+80(FP), CX
+	MOVQ         sliver+72(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         $+384, BX
+	VBROADCASTSD inverse_real+96(FP), Z0
+	VBROADCASTSD inverse_imag+104(FP), Z1
+	MOVQ         CX, SI
+	SHRQ         $0x03, SI
+	MOVQ         CX, DI
+	IMULQ        BX, SI
+	ADDQ         sums_base+0(FP), SI
+	ANDQ         $+7, DI
+	LEAQ         (SI)(DI*8), SI
+	VBROADCASTSD 256(SI), Z10
+	VBROADCASTSD 320(SI), Z11
+	VBROADCASTSD (SI), Z4
+	VBROADCASTSD 128(SI), Z5
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	VFMADD231PD  Z10, Z0, Z2
+	VFNMADD231PD Z11, Z1, Z2
+	VFMADD231PD  Z10, Z1, Z3
+	VFMADD231PD  Z11, Z0, Z3
+	MOVQ         CX, SI
+	SHRQ         $0x03, SI
+	MOVQ         SI, DI
+	IMULQ        BX, DI
+	MOVQ         SI, R8
+	IMULQ        DX, R8
+	MOVQ         R8, R9
+	ADDQ         sums_base+0(FP), DI
+	ADDQ         re_base+24(FP), R8
+	ADDQ         im_base+48(FP), R9
+	MOVQ         n+88(FP), R10
+	ADDQ         $+7, R10
+	SHRQ         $0x03, R10
+	SUBQ         SI, R10
+	ANDQ         $+7, CX
+	INCQ         CX
+	NEGQ         CX
+	VMOVUPD      64(AX)(CX*8), Z13
+	VMOVUPD      192(AX), Z14
+	VXORPD       X12, X12, X12
+
+slivers68:
+	CMPQ   R10, $+1
+	JNE    inner69
+	MOVQ   n+88(FP), CX
+	NEGQ   CX
+	ANDQ   $+7, CX
+	VANDPD 64(AX)(CX*8), Z13, Z13
+
+inner69:
+	VMOVUPD      256(DI), Z10
+	VMOVUPD      320(DI), Z11
+	VMOVUPD      (DI), Z8
+	VMOVUPD      128(DI), Z9
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VFMADD231PD  Z10, Z0, Z6
+	VFNMADD231PD Z11, Z1, Z6
+	VFMADD231PD  Z10, Z1, Z7
+	VFMADD231PD  Z11, Z0, Z7
+	VMOVUPD      Z6, (R8)
+	VMOVUPD      Z6, (R9)
+	VMOVUPD      Z8, 64(R8)
+	VMOVUPD      Z9, 64(R9)
+	VMOVUPD      Z9, 128(R8)
+	VMOVUPD      Z7, 128(R9)
+	VMOVUPD      Z7, 192(R8)
+	VMOVUPD      Z8, 192(R9)
+	VMOVUPD      64(DI), Z10
+	VMOVUPD      192(DI), Z11
+	VFNMADD231PD Z8, Z2, Z10
+	VFMADD231PD  Z9, Z3, Z10
+	VFNMADD231PD Z8, Z3, Z11
+	VFNMADD231PD Z9, Z2, Z11
+	VFMADD231PD  Z6, Z4, Z10
+	VFNMADD231PD Z7, Z5, Z10
+	VFMADD231PD  Z6, Z5, Z11
+	VFMADD231PD  Z7, Z4, Z11
+	VMOVUPD      Z10, 256(DI)
+	VMOVUPD      Z11, 320(DI)
+
+	// Search both parts by their keys, as the real panel does.
+	VBROADCASTSD  320(AX), Z6
+	VANDPD        Z6, Z13, Z13
+	VANDPD        Z13, Z10, Z10
+	VORPD         Z14, Z10, Z10
+	VMAXPD        Z10, Z12, Z12
+	VANDPD        Z13, Z11, Z11
+	VORPD         Z14, Z11, Z11
+	VMAXPD        Z11, Z12, Z12
+	VMOVAPD       Z6, Z13
+	VBROADCASTSD  344(AX), Z6
+	VPSUBQ        Z6, Z14, Z14
+	ADDQ          BX, DI
+	ADDQ          DX, R8
+	ADDQ          DX, R9
+	DECQ          R10
+	JNZ           slivers68
+	MOVQ          $0x00000000, ret+112(FP)
+	VEXTRACTF64X4 $0x01, Z12, Y6
+	VMAXPD        Y6, Y12, Y12
+	VEXTRACTF128  $0x01, Y12, X6
+	VMAXPD        X6, X12, X12
+	VPERMILPD     $0x01, X12, X6
+	VMAXPD        X6, X12, X12
+	VMOVQ         X12, AX
+	CMPQ          AX, $+1048576
+	JCS           done70
+	NOTQ          AX
+	ANDQ          $+1048575, AX
+	LEAQ          (AX)(SI*8), AX
+	MOVQ          AX, ret+112(FP)
+
+done70:
+	VZEROUPPER
+	RET
+
 // func loadAVX512(dst []float64, stride int, src []float64, srcStride int, n int, lo int, hi int, mirror bool)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·loadAVX512(SB), NOSPLIT, $0-89
@@ -1366,13 +1608,13 @@ TEXT ·loadAVX512(SB), NOSPLIT, $0-89
 	LEAQ     -1(CX), DI
 	ANDQ     $-8, DI
 	CMPB     mirror+88(FP), $0x00
-	JNE      mirrored63
+	JNE      mirrored71
 	MOVQ     DX, CX
 	IMULQ    BX, CX
 	ADDQ     src_base+32(FP), CX
 	VPMOVQ2M Z1, K1
 
-column64:
+column72:
 	MOVQ  DX, R8
 	ANDQ  $-8, R8
 	MOVQ  $+8, R9
@@ -1380,28 +1622,28 @@ column64:
 	IMULQ R9, R10
 	ADDQ  CX, R10
 	CMPQ  R8, DI
-	JEQ   tail65
+	JEQ   tail73
 
-rows66:
+rows74:
 	VMOVUPD (R10), Z0
 	VMOVUPD Z0, (SI)(R8*8)
 	ADDQ    $+64, R10
 	ADDQ    $+8, R8
 	CMPQ    R8, DI
-	JNE     rows66
+	JNE     rows74
 
-tail65:
+tail73:
 	VMOVUPD.Z (R10), K1, Z0
 	VMOVUPD   Z0, (SI)(R8*8)
 	ADDQ      AX, SI
 	ADDQ      BX, CX
 	INCQ      DX
 	CMPQ      DX, hi+80(FP)
-	JLT       column64
+	JLT       column72
 	VZEROUPPER
 	RET
 
-mirrored63:
+mirrored71:
 	VPERMPD  Z1, Z2, Z1
 	LEAQ     -1(CX), R8
 	SUBQ     DX, R8
@@ -1411,7 +1653,7 @@ mirrored63:
 	NEGQ     BX
 	VPMOVQ2M Z1, K1
 
-column67:
+column75:
 	MOVQ  DX, CX
 	ANDQ  $-8, CX
 	MOVQ  $-8, R9
@@ -1419,18 +1661,18 @@ column67:
 	IMULQ R9, R10
 	ADDQ  R8, R10
 	CMPQ  CX, DI
-	JEQ   tail68
+	JEQ   tail76
 
-rows69:
+rows77:
 	VMOVUPD (R10), Z0
 	VPERMPD Z0, Z2, Z0
 	VMOVUPD Z0, (SI)(CX*8)
 	ADDQ    $-64, R10
 	ADDQ    $+8, CX
 	CMPQ    CX, DI
-	JNE     rows69
+	JNE     rows77
 
-tail68:
+tail76:
 	VMOVUPD.Z (R10), K1, Z0
 	VPERMPD   Z0, Z2, Z0
 	VMOVUPD   Z0, (SI)(CX*8)
@@ -1438,7 +1680,7 @@ tail68:
 	ADDQ      BX, R8
 	INCQ      DX
 	CMPQ      DX, hi+80(FP)
-	JLT       column67
+	JLT       column75
 	VZEROUPPER
 	RET
 
@@ -1452,9 +1694,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-56
 	MOVQ         src_len+32(FP), BX
 	SHRQ         $0x03, BX
 	TESTQ        BX, BX
-	JLE          done70
+	JLE          done78
 
-loop71:
+loop79:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     (CX), Z1
 	VFMADD231PD Z3, Z1, Z0
@@ -1462,11 +1704,11 @@ loop71:
 	ADDQ        $+64, AX
 	ADDQ        $+64, CX
 	DECQ        BX
-	JNZ         loop71
+	JNZ         loop79
 
-done70:
+done78:
 	TESTQ       $+7, src_len+32(FP)
-	JZ          done72
+	JZ          done80
 	MOVQ        src_len+32(FP), BX
 	NEGQ        BX
 	ANDQ        $+7, BX
@@ -1477,7 +1719,7 @@ done70:
 	VFMADD231PD Z3, Z1, Z0
 	VMOVUPD     Z0, K1, (AX)
 
-done72:
+done80:
 	VZEROUPPER
 	RET
 
@@ -1491,9 +1733,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SHRQ   $0x03, BX
 	TESTQ  BX, BX
-	JLE    done73
+	JLE    done81
 
-loop74:
+loop82:
 	VMOVUPD (AX), Z0
 	VMOVUPD (CX), Z1
 	VMULPD  Z1, Z0, Z0
@@ -1501,11 +1743,11 @@ loop74:
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	DECQ    BX
-	JNZ     loop74
+	JNZ     loop82
 
-done73:
+done81:
 	TESTQ     $+7, x_len+8(FP)
-	JZ        done75
+	JZ        done83
 	MOVQ      x_len+8(FP), BX
 	NEGQ      BX
 	ANDQ      $+7, BX
@@ -1516,7 +1758,7 @@ done73:
 	VMULPD    Z1, Z0, Z0
 	VADDPD    Z0, Z3, Z3
 
-done75:
+done83:
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
@@ -1542,7 +1784,7 @@ TEXT ·updateAVX2(SB), NOSPLIT, $0-113
 	XORQ R8, R8
 
 	// Walk down one block of columns, whose sliver of b stays in the first cache.
-columns76:
+columns84:
 	MOVQ  R8, R9
 	IMULQ SI, R9
 	MOVQ  R8, R10
@@ -1552,11 +1794,11 @@ columns76:
 	MOVQ  blocks+96(FP), R11
 	SUBQ  R8, R11
 
-group78:
+group86:
 	CMPQ       R11, $+3
-	JLT        smaller79
+	JLT        smaller87
 	CMPQ       BX, $+1024
-	JLT        narrow80
+	JLT        narrow88
 	MOVQ       R10, R12
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
@@ -1571,7 +1813,7 @@ group78:
 	PREFETCHT0 64(R12)
 	ADDQ       DX, R12
 
-narrow80:
+narrow88:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -1588,7 +1830,7 @@ narrow80:
 	MOVQ   AX, R13
 	LEAQ   (AX)(BX*1), R14
 
-pairs81:
+pairs89:
 	VMOVUPD      (R12), Y12
 	VMOVUPD      (R12)(SI*1), Y13
 	VMOVUPD      (R12)(SI*2), Y14
@@ -1630,7 +1872,7 @@ pairs81:
 	ADDQ         $+64, R12
 	ADDQ         $+64, R13
 	CMPQ         R13, R14
-	JNE          pairs81
+	JNE          pairs89
 	MOVQ         R10, R12
 	VADDPD       (R12), Y0, Y0
 	VMOVUPD      Y0, (R12)
@@ -1639,7 +1881,7 @@ pairs81:
 	VADDPD       64(R12), Y2, Y2
 	VMOVUPD      Y2, 64(R12)
 	CMPQ         CX, $+1
-	JEQ          stored82
+	JEQ          stored90
 	ADDQ         DX, R12
 	VADDPD       (R12), Y3, Y3
 	VMOVUPD      Y3, (R12)
@@ -1648,7 +1890,7 @@ pairs81:
 	VADDPD       64(R12), Y5, Y5
 	VMOVUPD      Y5, 64(R12)
 	CMPQ         CX, $+2
-	JEQ          stored82
+	JEQ          stored90
 	ADDQ         DX, R12
 	VADDPD       (R12), Y6, Y6
 	VMOVUPD      Y6, (R12)
@@ -1657,7 +1899,7 @@ pairs81:
 	VADDPD       64(R12), Y8, Y8
 	VMOVUPD      Y8, 64(R12)
 	CMPQ         CX, $+3
-	JEQ          stored82
+	JEQ          stored90
 	ADDQ         DX, R12
 	VADDPD       (R12), Y9, Y9
 	VMOVUPD      Y9, (R12)
@@ -1666,17 +1908,17 @@ pairs81:
 	VADDPD       64(R12), Y11, Y11
 	VMOVUPD      Y11, 64(R12)
 
-stored82:
+stored90:
 	ADDQ $+96, R10
 	LEAQ (R9)(SI*2), R9
 	ADDQ SI, R9
 	SUBQ $+3, R11
-	JNZ  group78
-	JMP  done77
+	JNZ  group86
+	JMP  done85
 
-smaller79:
+smaller87:
 	CMPQ   R11, $+2
-	JLT    smaller84
+	JLT    smaller92
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
@@ -1688,7 +1930,7 @@ smaller79:
 	MOVQ   AX, R11
 	LEAQ   (AX)(BX*1), R12
 
-pairs85:
+pairs93:
 	VMOVUPD      (R9), Y12
 	VMOVUPD      (R9)(SI*1), Y13
 	VBROADCASTSD 32(R11), Y15
@@ -1720,38 +1962,38 @@ pairs85:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 	CMPQ         R11, R12
-	JNE          pairs85
+	JNE          pairs93
 	MOVQ         R10, R9
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R9)
 	VADDPD       32(R9), Y1, Y1
 	VMOVUPD      Y1, 32(R9)
 	CMPQ         CX, $+1
-	JEQ          stored86
+	JEQ          stored94
 	ADDQ         DX, R9
 	VADDPD       (R9), Y3, Y3
 	VMOVUPD      Y3, (R9)
 	VADDPD       32(R9), Y4, Y4
 	VMOVUPD      Y4, 32(R9)
 	CMPQ         CX, $+2
-	JEQ          stored86
+	JEQ          stored94
 	ADDQ         DX, R9
 	VADDPD       (R9), Y6, Y6
 	VMOVUPD      Y6, (R9)
 	VADDPD       32(R9), Y7, Y7
 	VMOVUPD      Y7, 32(R9)
 	CMPQ         CX, $+3
-	JEQ          stored86
+	JEQ          stored94
 	ADDQ         DX, R9
 	VADDPD       (R9), Y9, Y9
 	VMOVUPD      Y9, (R9)
 	VADDPD       32(R9), Y10, Y10
 	VMOVUPD      Y10, 32(R9)
 
-stored86:
-	JMP done77
+stored94:
+	JMP done85
 
-smaller84:
+smaller92:
 	VXORPD X0, X0, X0
 	VXORPD X3, X3, X3
 	VXORPD X6, X6, X6
@@ -1759,7 +2001,7 @@ smaller84:
 	MOVQ   AX, R11
 	LEAQ   (AX)(BX*1), R12
 
-pairs89:
+pairs97:
 	VMOVUPD      (R9), Y12
 	VBROADCASTSD 32(R11), Y15
 	VFMADD231PD  Y15, Y12, Y0
@@ -1781,34 +2023,34 @@ pairs89:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 	CMPQ         R11, R12
-	JNE          pairs89
+	JNE          pairs97
 	MOVQ         R10, R9
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R9)
 	CMPQ         CX, $+1
-	JEQ          stored90
+	JEQ          stored98
 	ADDQ         DX, R9
 	VADDPD       (R9), Y3, Y3
 	VMOVUPD      Y3, (R9)
 	CMPQ         CX, $+2
-	JEQ          stored90
+	JEQ          stored98
 	ADDQ         DX, R9
 	VADDPD       (R9), Y6, Y6
 	VMOVUPD      Y6, (R9)
 	CMPQ         CX, $+3
-	JEQ          stored90
+	JEQ          stored98
 	ADDQ         DX, R9
 	VADDPD       (R9), Y9, Y9
 	VMOVUPD      Y9, (R9)
 
-stored90:
-done77:
+stored98:
+done85:
 	MOVBQZX lower+112(FP), R9
 	ADDQ    R9, R8
 	ADDQ    SI, AX
 	LEAQ    (DI)(DX*4), DI
 	SUBQ    $+4, CX
-	JGT     columns76
+	JGT     columns84
 	VZEROUPPER
 	RET
 
@@ -1857,9 +2099,9 @@ TEXT ·pairAVX2(SB), NOSPLIT, $0-120
 	SHLQ  $0x05, R9
 	ADDQ  R9, AX
 
-group92:
+group100:
 	CMPQ   R12, $+4
-	JLT    smaller93
+	JLT    smaller101
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -1871,9 +2113,9 @@ group92:
 	MOVQ   R13, R9
 	XORQ   R14, R14
 	TESTQ  DI, DI
-	JZ     summed94
+	JZ     summed102
 
-pairs95:
+pairs103:
 	VBROADCASTSD 32(R10)(R14*1), Y8
 	VBROADCASTSD 32(R11)(R14*1), Y9
 	VMOVUPD      (R9), Y10
@@ -1905,9 +2147,9 @@ pairs95:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R14
 	CMPQ         R14, DI
-	JNE          pairs95
+	JNE          pairs103
 
-summed94:
+summed102:
 	VADDPD  (AX), Y0, Y0
 	VADDPD  32(AX), Y1, Y1
 	VADDPD  64(AX), Y2, Y2
@@ -1931,12 +2173,12 @@ summed94:
 	VMOVUPD Y7, 32(DX)
 	ADDQ    CX, DX
 	SUBQ    $+4, R12
-	JNZ     group92
-	JMP     done91
+	JNZ     group100
+	JMP     done99
 
-smaller93:
+smaller101:
 	CMPQ   R12, $+3
-	JLT    smaller97
+	JLT    smaller105
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -1946,9 +2188,9 @@ smaller93:
 	MOVQ   R13, SI
 	XORQ   R9, R9
 	TESTQ  DI, DI
-	JZ     summed98
+	JZ     summed106
 
-pairs99:
+pairs107:
 	VBROADCASTSD 32(R10)(R9*1), Y8
 	VBROADCASTSD 32(R11)(R9*1), Y9
 	VMOVUPD      (SI), Y10
@@ -1974,9 +2216,9 @@ pairs99:
 	ADDQ         $+64, SI
 	ADDQ         $+64, R9
 	CMPQ         R9, DI
-	JNE          pairs99
+	JNE          pairs107
 
-summed98:
+summed106:
 	VADDPD  (AX), Y0, Y0
 	VADDPD  32(AX), Y1, Y1
 	VADDPD  64(AX), Y2, Y2
@@ -1992,11 +2234,11 @@ summed98:
 	VMOVUPD Y2, (DX)
 	VMOVUPD Y6, 32(DX)
 	ADDQ    CX, DX
-	JMP     done91
+	JMP     done99
 
-smaller97:
+smaller105:
 	CMPQ   R12, $+2
-	JLT    smaller101
+	JLT    smaller109
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -2008,9 +2250,9 @@ smaller97:
 	MOVQ   R13, SI
 	XORQ   R9, R9
 	TESTQ  DI, DI
-	JZ     summed102
+	JZ     summed110
 
-pairs103:
+pairs111:
 	VBROADCASTSD 32(R10)(R9*1), Y8
 	VBROADCASTSD 32(R11)(R9*1), Y9
 	VMOVUPD      (SI), Y10
@@ -2030,13 +2272,13 @@ pairs103:
 	ADDQ         $+64, SI
 	ADDQ         $+64, R9
 	CMPQ         R9, DI
-	JNE          pairs103
+	JNE          pairs111
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
 	VADDPD       Y6, Y4, Y4
 	VADDPD       Y7, Y5, Y5
 
-summed102:
+summed110:
 	VADDPD  (AX), Y0, Y0
 	VADDPD  32(AX), Y1, Y1
 	VADDPD  (AX)(R8*1), Y4, Y4
@@ -2047,9 +2289,9 @@ summed102:
 	VMOVUPD Y1, (DX)
 	VMOVUPD Y5, 32(DX)
 	ADDQ    CX, DX
-	JMP     done91
+	JMP     done99
 
-smaller101:
+smaller109:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X4, X4, X4
@@ -2057,9 +2299,9 @@ smaller101:
 	MOVQ   R13, BX
 	XORQ   SI, SI
 	TESTQ  DI, DI
-	JZ     summed106
+	JZ     summed114
 
-pairs107:
+pairs115:
 	VBROADCASTSD 32(R10)(SI*1), Y8
 	VBROADCASTSD 32(R11)(SI*1), Y9
 	VMOVUPD      (BX), Y10
@@ -2073,18 +2315,18 @@ pairs107:
 	ADDQ         $+64, BX
 	ADDQ         $+64, SI
 	CMPQ         SI, DI
-	JNE          pairs107
+	JNE          pairs115
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y5, Y4, Y4
 
-summed106:
+summed114:
 	VADDPD  (AX), Y0, Y0
 	VADDPD  (AX)(R8*1), Y4, Y4
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y4, 32(DX)
 	ADDQ    CX, DX
 
-done91:
+done99:
 	VZEROUPPER
 	RET
 
@@ -2114,7 +2356,7 @@ TEXT ·panelAVX2(SB), NOSPLIT, $16-160
 	MOVQ         k+72(FP), DI
 	INCQ         DI
 
-step109:
+step117:
 	// Search the summed rows for the largest key.
 	MOVQ    (SP), AX
 	MOVQ    DI, R8
@@ -2135,9 +2377,9 @@ step109:
 	SUBQ    R8, R10
 	VXORPD  X0, X0, X0
 	TESTQ   R10, R10
-	JLE     done110
+	JLE     done118
 
-loop111:
+loop119:
 	VANDPD  (AX), Y1, Y3
 	VORPD   Y2, Y3, Y3
 	VMAXPD  Y3, Y0, Y0
@@ -2145,9 +2387,9 @@ loop111:
 	VPSUBQ  Y15, Y2, Y2
 	ADDQ    CX, AX
 	DECQ    R10
-	JNZ     loop111
+	JNZ     loop119
 
-done110:
+done118:
 	VANDPD       Y13, Y1, Y1
 	VANDPD       (AX), Y1, Y3
 	VORPD        Y2, Y3, Y3
@@ -2158,12 +2400,12 @@ done110:
 	VMAXPD       X3, X0, X0
 	VMOVQ        X0, R10
 	CMPQ         R10, $+1048576
-	JCS          stop108
+	JCS          stop116
 
 	// Hold it against the other rows.
 	MOVQ    summed+80(FP), R11
 	CMPQ    R11, n+88(FP)
-	JEQ     passed112
+	JEQ     passed120
 	MOVQ    n+88(FP), R11
 	ADDQ    $+3, R11
 	SHRQ    $0x02, R11
@@ -2171,17 +2413,17 @@ done110:
 	VANDNPD Y12, Y13, Y1
 	VXORPD  X4, X4, X4
 	TESTQ   R11, R11
-	JLE     done113
+	JLE     done121
 
-loop114:
+loop122:
 	VANDPD  (AX), Y1, Y3
 	VMAXPD  Y3, Y4, Y4
 	VMOVAPD Y12, Y1
 	ADDQ    CX, AX
 	DECQ    R11
-	JNZ     loop114
+	JNZ     loop122
 
-done113:
+done121:
 	VANDPD       Y14, Y1, Y1
 	VANDPD       (AX), Y1, Y3
 	VMAXPD       Y3, Y4, Y4
@@ -2191,9 +2433,9 @@ done113:
 	VMAXPD       X3, X4, X4
 	VMULSD       threshold+96(FP), X4, X4
 	VUCOMISD     X0, X4
-	JHI          stop108
+	JHI          stop116
 
-passed112:
+passed120:
 	NOTQ R10
 	ANDQ $+1048575, R10
 	LEAQ (R10)(R8*4), R8
@@ -2216,9 +2458,9 @@ passed112:
 	MOVQ         R9, 8(SP)
 	LEAQ         1(DI), R9
 	CMPQ         R9, n+88(FP)
-	JEQ          stop108
+	JEQ          stop116
 	CMPQ         R8, DI
-	JEQ          placed115
+	JEQ          placed123
 
 	// Exchange the rows of the panel.
 	MOVQ  DI, R9
@@ -2230,13 +2472,13 @@ passed112:
 	LEAQ  (R9)(R10*8), R9
 	MOVQ  BX, R10
 
-rows116:
+rows124:
 	MOVQ (R9)(R10*1), R11
 	MOVQ (AX)(R10*1), R12
 	MOVQ R12, (R9)(R10*1)
 	MOVQ R11, (AX)(R10*1)
 	SUBQ $+32, R10
-	JGE  rows116
+	JGE  rows124
 
 	// Exchange the columns q and r below row r.
 	MOVQ      DI, R9
@@ -2257,32 +2499,32 @@ rows116:
 	VBLENDVPD Y2, (AX)(R11*8), Y0, Y2
 	VMOVUPD   Y2, (R9)(R11*8)
 	VMOVUPD   Y0, (AX)(R11*8)
-	JMP       test117
+	JMP       test125
 
-columns118:
+columns126:
 	VMOVUPD (R9)(R11*8), Y0
 	VMOVUPD (AX)(R11*8), Y1
 	VMOVUPD Y1, (R9)(R11*8)
 	VMOVUPD Y0, (AX)(R11*8)
 
-test117:
+test125:
 	ADDQ $+4, R11
 	CMPQ R11, n+88(FP)
-	JLT  columns118
+	JLT  columns126
 
 	// Exchange column q above row r with row r, and negate both.
 	MOVQ   $0x8000000000000000, R10
 	LEAQ   (R9)(R8*8), R11
 	MOVQ   DI, R12
 	CMPQ   SI, $+3072
-	JLT    near119
+	JLT    near127
 	LEAQ   -48(R8), R13
 	CMPQ   R12, R13
-	JGE    near119
+	JGE    near127
 	IMUL3Q $+48, SI, AX
 	ADDQ   R11, AX
 
-far120:
+far128:
 	// PREFETCHW (AX)
 	BYTE $0x0f
 	BYTE $0x0d
@@ -2297,9 +2539,9 @@ far120:
 	ADDQ SI, R11
 	INCQ R12
 	CMPQ R12, R13
-	JLT  far120
+	JLT  far128
 
-near119:
+near127:
 	MOVQ (R9)(R12*8), AX
 	MOVQ (R11), R13
 	XORQ R10, AX
@@ -2309,13 +2551,13 @@ near119:
 	ADDQ SI, R11
 	INCQ R12
 	CMPQ R12, R8
-	JLT  near119
+	JLT  near127
 
 	// The first turn left the negated entry (r, q) on the diagonal.
 	MOVQ (R9)(DI*8), AX
 	MOVQ AX, (R9)(R8*8)
 
-placed115:
+placed123:
 	// Bring the columns q and q+1 up to date, and divide x by the pivot.
 	LEAQ  1(DI), AX
 	MOVQ  DI, R8
@@ -2346,9 +2588,9 @@ placed115:
 	SHLQ  $0x05, AX
 	ADDQ  AX, R12
 
-group122:
+group130:
 	CMPQ   R10, $+4
-	JLT    smaller123
+	JLT    smaller131
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -2360,9 +2602,9 @@ group122:
 	MOVQ   R11, AX
 	XORQ   R13, R13
 	TESTQ  BX, BX
-	JZ     summed124
+	JZ     summed132
 
-pairs125:
+pairs133:
 	VBROADCASTSD 32(R8)(R13*1), Y8
 	VBROADCASTSD 32(R9)(R13*1), Y9
 	VMOVUPD      (AX), Y10
@@ -2394,9 +2636,9 @@ pairs125:
 	ADDQ         $+64, AX
 	ADDQ         $+64, R13
 	CMPQ         R13, BX
-	JNE          pairs125
+	JNE          pairs133
 
-summed124:
+summed132:
 	VADDPD       (R12), Y0, Y0
 	VADDPD       32(R12), Y1, Y1
 	VADDPD       64(R12), Y2, Y2
@@ -2438,12 +2680,12 @@ summed124:
 	VFNMADD231PD Y8, Y3, Y7
 	VMOVUPD      Y7, 64(AX)(DX*1)
 	SUBQ         $+4, R10
-	JNZ          group122
-	JMP          done121
+	JNZ          group130
+	JMP          done129
 
-smaller123:
+smaller131:
 	CMPQ   R10, $+3
-	JLT    smaller127
+	JLT    smaller135
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -2453,9 +2695,9 @@ smaller123:
 	MOVQ   R11, AX
 	XORQ   R10, R10
 	TESTQ  BX, BX
-	JZ     summed128
+	JZ     summed136
 
-pairs129:
+pairs137:
 	VBROADCASTSD 32(R8)(R10*1), Y8
 	VBROADCASTSD 32(R9)(R10*1), Y9
 	VMOVUPD      (AX), Y10
@@ -2481,9 +2723,9 @@ pairs129:
 	ADDQ         $+64, AX
 	ADDQ         $+64, R10
 	CMPQ         R10, BX
-	JNE          pairs129
+	JNE          pairs137
 
-summed128:
+summed136:
 	VADDPD       (R12), Y0, Y0
 	VADDPD       32(R12), Y1, Y1
 	VADDPD       64(R12), Y2, Y2
@@ -2513,11 +2755,11 @@ summed128:
 	VFMADD231PD  Y9, Y10, Y6
 	VFNMADD231PD Y8, Y2, Y6
 	VMOVUPD      Y6, 64(AX)(CX*2)
-	JMP          done121
+	JMP          done129
 
-smaller127:
+smaller135:
 	CMPQ   R10, $+2
-	JLT    smaller131
+	JLT    smaller139
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -2529,9 +2771,9 @@ smaller127:
 	MOVQ   R11, AX
 	XORQ   R10, R10
 	TESTQ  BX, BX
-	JZ     summed132
+	JZ     summed140
 
-pairs133:
+pairs141:
 	VBROADCASTSD 32(R8)(R10*1), Y8
 	VBROADCASTSD 32(R9)(R10*1), Y9
 	VMOVUPD      (AX), Y10
@@ -2551,13 +2793,13 @@ pairs133:
 	ADDQ         $+64, AX
 	ADDQ         $+64, R10
 	CMPQ         R10, BX
-	JNE          pairs133
+	JNE          pairs141
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
 	VADDPD       Y6, Y4, Y4
 	VADDPD       Y7, Y5, Y5
 
-summed132:
+summed140:
 	VADDPD       (R12), Y0, Y0
 	VADDPD       32(R12), Y1, Y1
 	VADDPD       (R12)(SI*1), Y4, Y4
@@ -2578,9 +2820,9 @@ summed132:
 	VFMADD231PD  Y9, Y10, Y5
 	VFNMADD231PD Y8, Y1, Y5
 	VMOVUPD      Y5, 64(AX)(CX*1)
-	JMP          done121
+	JMP          done129
 
-smaller131:
+smaller139:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X4, X4, X4
@@ -2588,9 +2830,9 @@ smaller131:
 	MOVQ   R11, AX
 	XORQ   R10, R10
 	TESTQ  BX, BX
-	JZ     summed136
+	JZ     summed144
 
-pairs137:
+pairs145:
 	VBROADCASTSD 32(R8)(R10*1), Y8
 	VBROADCASTSD 32(R9)(R10*1), Y9
 	VMOVUPD      (AX), Y10
@@ -2604,11 +2846,11 @@ pairs137:
 	ADDQ         $+64, AX
 	ADDQ         $+64, R10
 	CMPQ         R10, BX
-	JNE          pairs137
+	JNE          pairs145
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y5, Y4, Y4
 
-summed136:
+summed144:
 	VADDPD       (R12), Y0, Y0
 	VADDPD       (R12)(SI*1), Y4, Y4
 	VMOVUPD      (AX), Y10
@@ -2621,16 +2863,256 @@ summed136:
 	VFNMADD231PD Y8, Y0, Y4
 	VMOVUPD      Y4, 64(AX)
 
-done121:
+done129:
 	ADDQ $+2, DI
 	ADDQ $+64, BX
 	MOVQ 8(SP), AX
 	CMPQ AX, pivots_len+112(FP)
-	JLT  step109
+	JLT  step117
 
-stop108:
+stop116:
 	MOVQ 8(SP), AX
 	MOVQ AX, ret+152(FP)
+	VZEROUPPER
+	RET
+
+// func exchangeAVX2(a []float64, stride int, p []float64, sliver int, width int, q int, r int, n int)
+// Requires: AVX
+TEXT ·exchangeAVX2(SB), NOSPLIT, $8-96
+	MOVQ  sliver+56(FP), AX
+	SHLQ  $0x03, AX
+	MOVQ  width+64(FP), SI
+	SHLQ  $0x05, SI
+	MOVQ  stride+24(FP), CX
+	SHLQ  $0x03, CX
+	MOVQ  q+72(FP), DX
+	LEAQ  constants<>+0(SB), BX
+	MOVQ  BX, (SP)
+	MOVQ  r+80(FP), BX
+	MOVQ  BX, DI
+	SHRQ  $0x02, DI
+	MOVQ  BX, R8
+	IMULQ AX, DI
+	ADDQ  p_base+32(FP), DI
+	ANDQ  $+3, R8
+	LEAQ  (DI)(R8*8), DI
+
+	// Exchange the rows of the panel.
+	MOVQ  DX, R8
+	SHRQ  $0x02, R8
+	MOVQ  DX, R9
+	IMULQ AX, R8
+	ADDQ  p_base+32(FP), R8
+	ANDQ  $+3, R9
+	LEAQ  (R8)(R9*8), R8
+	MOVQ  SI, AX
+
+rows146:
+	MOVQ (R8)(AX*1), SI
+	MOVQ (DI)(AX*1), R9
+	MOVQ R9, (R8)(AX*1)
+	MOVQ SI, (DI)(AX*1)
+	SUBQ $+32, AX
+	JGE  rows146
+
+	// Exchange the columns q and r below row r.
+	MOVQ      DX, SI
+	IMULQ     CX, SI
+	MOVQ      BX, AX
+	IMULQ     CX, AX
+	ADDQ      a_base+0(FP), SI
+	ADDQ      a_base+0(FP), AX
+	MOVQ      BX, DI
+	ANDQ      $+3, DI
+	MOVQ      BX, R8
+	SUBQ      DI, R8
+	INCQ      DI
+	MOVQ      (SP), R9
+	NEGQ      DI
+	VMOVUPD   64(R9)(DI*8), Y2
+	VMOVUPD   (SI)(R8*8), Y0
+	VBLENDVPD Y2, (AX)(R8*8), Y0, Y2
+	VMOVUPD   Y2, (SI)(R8*8)
+	VMOVUPD   Y0, (AX)(R8*8)
+	JMP       test147
+
+columns148:
+	VMOVUPD (SI)(R8*8), Y0
+	VMOVUPD (AX)(R8*8), Y1
+	VMOVUPD Y1, (SI)(R8*8)
+	VMOVUPD Y0, (AX)(R8*8)
+
+test147:
+	ADDQ $+4, R8
+	CMPQ R8, n+88(FP)
+	JLT  columns148
+
+	// Exchange column q above row r with row r, and negate both.
+	MOVQ   $0x8000000000000000, DI
+	LEAQ   (SI)(BX*8), R8
+	MOVQ   DX, R9
+	CMPQ   CX, $+3072
+	JLT    near149
+	LEAQ   -48(BX), R10
+	CMPQ   R9, R10
+	JGE    near149
+	IMUL3Q $+48, CX, AX
+	ADDQ   R8, AX
+
+far150:
+	// PREFETCHW (AX)
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	ADDQ CX, AX
+	MOVQ (SI)(R9*8), R11
+	MOVQ (R8), R12
+	XORQ DI, R11
+	XORQ DI, R12
+	MOVQ R12, (SI)(R9*8)
+	MOVQ R11, (R8)
+	ADDQ CX, R8
+	INCQ R9
+	CMPQ R9, R10
+	JLT  far150
+
+near149:
+	MOVQ (SI)(R9*8), AX
+	MOVQ (R8), R10
+	XORQ DI, AX
+	XORQ DI, R10
+	MOVQ R10, (SI)(R9*8)
+	MOVQ AX, (R8)
+	ADDQ CX, R8
+	INCQ R9
+	CMPQ R9, BX
+	JLT  near149
+
+	// The first turn left the negated entry (r, q) on the diagonal.
+	MOVQ (SI)(DX*8), AX
+	MOVQ AX, (SI)(BX*8)
+	VZEROUPPER
+	RET
+
+// func complexStepAVX2(sums []float64, re []float64, im []float64, sliver int, k int, n int, inverse complex128) int
+// Requires: AVX, AVX2, FMA3
+TEXT ·complexStepAVX2(SB), NOSPLIT, $0-120
+	LEAQ         constants<>+0(SB), AX
+	MOVQ         k+80(FP), CX
+	MOVQ         sliver+72(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         $+192, BX
+	VBROADCASTSD inverse_real+96(FP), Y0
+	VBROADCASTSD inverse_imag+104(FP), Y1
+	MOVQ         CX, SI
+	SHRQ         $0x02, SI
+	MOVQ         CX, DI
+	IMULQ        BX, SI
+	ADDQ         sums_base+0(FP), SI
+	ANDQ         $+3, DI
+	LEAQ         (SI)(DI*8), SI
+	VBROADCASTSD 128(SI), Y10
+	VBROADCASTSD 160(SI), Y11
+	VBROADCASTSD (SI), Y4
+	VBROADCASTSD 64(SI), Y5
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	VFMADD231PD  Y10, Y0, Y2
+	VFNMADD231PD Y11, Y1, Y2
+	VFMADD231PD  Y10, Y1, Y3
+	VFMADD231PD  Y11, Y0, Y3
+	MOVQ         CX, SI
+	SHRQ         $0x02, SI
+	MOVQ         SI, DI
+	IMULQ        BX, DI
+	MOVQ         SI, R8
+	IMULQ        DX, R8
+	MOVQ         R8, R9
+	ADDQ         sums_base+0(FP), DI
+	ADDQ         re_base+24(FP), R8
+	ADDQ         im_base+48(FP), R9
+	MOVQ         n+88(FP), R10
+	ADDQ         $+3, R10
+	SHRQ         $0x02, R10
+	SUBQ         SI, R10
+	ANDQ         $+3, CX
+	INCQ         CX
+	NEGQ         CX
+	VMOVUPD      64(AX)(CX*8), Y13
+	VMOVUPD      192(AX), Y14
+	VXORPD       X12, X12, X12
+
+slivers151:
+	CMPQ   R10, $+1
+	JNE    inner152
+	MOVQ   n+88(FP), CX
+	NEGQ   CX
+	ANDQ   $+3, CX
+	VANDPD 96(AX)(CX*8), Y13, Y13
+
+inner152:
+	VMOVUPD      128(DI), Y10
+	VMOVUPD      160(DI), Y11
+	VMOVUPD      (DI), Y8
+	VMOVUPD      64(DI), Y9
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VFMADD231PD  Y10, Y0, Y6
+	VFNMADD231PD Y11, Y1, Y6
+	VFMADD231PD  Y10, Y1, Y7
+	VFMADD231PD  Y11, Y0, Y7
+	VMOVUPD      Y6, (R8)
+	VMOVUPD      Y6, (R9)
+	VMOVUPD      Y8, 32(R8)
+	VMOVUPD      Y9, 32(R9)
+	VMOVUPD      Y9, 64(R8)
+	VMOVUPD      Y7, 64(R9)
+	VMOVUPD      Y7, 96(R8)
+	VMOVUPD      Y8, 96(R9)
+	VMOVUPD      32(DI), Y10
+	VMOVUPD      96(DI), Y11
+	VFNMADD231PD Y8, Y2, Y10
+	VFMADD231PD  Y9, Y3, Y10
+	VFNMADD231PD Y8, Y3, Y11
+	VFNMADD231PD Y9, Y2, Y11
+	VFMADD231PD  Y6, Y4, Y10
+	VFNMADD231PD Y7, Y5, Y10
+	VFMADD231PD  Y6, Y5, Y11
+	VFMADD231PD  Y7, Y4, Y11
+	VMOVUPD      Y10, 128(DI)
+	VMOVUPD      Y11, 160(DI)
+
+	// Search both parts by their keys, as the real panel does.
+	VBROADCASTSD 320(AX), Y6
+	VANDPD       Y6, Y13, Y13
+	VANDPD       Y13, Y10, Y10
+	VORPD        Y14, Y10, Y10
+	VMAXPD       Y10, Y12, Y12
+	VANDPD       Y13, Y11, Y11
+	VORPD        Y14, Y11, Y11
+	VMAXPD       Y11, Y12, Y12
+	VMOVAPD      Y6, Y13
+	VBROADCASTSD 336(AX), Y6
+	VPSUBQ       Y6, Y14, Y14
+	ADDQ         BX, DI
+	ADDQ         DX, R8
+	ADDQ         DX, R9
+	DECQ         R10
+	JNZ          slivers151
+	MOVQ         $0x00000000, ret+112(FP)
+	VEXTRACTF128 $0x01, Y12, X6
+	VMAXPD       X6, X12, X12
+	VPERMILPD    $0x01, X12, X6
+	VMAXPD       X6, X12, X12
+	VMOVQ        X12, AX
+	CMPQ         AX, $+1048576
+	JCS          done153
+	NOTQ         AX
+	ANDQ         $+1048575, AX
+	LEAQ         (AX)(SI*4), AX
+	MOVQ         AX, ret+112(FP)
+
+done153:
 	VZEROUPPER
 	RET
 
@@ -2654,12 +3136,12 @@ TEXT ·loadAVX2(SB), NOSPLIT, $0-89
 	LEAQ    -1(CX), DI
 	ANDQ    $-4, DI
 	CMPB    mirror+88(FP), $0x00
-	JNE     mirrored138
+	JNE     mirrored154
 	MOVQ    DX, CX
 	IMULQ   BX, CX
 	ADDQ    src_base+32(FP), CX
 
-column139:
+column155:
 	MOVQ  DX, R8
 	ANDQ  $-4, R8
 	MOVQ  $+8, R9
@@ -2667,28 +3149,28 @@ column139:
 	IMULQ R9, R10
 	ADDQ  CX, R10
 	CMPQ  R8, DI
-	JEQ   tail140
+	JEQ   tail156
 
-rows141:
+rows157:
 	VMOVUPD (R10), Y0
 	VMOVUPD Y0, (SI)(R8*8)
 	ADDQ    $+32, R10
 	ADDQ    $+4, R8
 	CMPQ    R8, DI
-	JNE     rows141
+	JNE     rows157
 
-tail140:
+tail156:
 	VMASKMOVPD (R10), Y1, Y0
 	VMOVUPD    Y0, (SI)(R8*8)
 	ADDQ       AX, SI
 	ADDQ       BX, CX
 	INCQ       DX
 	CMPQ       DX, hi+80(FP)
-	JLT        column139
+	JLT        column155
 	VZEROUPPER
 	RET
 
-mirrored138:
+mirrored154:
 	VPERMPD $0x1b, Y1, Y1
 	LEAQ    -1(CX), R8
 	SUBQ    DX, R8
@@ -2697,7 +3179,7 @@ mirrored138:
 	LEAQ    -32(R8)(CX*8), R8
 	NEGQ    BX
 
-column142:
+column158:
 	MOVQ  DX, CX
 	ANDQ  $-4, CX
 	MOVQ  $-8, R9
@@ -2705,18 +3187,18 @@ column142:
 	IMULQ R9, R10
 	ADDQ  R8, R10
 	CMPQ  CX, DI
-	JEQ   tail143
+	JEQ   tail159
 
-rows144:
+rows160:
 	VMOVUPD (R10), Y0
 	VPERMPD $0x1b, Y0, Y0
 	VMOVUPD Y0, (SI)(CX*8)
 	ADDQ    $-32, R10
 	ADDQ    $+4, CX
 	CMPQ    CX, DI
-	JNE     rows144
+	JNE     rows160
 
-tail143:
+tail159:
 	VMASKMOVPD (R10), Y1, Y0
 	VPERMPD    $0x1b, Y0, Y0
 	VMOVUPD    Y0, (SI)(CX*8)
@@ -2724,7 +3206,7 @@ tail143:
 	ADDQ       BX, R8
 	INCQ       DX
 	CMPQ       DX, hi+80(FP)
-	JLT        column142
+	JLT        column158
 	VZEROUPPER
 	RET
 
@@ -2738,9 +3220,9 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $0-56
 	MOVQ         src_len+32(FP), BX
 	SHRQ         $0x02, BX
 	TESTQ        BX, BX
-	JLE          done145
+	JLE          done161
 
-loop146:
+loop162:
 	VMOVUPD     (AX), Y0
 	VMOVUPD     (CX), Y1
 	VFMADD231PD Y3, Y1, Y0
@@ -2748,11 +3230,11 @@ loop146:
 	ADDQ        $+32, AX
 	ADDQ        $+32, CX
 	DECQ        BX
-	JNZ         loop146
+	JNZ         loop162
 
-done145:
+done161:
 	TESTQ       $+3, src_len+32(FP)
-	JZ          done147
+	JZ          done163
 	MOVQ        src_len+32(FP), BX
 	NEGQ        BX
 	ANDQ        $+3, BX
@@ -2762,7 +3244,7 @@ done145:
 	VFMADD231PD Y3, Y1, Y0
 	VMASKMOVPD  Y0, Y2, (AX)
 
-done147:
+done163:
 	VZEROUPPER
 	RET
 
@@ -2776,9 +3258,9 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SHRQ   $0x02, BX
 	TESTQ  BX, BX
-	JLE    done148
+	JLE    done164
 
-loop149:
+loop165:
 	VMOVUPD (AX), Y0
 	VMOVUPD (CX), Y1
 	VMULPD  Y1, Y0, Y0
@@ -2786,11 +3268,11 @@ loop149:
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
 	DECQ    BX
-	JNZ     loop149
+	JNZ     loop165
 
-done148:
+done164:
 	TESTQ      $+3, x_len+8(FP)
-	JZ         done150
+	JZ         done166
 	MOVQ       x_len+8(FP), BX
 	NEGQ       BX
 	ANDQ       $+3, BX
@@ -2800,7 +3282,7 @@ done148:
 	VMULPD     Y1, Y0, Y0
 	VADDPD     Y0, Y3, Y3
 
-done150:
+done166:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VPERMILPD    $0x01, X3, X0
@@ -2824,7 +3306,7 @@ TEXT ·asymmetryAVX2(SB), NOSPLIT, $0-72
 	SUBQ         $+4, DX
 	MOVQ         lo+40(FP), BX
 
-rows151:
+rows167:
 	MOVQ    BX, SI
 	CMPQ    SI, DX
 	CMOVQGT DX, SI
@@ -2833,28 +3315,31 @@ rows151:
 	CMPQ    R8, hi+48(FP)
 	CMOVQGT hi+48(FP), R8
 
-tiles152:
+tiles168:
 	MOVQ         DI, R9
 	CMPQ         R9, DX
 	CMOVQGT      DX, R9
 	MOVQ         R9, R10
 	IMULQ        AX, R10
 	ADDQ         a_base+0(FP), R10
-	LEAQ         (R10)(SI*8), R10
+	MOVQ         SI, R11
+	SHLQ         $0x03, R11
+	ADDQ         R11, R10
 	MOVQ         SI, R11
 	IMULQ        AX, R11
 	ADDQ         a_base+0(FP), R11
-	LEAQ         (R11)(R9*8), R9
-	VMOVUPD      (R9), X4
-	VINSERTF128  $0x01, (R9)(AX*2), Y4, Y4
-	VMOVUPD      (R9)(AX*1), X5
-	VINSERTF128  $0x01, (R9)(CX*1), Y5, Y5
+	SHLQ         $0x03, R9
+	ADDQ         R9, R11
+	VMOVUPD      (R11), X4
+	VINSERTF128  $0x01, (R11)(AX*2), Y4, Y4
+	VMOVUPD      (R11)(AX*1), X5
+	VINSERTF128  $0x01, (R11)(CX*1), Y5, Y5
 	VUNPCKLPD    Y5, Y4, Y0
 	VUNPCKHPD    Y5, Y4, Y1
-	VMOVUPD      16(R9), X4
-	VINSERTF128  $0x01, 16(R9)(AX*2), Y4, Y4
-	VMOVUPD      16(R9)(AX*1), X5
-	VINSERTF128  $0x01, 16(R9)(CX*1), Y5, Y5
+	VMOVUPD      16(R11), X4
+	VINSERTF128  $0x01, 16(R11)(AX*2), Y4, Y4
+	VMOVUPD      16(R11)(AX*1), X5
+	VINSERTF128  $0x01, 16(R11)(CX*1), Y5, Y5
 	VUNPCKLPD    Y5, Y4, Y2
 	VUNPCKHPD    Y5, Y4, Y3
 	VMOVUPD      (R10), Y8
@@ -2895,10 +3380,10 @@ tiles152:
 	VADDPD       Y8, Y14, Y14
 	ADDQ         $+4, DI
 	CMPQ         DI, R8
-	JLT          tiles152
+	JLT          tiles168
 	ADDQ         $+4, BX
 	CMPQ         BX, n+32(FP)
-	JLT          rows151
+	JLT          rows167
 	VEXTRACTF128 $0x01, Y12, X0
 	VMAXPD       X0, X12, X12
 	VPERMILPD    $0x01, X12, X0
@@ -2909,10 +3394,162 @@ tiles152:
 	VMAXPD       X0, X13, X13
 	VCMPPD       $0x03, Y14, Y14, Y14
 	VTESTPD      Y14, Y14
-	JZ           finite153
+	JZ           finite169
 	VMOVAPD      X15, X13
 
-finite153:
+finite169:
+	VZEROUPPER
+	MOVSD X12, largest+56(FP)
+	MOVSD X13, defect+64(FP)
+	RET
+
+// func complexAsymmetryAVX2(a []complex128, stride int, n int, lo int, hi int) (largest float64, defect float64)
+// Requires: AVX, CMOV, SSE2
+TEXT ·complexAsymmetryAVX2(SB), NOSPLIT, $0-72
+	LEAQ         constants<>+0(SB), AX
+	VBROADCASTSD 328(AX), Y15
+	VXORPD       X12, X12, X12
+	VXORPD       X13, X13, X13
+	VXORPD       X14, X14, X14
+	MOVQ         stride+24(FP), AX
+	SHLQ         $0x04, AX
+	LEAQ         (AX)(AX*2), CX
+	MOVQ         n+32(FP), DX
+	SUBQ         $+4, DX
+	MOVQ         lo+40(FP), BX
+
+rows170:
+	MOVQ    BX, SI
+	CMPQ    SI, DX
+	CMOVQGT DX, SI
+	MOVQ    lo+40(FP), DI
+	LEAQ    1(BX), R8
+	CMPQ    R8, hi+48(FP)
+	CMOVQGT hi+48(FP), R8
+
+tiles171:
+	MOVQ         DI, R9
+	CMPQ         R9, DX
+	CMOVQGT      DX, R9
+	MOVQ         R9, R10
+	IMULQ        AX, R10
+	ADDQ         a_base+0(FP), R10
+	MOVQ         SI, R11
+	SHLQ         $0x04, R11
+	ADDQ         R11, R10
+	MOVQ         SI, R11
+	IMULQ        AX, R11
+	ADDQ         a_base+0(FP), R11
+	SHLQ         $0x04, R9
+	ADDQ         R9, R11
+	VMOVUPD      (R11), X0
+	VINSERTF128  $0x01, (R11)(AX*1), Y0, Y0
+	VMOVUPD      16(R11), X1
+	VINSERTF128  $0x01, 16(R11)(AX*1), Y1, Y1
+	VMOVUPD      32(R11), X2
+	VINSERTF128  $0x01, 32(R11)(AX*1), Y2, Y2
+	VMOVUPD      48(R11), X3
+	VINSERTF128  $0x01, 48(R11)(AX*1), Y3, Y3
+	VMOVUPD      (R10), Y8
+	VADDPD       Y8, Y0, Y4
+	VANDPD       Y15, Y0, Y0
+	VANDPD       Y15, Y4, Y4
+	VANDPD       Y15, Y8, Y8
+	VMAXPD       Y8, Y0, Y0
+	VMOVUPD      (R10)(AX*1), Y8
+	VADDPD       Y8, Y1, Y5
+	VANDPD       Y15, Y1, Y1
+	VANDPD       Y15, Y5, Y5
+	VANDPD       Y15, Y8, Y8
+	VMAXPD       Y8, Y1, Y1
+	VMOVUPD      (R10)(AX*2), Y8
+	VADDPD       Y8, Y2, Y6
+	VANDPD       Y15, Y2, Y2
+	VANDPD       Y15, Y6, Y6
+	VANDPD       Y15, Y8, Y8
+	VMAXPD       Y8, Y2, Y2
+	VMOVUPD      (R10)(CX*1), Y8
+	VADDPD       Y8, Y3, Y7
+	VANDPD       Y15, Y3, Y3
+	VANDPD       Y15, Y7, Y7
+	VANDPD       Y15, Y8, Y8
+	VMAXPD       Y8, Y3, Y3
+	VMAXPD       Y0, Y1, Y8
+	VMAXPD       Y2, Y3, Y9
+	VMAXPD       Y8, Y9, Y8
+	VMAXPD       Y8, Y12, Y12
+	VMAXPD       Y4, Y5, Y8
+	VMAXPD       Y6, Y7, Y9
+	VMAXPD       Y8, Y9, Y8
+	VMAXPD       Y8, Y13, Y13
+	VADDPD       Y4, Y5, Y8
+	VADDPD       Y6, Y7, Y9
+	VADDPD       Y8, Y9, Y8
+	VADDPD       Y8, Y14, Y14
+	VMOVUPD      (R11)(AX*2), X0
+	VINSERTF128  $0x01, (R11)(CX*1), Y0, Y0
+	VMOVUPD      16(R11)(AX*2), X1
+	VINSERTF128  $0x01, 16(R11)(CX*1), Y1, Y1
+	VMOVUPD      32(R11)(AX*2), X2
+	VINSERTF128  $0x01, 32(R11)(CX*1), Y2, Y2
+	VMOVUPD      48(R11)(AX*2), X3
+	VINSERTF128  $0x01, 48(R11)(CX*1), Y3, Y3
+	VMOVUPD      32(R10), Y8
+	VADDPD       Y8, Y0, Y4
+	VANDPD       Y15, Y0, Y0
+	VANDPD       Y15, Y4, Y4
+	VANDPD       Y15, Y8, Y8
+	VMAXPD       Y8, Y0, Y0
+	VMOVUPD      32(R10)(AX*1), Y8
+	VADDPD       Y8, Y1, Y5
+	VANDPD       Y15, Y1, Y1
+	VANDPD       Y15, Y5, Y5
+	VANDPD       Y15, Y8, Y8
+	VMAXPD       Y8, Y1, Y1
+	VMOVUPD      32(R10)(AX*2), Y8
+	VADDPD       Y8, Y2, Y6
+	VANDPD       Y15, Y2, Y2
+	VANDPD       Y15, Y6, Y6
+	VANDPD       Y15, Y8, Y8
+	VMAXPD       Y8, Y2, Y2
+	VMOVUPD      32(R10)(CX*1), Y8
+	VADDPD       Y8, Y3, Y7
+	VANDPD       Y15, Y3, Y3
+	VANDPD       Y15, Y7, Y7
+	VANDPD       Y15, Y8, Y8
+	VMAXPD       Y8, Y3, Y3
+	VMAXPD       Y0, Y1, Y8
+	VMAXPD       Y2, Y3, Y9
+	VMAXPD       Y8, Y9, Y8
+	VMAXPD       Y8, Y12, Y12
+	VMAXPD       Y4, Y5, Y8
+	VMAXPD       Y6, Y7, Y9
+	VMAXPD       Y8, Y9, Y8
+	VMAXPD       Y8, Y13, Y13
+	VADDPD       Y4, Y5, Y8
+	VADDPD       Y6, Y7, Y9
+	VADDPD       Y8, Y9, Y8
+	VADDPD       Y8, Y14, Y14
+	ADDQ         $+4, DI
+	CMPQ         DI, R8
+	JLT          tiles171
+	ADDQ         $+4, BX
+	CMPQ         BX, n+32(FP)
+	JLT          rows170
+	VEXTRACTF128 $0x01, Y12, X0
+	VMAXPD       X0, X12, X12
+	VPERMILPD    $0x01, X12, X0
+	VMAXPD       X0, X12, X12
+	VEXTRACTF128 $0x01, Y13, X0
+	VMAXPD       X0, X13, X13
+	VPERMILPD    $0x01, X13, X0
+	VMAXPD       X0, X13, X13
+	VCMPPD       $0x03, Y14, Y14, Y14
+	VTESTPD      Y14, Y14
+	JZ           finite172
+	VMOVAPD      X15, X13
+
+finite172:
 	VZEROUPPER
 	MOVSD X12, largest+56(FP)
 	MOVSD X13, defect+64(FP)

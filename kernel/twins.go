@@ -11,9 +11,9 @@ import (
 // says what each does. Panel calls the Pair of the table, so a set that
 // replaces only Update and Pair has nearly all its arithmetic in those two.
 func twins(lanes int) *micro.Table {
-	t := &micro.Table{Lanes: lanes, Load: loadGo, Asymmetry: asymmetryGo, Axpy: axpyGo, Dot: dotGo}
+	t := &micro.Table{Lanes: lanes, Load: loadGo, Asymmetry: asymmetryGo, ComplexAsymmetry: complexAsymmetryGo, Axpy: axpyGo, Dot: dotGo}
 	g := twin{table: t, lanes: lanes, shift: bits.TrailingZeros(uint(lanes))}
-	t.Update, t.Pair, t.Panel = g.update, g.pair, g.panel
+	t.Update, t.Pair, t.Panel, t.Exchange, t.ComplexStep = g.update, g.pair, g.panel, g.exchange, g.complexStep
 	return t
 }
 
@@ -83,8 +83,7 @@ func (g twin) panel(a []float64, stride int, p []float64, sliver, width, k, summ
 		pivot := x[g.row(r, sliver)]
 		pivots[step], rows[step] = pivot, r
 		if r != k+1 {
-			micro.SwapRows(p, g.lanes, sliver, width+1, k+1, r)
-			micro.SwapVariables(a, stride, n, k+1, k+1, r)
+			g.exchange(a, stride, p, sliver, width, k+1, r, n)
 		}
 		if k+2 < n {
 			y, next := x[g.lanes:], x[2*g.lanes:]
@@ -113,6 +112,48 @@ func (g twin) largest(x []float64, sliver, lo, hi int) (row int, size float64) {
 	return row, size
 }
 
+func (g twin) exchange(a []float64, stride int, p []float64, sliver, width, q, r, n int) {
+	for c, i, j := 0, g.row(q, sliver), g.row(r, sliver); c <= width; c, i, j = c+1, i+g.lanes, j+g.lanes {
+		p[i], p[j] = p[j], p[i]
+	}
+	left, right := a[q*stride:][:n], a[r*stride:][:n]
+	for c, at := q+1, r+(q+1)*stride; c < r; c, at = c+1, at+stride {
+		left[c], a[at] = -a[at], -left[c]
+	}
+	left[r] = -left[r]
+	for i := r + 1; i < n; i++ {
+		left[i], right[i] = right[i], left[i]
+	}
+}
+
+func (g twin) complexStep(sums, re, im []float64, sliver, k, n int, inverse complex128) (row int) {
+	var uTop, yTop complex128
+	lanes, best := g.lanes, uint64(0)
+	for i := k; i < n; i++ {
+		s, at := sums[g.row(i, micro.SumColumns*lanes):], g.row(i, sliver)
+		u := complex(s[micro.XRe*lanes], s[micro.XIm*lanes]) * inverse
+		y := complex(s[micro.YRe*lanes], s[micro.YIm*lanes])
+		re[at], re[at+lanes], re[at+2*lanes], re[at+3*lanes] = real(u), real(y), imag(y), imag(u)
+		im[at], im[at+lanes], im[at+2*lanes], im[at+3*lanes] = real(u), imag(y), imag(u), real(y)
+		if i == k {
+			uTop, yTop = u, y
+			continue
+		}
+		x := complex(s[micro.ZRe*lanes], s[micro.ZIm*lanes]) + (u*yTop - y*uTop)
+		s[micro.XRe*lanes], s[micro.XIm*lanes] = real(x), imag(x)
+		if size := partBits(x); size > best {
+			row, best = i, size
+		}
+	}
+	return row
+}
+
+// sizeBits is |x| as an integer, which keeps the order and puts NaN last.
+func sizeBits(x float64) uint64 { return math.Float64bits(x) &^ (1 << 63) }
+
+// partBits is the sizeBits of the larger part of z.
+func partBits(z complex128) uint64 { return max(sizeBits(real(z)), sizeBits(imag(z))) }
+
 func loadGo(dst []float64, stride int, src []float64, srcStride, n, lo, hi int, mirror bool) {
 	for j := lo; j < hi; j++ {
 		to := dst[j*stride+j+1 : j*stride+n]
@@ -128,13 +169,22 @@ func loadGo(dst []float64, stride int, src []float64, srcStride, n, lo, hi int, 
 }
 
 func asymmetryGo(a []float64, stride, n, lo, hi int) (largest, defect float64) {
-	// As integers, the sizes keep their order and NaN comes after all of them.
 	var entry, sum uint64
-	size := func(x float64) uint64 { return math.Float64bits(x) &^ (1 << 63) }
 	for i := lo; i < n; i++ {
 		for j := lo; j < min(hi, i+1); j++ {
 			x, y := a[i+j*stride], a[j+i*stride]
-			entry, sum = max(entry, size(x), size(y)), max(sum, size(x+y))
+			entry, sum = max(entry, sizeBits(x), sizeBits(y)), max(sum, sizeBits(x+y))
+		}
+	}
+	return math.Float64frombits(entry), math.Float64frombits(sum)
+}
+
+func complexAsymmetryGo(a []complex128, stride, n, lo, hi int) (largest, defect float64) {
+	var entry, sum uint64
+	for i := lo; i < n; i++ {
+		for j := lo; j < min(hi, i+1); j++ {
+			x, y := a[i+j*stride], a[j+i*stride]
+			entry, sum = max(entry, partBits(x), partBits(y)), max(sum, partBits(x+y))
 		}
 	}
 	return math.Float64frombits(entry), math.Float64frombits(sum)

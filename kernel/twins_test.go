@@ -160,27 +160,37 @@ func TestLoadAgainstTwin(t *testing.T) {
 
 func TestAsymmetrySeesEveryEntry(t *testing.T) {
 	forTables(t, func(t trial) {
-		for n := 4; n <= 19; n++ {
-			stride := n + 1
-			a := slices.Repeat([]float64{math.NaN()}, n*stride)
-			for j := range n {
-				clear(a[j*stride:][:n])
-			}
-			for at := range n * n {
-				i, j := at%n, at/n
-				lo := t.rng.IntN(min(i, j) + 1)
-				hi := min(i, j) + 1
-				for _, x := range []float64{-3, math.NaN(), math.Inf(-1), 0} {
-					a[i+j*stride] = x
-					largest, defect := t.fast.Asymmetry(a, stride, n, lo, hi)
-					wantLargest, wantDefect := t.twin.Asymmetry(a, stride, n, lo, hi)
-					if finite := x-x == 0; finite != (defect-defect == 0) || finite && (largest != wantLargest || defect != wantDefect) {
+		nan, inf := math.NaN(), math.Inf(-1)
+		compareAsymmetry(t, t.fast.Asymmetry, t.twin.Asymmetry, []float64{nan, inf, -3, 0})
+		compareAsymmetry(t, t.fast.ComplexAsymmetry, t.twin.ComplexAsymmetry,
+			[]complex128{complex(nan, 0), complex(0, nan), complex(0, inf), -3, 2i, 0})
+	})
+}
+
+// compareAsymmetry puts each value, of which the first is NaN and the last 0,
+// in each place of a matrix that is otherwise skew.
+func compareAsymmetry[T float64 | complex128](t trial, fast, twin func([]T, int, int, int, int) (float64, float64), values []T) {
+	for n := 4; n <= 19; n++ {
+		stride := n + 1
+		a := slices.Repeat(values[:1], n*stride)
+		for j := range n {
+			clear(a[j*stride:][:n])
+		}
+		for at := range n * n {
+			i, j := at%n, at/n
+			lo, hi := t.rng.IntN(min(i, j)+1), min(i, j)+1
+			for _, x := range values {
+				for _, opposite := range []T{-x, 0} {
+					a[j+i*stride], a[i+j*stride] = opposite, x
+					largest, defect := fast(a, stride, n, lo, hi)
+					wantLargest, wantDefect := twin(a, stride, n, lo, hi)
+					if finite := x*0 == 0; finite != (defect*0 == 0) || finite && (largest != wantLargest || defect != wantDefect) {
 						t.Fatalf("order %d, %v at (%d, %d): got %v and %v", n, x, i, j, largest, defect)
 					}
 				}
 			}
 		}
-	})
+	}
 }
 
 func TestVectorsAgainstTwins(t *testing.T) {
@@ -193,6 +203,45 @@ func TestVectorsAgainstTwins(t *testing.T) {
 			t.fast.Axpy(y.fast, x.fast, 0.3)
 			t.twin.Axpy(y.twin, x.twin, 0.3)
 			t.agree(y, nil, n)
+		}
+	})
+}
+
+func TestExchangeAgainstTwin(t *testing.T) {
+	forTables(t, func(t trial) {
+		for _, n := range []int{2, 3, 7, 8, 9, 16, 21, 400} { // the longest rows are prefetched
+			stride, width := t.slivers(n)*t.lanes, n%3*2
+			sliver := (width + 2) * t.lanes
+			a, p := t.operand(n*stride), t.operand(t.slivers(n)*sliver)
+			for range 40 {
+				q := t.rng.IntN(n - 1)
+				r := q + 1 + t.rng.IntN(n-1-q)
+				t.fast.Exchange(a.fast, stride, p.fast, sliver, width, q, r, n)
+				t.twin.Exchange(a.twin, stride, p.twin, sliver, width, q, r, n)
+			}
+			t.agree(a, func(i int) bool { return i%stride <= i/stride || i%stride >= n }, n)
+			t.agree(p, nil, n)
+		}
+	})
+}
+
+func TestComplexStepAgainstTwin(t *testing.T) {
+	forTables(t, func(t trial) {
+		for n := 2; n <= 35; n++ {
+			for k := range n {
+				sliver, sumsSliver := 5*t.lanes, micro.SumColumns*t.lanes
+				sums, re, im := t.operand(t.slivers(n)*sumsSliver), t.operand(t.slivers(n)*sliver), t.operand(t.slivers(n)*sliver)
+				got := t.fast.ComplexStep(sums.fast, re.fast, im.fast, sliver, k, n, 0.3-0.7i)
+				if want := t.twin.ComplexStep(sums.twin, re.twin, im.twin, sliver, k, n, 0.3-0.7i); got != want {
+					t.Fatalf("rows %d to %d: took row %d, want %d", k, n, got, want)
+				}
+				outside := func(first, sliver int) func(int) bool {
+					return func(i int) bool { row, _ := t.place(i, sliver); return row < first || row >= n }
+				}
+				t.agree(sums, outside(k+1, sumsSliver), k, n)
+				t.agree(re, outside(k, sliver), k, n)
+				t.agree(im, outside(k, sliver), k, n)
+			}
 		}
 	})
 }

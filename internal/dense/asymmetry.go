@@ -2,54 +2,54 @@ package dense
 
 import (
 	"context"
-	"math"
+
+	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/kernel"
 )
 
 // checkColumns is how many columns are compared with their rows at a time: few
 // enough that the lines of both stay in the cache.
-const checkColumns = 32
+var checkColumns = 32
 
 // Asymmetry returns the largest |a(i,j)| and the largest |a(i,j) + a(j,i)| of a
 // square matrix. If an entry is not finite, one of the two is not either.
 func (w *Worker) Asymmetry(ctx context.Context, n int, a []float64, stride int) (largest, defect float64, err error) {
-	if n < 4 {
-		for i := range n {
-			for j := range n {
-				largest = max(largest, math.Abs(a[i*stride+j]))
-				defect = max(defect, math.Abs(a[i*stride+j]+a[j*stride+i]))
-			}
-		}
-		return largest, defect, nil
-	}
-	_ = a[(n-1)*stride+n-1] // the kernels do not check
-	if n <= 4*checkColumns {
-		largest, defect = w.kernels.Asymmetry(a, stride, n, 0, n)
-		return largest, defect, nil
-	}
-	for lo := 0; lo < n && ctx.Err() == nil; lo += checkColumns {
-		l, d := w.kernels.Asymmetry(a, stride, n, lo, min(lo+checkColumns, n))
-		largest, defect = max(largest, l), max(defect, d)
-	}
-	return largest, defect, ctx.Err()
+	return asymmetry(ctx, w.checker(n).Asymmetry, n, a, stride)
 }
 
 // ComplexAsymmetry is Asymmetry for a complex matrix, part by part.
-func ComplexAsymmetry(ctx context.Context, n int, a []complex128, stride int) (largest, defect float64, err error) {
-	var entry, sum uint64
-	for lo := 0; lo < n && ctx.Err() == nil; lo += checkColumns {
-		for i := lo; i < n; i++ {
-			at := i + lo*stride
-			for _, x := range a[i*stride+lo : i*stride+min(lo+checkColumns, i+1)] {
-				y := a[at]
-				entry, sum = max(entry, sizeBits(x), sizeBits(y)), max(sum, sizeBits(x+y))
-				at += stride
-			}
-		}
-	}
-	return math.Float64frombits(entry), math.Float64frombits(sum), ctx.Err()
+func (w *Worker) ComplexAsymmetry(ctx context.Context, n int, a []complex128, stride int) (largest, defect float64, err error) {
+	return asymmetry(ctx, w.checker(n).ComplexAsymmetry, n, a, stride)
 }
 
-// sizeBits is size as an integer, which keeps the order and puts NaN last.
-func sizeBits(z complex128) uint64 {
-	return max(math.Float64bits(real(z))&^signBit, math.Float64bits(imag(z))&^signBit)
+// ComplexAsymmetry is the method of that name on the Go kernels.
+func ComplexAsymmetry(ctx context.Context, n int, a []complex128, stride int) (largest, defect float64, err error) {
+	return asymmetry(ctx, goKernels.ComplexAsymmetry, n, a, stride)
+}
+
+var goKernels = micro.Tables[string(kernel.Go)]
+
+// checker returns kernels that can check a matrix of order n.
+func (w *Worker) checker(n int) *micro.Table {
+	if n < 4 {
+		return goKernels
+	}
+	return w.kernels
+}
+
+func asymmetry[T any](ctx context.Context, check func(a []T, stride, n, lo, hi int) (largest, defect float64),
+	n int, a []T, stride int) (largest, defect float64, err error) {
+	if n == 0 {
+		return 0, 0, nil
+	}
+	_ = a[(n-1)*stride+n-1] // the kernels do not check
+	if n <= 2*checkColumns {
+		largest, defect = check(a, stride, n, 0, n)
+		return largest, defect, nil
+	}
+	for lo := 0; lo < n && ctx.Err() == nil; lo += checkColumns {
+		l, d := check(a, stride, n, lo, min(lo+checkColumns, n))
+		largest, defect = max(largest, l), max(defect, d)
+	}
+	return largest, defect, ctx.Err()
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/progress"
 	"github.com/planarz/planarz/internal/scaled"
 )
@@ -134,8 +133,7 @@ func (e *elimination) refuse() {
 	if e.turn--; e.turn <= e.k {
 		e.turn = e.Summed - 1
 	}
-	micro.SwapRows(e.p, e.kernels.Lanes, e.sliver, e.width, e.k, e.turn)
-	micro.SwapVariables(e.A, e.Stride, e.N, e.k, e.k, e.turn)
+	e.kernels.Exchange(e.A, e.Stride, e.p, e.sliver, e.width, e.k, e.turn, e.N)
 	e.product.signs ^= signBit
 	if e.Perm != nil {
 		e.noteSwap(e.k, e.turn)

@@ -33,7 +33,9 @@ func tinyAttempt(src *source, out *attempt) {
 		// A key is a size whose low bits fall with the row, so one maximum finds both.
 		x, key := &a[label[k&mask]&mask], uint64(0)
 		for i := k + 1; i < n; i++ {
-			key = max(key, (math.Float64bits(x[label[i&mask]&mask])<<1|mask)-uint64(i))
+			// The compiler would make a branch of max, and it cannot be predicted.
+			gain := (math.Float64bits(x[label[i&mask]&mask])&^signBit | mask) - uint64(i) - key
+			key += gain &^ uint64(int64(gain)>>63)
 		}
 		r := ^key & mask
 		partner := label[r] & mask
@@ -54,5 +56,5 @@ func tinyAttempt(src *source, out *attempt) {
 	}
 	frac, exp := math.Frexp(product)
 	out.pf = Complex{complex(frac, 0), exp}
-	out.smallest, out.largest = math.Float64frombits(least>>1), math.Float64frombits(most>>1)
+	out.smallest, out.largest = math.Float64frombits(least), math.Float64frombits(most)
 }

@@ -43,6 +43,17 @@ type Table struct {
 	// column k+1 and the next x in the columns width, width+1 and width+2 of p.
 	Panel func(a []float64, stride int, p []float64, sliver, width, k, summed, n int, threshold float64, pivots []float64, rows []int) int
 
+	// Exchange swaps the variables q < r as Panel does: in a from column q on,
+	// and in the first width+1 columns of p.
+	Exchange func(a []float64, stride int, p []float64, sliver, width, q, r, n int)
+
+	// ComplexStep works on the rows [k, n) of sums, a panel of SumColumns columns.
+	// With u = x·inverse, it writes (Re u, Re y, Im y, Im u) to the panel re and
+	// (Re u, Im y, Im u, Re y) to the panel im, and sets x to z + u·y(k) − y·u(k).
+	// It returns the first row after k with the largest part of that x, or 0 if
+	// all are zero.
+	ComplexStep func(sums, re, im []float64, sliver, k, n int, inverse complex128) int
+
 	// Load copies the strict lower triangle of the columns [lo, hi) of src, which
 	// has n rows, to dst; lo < hi. If mirror, it takes the entry (i, j) from
 	// (n−1−i, n−1−j). It may also copy other entries of the same columns.
@@ -51,8 +62,11 @@ type Table struct {
 	// Asymmetry returns the largest |a(i, j)| or |a(j, i)|, and the largest
 	// |a(i, j) + a(j, i)|, over j in [lo, hi) and i in [j, n). It may include other
 	// entries of the n×n matrix. If one is not finite, then neither is the defect.
-	// It needs n ≥ 4 and lo < hi.
+	// It needs lo < hi and, except in plain Go, n ≥ 4.
 	Asymmetry func(a []float64, stride, n, lo, hi int) (largest, defect float64)
+
+	// ComplexAsymmetry is Asymmetry on the real and imaginary parts.
+	ComplexAsymmetry func(a []complex128, stride, n, lo, hi int) (largest, defect float64)
 
 	// Axpy adds alpha·src to dst, which is as long.
 	Axpy func(dst, src []float64, alpha float64)
@@ -64,6 +78,18 @@ type Table struct {
 	// alpha·op(a)·op(b) to the m×n matrix c, as dgemm does with beta = 1.
 	Gemm func(transA, transB bool, m, n, k int, alpha float64, a []float64, aStride int, b []float64, bStride int, c []float64, cStride int)
 }
+
+// The columns of the sums of a complex step. Pair writes y and the column after
+// it, z, side by side, for one part at a time.
+const (
+	YRe = iota
+	ZRe
+	YIm
+	ZIm
+	XRe
+	XIm
+	SumColumns
+)
 
 // Tables holds the sets that can run here by the name of their kind. Package
 // kernel fills it while it is initialised.

@@ -13,10 +13,13 @@ func main() {
 		v.update()
 		v.pair()
 		v.panel()
+		v.exchange()
+		v.complexStep()
 		v.load()
 		v.axpy()
 		v.dot()
 	}
-	asymmetry()
+	asymmetry("asymmetryAVX2", "float64")
+	asymmetry("complexAsymmetryAVX2", "complex128")
 	Generate()
 }

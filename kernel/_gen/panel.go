@@ -117,11 +117,7 @@ func (s stepper) search() reg.Register {
 	})
 	VANDPD(s.vec(summedMask), s.vec(mask), s.vec(mask))
 	consider()
-	s.reduce(VMAXPD, best, key)
-	found := GP64()
-	VMOVQ(xmm(best), found)
-	CMPQ(found, imm(1<<indexBits))
-	JCS(s.stop)
+	found := s.bestKey(best, key, s.stop)
 
 	Comment("Hold it against the other rows.")
 	passed := label("passed")
@@ -147,10 +143,38 @@ func (s stepper) search() reg.Register {
 	VUCOMISD(xmm(best), xmm(rest))
 	JHI(s.stop)
 	mark(passed)
+	return s.rowOf(found, first)
+}
 
-	NOTQ(found)
-	ANDQ(imm(1<<indexBits-1), found)
-	return lea(Mem{Base: found, Index: first, Scale: uint8(s.lanes)})
+// bestKey returns the largest key in a vector, or jumps if its size is 0.
+func (v isa) bestKey(keys, spare int, none LabelRef) reg.Register {
+	v.reduce(VMAXPD, keys, spare)
+	key := GP64()
+	VMOVQ(xmm(keys), key)
+	CMPQ(key, imm(1<<indexBits))
+	JCS(none)
+	return key
+}
+
+// rowOf returns the row of a key from a search that began at the given sliver.
+func (v isa) rowOf(key, sliver reg.Register) reg.Register {
+	NOTQ(key)
+	ANDQ(imm(1<<indexBits-1), key)
+	return lea(Mem{Base: key, Index: sliver, Scale: uint8(v.lanes)})
+}
+
+// exchange offers the swaps of the panel on their own.
+func (v isa) exchange() {
+	function("exchange"+v.name, "func(a []float64, stride int, p []float64, sliver, width, q, r, n int)")
+	s := stepper{
+		isa: v, constants: AllocLocal(8), slivers: slivers{one: shifted(arg("sliver"), 3)},
+		span: shifted(arg("width"), v.shift+3), stride: shifted(arg("stride"), 3), q: clone(arg("q")),
+	}
+	MOVQ(lea(table), s.constants)
+	r := clone(arg("r"))
+	s.swapRows(v.row(base("p"), s.slivers.one, r))
+	s.swapVariables(r)
+	leave()
 }
 
 // swapRows exchanges row q of the panel, x included, with the row at other.

@@ -131,14 +131,15 @@ func (v isa) dot() {
 
 // asymmetry compares 4×4 tiles with their transposes. The last tile of a row or
 // column overlaps the one before it.
-func asymmetry() {
+func asymmetry(name, element string) {
 	const largest, defect, poison, abs = 12, 13, 14, 15
-	function("asymmetryAVX2", "func(a []float64, stride, n, lo, hi int) (largest, defect float64)")
+	function(name, "func(a []"+element+", stride, n, lo, hi int) (largest, defect float64)")
 	VBROADCASTSD(at(lea(table)).Offset(absAt), ymm(abs))
 	for _, i := range []int{largest, defect, poison} {
 		avx2.zero(i)
 	}
-	columns := newSlivers(shifted(arg("stride"), 3))
+	shift := map[string]int{"float64": 3, "complex128": 4}[element]
+	columns := newSlivers(shifted(arg("stride"), shift))
 	last := clone(arg("n"))
 	SUBQ(imm(4), last)
 	clamped := func(x reg.Register) reg.Register {
@@ -150,7 +151,8 @@ func asymmetry() {
 	tile := func(i, j reg.Register) reg.Register {
 		r := product(j, columns.one)
 		ADDQ(base("a"), r)
-		return lea(at(r).Idx(i, 8))
+		ADDQ(shifted(i, shift), r)
+		return r
 	}
 
 	i := clone(arg("lo"))
@@ -161,21 +163,10 @@ func asymmetry() {
 	tiles := here("tiles")
 	column := clamped(j)
 	below, above := tile(row, column), tile(column, row)
-	for half := range 2 {
-		for c := range 2 {
-			VMOVUPD(columns.at(above, c).Offset(16*half), xmm(4+c))
-			VINSERTF128(U8(1), columns.at(above, c+2).Offset(16*half), ymm(4+c), ymm(4+c))
-		}
-		VUNPCKLPD(ymm(5), ymm(4), ymm(2*half))
-		VUNPCKHPD(ymm(5), ymm(4), ymm(2*half+1))
-	}
-	for c := range 4 { // leaves the sizes of the entries in c, and of the sums in 4+c
-		VMOVUPD(columns.at(below, c), ymm(8))
-		VADDPD(ymm(8), ymm(c), ymm(4+c))
-		for _, r := range []int{c, 4 + c, 8} {
-			VANDPD(ymm(abs), ymm(r), ymm(r))
-		}
-		VMAXPD(ymm(8), ymm(c), ymm(c))
+	// gather puts 16 bytes of each of two columns of the upper tile in a vector.
+	gather := func(into, first, second, offset int) {
+		VMOVUPD(columns.at(above, first).Offset(offset), xmm(into))
+		VINSERTF128(U8(1), columns.at(above, second).Offset(offset), ymm(into), ymm(into))
 	}
 	fold := func(op func(...Op), first, into int) {
 		op(ymm(first), ymm(first+1), ymm(8))
@@ -183,9 +174,36 @@ func asymmetry() {
 		op(ymm(8), ymm(9), ymm(8))
 		op(ymm(8), ymm(into), ymm(into))
 	}
-	fold(VMAXPD, 0, largest)
-	fold(VMAXPD, 4, defect)
-	fold(VADDPD, 4, poison) // a maximum can lose a NaN, a sum cannot
+	// compare holds the vectors 0 to 3 against the columns of the lower tile.
+	compare := func(offset int) {
+		for c := range 4 { // leaves the sizes of the entries in c, and of the sums in 4+c
+			VMOVUPD(columns.at(below, c).Offset(offset), ymm(8))
+			VADDPD(ymm(8), ymm(c), ymm(4+c))
+			for _, r := range []int{c, 4 + c, 8} {
+				VANDPD(ymm(abs), ymm(r), ymm(r))
+			}
+			VMAXPD(ymm(8), ymm(c), ymm(c))
+		}
+		fold(VMAXPD, 0, largest)
+		fold(VMAXPD, 4, defect)
+		fold(VADDPD, 4, poison) // a maximum can lose a NaN, a sum cannot
+	}
+	if element == "float64" {
+		for half := range 2 {
+			gather(4, 0, 2, 16*half)
+			gather(5, 1, 3, 16*half)
+			VUNPCKLPD(ymm(5), ymm(4), ymm(2*half))
+			VUNPCKHPD(ymm(5), ymm(4), ymm(2*half+1))
+		}
+		compare(0)
+	} else {
+		for half := range 2 {
+			for c := range 4 {
+				gather(c, 2*half, 2*half+1, 16*c)
+			}
+			compare(32 * half)
+		}
+	}
 	ADDQ(imm(4), j)
 	CMPQ(j, end)
 	JLT(tiles)
