@@ -1,6 +1,7 @@
 package bp
 
 import (
+	"iter"
 	"math/bits"
 
 	"github.com/planarz/planarz/internal/mem"
@@ -78,4 +79,60 @@ func (b bitset) take(i int32) int32 {
 		skip = 0
 	}
 	return -1
+}
+
+func (b bitset) has(i int32) bool { return b[i>>6]>>(i&63)&1 != 0 }
+
+func (g *graph) termOf(s int32) int32 {
+	if i := int(s) - 2*len(g.edges); i >= 0 {
+		return int32(len(g.edges)) + g.owner[i]
+	}
+	return s >> 1
+}
+
+// term returns the variables of term t, and its first slot.
+func (p *problem) term(t int32) (vars []int32, first int32) {
+	if i := int(t) - len(p.edges); i >= 0 {
+		return p.factors[i].vars, int32(p.factors[i].slot)
+	}
+	return p.edges[t][:], 2 * t
+}
+
+// members returns the members of b in increasing order, and empties it.
+func (b bitset) members() []int32 {
+	var list []int32
+	for i := b.take(0); i >= 0; i = b.take(i) {
+		list = append(list, i)
+	}
+	return list
+}
+
+// neighbours yields the variables that share a term with v, some repeatedly and
+// v among them.
+func (g *graph) neighbours(v int32) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		for _, slot := range g.slotsOf(v) {
+			vars, _ := g.scope(slot)
+			for _, w := range vars {
+				if !yield(w) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (p *problem) everything() []int32 {
+	vars := make([]int32, p.n)
+	for v := range vars {
+		vars[v] = int32(v)
+	}
+	return vars
+}
+
+// remove takes i out of b, and reports whether it was there.
+func (b bitset) remove(i int32) bool {
+	had := b.has(i)
+	b[i>>6] &^= 1 << (i & 63)
+	return had
 }

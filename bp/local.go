@@ -138,9 +138,9 @@ func spinOf(x, bit int) float64 {
 	return -1
 }
 
-// marginalField returns the half log-odds of one bit under the log weights.
-func marginalField(logs []float64, bit int) float64 {
-	top0, top1 := math.Inf(-1), math.Inf(-1)
+// tops returns the largest log weight with the bit clear, and with it set.
+func tops(logs []float64, bit int) (top0, top1 float64) {
+	top0, top1 = math.Inf(-1), math.Inf(-1)
 	for x, l := range logs {
 		if x&bit == 0 {
 			top0 = max(top0, l)
@@ -148,12 +148,60 @@ func marginalField(logs []float64, bit int) float64 {
 			top1 = max(top1, l)
 		}
 	}
+	return top0, top1
+}
+
+// marginalField returns the half log-odds of one bit under the log weights.
+func marginalField(logs []float64, bit int) float64 {
+	top0, top1 := tops(logs, bit)
 	var sum0, sum1 float64
 	for x, l := range logs {
 		if x&bit == 0 { // in mirrored order, so that a symmetric table gives exactly 0
 			sum0 += decay(top0 - l)
 			sum1 += decay(top1 - logs[len(logs)-1-x])
 		}
+	}
+	return 0.5 * (top1 - top0 + math.Log(sum1/sum0))
+}
+
+// edgeSlope returns edgeMessage(j, a) and its derivative by a.
+func edgeSlope(j, a float64) (u, slope float64) {
+	x, y := math.Abs(j), math.Abs(a)
+	far, near := decay(2*(x+y)), decay(2*math.Abs(x-y))
+	u = min(x, y) + 0.5*math.Log((1+far)/(1+near))
+	if slope = 1; x < y {
+		slope = near
+	}
+	slope = math.Copysign(slope/(1+near)-far/(1+far), j)
+	if (j < 0) != (a < 0) {
+		u = -u
+	}
+	return u, slope
+}
+
+// respond returns marginalField(logs, bit i) and sets row[j] to its derivative by
+// the cavity field of each variable j, P(j = 1 | i = 1) − P(j = 1 | i = 0).
+func respond(logs []float64, i int, row []float64) float64 {
+	bit, last := bitOf(i, len(row)), len(logs)-1
+	top0, top1 := tops(logs, bit)
+	var sum0, sum1 float64
+	var ones0, ones1 [64]float64
+	for x, l := range logs {
+		if x&bit != 0 {
+			continue
+		}
+		w0, w1 := decay(top0-l), decay(top1-logs[last-x])
+		sum0, sum1 = sum0+w0, sum1+w1
+		for j := range row {
+			if x&bitOf(j, len(row)) != 0 {
+				ones0[j] += w0
+			} else {
+				ones1[j] += w1
+			}
+		}
+	}
+	for j := range row {
+		row[j] = ones1[j]/sum1 - ones0[j]/sum0
 	}
 	return 0.5 * (top1 - top0 + math.Log(sum1/sum0))
 }

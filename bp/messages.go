@@ -29,6 +29,23 @@ func newMessages(g *graph) *messages {
 	return s
 }
 
+// messagesOf returns the state that r describes.
+func messagesOf(g *graph, r *Result) *messages {
+	s := newMessages(g)
+	for v := range int32(s.n) {
+		s.adopt(r, v)
+	}
+	return s
+}
+
+// adopt takes the total field of v, and the messages to it, from r.
+func (s *messages) adopt(r *Result, v int32) {
+	s.total[v] = r.fieldAt(r.total, int(v))
+	for _, slot := range s.slotsOf(v) {
+		s.u[slot] = s.total[v] - r.fieldAt(r.cavity, int(slot))
+	}
+}
+
 // align replaces uniform messages by those that nearly certain spins send.
 func (s *messages) align(spins []int8) {
 	const certain = 20
@@ -45,13 +62,32 @@ func (s *messages) align(spins []int8) {
 	}
 }
 
-// gather recomputes the total field of v.
-func (s *messages) gather(v int32) {
+// received returns the field of v plus all that it receives.
+func (s *messages) received(v int32) float64 {
 	h := s.field(v)
 	for _, slot := range s.slotsOf(v) {
 		h += s.u[slot]
 	}
-	s.total[v] = h
+	return h
+}
+
+func (s *messages) gather(v int32) { s.total[v] = s.received(v) }
+
+// cavitiesOf returns the cavity fields of a term, valid until the next call.
+func (s *messages) cavitiesOf(vars []int32, first int32) []float64 {
+	s.cavities = s.cavities[:0]
+	for k, v := range vars {
+		s.cavities = append(s.cavities, s.total[v]-s.u[int(first)+k])
+	}
+	return s.cavities
+}
+
+// bound keeps a message of f within maxMessage.
+func (f *factor) bound(u float64) float64 {
+	if f.hard {
+		return max(-maxMessage, min(u, maxMessage))
+	}
+	return u
 }
 
 // fresh returns the undamped update of the message of a slot of variable v, and
@@ -63,20 +99,12 @@ func (s *messages) fresh(v, slot int32) (u, residual float64) {
 		u = edgeMessage(s.couplings[e], s.total[s.edges[e][other&1]]-s.u[other])
 		return u, math.Abs(u - s.u[slot])
 	}
-	s.cavities = s.cavities[:0]
-	for k, w := range f.vars {
-		s.cavities = append(s.cavities, s.total[w]-s.u[f.slot+k])
-	}
-	k := int(slot) - f.slot
-	s.cavities[k] = 0
-	s.logs = tilt(s.logs, f.logs, s.cavities)
-	u = marginalField(s.logs, bitOf(k, len(f.vars)))
-	if !f.hard {
-		return u, math.Abs(u - s.u[slot])
-	}
-	u = max(-maxMessage, min(u, maxMessage))
+	k, a := int(slot)-f.slot, s.cavitiesOf(f.vars, int32(f.slot))
+	a[k] = 0
+	s.logs = tilt(s.logs, f.logs, a)
+	u = f.bound(marginalField(s.logs, bitOf(k, len(f.vars))))
 	change := u - s.u[slot]
-	if change*s.total[v] > 0 { // a belief on its way to 0 or 1 gets there in the limit
+	if f.hard && change*s.total[v] > 0 { // a belief on its way to 0 or 1 gets there in the limit
 		change *= sech(s.total[v])
 	}
 	return u, math.Abs(change)
@@ -103,11 +131,8 @@ func (s *messages) update(v int32, damping, tol float64, active bitset) {
 	}
 	s.gather(v)
 	if worst > tol {
-		for _, slot := range s.slotsOf(v) {
-			vars, _ := s.scope(slot)
-			for _, w := range vars {
-				active.add(w)
-			}
+		for w := range s.neighbours(v) {
+			active.add(w)
 		}
 	}
 }

@@ -22,8 +22,8 @@ type Result struct {
 	// would make to any message. Where a factor with zeros drives a belief
 	// towards 0 or 1, the change is weighted by that belief's √(1 − m²).
 	Residual float64
-	// Sweeps counts the sweeps from all starts. Later ones visit only the
-	// messages that still move.
+	// Sweeps counts the sweeps and Newton steps from all starts. Later ones
+	// visit only the messages that still move.
 	Sweeps int
 	// Solver names what found the fixed point: "symmetry", "sweeps", "newton",
 	// or "contradiction" if the zeros of the model leave no state.
