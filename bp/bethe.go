@@ -36,7 +36,7 @@ func (r *Result) part(i int) (logZ float64, vars []int32) {
 
 // sumParts returns the sum of the summands from first on.
 func (r *Result) sumParts(ctx context.Context, first int) (float64, error) {
-	return par.Sum(ctx, r.threads, r.p.numParts()-first, chunk, func(lo, hi int) float64 {
+	return par.Sum(ctx, r.opts.Threads, r.p.numParts()-first, chunk, func(lo, hi int) float64 {
 		var sum par.Accumulator
 		for i := lo; i < hi; i++ {
 			logZ, _ := r.part(first + i)
@@ -63,9 +63,9 @@ func (p *logProduct) mul(x float64) {
 func (p *logProduct) log() float64 { return p.Value() + math.Log(p.pending) }
 
 // symmetricResult returns the fixed point at which every message is 0.
-func symmetricResult(ctx context.Context, p *problem, threads int) (*Result, error) {
-	r := &Result{Solver: bySymmetry, p: p, threads: threads}
-	edges, err := par.Sum(ctx, threads, len(p.edges), chunk, func(lo, hi int) float64 {
+func symmetricResult(ctx context.Context, p *problem, opts Options) (*Result, error) {
+	r := &Result{Solver: bySymmetry, p: p, opts: opts}
+	edges, err := par.Sum(ctx, opts.Threads, len(p.edges), chunk, func(lo, hi int) float64 {
 		sum := logProduct{pending: 1}
 		for _, j := range p.couplings[lo:hi] {
 			sum.Add(math.Abs(j))

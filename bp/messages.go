@@ -182,8 +182,8 @@ func (s *messages) scan(ctx context.Context, visit func(v int32, residual float6
 }
 
 // result describes the present messages.
-func (s *messages) result(ctx context.Context, threads int) (*Result, error) {
-	r := &Result{p: s.problem, cavity: mem.Make[float64](s.slots), total: mem.Make[float64](s.n), threads: threads}
+func (s *messages) result(ctx context.Context, opts Options) (*Result, error) {
+	r := &Result{p: s.problem, cavity: mem.Make[float64](s.slots), total: mem.Make[float64](s.n), opts: opts}
 	for v := range int32(s.n) {
 		s.gather(v)
 		r.total[v] = s.total[v]

@@ -107,7 +107,8 @@ func (s *newton) step(ctx context.Context) error {
 
 // converge solves the equations as far as its limits let it.
 func (s *newton) converge(ctx context.Context) error {
-	return s.region.settle(ctx, s, newtonSteps)
+	_, err := s.region.settle(ctx, s, newtonSteps)
+	return err
 }
 
 // anneal follows a minimum down from a high temperature, lowering that by the
@@ -127,7 +128,7 @@ func (s *newton) anneal(ctx context.Context, ratio float64) error {
 			warmer := *whole
 			warmer.problem = whole.heated(math.Pow(ratio, -float64(k)))
 			s.graph, s.tolerance = &warmer, loose
-			err = s.region.settle(ctx, s, stepsEach)
+			_, err = s.region.settle(ctx, s, stepsEach)
 			progress.Report(ctx, "bp", 1-float64(k)/float64(stages+1))
 		}
 		s.rescale(ratio)

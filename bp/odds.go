@@ -13,10 +13,10 @@ import (
 // and sees the odds x = e^2a and y = e^2b.
 
 // oddsResult describes s, with one pass over the edges for the residual and ln Z.
-func oddsResult(ctx context.Context, p *problem, s *sweep.State, threads int) (*Result, error) {
-	r := &Result{Sweeps: s.Sweeps, p: p, cavity: s.Cavity, total: s.Total, odds: true, threads: threads}
+func oddsResult(ctx context.Context, p *problem, s *sweep.State, opts Options) (*Result, error) {
+	r := &Result{Sweeps: s.Sweeps, p: p, cavity: s.Cavity, total: s.Total, odds: true, opts: opts}
 	residuals := make([]float64, len(p.edges)/chunk+1)
-	edges, err := par.Sum(ctx, threads, len(p.edges), chunk, func(lo, hi int) float64 {
+	edges, err := par.Sum(ctx, opts.Threads, len(p.edges), chunk, func(lo, hi int) float64 {
 		sum := logProduct{pending: 1}
 		least, most := 1.0, 1.0 // of the ratios of a fresh message to the old
 		for e := lo; e < hi; e++ {
@@ -39,7 +39,7 @@ func oddsResult(ctx context.Context, p *problem, s *sweep.State, threads int) (*
 	if err != nil {
 		return nil, err
 	}
-	variables, err := par.Sum(ctx, threads, p.n, chunk, func(lo, hi int) float64 {
+	variables, err := par.Sum(ctx, opts.Threads, p.n, chunk, func(lo, hi int) float64 {
 		sum := logProduct{pending: 1}
 		for _, odds := range s.Total[lo:hi] {
 			sum.mul((1 + odds) * (1 + odds) / odds)

@@ -29,11 +29,11 @@ type Result struct {
 	// or "contradiction" if the zeros of the model leave no state.
 	Solver string
 
-	p       *problem
-	cavity  []float64 // the cavity field of each slot; nil if all are 0
-	total   []float64 // the total field of each variable; nil likewise
-	odds    bool      // whether those two hold e^2x in place of each field x
-	threads int
+	p      *problem
+	cavity []float64 // the cavity field of each slot; nil if all are 0
+	total  []float64 // the total field of each variable; nil likewise
+	odds   bool      // whether those two hold e^2x in place of each field x
+	opts   Options
 }
 
 // chunk is how many variables or terms a thread takes at a time.
@@ -69,7 +69,7 @@ func (r *Result) tilted(buf []float64, f *factor) []float64 {
 
 // each calls body on chunks of [0, n), on the threads of the run.
 func (r *Result) each(n int, body func(lo, hi int)) {
-	_ = par.For(context.Background(), r.threads, n, chunk, body) // fails only if its context ends
+	_ = par.For(context.Background(), r.opts.Threads, n, chunk, body) // fails only if its context ends
 }
 
 // Belief returns the belief that variable v is in state 1.
@@ -170,10 +170,19 @@ func (r *Result) effective(e int) float64 {
 	if r.total == nil {
 		return r.p.couplings[e]
 	}
-	if ends := r.p.edges[e]; max(math.Abs(r.total[ends[0]]), math.Abs(r.total[ends[1]])) > saturated {
+	if r.frozen(e) {
 		return 0
 	}
 	return effectiveCoupling(r.edge(e))
+}
+
+// frozen reports whether the belief of an end of edge e has underflowed.
+func (r *Result) frozen(e int) bool {
+	if r.odds || r.total == nil {
+		return false
+	}
+	ends := r.p.edges[e]
+	return max(math.Abs(r.total[ends[0]]), math.Abs(r.total[ends[1]])) > saturated
 }
 
 // Moment returns the loop weight of factor f when a loop passes through those

@@ -21,11 +21,11 @@ const (
 )
 
 // settle steps around the equations that fail until all hold, or until any one
-// place has had about limit steps.
-func (r *region) settle(ctx context.Context, eq equations, limit int) error {
+// place has had about limit steps. It reports whether all hold.
+func (r *region) settle(ctx context.Context, eq equations, limit int) (bool, error) {
 	if r.n <= r.window {
-		_, err := r.settleWindow(ctx, eq, r.everything(), nil, limit)
-		return err
+		left, err := r.settleWindow(ctx, eq, r.everything(), nil, limit)
+		return err == nil && len(left) == 0, err
 	}
 	pending := newBitset(r.n)
 	for v := range int32(r.n) {
@@ -34,12 +34,12 @@ func (r *region) settle(ctx context.Context, eq equations, limit int) error {
 	for round := range max(3, limit/10) {
 		v := pending.take(0)
 		if v < 0 {
-			break
+			return true, nil
 		}
 		next := newBitset(r.n)
 		for ; v >= 0; v = pending.take(v) {
 			if err := ctx.Err(); err != nil {
-				return err
+				return false, err
 			}
 			if eq.holds(v) {
 				continue
@@ -55,7 +55,7 @@ func (r *region) settle(ctx context.Context, eq equations, limit int) error {
 			}
 			left, err := r.settleWindow(ctx, eq, suspects, inside, min(limit, windowSteps))
 			if err != nil {
-				return err
+				return false, err
 			}
 			for _, w := range left {
 				next.add(w)
@@ -64,7 +64,7 @@ func (r *region) settle(ctx context.Context, eq equations, limit int) error {
 		}
 		pending = next
 	}
-	return nil
+	return pending.take(0) < 0, nil
 }
 
 // settleWindow takes up to limit steps inside a window, nil meaning the whole

@@ -21,7 +21,7 @@ type solver struct {
 
 func solve(ctx context.Context, p *problem, opts Options) (*Result, error) {
 	if p.symmetric() {
-		return symmetricResult(ctx, p, opts.Threads)
+		return symmetricResult(ctx, p, opts)
 	}
 	s := &solver{problem: p, opts: opts}
 	r, err := s.sweepFrom(ctx, nil)
@@ -98,7 +98,7 @@ func (s *solver) sweepOdds(ctx context.Context, opts sweep.Options) (*Result, er
 	if err != nil {
 		return nil, err
 	}
-	return oddsResult(ctx, s.problem, state, opts.Threads)
+	return oddsResult(ctx, s.problem, state, s.opts)
 }
 
 func (s *solver) sweepFields(ctx context.Context, state *messages, opts sweep.Options) (*Result, error) {
@@ -107,7 +107,7 @@ func (s *solver) sweepFields(ctx context.Context, state *messages, opts sweep.Op
 	if err != nil {
 		return nil, err
 	}
-	r, err := state.result(ctx, opts.Threads)
+	r, err := state.result(ctx, s.opts)
 	if err != nil {
 		return nil, err
 	}
@@ -189,7 +189,7 @@ func (s *solver) outcome(ctx context.Context, n *newton, err error) (*Result, er
 	} else if err != nil {
 		return nil, err
 	}
-	r, err := n.result(ctx, s.opts.Threads)
+	r, err := n.result(ctx, s.opts)
 	if err != nil {
 		return nil, err
 	}

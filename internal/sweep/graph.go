@@ -12,7 +12,7 @@ import (
 	"github.com/planarz/planarz/model"
 )
 
-// blockNodes is the size of a block of a general graph, a multiple of 64.
+// blockNodes is the size of a block of a general graph, a power of two.
 const blockNodes = 4096
 
 // graph stores any pairwise model, with its variables renumbered so that runs
@@ -27,12 +27,13 @@ type graph struct {
 	awake []uint64  // a bit for each node
 
 	classes [][]int // blocks, grouped so that no edge joins two of a group
+	rule    rule
 	threads int
 }
 
 // port is one end of an edge.
 type port struct {
-	w          float64 // e^−2J
+	w          float64 // e^−2J, or c
 	node, twin int32   // the other end
 }
 
@@ -40,7 +41,7 @@ func runGraph(ctx context.Context, m *model.Model, opts Options) (*State, error)
 	if slices.ContainsFunc(m.Couplings, func(j float64) bool { return math.Abs(j) > maxCoupling }) {
 		return nil, ErrRange
 	}
-	g := &graph{threads: opts.Threads}
+	g := &graph{rule: opts.rule, threads: opts.Threads}
 	if err := g.load(ctx, m, opts.Spins); err != nil {
 		return nil, err
 	}
@@ -50,11 +51,16 @@ func runGraph(ctx context.Context, m *model.Model, opts Options) (*State, error)
 	}
 	s := &State{Cavity: mem.Make[float64](len(g.ports)), Total: mem.Make[float64](m.NumVars), Sweeps: sweeps}
 	for v, i := range g.label {
-		if s.Total[v] = g.belief(i); !inRange(s.Total[v]) {
+		total := g.total(i)
+		if s.Total[v] = total; g.rule == odds && !inRange(total) {
 			return nil, ErrRange
 		}
 		for k := g.start[i]; k < g.start[i+1]; k++ {
-			s.Cavity[g.slot[k]] = s.Total[v] / g.in[k]
+			if g.rule == odds {
+				s.Cavity[g.slot[k]] = total / g.in[k]
+			} else {
+				s.Cavity[g.slot[k]] = total - g.in[k]
+			}
 		}
 	}
 	return s, nil
@@ -124,11 +130,13 @@ func (g *graph) load(ctx context.Context, m *model.Model, spins []int8) error {
 		next[i], g.start[i+1] = g.start[i], g.start[i]+degree
 	}
 	for v, i := range label {
-		if g.prior[i] = 1; m.Fields != nil {
-			g.prior[i] = math.Exp(2 * m.Fields[v])
+		if m.Fields != nil {
+			g.prior[i] = m.Fields[v]
 		}
-		if !inRange(g.prior[i]) {
-			return ErrRange
+		if g.rule == odds {
+			if g.prior[i] = math.Exp(2 * g.prior[i]); !inRange(g.prior[i]) {
+				return ErrRange
+			}
 		}
 	}
 	for e, ends := range m.Edges {
@@ -138,7 +146,9 @@ func (g *graph) load(ctx context.Context, m *model.Model, spins []int8) error {
 		next[i]++
 		next[j]++
 	}
-	g.classify()
+	if g.classify(); g.rule == linear {
+		return nil
+	}
 	return par.For(ctx, g.threads, ports, 1<<14, func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			g.ports[k].w, g.in[k] = math.Exp(-2*g.ports[k].w), 1
@@ -170,12 +180,12 @@ func (g *graph) classify() {
 	}
 }
 
-func (g *graph) belief(i int32) float64 {
-	odds := g.prior[i]
+func (g *graph) total(i int32) float64 {
+	total := g.prior[i]
 	for _, r := range g.in[g.start[i]:g.start[i+1]] {
-		odds *= r
+		total = g.rule.join(total, r)
 	}
-	return odds
+	return total
 }
 
 func (g *graph) wakeAll() {
@@ -229,35 +239,47 @@ func (g *graph) round(ctx context.Context, inner int, threshold, damping float64
 // sweepBlock sweeps the waking nodes of block b once. It reports false if a
 // belief is out of range.
 func (g *graph) sweepBlock(b int, threshold, damping float64) (updates int, ok bool) {
-	in, ports, words := g.in, g.ports, g.words(b)
-	keep, take := damping, 1-damping
+	words, first := g.words(b), int32(b*blockNodes)
 	for w := range words {
 		for rest := words[w]; rest != 0; updates++ {
 			bit := bits.TrailingZeros64(rest)
-			i := int32(b*blockNodes + 64*w + bit)
 			words[w] &^= 1 << bit
-			odds := g.belief(i)
-			if !inRange(odds) {
+			if !g.update(first+int32(64*w+bit), threshold, damping) {
 				return updates, false
-			}
-			for k, end := g.start[i], g.start[i+1]; k < end; k++ {
-				p, r := ports[k], in[k]
-				old, fresh := in[p.twin], (odds+float64(p.w*r))/(float64(p.w*odds)+r)
-				in[p.twin] = float64(take*fresh) + float64(keep*old)
-				if math.Abs(fresh-old) <= threshold*old {
-					continue
-				}
-				if int(p.node)/blockNodes == b {
-					g.awake[p.node>>6] |= 1 << (p.node & 63)
-				} else {
-					atomic.OrUint64(&g.awake[p.node>>6], 1<<(p.node&63))
-				}
-				if keep != 0 {
-					words[w] |= 1 << bit
-				}
 			}
 			rest = words[w] &^ (2<<bit - 1)
 		}
 	}
 	return updates, true
+}
+
+// update renews what node i sends, and wakes those whom that moves.
+func (g *graph) update(i int32, threshold, damping float64) bool {
+	total := g.total(i)
+	if g.rule == odds && !inRange(total) {
+		return false
+	}
+	ports, in := g.ports[g.start[i]:g.start[i+1]], g.in[g.start[i]:g.start[i+1]]
+	var some uint64
+	for k, p := range ports {
+		old := g.in[p.twin]
+		var fresh, scale float64
+		if g.rule == odds {
+			fresh, scale = (total+float64(p.w*in[k]))/(float64(p.w*total)+in[k]), old
+		} else {
+			fresh, scale = linearMessage(total-in[k], p.w), 1
+		}
+		g.in[p.twin] = float64((1-damping)*fresh) + float64(damping*old)
+		moved := when(math.Abs(fresh-old) > threshold*scale, 1)
+		some |= moved
+		if p.node^i < blockNodes {
+			g.awake[p.node>>6] |= moved << (p.node & 63)
+		} else if moved != 0 {
+			atomic.OrUint64(&g.awake[p.node>>6], 1<<(p.node&63))
+		}
+	}
+	if damping != 0 {
+		g.awake[i>>6] |= some << (i & 63)
+	}
+	return true
 }

@@ -14,7 +14,8 @@ const (
 )
 
 // The planes of one colour of one row. A site holds the odds that it receives
-// from each side, w = e^−2J for its edges to the right and down, and e^2h.
+// from each side, w = e^−2J for its edges to the right and down, and e^2h; or
+// under the linear rule its messages, c and b.
 const (
 	fromLeft = iota
 	fromRight
@@ -29,7 +30,7 @@ const (
 // step is what a kernel needs besides the cell. The assembly knows its layout.
 type step struct {
 	plane     int     // the distance from one plane to the next, in elements
-	threshold float64 // the relative change above which a message has moved
+	threshold float64 // the change above which a message has moved
 	keep      float64 // the share of the old message in the new
 	take      float64 // 1 − keep
 }
@@ -43,55 +44,70 @@ type moves [4]uint64
 // same bits.
 type cellKernel func(data []float64, at int, s *step, moved *moves)
 
-// kernels has the assembly of this build.
-var kernels = map[kernel.Kind]cellKernel{}
+// kernels has the assembly of this build, for each rule.
+var kernels = map[kernel.Kind][2]cellKernel{}
 
-func kernelFor(kind kernel.Kind) cellKernel {
+func kernelFor(kind kernel.Kind, r rule) cellKernel {
 	if kind == kernel.OpenBLAS {
 		kind = kernel.Available()[0]
 	}
 	if k, ok := kernels[kind]; ok {
-		return k
+		return k[r]
 	}
-	return cellGo
+	return r.cellGo
 }
 
-func cellGo(data []float64, at int, s *step, moved *moves) {
-	p := s.plane
-	vector := func(i int) *[lanes]float64 { return (*[lanes]float64)(data[i:]) }
+type vector = [lanes]float64
+
+func (r rule) cellGo(data []float64, at int, s *step, moved *moves) {
+	p, send := s.plane, (*step).sendOdds
+	if r == linear {
+		send = (*step).sendLinear
+	}
+	vec := func(i int) *vector { return (*vector)(data[i:]) }
 	*moved = moves{}
 	for colour := range 2 {
-		for r := range cellRows {
-			own, other := at+(2*r+colour)*planes*p, at+(2*r+1-colour)*planes*p
-			left, up, down := other+(r+colour)&1-1, other-2*planes*p, other+2*planes*p
-			l, rt, u, d := vector(own+fromLeft*p), vector(own+fromRight*p), vector(own+fromUp*p), vector(own+fromDown*p)
-			e := vector(own + prior*p)
-			var x [4][lanes]float64
-			for k := range lanes {
-				across, along := e[k]*(l[k]*rt[k]), e[k]*(u[k]*d[k])
-				x[0][k], x[1][k], x[2][k], x[3][k] = along*rt[k], along*l[k], across*d[k], across*u[k]
-			}
-			shift := 8 * (cellRows - 1 - r)
-			moved[0] |= s.send(vector(left+fromRight*p), &x[0], vector(left+weightRight*p)) << shift
-			moved[1] |= s.send(vector(left+1+fromLeft*p), &x[1], vector(own+weightRight*p)) << shift
-			moved[2] |= s.send(vector(up+fromDown*p), &x[2], vector(up+weightDown*p)) << shift
-			moved[3] |= s.send(vector(down+fromUp*p), &x[3], vector(own+weightDown*p)) << shift
+		for row := range cellRows {
+			own, other := at+(2*row+colour)*planes*p, at+(2*row+1-colour)*planes*p
+			left, up, down := other+(row+colour)&1-1, other-2*planes*p, other+2*planes*p
+			l, rt, u, d := vec(own+fromLeft*p), vec(own+fromRight*p), vec(own+fromUp*p), vec(own+fromDown*p)
+			e, shift := vec(own+prior*p), 8*(cellRows-1-row)
+			moved[0] |= send(s, vec(left+fromRight*p), vec(left+weightRight*p), e, u, d, rt) << shift
+			moved[1] |= send(s, vec(left+1+fromLeft*p), vec(own+weightRight*p), e, u, d, l) << shift
+			moved[2] |= send(s, vec(up+fromDown*p), vec(up+weightDown*p), e, l, rt, d) << shift
+			moved[3] |= send(s, vec(down+fromUp*p), vec(own+weightDown*p), e, l, rt, u) << shift
 		}
 	}
 }
 
-// send updates messages from the cavity odds x, and returns the lanes that moved.
-// The conversions forbid fused operations, whose rounding would differ.
-func (s *step) send(messages, x, w *[lanes]float64) (moved uint64) {
+// sendOdds updates messages from the senders' priors e and the messages a, b and
+// c from their other sides. It returns the lanes that moved. The conversions
+// forbid fused operations, whose rounding would differ.
+func (s *step) sendOdds(messages, w, e, a, b, c *vector) (moved uint64) {
 	threshold, keep, take := s.threshold, s.keep, s.take
 	for k, old := range messages {
-		fresh := Message(x[k], w[k])
+		x := float64(e[k] * (a[k] * b[k]) * c[k])
+		fresh := (x + w[k]) / (float64(x*w[k]) + 1)
 		messages[k] = float64(take*fresh) + float64(keep*old)
-		var bit uint64
-		if math.Abs(fresh-old) > threshold*old {
-			bit = 1
-		}
-		moved |= bit << k
+		moved |= when(math.Abs(fresh-old) > threshold*old, 1<<k)
 	}
 	return moved
+}
+
+func (s *step) sendLinear(messages, w, e, a, b, c *vector) (moved uint64) {
+	threshold, keep, take := s.threshold, s.keep, s.take
+	for k, old := range messages {
+		fresh := linearMessage(e[k]+(a[k]+b[k])+c[k], w[k])
+		messages[k] = float64(take*fresh) + float64(keep*old)
+		moved |= when(math.Abs(fresh-old) > threshold, 1<<k)
+	}
+	return moved
+}
+
+// when returns bits if the condition holds, and else 0.
+func when(condition bool, bits uint64) uint64 {
+	if !condition {
+		bits = 0
+	}
+	return bits
 }

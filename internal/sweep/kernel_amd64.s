@@ -3,7 +3,7 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// Both kernels follow cellGo. Their registers:
+// The kernels follow cellGo. Their registers:
 //
 //	SI        the row of the sending colour
 //	DI        the same row of the other colour
@@ -72,17 +72,44 @@
 	MOVQ R15, 24(AX) \
 	VZEROUPPER
 
-// Z10–Z14 hold 1, the mask of all but the sign, threshold, keep and take.
-#define SEND512(x, weight, message, moves) \
+// Vectors 10 to 15 hold 1, the mask of all but the sign, threshold, keep, take
+// and maxLinear.
+#define CONSTANTS(r10, r11, r12, r13, r14, r15) \
+	VBROADCASTSD constants<>+0(SB), r10 \
+	VBROADCASTSD constants<>+8(SB), r11 \
+	VBROADCASTSD step_threshold(AX), r12 \
+	VBROADCASTSD step_keep(AX), r13 \
+	VBROADCASTSD step_take(AX), r14 \
+	VBROADCASTSD constants<>+16(SB), r15
+
+DATA constants<>+0(SB)/8, $1.0
+DATA constants<>+8(SB)/8, $0x7fffffffffffffff
+DATA constants<>+16(SB)/8, $1e6
+GLOBL constants<>(SB), RODATA|NOPTR, $24
+
+// A RULE takes the cavity value x, the weight in vector 6 and the old message in
+// 7. It leaves the fresh message in 8, and the change that counts as a move in 9.
+#define ODDS512(x) \
+	VADDPD Z6, x, Z8 \
+	VMULPD Z6, x, Z6 \
+	VADDPD Z10, Z6, Z6 \
+	VDIVPD Z6, Z8, Z8 \
+	VMULPD Z12, Z7, Z9
+
+#define LINEAR512(x) \
+	VMULPD  Z6, x, Z8 \
+	VANDNPD Z8, Z11, Z6 \
+	VANDPD  Z8, Z11, Z8 \
+	VMINPD  Z15, Z8, Z8 \
+	VORPD   Z6, Z8, Z8 \
+	VMOVAPD Z12, Z9
+
+#define SEND512(RULE, x, weight, message, moves) \
 	VMOVUPD weight, Z6 \
 	VMOVUPD message, Z7 \
-	VADDPD  Z6, x, Z8 \
-	VMULPD  Z6, x, Z6 \
-	VADDPD  Z10, Z6, Z6 \
-	VDIVPD  Z6, Z8, Z8 \
+	RULE(x) \
 	VSUBPD  Z7, Z8, Z6 \
 	VANDPD  Z11, Z6, Z6 \
-	VMULPD  Z12, Z7, Z9 \
 	VCMPPD  $14, Z9, Z6, K1 \
 	VMULPD  Z13, Z7, Z7 \
 	VMULPD  Z14, Z8, Z8 \
@@ -91,57 +118,49 @@
 	KMOVB   K1, AX \
 	ORQ     AX, moves
 
-DATA one<>+0(SB)/8, $1.0
-GLOBL one<>(SB), RODATA|NOPTR, $8
-DATA magnitude<>+0(SB)/8, $0x7fffffffffffffff
-GLOBL magnitude<>(SB), RODATA|NOPTR, $8
+// ROW512 does a row, in which JOIN combines messages.
+#define ROW512(JOIN, RULE) \
+	VMOVUPD (SI), Z1 \
+	VMOVUPD (SI)(R8*1), Z0 \
+	VMOVUPD (SI)(R8*2), Z3 \
+	VMOVUPD (SI)(R9*1), Z2 \
+	JOIN    Z0, Z1, Z4 \
+	JOIN    Z2, Z3, Z5 \
+	JOIN    (SI)(R9*2), Z4, Z4 \
+	JOIN    (SI)(R9*2), Z5, Z5 \
+	JOIN    Z5, Z0, Z0 \
+	JOIN    Z5, Z1, Z1 \
+	JOIN    Z4, Z2, Z2 \
+	JOIN    Z4, Z3, Z3 \
+	SEND512(RULE, Z0, (BX)(R8*4), (BX)(R8*1), R12) \
+	SEND512(RULE, Z1, (SI)(R8*4), 8(BX), R13) \
+	MOVQ    DI, DX \
+	SUBQ    R11, DX \
+	SEND512(RULE, Z2, (DX)(R10*1), (DX)(R9*1), R14) \
+	LEAQ    (DI)(R11*1), DX \
+	SEND512(RULE, Z3, (SI)(R10*1), (DX)(R8*2), R15)
 
-// func cellAVX512(data []float64, at int, s *step, moved *moves)
-TEXT ·cellAVX512(SB), NOSPLIT, $0-48
-	MOVQ         s+32(FP), AX
-	VBROADCASTSD one<>(SB), Z10
-	VBROADCASTSD magnitude<>(SB), Z11
-	VBROADCASTSD step_threshold(AX), Z12
-	VBROADCASTSD step_keep(AX), Z13
-	VBROADCASTSD step_take(AX), Z14
-	SETUP
+#define ODDS256(x) \
+	VADDPD Y6, x, Y8 \
+	VMULPD Y6, x, Y6 \
+	VADDPD Y10, Y6, Y6 \
+	VDIVPD Y6, Y8, Y8 \
+	VMULPD Y12, Y7, Y9
 
-row:
-	BEGIN
-	VMOVUPD (SI), Z1
-	VMOVUPD (SI)(R8*1), Z0
-	VMOVUPD (SI)(R8*2), Z3
-	VMOVUPD (SI)(R9*1), Z2
-	VMULPD  Z0, Z1, Z4
-	VMULPD  Z2, Z3, Z5
-	VMULPD  (SI)(R9*2), Z4, Z4
-	VMULPD  (SI)(R9*2), Z5, Z5
-	VMULPD  Z5, Z0, Z0
-	VMULPD  Z5, Z1, Z1
-	VMULPD  Z4, Z2, Z2
-	VMULPD  Z4, Z3, Z3
-	SEND512(Z0, (BX)(R8*4), (BX)(R8*1), R12)
-	SEND512(Z1, (SI)(R8*4), 8(BX), R13)
-	MOVQ    DI, DX
-	SUBQ    R11, DX
-	SEND512(Z2, (DX)(R10*1), (DX)(R9*1), R14)
-	LEAQ    (DI)(R11*1), DX
-	SEND512(Z3, (SI)(R10*1), (DX)(R8*2), R15)
-	NEXT
-	MOVQ    moved+40(FP), AX
-	FINISH
-	RET
+#define LINEAR256(x) \
+	VMULPD  Y6, x, Y8 \
+	VANDNPD Y8, Y11, Y6 \
+	VANDPD  Y8, Y11, Y8 \
+	VMINPD  Y15, Y8, Y8 \
+	VORPD   Y6, Y8, Y8 \
+	VMOVAPD Y12, Y9
 
-#define SEND256(x, weight, message, moves, shift) \
+#define SEND256(RULE, x, weight, message, moves, shift) \
 	VMOVUPD   weight, Y6 \
 	VMOVUPD   message, Y7 \
-	VADDPD    Y6, x, Y8 \
-	VMULPD    Y6, x, Y6 \
-	VADDPD    Y10, Y6, Y6 \
-	VDIVPD    Y6, Y8, Y8 \
+	RULE(x) \
 	VSUBPD    Y7, Y8, Y6 \
 	VANDPD    Y11, Y6, Y6 \
-	VMULPD    Y12, Y7, Y9 \
 	VCMPPD    $14, Y9, Y6, Y6 \
 	VMULPD    Y13, Y7, Y7 \
 	VMULPD    Y14, Y8, Y8 \
@@ -151,42 +170,81 @@ row:
 	SHLL      $shift, AX \
 	ORQ       AX, moves
 
-// HALF does the four lanes at the byte offset off; next is off + 8.
-#define HALF(off, next, shift) \
+// HALF256 does the four lanes of a row at the byte offset off; next is off + 8.
+#define HALF256(JOIN, RULE, off, next, shift) \
 	VMOVUPD off(SI), Y1 \
 	VMOVUPD off(SI)(R8*1), Y0 \
 	VMOVUPD off(SI)(R8*2), Y3 \
 	VMOVUPD off(SI)(R9*1), Y2 \
-	VMULPD  Y0, Y1, Y4 \
-	VMULPD  Y2, Y3, Y5 \
-	VMULPD  off(SI)(R9*2), Y4, Y4 \
-	VMULPD  off(SI)(R9*2), Y5, Y5 \
-	VMULPD  Y5, Y0, Y0 \
-	VMULPD  Y5, Y1, Y1 \
-	VMULPD  Y4, Y2, Y2 \
-	VMULPD  Y4, Y3, Y3 \
-	SEND256(Y0, off(BX)(R8*4), off(BX)(R8*1), R12, shift) \
-	SEND256(Y1, off(SI)(R8*4), next(BX), R13, shift) \
+	JOIN    Y0, Y1, Y4 \
+	JOIN    Y2, Y3, Y5 \
+	JOIN    off(SI)(R9*2), Y4, Y4 \
+	JOIN    off(SI)(R9*2), Y5, Y5 \
+	JOIN    Y5, Y0, Y0 \
+	JOIN    Y5, Y1, Y1 \
+	JOIN    Y4, Y2, Y2 \
+	JOIN    Y4, Y3, Y3 \
+	SEND256(RULE, Y0, off(BX)(R8*4), off(BX)(R8*1), R12, shift) \
+	SEND256(RULE, Y1, off(SI)(R8*4), next(BX), R13, shift) \
 	MOVQ    DI, DX \
 	SUBQ    R11, DX \
-	SEND256(Y2, off(DX)(R10*1), off(DX)(R9*1), R14, shift) \
+	SEND256(RULE, Y2, off(DX)(R10*1), off(DX)(R9*1), R14, shift) \
 	LEAQ    (DI)(R11*1), DX \
-	SEND256(Y3, off(SI)(R10*1), off(DX)(R8*2), R15, shift)
+	SEND256(RULE, Y3, off(SI)(R10*1), off(DX)(R8*2), R15, shift)
 
-// func cellAVX2(data []float64, at int, s *step, moved *moves)
-TEXT ·cellAVX2(SB), NOSPLIT, $0-48
-	MOVQ         s+32(FP), AX
-	VBROADCASTSD one<>(SB), Y10
-	VBROADCASTSD magnitude<>(SB), Y11
-	VBROADCASTSD step_threshold(AX), Y12
-	VBROADCASTSD step_keep(AX), Y13
-	VBROADCASTSD step_take(AX), Y14
+// func oddsAVX512(data []float64, at int, s *step, moved *moves)
+TEXT ·oddsAVX512(SB), NOSPLIT, $0-48
+	MOVQ s+32(FP), AX
+	CONSTANTS(Z10, Z11, Z12, Z13, Z14, Z15)
 	SETUP
 
 row:
 	BEGIN
-	HALF(0, 8, 0)
-	HALF(32, 40, 4)
+	ROW512(VMULPD, ODDS512)
+	NEXT
+	MOVQ moved+40(FP), AX
+	FINISH
+	RET
+
+// func linearAVX512(data []float64, at int, s *step, moved *moves)
+TEXT ·linearAVX512(SB), NOSPLIT, $0-48
+	MOVQ s+32(FP), AX
+	CONSTANTS(Z10, Z11, Z12, Z13, Z14, Z15)
+	SETUP
+
+row:
+	BEGIN
+	ROW512(VADDPD, LINEAR512)
+	NEXT
+	MOVQ moved+40(FP), AX
+	FINISH
+	RET
+
+// func oddsAVX2(data []float64, at int, s *step, moved *moves)
+TEXT ·oddsAVX2(SB), NOSPLIT, $0-48
+	MOVQ s+32(FP), AX
+	CONSTANTS(Y10, Y11, Y12, Y13, Y14, Y15)
+	SETUP
+
+row:
+	BEGIN
+	HALF256(VMULPD, ODDS256, 0, 8, 0)
+	HALF256(VMULPD, ODDS256, 32, 40, 4)
+	NEXT
+	MOVQ moved+40(FP), AX
+	FINISH
+	RET
+
+// func linearAVX2(data []float64, at int, s *step, moved *moves)
+TEXT ·linearAVX2(SB), NOSPLIT, $0-48
+	MOVQ s+32(FP), AX
+	CONSTANTS(Y10, Y11, Y12, Y13, Y14, Y15)
+	SETUP
+
+row:
+	BEGIN
+	HALF256(VADDPD, LINEAR256, 0, 8, 0)
+	HALF256(VADDPD, LINEAR256, 32, 40, 4)
 	NEXT
 	MOVQ moved+40(FP), AX
 	FINISH

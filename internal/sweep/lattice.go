@@ -33,6 +33,7 @@ type lattice struct {
 	numCells     int
 	queue        []int
 
+	rule    rule
 	kernel  cellKernel
 	threads int
 }
@@ -66,7 +67,7 @@ func newLattice(rows, cols int, opts Options) *lattice {
 		rows: rows, cols: cols, numCells: high * wide,
 		plane: ((wide + 1) | 1) * lanes, // an odd number of cache lines
 		down:  ceilDiv(high, blockSide), across: ceilDiv(wide, blockSide),
-		kernel: kernelFor(opts.Kernel), threads: opts.Threads,
+		rule: opts.rule, kernel: kernelFor(opts.Kernel, opts.rule), threads: opts.Threads,
 	}
 	l.data = mem.Aligned[float64]((high*cellRows + 2) * 2 * planes * l.plane)
 	l.cells, l.awake = make([]uint64, l.down*l.across), make([]uint64, l.down*l.across)
@@ -92,27 +93,35 @@ func (l *lattice) load(ctx context.Context, m *model.Model, spins []int8) error 
 	p, row, vertical := l.plane, 2*planes*l.plane, l.rows*(l.cols-1)
 	var strong atomic.Bool
 	err := par.For(ctx, l.threads, len(l.data)/row, l.rowChunk(), func(lo, hi int) {
-		ones := l.data[lo*row : hi*row]
-		for i := range ones {
-			ones[i] = 1
+		if l.rule == odds {
+			ones := l.data[lo*row : hi*row]
+			for i := range row {
+				ones[i] = 1
+			}
+			for i := row; i < len(ones); i += row {
+				copy(ones[i:], ones[:row])
+			}
 		}
-		odds := func(x, limit float64) float64 {
-			if math.Abs(x) > limit {
+		value := func(x, scale float64) float64 {
+			if l.rule == linear {
+				return x
+			}
+			if math.Abs(x) > maxField/5 {
 				strong.Store(true)
 			}
-			return math.Exp(2 * x)
+			return math.Exp(scale * x)
 		}
 		for r := max(lo-1, 0); r < min(hi-1, l.rows); r++ {
 			for c := range l.cols {
 				at, v := l.site(r, c), r*l.cols+c
 				if m.Fields != nil {
-					l.data[at+prior*p] = odds(m.Fields[v], maxField/5)
+					l.data[at+prior*p] = value(m.Fields[v], 2)
 				}
 				if c+1 < l.cols {
-					l.data[at+weightRight*p] = odds(-m.Couplings[v-r], maxField/5)
+					l.data[at+weightRight*p] = value(m.Couplings[v-r], -2)
 				}
 				if r+1 < l.rows {
-					l.data[at+weightDown*p] = odds(-m.Couplings[vertical+v], maxField/5)
+					l.data[at+weightDown*p] = value(m.Couplings[vertical+v], -2)
 				}
 			}
 		}
@@ -135,23 +144,24 @@ func (l *lattice) load(ctx context.Context, m *model.Model, spins []int8) error 
 func (l *lattice) store(ctx context.Context, s *State) error {
 	p, vertical := l.plane, l.rows*(l.cols-1)
 	return par.For(ctx, l.threads, l.rows, l.rowChunk(), func(lo, hi int) {
+		join := func(x, y float64) float64 { return l.rule.join(x, y) }
 		for r := lo; r < hi; r++ {
 			for c := range l.cols {
 				in, v := l.data[l.site(r, c):], r*l.cols+c
 				left, right, up, down := in[fromLeft*p], in[fromRight*p], in[fromUp*p], in[fromDown*p]
-				across, along := in[prior*p]*(left*right), in[prior*p]*(up*down)
-				s.Total[v] = across * (up * down)
+				across, along := join(in[prior*p], join(left, right)), join(in[prior*p], join(up, down))
+				s.Total[v] = join(across, join(up, down))
 				if c > 0 {
-					s.Cavity[2*(v-r-1)+1] = along * right
+					s.Cavity[2*(v-r-1)+1] = join(along, right)
 				}
 				if c+1 < l.cols {
-					s.Cavity[2*(v-r)] = along * left
+					s.Cavity[2*(v-r)] = join(along, left)
 				}
 				if r > 0 {
-					s.Cavity[2*(vertical+v-l.cols)+1] = across * down
+					s.Cavity[2*(vertical+v-l.cols)+1] = join(across, down)
 				}
 				if r+1 < l.rows {
-					s.Cavity[2*(vertical+v)] = across * up
+					s.Cavity[2*(vertical+v)] = join(across, up)
 				}
 			}
 		}
@@ -210,8 +220,8 @@ func (l *lattice) sweepBlock(b, inner int, s *step) (sweeps, updates int) {
 			if moved[0]|moved[1]|moved[2]|moved[3] == 0 {
 				awake &^= cell
 			} else {
-				w, e := when(moved[0]&lowBits, cell), when(moved[1]&(lowBits<<7), cell)
-				n, so := when(moved[2]>>56, cell), when(moved[3]&0xff, cell)
+				w, e := when(moved[0]&lowBits != 0, cell), when(moved[1]&(lowBits<<7) != 0, cell)
+				n, so := when(moved[2]>>56 != 0, cell), when(moved[3]&0xff != 0, cell)
 				left, right, up, down = left|w, right|e, up|n, down|so
 				awake |= (w&^lowBits>>1 | e&^(lowBits<<7)<<1 | n>>8 | so<<8) & l.cells[b]
 			}
@@ -224,14 +234,6 @@ func (l *lattice) sweepBlock(b, inner int, s *step) (sweeps, updates int) {
 	l.wake(row-1, col, up<<56)
 	l.wake(row+1, col, down>>56)
 	return sweeps, updates
-}
-
-// when returns cell if any bit of mask is set, and else 0.
-func when(mask, cell uint64) uint64 {
-	if mask == 0 {
-		cell = 0
-	}
-	return cell
 }
 
 func (l *lattice) wake(row, col int, cells uint64) {

@@ -26,6 +26,8 @@ type Options struct {
 	Spins   []int8
 	Threads int
 	Kernel  kernel.Kind // resolved
+
+	rule rule
 }
 
 // DampingAfter returns the damping to use after the given number of sweeps. A
@@ -68,9 +70,43 @@ func Run(ctx context.Context, m *model.Model, opts Options) (*State, error) {
 	return runGraph(ctx, m, opts)
 }
 
-// Message returns the odds that an edge with w = e^−2J sends to one end when it
-// sees the odds x at the other.
-func Message(x, w float64) float64 { return (x + w) / (float64(x*w) + 1) }
+// Solve is Run for the linearised equations of belief propagation. With b for
+// the Fields of m and c for its Couplings, an edge sends c times the cavity value
+// at its other end, and Total is b plus all that a variable receives. So Total
+// solves the system whose matrix is the Bethe Hessian,
+//
+//	H_ij = −c/(1 − c²),  H_ii = 1 + Σ c²/(1 − c²).
+//
+// Where the sweeps are unstable the messages stay bounded, and wrong.
+func Solve(ctx context.Context, m *model.Model, opts Options) (*State, error) {
+	opts.rule, opts.Spins = linear, nil
+	return Run(ctx, m, opts)
+}
+
+// rule says how messages combine and pass through an edge.
+type rule int
+
+const (
+	odds   rule = iota // as a product, and x ↦ (x + w)/(xw + 1) with w = e^−2J
+	linear             // as a sum, and x ↦ cx
+)
+
+func (r rule) join(x, y float64) float64 {
+	if r == linear {
+		return x + y
+	}
+	return x * y
+}
+
+// maxLinear bounds a linear message. The assembly has the same constant.
+const maxLinear = 1e6
+
+func linearMessage(x, c float64) float64 {
+	if x = float64(x * c); math.Abs(x) > maxLinear {
+		return math.Copysign(maxLinear, x)
+	}
+	return x
+}
 
 // firstMessage returns what a spin sends through an edge at the start.
 func firstMessage(spin int8, w float64) float64 {
@@ -103,7 +139,10 @@ type sweeper interface {
 // tolerance, and returns the number of sweeps.
 func iterate(ctx context.Context, s sweeper, opts Options) (int, error) {
 	limit := 1.98 * opts.Tolerance // a field is half the logarithm of its odds
-	threshold := limit / 4         // leaves room for changes that add up unseen
+	if opts.rule == linear {
+		limit /= 2
+	}
+	threshold := limit / 4 // leaves room for changes that add up unseen
 	sweeps, work, reported := 0, 0.0, 0.0
 	s.wakeAll()
 	for sweeps < opts.MaxSweeps && work < opts.MaxWork {

@@ -73,12 +73,38 @@ func TestSameBitsEverywhere(t *testing.T) {
 	unlabelled.Lattice = nil
 	for _, m := range []*model.Model{m, &unlabelled} {
 		opts := plain
-		opts.Damping, opts.Kernel = 0.1, kernel.Go
-		want := mustRun(t, m, opts)
-		for i, kind := range kernel.Available() {
-			opts.Kernel, opts.Threads = kind, 2+i
-			if got := mustRun(t, m, opts); got.Sweeps != want.Sweeps || !slices.Equal(got.Cavity, want.Cavity) {
-				t.Errorf("kernel %s on %d threads differs from plain Go on one", kind, opts.Threads)
+		opts.Damping = 0.1
+		opts.MaxSweeps = 100 // enough for the linear messages to reach their bound
+		for _, opts.rule = range []rule{odds, linear} {
+			opts.Kernel, opts.Threads = kernel.Go, 1
+			want := mustRun(t, m, opts)
+			for i, kind := range kernel.Available() {
+				opts.Kernel, opts.Threads = kind, 2+i
+				if got := mustRun(t, m, opts); got.Sweeps != want.Sweeps || !slices.Equal(got.Cavity, want.Cavity) {
+					t.Errorf("rule %d: kernel %s on %d threads differs from plain Go on one", opts.rule, kind, opts.Threads)
+				}
+			}
+		}
+	}
+}
+
+func TestSolve(t *testing.T) {
+	m := grid(70, 140, 0.15, 1)
+	for _, m.Lattice = range []*model.Lattice{m.Lattice, nil} {
+		s, err := Solve(context.Background(), m, plain)
+		if err != nil {
+			t.Fatal(err)
+		}
+		product := slices.Clone(s.Total)
+		for e, ends := range m.Edges {
+			c := m.Couplings[e]
+			for k, v := range ends {
+				product[v] += c * (c*s.Total[v] - s.Total[ends[1-k]]) / (1 - c*c)
+			}
+		}
+		for v, b := range m.Fields {
+			if !(math.Abs(product[v]-b) < 1e-9) {
+				t.Fatalf("row %d of H·x is %g, want %g", v, product[v], b)
 			}
 		}
 	}
