@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/cmplx"
 	"strconv"
 	"time"
 
@@ -12,6 +11,7 @@ import (
 
 	"github.com/planarz/planarz/internal/matfile"
 	"github.com/planarz/planarz/kernel"
+	"github.com/planarz/planarz/pfaff"
 )
 
 // pfFlags hold the command line of pf.
@@ -26,14 +26,31 @@ type pfValue struct {
 	sign   int
 	phase  complex128
 	logAbs float64
+	pfaff.Report
 }
 
 // pfAnswer holds the Pfaffians of a file.
 type pfAnswer struct {
 	values      []pfValue
 	elimination string
-	bits        int
+	worst       pfaff.Report // the largest error and precision, and all the flops
 	warnings    []string
+}
+
+func summarize(values []pfValue, elimination string) pfAnswer {
+	r := pfAnswer{values: values, elimination: elimination, warnings: []string{}}
+	for _, v := range values {
+		r.worst.RoundingError = max(r.worst.RoundingError, v.RoundingError)
+		r.worst.PrecisionBits = max(r.worst.PrecisionBits, v.PrecisionBits)
+		r.worst.Flops += v.Flops
+	}
+	const noticeable = 1e-3
+	if e := r.worst.RoundingError; math.IsInf(e, 0) {
+		r.warnings = append(r.warnings, fmt.Sprintf("in %d bits not even the sign is certain: raise --precision", r.worst.PrecisionBits))
+	} else if e > noticeable {
+		r.warnings = append(r.warnings, fmt.Sprintf("in %d bits ln |Pf| may be off by %.1g: raise --precision", r.worst.PrecisionBits, e))
+	}
+	return r
 }
 
 // pfJSON has a list in Sign, LogAbs and Phase for a batch, and one value otherwise.
@@ -44,6 +61,8 @@ type pfJSON struct {
 	Order         int         `json:"order"`
 	Pfaffian      string      `json:"pfaffian"`
 	PrecisionBits int         `json:"precision_bits"`
+	RoundingError *float64    `json:"rounding_error"`
+	Flops         float64     `json:"flops"`
 	Warnings      []string    `json:"warnings"`
 	Kernel        kernel.Kind `json:"kernel"`
 	Seconds       struct {
@@ -61,8 +80,9 @@ func (a *app) pfCommand() *cobra.Command {
 and the logarithm of its size.
 
 MATRIX is a NumPy .npy file (three axes make a batch), a Matrix Market file, or text
-with one row a line, gzipped or not; "-" is standard input. A real Matrix Market file
-of coordinates is eliminated as a sparse matrix.`,
+with one row a line, gzipped or not; "-" is standard input. A Matrix Market file of
+coordinates is eliminated as a sparse matrix. Where float64 would lose the answer,
+the work is redone in more bits.`,
 		Example: `  planarz pf matrix.npy
   planarz pf dimers.mtx.gz --json
   printf '0 3\n-3 0\n' | planarz pf -`,
@@ -73,10 +93,17 @@ of coordinates is eliminated as a sparse matrix.`,
 				return err
 			}
 			read := time.Since(a.start)
-			r, err := a.pfaffians(cmd.Context(), m, f)
+			if f.pfaffian == "" {
+				f.pfaffian = "dense"
+				if m.Sparse {
+					f.pfaffian = "sparse"
+				}
+			}
+			values, err := a.pfaffians(cmd.Context(), m, f)
 			if err != nil {
 				return err
 			}
+			r := summarize(values, f.pfaffian)
 			a.warn(r.warnings...)
 			if a.json {
 				return a.printJSON(a.pfJSON(m, r, read))
@@ -104,7 +131,8 @@ func (a *app) pfJSON(m *matfile.Matrix, r pfAnswer, read time.Duration) pfJSON {
 	out := pfJSON{
 		Sign:   column(m, r, func(v pfValue) int { return v.sign }),
 		LogAbs: column(m, r, func(v pfValue) *float64 { return finite(v.logAbs) }),
-		Order:  m.N, Pfaffian: r.elimination, PrecisionBits: r.bits, Warnings: append([]string{}, r.warnings...), Kernel: a.kernel,
+		Order:  m.N, Pfaffian: r.elimination, Warnings: r.warnings, Kernel: a.kernel,
+		PrecisionBits: r.worst.PrecisionBits, RoundingError: finite(r.worst.RoundingError), Flops: r.worst.Flops,
 	}
 	if m.Complex != nil {
 		out.Phase = column(m, r, func(v pfValue) [2]float64 { return [2]float64{real(v.phase), imag(v.phase)} })
@@ -139,8 +167,8 @@ func (a *app) printPfaffians(m *matfile.Matrix, r pfAnswer) {
 	}
 	v := r.values[0]
 	t := table{{"Pf", v.String()}, {name, direction(v)}, {"ln |Pf|", digits(v.logAbs, 15)}}
-	if r.bits > 53 {
-		t.add("precision", fmt.Sprintf("%d bits", r.bits))
+	if v.PrecisionBits > 53 {
+		t.add("precision", fmt.Sprintf("%d bits", v.PrecisionBits))
 	}
 	t.add("time", fmt.Sprintf("%s (order %d, %s, kernel %s)", seconds(time.Since(a.start)), m.N, r.elimination, a.kernel))
 	a.printTable(t)
@@ -163,8 +191,4 @@ func (v pfValue) String() string {
 		return digits(real(z), n) + suffix
 	}
 	return strconv.FormatComplex(z, 'g', n, 128) + suffix
-}
-
-func complexValue(phase complex128, logAbs float64) pfValue {
-	return pfValue{int(math.Round(cmplx.Abs(phase))), phase, logAbs}
 }

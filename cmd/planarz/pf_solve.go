@@ -1,57 +1,124 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"unsafe"
 
 	"github.com/planarz/planarz/internal/matfile"
 	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/par"
 	"github.com/planarz/planarz/pfaff"
 )
 
-// pfaffians sends a file's matrices to the elimination that suits them.
-func (a *app) pfaffians(ctx context.Context, m *matfile.Matrix, f pfFlags) (r pfAnswer, err error) {
-	r.elimination, r.bits = "dense", 53
-	if m.Complex != nil {
-		r.values, err = densePfaffians(ctx, a, m, m.Complex, pfaff.DenseComplex, pfaff.BatchComplex,
-			func(v pfaff.ComplexValue) pfValue { return complexValue(v.Phase, v.LogAbs) })
-	} else {
-		r.values, err = densePfaffians(ctx, a, m, m.Real, pfaff.Dense, pfaff.Batch, realValue)
-	}
-	return r, err
+type scalar interface{ float64 | complex128 }
+
+// field is the library's guarded Pfaffians for one kind of number.
+type field[T scalar] struct {
+	dense  func(ctx context.Context, n int, a []T, opts pfaff.Options) (pfValue, error)
+	sparse func(ctx context.Context, plan *pfaff.SparsePlan, values []T) (pfValue, error)
 }
 
-func realValue(v pfaff.Value) pfValue { return pfValue{v.Sign, 1, v.LogAbs} }
+var reals = field[float64]{
+	func(ctx context.Context, n int, a []float64, opts pfaff.Options) (pfValue, error) {
+		return realValue(pfaff.Guarded(ctx, n, a, n, opts))
+	},
+	func(ctx context.Context, plan *pfaff.SparsePlan, values []float64) (pfValue, error) {
+		return realValue(plan.Pfaffian(ctx, values))
+	},
+}
 
-func densePfaffians[T float64 | complex128, V any](
-	ctx context.Context, a *app, m *matfile.Matrix, entries []T,
-	one func(context.Context, int, []T, int, pfaff.Options) (V, error),
-	batch func(context.Context, int, int, []T, pfaff.Options) ([]V, error),
-	convert func(V) pfValue,
-) ([]pfValue, error) {
-	// The elimination works on a copy, so there is one matrix more than the file has.
-	need := float64(m.Count+1) * float64(m.N) * float64(m.N) * float64(unsafe.Sizeof(entries[0]))
-	if err := a.checkMemory(fmt.Sprintf("a dense matrix of order %d", m.N), int64(min(need, math.MaxInt64/2))); err != nil {
-		return nil, err
+var complexes = field[complex128]{
+	func(ctx context.Context, n int, a []complex128, opts pfaff.Options) (pfValue, error) {
+		return complexValue(pfaff.GuardedComplex(ctx, n, a, n, opts))
+	},
+	func(ctx context.Context, plan *pfaff.SparsePlan, values []complex128) (pfValue, error) {
+		return complexValue(plan.ComplexPfaffian(ctx, values))
+	},
+}
+
+func realValue(r pfaff.Result, err error) (pfValue, error) {
+	return pfValue{r.Sign, 1, r.LogAbs, r.Report}, err
+}
+
+func complexValue(r pfaff.ComplexResult, err error) (pfValue, error) {
+	v := pfValue{0, r.Phase, r.LogAbs, r.Report}
+	if r.Phase != 0 {
+		v.sign = 1
 	}
-	if m.Sparse {
-		dense := mem.Make[T](m.N * m.N)
-		for k, x := range entries {
-			dense[int(m.Row[k])*m.N+int(m.Col[k])] += x
+	return v, err
+}
+
+// pfaffians returns the Pfaffian of each matrix of a file.
+func (a *app) pfaffians(ctx context.Context, m *matfile.Matrix, f pfFlags) ([]pfValue, error) {
+	opts := pfaff.Options{Threads: a.threads, Kernel: a.kernel, Precision: f.precision, MaxMemory: int64(a.maxMemory)}
+	if m.Complex != nil {
+		return complexes.all(ctx, a, m, m.Complex, f.pfaffian == "sparse", opts)
+	}
+	return reals.all(ctx, a, m, m.Real, f.pfaffian == "sparse", opts)
+}
+
+func (f field[T]) all(ctx context.Context, a *app, m *matfile.Matrix, values []T, sparse bool, opts pfaff.Options) ([]pfValue, error) {
+	switch {
+	case sparse && m.Sparse:
+		v, err := f.fromCoordinates(ctx, m.N, m.Row, m.Col, values, opts)
+		return []pfValue{v}, err
+	case m.Sparse:
+		need := float64(m.N) * float64(m.N) * float64(2*unsafe.Sizeof(values[0])) // the matrix and a working copy
+		if err := a.checkMemory(fmt.Sprintf("a dense matrix of order %d", m.N), int64(min(need, 1<<62))); err != nil {
+			return nil, err
 		}
-		entries = dense
+		full := mem.Make[T](m.N * m.N)
+		for k, x := range values {
+			full[int(m.Row[k])*m.N+int(m.Col[k])] += x
+		}
+		values = full
 	}
-	opts := pfaff.Options{Threads: a.threads, Kernel: a.kernel}
+	one := f.dense
+	if sparse {
+		one = f.fromNonzeros
+	}
 	if !m.Batch {
-		v, err := one(ctx, m.N, entries, m.N, opts)
-		return []pfValue{convert(v)}, err
+		v, err := one(ctx, m.N, values, opts)
+		return []pfValue{v}, err
 	}
-	vs, err := batch(ctx, m.Count, m.N, entries, opts)
-	values := make([]pfValue, len(vs))
-	for i, v := range vs {
-		values[i] = convert(v)
+
+	size, threads := m.N*m.N, opts.Threads
+	opts.Threads = max(1, par.Threads(threads)/max(1, m.Count))
+	results, errs := make([]pfValue, m.Count), make([]error, m.Count)
+	const chunkEntries = 1 << 14
+	err := par.For(ctx, threads, m.Count, max(1, chunkEntries/max(1, size)), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			var err error
+			if results[i], err = one(ctx, m.N, values[i*size:][:size], opts); err != nil {
+				errs[i] = fmt.Errorf("matrix %d: %w", i, err)
+				return
+			}
+		}
+	})
+	return results, cmp.Or(err, cmp.Or(errs...))
+}
+
+func (f field[T]) fromNonzeros(ctx context.Context, n int, a []T, opts pfaff.Options) (pfValue, error) {
+	var rows, cols []int32
+	var values []T
+	for k, x := range a {
+		if x != 0 {
+			rows, cols, values = append(rows, int32(k/n)), append(cols, int32(k%n)), append(values, x)
+		}
 	}
-	return values, err
+	return f.fromCoordinates(ctx, n, rows, cols, values, opts)
+}
+
+func (f field[T]) fromCoordinates(ctx context.Context, n int, rows, cols []int32, values []T, opts pfaff.Options) (pfValue, error) {
+	entries, upper, err := upperTriangle(rows, cols, values)
+	if err != nil {
+		return pfValue{}, err
+	}
+	plan, err := pfaff.NewSparsePlan(ctx, n, entries, opts)
+	if err != nil {
+		return pfValue{}, err
+	}
+	return f.sparse(ctx, plan, upper)
 }

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/pfaff"
+)
+
+// skewTolerance is that of pfaff.Dense: a share of the largest entry.
+const skewTolerance = 1e-10
+
+// upperTriangle adds up the coordinates at each place, checks that the matrix is
+// skew, and returns its nonzeros above the diagonal.
+func upperTriangle[T scalar](rows, cols []int32, values []T) (entries [][2]int32, upper []T, err error) {
+	type place struct {
+		pair  uint64 // the lower index, then the higher
+		index int
+	}
+	places := mem.Make[place](len(values))
+	for k, i := range rows {
+		places[k] = place{uint64(min(i, cols[k]))<<32 | uint64(max(i, cols[k])), k}
+	}
+	slices.SortFunc(places, func(a, b place) int { return cmp.Compare(a.pair, b.pair) })
+
+	entries, upper = mem.Make[[2]int32](len(values) / 2)[:0], mem.Make[T](len(values) / 2)[:0]
+	var largest, worst float64
+	var fault struct {
+		i, j         int32
+		above, below T
+	}
+	for len(places) > 0 {
+		pair := places[0].pair
+		i, j := int32(pair>>32), int32(pair)
+		var above, below T
+		for ; len(places) > 0 && places[0].pair == pair; places = places[1:] {
+			k := places[0].index
+			if rows[k] == i {
+				above += values[k]
+			}
+			if cols[k] == i {
+				below += values[k]
+			}
+		}
+		if largest = max(largest, magnitude(above), magnitude(below)); !(largest <= math.MaxFloat64) {
+			return nil, nil, fmt.Errorf("%w: the values for entry [%d,%d] overflow when added", pfaff.ErrNotFinite, i, j)
+		}
+		if off := magnitude(above + below); off > worst {
+			worst, fault.i, fault.j, fault.above, fault.below = off, i, j, above, below
+		}
+		if i != j && above != 0 {
+			entries, upper = append(entries, [2]int32{i, j}), append(upper, above)
+		}
+	}
+	switch f := fault; {
+	case worst <= skewTolerance*largest:
+		return entries, upper, nil
+	case f.i == f.j:
+		return nil, nil, fmt.Errorf("%w: entry [%d,%d] on the diagonal is %v (counting from 0)", pfaff.ErrNotSkew, f.i, f.j, f.above)
+	default:
+		return nil, nil, fmt.Errorf("%w: entry [%d,%d] is %v but entry [%d,%d] is %v (counting from 0)",
+			pfaff.ErrNotSkew, f.i, f.j, f.above, f.j, f.i, f.below)
+	}
+}
+
+func magnitude[T scalar](x T) float64 {
+	if z, ok := any(x).(complex128); ok {
+		return max(math.Abs(real(z)), math.Abs(imag(z)))
+	}
+	return math.Abs(any(x).(float64))
+}
