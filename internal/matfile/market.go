@@ -32,8 +32,8 @@ func findBanner(head []byte) []string {
 type market struct {
 	*scan.Scanner
 	m      *Matrix
-	value  []float64 // the parts of the entry just read
-	skew   bool
+	value  []float64                   // the parts of the entry just read
+	skew   bool                        // whether the file leaves out a diagonal of zeros
 	mirror func(complex128) complex128 // gives a(j, i) from a(i, j); nil if the file has both
 }
 
@@ -154,6 +154,29 @@ func (r *market) readArray() {
 		room = n * n
 	}
 	r.m.reserve(room, len(r.value) == 2)
+	r.readValues(count)
+	if r.skew && r.More() {
+		r.acceptDiagonal()
+	}
+}
+
+// acceptDiagonal reads on through a skew-symmetric array that has its diagonal
+// too, as SciPy writes complex ones.
+func (r *market) acceptDiagonal() {
+	m := r.m
+	for k := 0; k < m.N && r.More(); k++ {
+		r.readValues(1)
+	}
+	sound := len(m.Real)+len(m.Complex) == (m.N*m.N-m.N)/2+m.N
+	for j, at := 0, 0; j < m.N && sound; j, at = j+1, at+m.N-j {
+		sound = m.Complex != nil && m.Complex[at] == 0 || m.Complex == nil && m.Real[at] == 0
+	}
+	if r.skew = false; !sound {
+		r.Failf("there are more entries than the strict lower triangle has")
+	}
+}
+
+func (r *market) readValues(count int) {
 	for k := 0; k < count && r.Err() == nil; k++ {
 		for i := range r.value {
 			r.value[i] = r.Float("an entry")
