@@ -118,6 +118,7 @@ status is 0 for an answer, 1 for bad input or no answer, and 2 for bad usage.`,
 		a.pfCommand(),
 		a.convertCommand(),
 		a.sweepCommand(),
+		a.benchCommand(),
 		a.infoCommand(),
 	)
 	return root
