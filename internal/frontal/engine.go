@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/par"
 	"github.com/planarz/planarz/internal/progress"
 )
 
@@ -115,7 +115,7 @@ func (e *engine[T]) runTasks(parent context.Context) error {
 	ctx, stop := context.WithCancelCause(parent)
 	defer stop(nil)
 	var next atomic.Int64
-	var wg sync.WaitGroup
+	var wg par.Group
 	for _, w := range e.workers {
 		wg.Go(func() {
 			for t := int(next.Add(1)) - 1; t < len(e.tasks); t = int(next.Add(1)) - 1 {

@@ -5,7 +5,6 @@ package par
 import (
 	"context"
 	"runtime"
-	"sync"
 	"sync/atomic"
 )
 
@@ -29,7 +28,7 @@ func For(ctx context.Context, threads, n, chunk int, body func(lo, hi int)) erro
 		return ctx.Err()
 	}
 	var next atomic.Int64
-	var wg sync.WaitGroup
+	var wg Group
 	for range threads {
 		wg.Go(func() {
 			for ctx.Err() == nil {
