@@ -115,9 +115,13 @@ func (t *tree) searchBudget(lim Limits) float64 {
 		return float64(len(t.order)) * secondsPerVertex // one attempt of each kind
 	}
 	budget := searchShare * t.seconds
+	if lim.Marginals {
+		budget *= marginalsFactor
+	}
 	if lim.Seconds > 0 {
 		budget = min(budget, searchShare*lim.Seconds/4)
 	}
+	budget *= float64(max(lim.Runs, 1))
 	// A huge graph still gets one attempt of each kind, if that is cheap in proportion.
 	return min(budget, max(maxSearch, 2.5*float64(len(t.order))*secondsPerVertex))
 }

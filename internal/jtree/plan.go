@@ -32,6 +32,7 @@ type Limits struct {
 	Bytes     int64   // memory for tables; 0 means half of the machine's
 	Seconds   float64 // estimated time on one core; 0 means any
 	Marginals bool    // plan for Marginals as well as LogZ
+	Runs      int     // how often the plan will be used, if more than once; it lengthens the search
 }
 
 // Cost is the price of an elimination order. It is counted, not measured.
@@ -92,8 +93,8 @@ type Plan struct {
 	arena     int
 }
 
-// Analyze plans the exact solution of m, which must be valid and must not
-// change while the plan is in use. If every order that it finds exceeds the
+// Analyze plans the exact solution of m, which must be valid. Only its couplings
+// may change while the plan is in use, and only in a plan for marginals. If every order that it finds exceeds the
 // limits, the error is a *TooWideError. Run reduce.Simplify first where tables
 // have zeros: forced values cut the width.
 func Analyze(ctx context.Context, m *model.Model, lim Limits) (*Plan, error) {

@@ -27,7 +27,7 @@ const (
 	// The search has converged when settle steps lower the bound by less than
 	// tolerance for each variable.
 	tolerance = 1e-5
-	settle    = 5
+	settle    = 12
 	// minWeight keeps each ρ from 0, where its piece's couplings would be infinite.
 	minWeight = 1e-3
 )

@@ -8,6 +8,7 @@ import (
 
 	"github.com/planarz/planarz/internal/brute"
 	"github.com/planarz/planarz/internal/graphs"
+	"github.com/planarz/planarz/internal/jtree"
 	"github.com/planarz/planarz/internal/trw"
 	"github.com/planarz/planarz/orient"
 )
@@ -41,6 +42,22 @@ func TestBoundHoldsConvergedOrNot(t *testing.T) {
 	}
 	if mixtures < 40 {
 		t.Errorf("only %d runs needed more than one piece", mixtures)
+	}
+}
+
+// A glass with fields on its rim is one piece, too cold for float64 and too wide
+// for a cheap junction tree.
+func TestColdWidePiece(t *testing.T) {
+	n, edges := graphs.Grid(18, 18)
+	m := brute.Ising(rand.New(rand.NewPCG(11, 12)), n, edges, 8, 1)
+	clear(m.Fields[18:])
+	tree, err := jtree.Analyze(t.Context(), m, jtree.Limits{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, _ := tree.LogZ(t.Context(), 0)
+	if r, err := LogZ(t.Context(), m, Options{MaxBytes: plenty}); err != nil || !r.Exact || math.Abs(r.LogZ-want) > 1e-7 {
+		t.Errorf("got %+v and %v, want %v", r, err, want)
 	}
 }
 
