@@ -105,7 +105,7 @@ func Read(ctx context.Context, r io.Reader, format string) (*Matrix, error) {
 func checkMemory(values, bytesEach int) error {
 	const small = 64 << 20
 	if need := int64(values) * int64(bytesEach); need > small && need > mem.Limit() {
-		return fmt.Errorf("the matrix needs %s, over the memory limit of %s", mem.Format(need), mem.Format(mem.Limit()))
+		return mem.Errorf("the matrix needs %s, over the memory limit of %s", mem.Format(need), mem.Format(mem.Limit()))
 	}
 	return nil
 }
