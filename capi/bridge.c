@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 
 static _Thread_local char message[1024];
@@ -24,6 +25,13 @@ void pz_set_error(const char *text, size_t length) {
   pz_fail(0, "%.*s", (int)(length < sizeof message ? length : sizeof message), text);
 }
 
+static pthread_key_t kept;
+
+void pz_keep(char *text) {
+  free(pthread_getspecific(kept));
+  pthread_setspecific(kept, text);
+}
+
 int pz_can_map(size_t bytes) {
   void *p = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
   return p != MAP_FAILED && munmap(p, bytes) == 0;
@@ -33,7 +41,10 @@ static int forked;
 
 static void note_fork(void) { forked = 1; }
 
-__attribute__((constructor)) static void watch_forks(void) { pthread_atfork(NULL, NULL, note_fork); }
+__attribute__((constructor)) static void start(void) {
+  pthread_key_create(&kept, free);
+  pthread_atfork(NULL, NULL, note_fork);
+}
 
 /* The floating-point control word, and the value of it that Go expects. */
 #if defined(__x86_64__)

@@ -21,6 +21,10 @@ int pz_fail(int status, const char *format, ...) __attribute__((format(printf, 2
 /* pz_set_error is pz_fail for Go, which cannot call a variadic function. */
 void pz_set_error(const char *message, size_t length);
 
+/* pz_keep takes over a string from malloc, and frees it at this thread's next
+ * pz_keep or at the thread's end. */
+void pz_keep(char *text);
+
 /* pz_can_map tells whether the system would map that many bytes now. */
 int pz_can_map(size_t bytes);
 

@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/cmplx"
 	"unsafe"
 
 	"github.com/planarz/planarz/internal/batch"
@@ -117,11 +116,11 @@ func (w *worker) checked(m *matrix, threads int) (dense.Complex, error) {
 	if m.layout&triangles == 0 {
 		var largest, defect float64
 		if m.isComplex() {
-			largest, defect, _ = dense.ComplexAsymmetry(context.Background(), m.n, entries[complex128](m), m.stride)
+			largest, defect, _ = w.ComplexAsymmetry(context.Background(), m.n, entries[complex128](m), m.stride)
 		} else {
 			largest, defect, _ = w.Asymmetry(context.Background(), m.n, entries[float64](m), m.stride)
 		}
-		if !(largest <= math.MaxFloat64 && defect <= skewTolerance*largest) {
+		if !dense.IsSkew(largest, defect) {
 			if err := m.fault(); err != nil {
 				return dense.Complex{}, err
 			}
@@ -136,9 +135,6 @@ func (w *worker) checked(m *matrix, threads int) (dense.Complex, error) {
 	return pf, err
 }
 
-// skewTolerance is the defect up to which a matrix is not shown to package pfaff.
-const skewTolerance = 1e-10
-
 // fault returns what package pfaff finds wrong with the entries that are read.
 func (m *matrix) fault() (err error) {
 	if m.isComplex() {
@@ -149,8 +145,8 @@ func (m *matrix) fault() (err error) {
 	return err
 }
 
-// rows returns a row-major copy of m with zeros for the entries that are not read.
-func rows[T any](m *matrix) []T {
+// rows returns a row-major copy of m, with a triangle completed by its mirror image.
+func rows[T float64 | complex128](m *matrix) []T {
 	src, dst := entries[T](m), mem.Make[T](m.n*m.n)
 	down, across := 1, m.stride
 	if m.rowMajor() {
@@ -159,8 +155,13 @@ func rows[T any](m *matrix) []T {
 	half := m.layout & triangles
 	for i := range m.n {
 		for j := range m.n {
-			if half == 0 || half == C.PLANARZ_UPPER && i < j || half == C.PLANARZ_LOWER && i > j {
+			switch {
+			case half == 0 || i != j && i < j == (half == C.PLANARZ_UPPER):
 				dst[i*m.n+j] = src[i*down+j*across]
+			case i != j:
+				if x := src[j*down+i*across]; x*0 == 0 { // any other is named where it stands
+					dst[i*m.n+j] = -x
+				}
 			}
 		}
 	}
@@ -199,7 +200,7 @@ func (m *matrix) validate(count int) error {
 		return fmt.Errorf("matrix order %d is negative", m.n)
 	case m.stride < m.n:
 		return fmt.Errorf("stride %d is less than the matrix order %d", m.stride, m.n)
-	case m.layout&^(triangles|C.PLANARZ_COL_MAJOR) != 0 || m.layout&triangles == triangles:
+	case m.layout&^(triangles|C.PLANARZ_COL_MAJOR|C.PLANARZ_GUARDED) != 0 || m.layout&triangles == triangles:
 		return fmt.Errorf("layout %d is not one order with at most one triangle", m.layout)
 	case m.a == nil && m.n > 0 && count > 0:
 		return errors.New("the matrix is NULL")
@@ -207,6 +208,20 @@ func (m *matrix) validate(count int) error {
 		return fmt.Errorf("%d matrices of order %d and stride %d exceed the address space", count, m.n, m.stride)
 	}
 	return m.room()
+}
+
+// solve returns the Pfaffian of m in the way that its layout asks for.
+func (w *worker) solve(m *matrix, opts pfaff.Options) (C.planarz_complex, error) {
+	switch {
+	case m.layout&C.PLANARZ_GUARDED == 0:
+		pf, err := w.checked(m, opts.Threads)
+		return fromScaled(pf), err
+	case m.isComplex():
+		r, err := pfaff.GuardedComplex(context.Background(), m.n, rows[complex128](m), m.n, opts)
+		return fromValue(r.ComplexValue), err
+	}
+	r, err := pfaff.Guarded(context.Background(), m.n, rows[float64](m), m.n, opts)
+	return fromValue(asComplex(r.Value)), err
 }
 
 // solveRange stores the Pfaffians of the matrices [lo, hi) of a batch whose
@@ -219,12 +234,12 @@ func (m matrix) solveRange(lo, hi int, out unsafe.Pointer, opts pfaff.Options) (
 	first := m.a
 	for i := lo; i < hi && err == nil; i++ {
 		m.a = unsafe.Add(first, i*m.n*m.stride*m.entrySize())
-		var pf dense.Complex
-		pf, err = w.checked(&m, opts.Threads)
+		var pf C.planarz_complex
+		pf, err = w.solve(&m, opts)
 		if m.isComplex() {
-			unsafe.Slice((*C.planarz_complex)(out), hi)[i] = complexResult(pf)
+			unsafe.Slice((*C.planarz_complex)(out), hi)[i] = pf
 		} else {
-			unsafe.Slice((*C.planarz_real)(out), hi)[i] = realResult(scaled.Real{Frac: real(pf.Frac), Exp: pf.Exp})
+			unsafe.Slice((*C.planarz_real)(out), hi)[i] = realPart(pf)
 		}
 		lo = i
 	}
@@ -249,31 +264,7 @@ func pzDense(typ C.int, count, n C.int64_t, a unsafe.Pointer, stride C.int64_t, 
 
 func (m matrix) solveBatch(count int, out unsafe.Pointer) error {
 	opts := settings()
-	return batch.Run(context.Background(), count, m.n, opts.Threads, func(lo, hi, threads int) (at int, err error) {
-		at = lo
-		err = attempt(func() (err error) {
-			at, err = m.solveRange(lo, hi, out, pfaff.Options{Threads: threads, Kernel: opts.Kernel})
-			return err
-		})
-		return at, err
+	return batch.Run(context.Background(), count, m.n, opts.Threads, func(lo, hi, threads int) (int, error) {
+		return m.solveRange(lo, hi, out, pfaff.Options{Threads: threads, Kernel: opts.Kernel})
 	})
 }
-
-func realResult(x scaled.Real) C.planarz_real {
-	return C.planarz_real{sign: C.double(x.Sign()), log_abs: C.double(x.LogAbs()), value: ldexp(x.Frac, x.Exp)}
-}
-
-func complexResult(z dense.Complex) C.planarz_complex {
-	re, im, r := real(z.Frac), imag(z.Frac), cmplx.Abs(z.Frac)
-	out := C.planarz_complex{
-		log_abs: C.double(scaled.Real{Frac: r, Exp: z.Exp}.LogAbs()),
-		value:   [2]C.double{ldexp(re, z.Exp), ldexp(im, z.Exp)},
-	}
-	if r > 0 {
-		out.phase = [2]C.double{C.double(re / r), C.double(im / r)}
-	}
-	return out
-}
-
-// ldexp adds zero, which clears the sign of a zero.
-func ldexp(frac float64, exp int) C.double { return C.double(math.Ldexp(frac, exp) + 0) }

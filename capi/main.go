@@ -13,16 +13,19 @@ package main
 import "C"
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"unsafe"
 
+	"github.com/planarz/planarz"
 	"github.com/planarz/planarz/internal/mem"
 )
 
 func main() {}
 
-// statusError is an error with a status other than PLANARZ_INVALID.
+// statusError is an error that names its own status.
 type statusError struct {
 	error
 	status C.int
@@ -38,6 +41,16 @@ func report(err error) C.int {
 	C.pz_set_error((*C.char)(unsafe.Pointer(unsafe.StringData(text))), C.size_t(len(text)))
 	if s, ok := errors.AsType[statusError](err); ok {
 		return s.status
+	}
+	switch {
+	case errors.Is(err, mem.ErrLimit):
+		return C.PLANARZ_NO_MEMORY
+	case errors.As(err, new(*fs.PathError)):
+		return C.PLANARZ_IO
+	case errors.Is(err, planarz.ErrEstimate):
+		return C.PLANARZ_NO_ANSWER
+	case errors.Is(err, context.Canceled):
+		return C.PLANARZ_CANCELLED
 	}
 	return C.PLANARZ_INVALID
 }
@@ -62,5 +75,5 @@ func room(bytes float64) error {
 	if bytes < small || bytes <= float64(mem.Limit()) && C.pz_can_map(C.size_t(bytes)) != 0 {
 		return nil
 	}
-	return statusError{fmt.Errorf("cannot allocate a workspace of %.3g GB", bytes/1e9), C.PLANARZ_NO_MEMORY}
+	return mem.Errorf("cannot allocate %.3g GB of memory", bytes/1e9)
 }

@@ -1,6 +1,9 @@
 //go:build unix
 
 /* The public entry points: each checks its pointers and calls its Go half. */
+#include <math.h>
+#include <string.h>
+
 #include "_cgo_export.h"
 
 const char *planarz_version(void) {
@@ -46,4 +49,90 @@ int planarz_pfaffian_batch(int64_t count, int64_t n, const double *a, int layout
 int planarz_pfaffian_batch_complex(int64_t count, int64_t n, const void *a, int layout, planarz_complex *pf) {
   if (count > 0) PZ_NEED(pf);
   return PZ_GO(pzDense(PZ_DOUBLE_COMPLEX, count, n, (void *)a, n, layout, pf));
+}
+
+/* A plan or a model is a Go handle, dressed as a pointer. */
+
+int planarz_sparse_new(int64_t n, int64_t count, const int32_t *rows, const int32_t *cols, planarz_sparse **plan) {
+  PZ_NEED(plan);
+  uintptr_t handle = 0;
+  int status = PZ_GO(pzSparseNew(n, count, (void *)rows, (void *)cols, &handle));
+  *plan = (planarz_sparse *)handle;
+  return status;
+}
+
+int planarz_sparse_pfaffian(planarz_sparse *plan, const double *values, planarz_real *pf) {
+  PZ_NEED(pf);
+  return PZ_GO(pzSparsePfaffian((uintptr_t)plan, (void *)values, pf, NULL));
+}
+
+int planarz_sparse_pfaffian_complex(planarz_sparse *plan, const void *values, planarz_complex *pf) {
+  PZ_NEED(pf);
+  return PZ_GO(pzSparsePfaffian((uintptr_t)plan, (void *)values, NULL, pf));
+}
+
+void planarz_sparse_free(planarz_sparse *plan) {
+  if (plan) PZ_GO(pzFree((uintptr_t)plan));
+}
+
+int planarz_model_new(int64_t num_vars, int64_t num_edges, const int32_t *edges, const double *couplings,
+                      const double *fields, planarz_model **model) {
+  PZ_NEED(model);
+  uintptr_t handle = 0;
+  int status = PZ_GO(pzModelNew(num_vars, num_edges, (void *)edges, (void *)couplings, (void *)fields, &handle));
+  *model = (planarz_model *)handle;
+  return status;
+}
+
+int planarz_model_read(const char *source, const char *format, double beta, planarz_model **model) {
+  PZ_NEED(model);
+  *model = NULL;
+  PZ_NEED(source);
+  uintptr_t handle = 0;
+  int status = PZ_GO(pzModelRead((char *)source, (char *)format, beta, &handle));
+  *model = (planarz_model *)handle;
+  return status;
+}
+
+int64_t planarz_model_num_vars(const planarz_model *model) {
+  int64_t count = -1;
+  PZ_GO(pzModelNumVars((uintptr_t)model, &count));
+  return count;
+}
+
+int planarz_model_labels(const planarz_model *model, int64_t *labels) {
+  return PZ_GO(pzModelLabels((uintptr_t)model, labels));
+}
+
+void planarz_model_free(planarz_model *model) {
+  if (model) PZ_GO(pzFree((uintptr_t)model));
+}
+
+/* The ends of the structs in the first release: no caller's is shorter. */
+#define END_OF(type, field) (offsetof(type, field) + sizeof((type *)0)->field)
+enum { LEAST_OPTIONS = END_OF(planarz_options, cancel), LEAST_RESULT = END_OF(planarz_result, precision_bits) };
+
+/* solve lets Go see this version's structs, whichever version the caller has. */
+static int solve(int marginals, const planarz_model *model, const planarz_options *options, double *p1,
+                 planarz_result *result) {
+  planarz_options known = {0};
+  if (options) {
+    if (options->size < LEAST_OPTIONS) return pz_fail(PLANARZ_INVALID, "options.size must be sizeof(planarz_options)");
+    memcpy(&known, options, options->size < sizeof known ? options->size : sizeof known);
+    for (size_t i = sizeof known; i < options->size; i++)
+      if (((const char *)options)[i]) return pz_fail(PLANARZ_INVALID, "an option is set that this version lacks");
+  }
+  if (result && result->size < LEAST_RESULT) return pz_fail(PLANARZ_INVALID, "result.size must be sizeof(planarz_result)");
+  planarz_result answer = {.log_z = NAN, .log_z_bp = NAN, .rounding_error = NAN, .method = "", .warnings = ""};
+  int status = PZ_GO(pzSolve(marginals, (uintptr_t)model, &known, p1, &answer));
+  if (result) {
+    answer.size = result->size;
+    memcpy(result, &answer, answer.size < sizeof answer ? answer.size : sizeof answer);
+  }
+  return status;
+}
+
+int planarz_log_z(const planarz_model *model, const planarz_options *options, planarz_result *result) {
+  PZ_NEED(result);
+  return solve(0, model, options, NULL, result);
 }

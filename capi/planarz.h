@@ -20,9 +20,12 @@ extern "C" {
 enum planarz_status {
   PLANARZ_OK = 0,
   PLANARZ_INVALID = 1,   /* a bad argument, matrix, model or file */
-  PLANARZ_NO_MEMORY = 2, /* the system refused the memory that the job needs */
+  PLANARZ_NO_MEMORY = 2, /* the job needs more memory than there is or is allowed */
   PLANARZ_FORKED = 3,    /* called in a child that was forked after the library was loaded */
-  PLANARZ_INTERNAL = 4   /* a fault in the library */
+  PLANARZ_INTERNAL = 4,  /* a fault in the library */
+  PLANARZ_IO = 5,        /* a file could not be opened or read */
+  PLANARZ_NO_ANSWER = 6, /* the method has no estimate for this model */
+  PLANARZ_CANCELLED = 7  /* see planarz_options.cancel */
 };
 
 /* The message of this thread's last failed call, or "". It stays valid until
@@ -62,12 +65,17 @@ typedef struct planarz_complex {
 
 /* A layout is one order, optionally or-ed with one triangle. With a triangle,
  * nothing else is read, not even the diagonal. Without one, the whole matrix is
- * read and must be skew-symmetric, relative to its largest entry. */
+ * read and must be skew-symmetric, relative to its largest entry.
+ *
+ * PLANARZ_GUARDED may be or-ed in too. The rounding error is then estimated, and
+ * the work repeated in more bits until it is small. That costs time, but a
+ * matrix that is exactly singular gives 0 and not a small number. */
 enum planarz_layout {
   PLANARZ_ROW_MAJOR = 0, /* entry (i, j) is a[i * stride + j] */
   PLANARZ_COL_MAJOR = 1, /* entry (i, j) is a[i + j * stride] */
   PLANARZ_UPPER = 2,
-  PLANARZ_LOWER = 4
+  PLANARZ_LOWER = 4,
+  PLANARZ_GUARDED = 8
 };
 
 /* The Pfaffian of the n by n matrix a, with stride >= n. It is 0 if n is odd
@@ -80,6 +88,83 @@ int planarz_pfaffian_complex(int64_t n, const void *a, int64_t stride, int layou
  * gaps, n * n entries each, shared among the threads. */
 int planarz_pfaffian_batch(int64_t count, int64_t n, const double *a, int layout, planarz_real *pf);
 int planarz_pfaffian_batch_complex(int64_t count, int64_t n, const void *a, int layout, planarz_complex *pf);
+
+/* ---- Sparse Pfaffians ---- */
+
+/* The ordering of one pattern, and the memory to eliminate it. Calls on one plan
+ * take turns. It keeps the threads and the kernel that were set when it was made. */
+typedef struct planarz_sparse planarz_sparse;
+
+/* Analyses an n by n pattern. Entry k stands for both (rows[k], cols[k]) and its
+ * mirror image, so give each pair once, from either triangle. Repeats add up. */
+int planarz_sparse_new(int64_t n, int64_t count, const int32_t *rows, const int32_t *cols, planarz_sparse **plan);
+
+/* The guarded Pfaffian with values[k] at entry k and -values[k] at its mirror image. */
+int planarz_sparse_pfaffian(planarz_sparse *plan, const double *values, planarz_real *pf);
+int planarz_sparse_pfaffian_complex(planarz_sparse *plan, const void *values, planarz_complex *pf);
+
+/* Does nothing for NULL. */
+void planarz_sparse_free(planarz_sparse *plan);
+
+/* ---- Models ---- */
+
+/* A distribution over binary variables, whose state 0 is the spin s = -1 and
+ * state 1 is s = +1. It never changes, so threads may share it. */
+typedef struct planarz_model planarz_model;
+
+/* The model with the weight exp(sum of couplings[e] s_u s_v + sum of fields[v] s_v),
+ * where u = edges[2 * e] and v = edges[2 * e + 1]. fields may be NULL. */
+int planarz_model_new(int64_t num_vars, int64_t num_edges, const int32_t *edges, const double *couplings,
+                      const double *fields, planarz_model **model);
+
+/* Reads the file at source, or builds a grid such as "grid:64,beta=2,seed=7".
+ * format is "uai", "fg", "coo", "rudy", or NULL to tell it from the file. beta is
+ * the inverse temperature for the last two, which hold energies, and otherwise 1. */
+int planarz_model_read(const char *source, const char *format, double beta, planarz_model **model);
+
+/* The number of variables, or -1 on failure. */
+int64_t planarz_model_num_vars(const planarz_model *model);
+
+/* Stores the label of each variable: its name in the file, or else its index. */
+int planarz_model_labels(const planarz_model *model, int64_t *labels);
+
+/* Does nothing for NULL. */
+void planarz_model_free(planarz_model *model);
+
+/* The next two structs may gain fields at their ends. The caller zeroes one and
+ * sets its size, and the library touches no more than that:
+ *
+ *   planarz_options options = {.size = sizeof options, .method = "bp"};
+ *   planarz_result result = {.size = sizeof result};
+ */
+
+/* Zero or NULL is the default of every field. */
+typedef struct planarz_options {
+  size_t size;
+  const char *method;        /* as for `planarz logz` or `planarz marginals`; default "auto" */
+  const char *evidence_file; /* UAI evidence to condition on */
+  const int64_t *observed;   /* more evidence: pairs of a label and a state */
+  int64_t num_observed;      /* the number of pairs */
+  int64_t max_memory;        /* in bytes; default: the limit of the machine or its cgroup */
+  const volatile int *cancel; /* the call stops soon after another thread or a signal handler sets this */
+} planarz_options;
+
+typedef struct planarz_result {
+  size_t size;
+  double log_z;          /* -INFINITY if Z = 0 */
+  double log_z_bp;       /* the Bethe estimate, or NAN if the method did not use BP */
+  double rounding_error; /* the error in log_z from the arithmetic, not from the method */
+  const char *method;    /* the one that answered; valid for good */
+  const char *warnings;  /* a line each, or ""; valid until this thread's next log Z or marginals */
+  int64_t dropped_edges; /* left out of the loop correction to make the graph planar */
+  int sign;              /* 1, or 0 if Z = 0 */
+  int exact;             /* nonzero if log_z is the true value, up to rounding_error */
+  int bp_converged;
+  int precision_bits; /* of the widest arithmetic used */
+} planarz_result;
+
+/* The logarithm of the partition function. options may be NULL. */
+int planarz_log_z(const planarz_model *model, const planarz_options *options, planarz_result *result);
 
 #ifdef __cplusplus
 }

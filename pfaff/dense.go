@@ -107,7 +107,7 @@ func (w *Workspace) DenseComplex(ctx context.Context, n int, a []complex128, str
 	if err := w.ready(); err != nil {
 		return ComplexValue{}, err
 	}
-	if err := checkComplex(ctx, n, a, stride); err != nil {
+	if err := checkComplex(ctx, w.worker, n, a, stride); err != nil {
 		return ComplexValue{}, err
 	}
 	pf, err := w.worker.ComplexPfaffian(ctx, n, a, stride, dense.Lower, w.threads)

@@ -20,10 +20,6 @@ var (
 	ErrNotSkew   = errors.New("matrix is not skew-symmetric")
 )
 
-// skewTolerance bounds |a(i,j) + a(j,i)| as a share of the largest entry. It
-// admits the rounding of products and of moderately conditioned inverses.
-const skewTolerance = 1e-10
-
 // checkLayout tells whether length values hold n rows of n at the given stride.
 func checkLayout(n, length, stride int) error {
 	switch {
@@ -46,29 +42,24 @@ func checkReal(ctx context.Context, w *dense.Worker, n int, a []float64, stride 
 		return err
 	}
 	largest, defect, err := w.Asymmetry(ctx, n, a, stride)
-	if err != nil || passes(largest, defect) {
+	if err != nil || dense.IsSkew(largest, defect) {
 		return err
 	}
 	return findFault(n, a, stride, largest, math.Abs)
 }
 
 // checkComplex validates a row-major complex matrix.
-func checkComplex(ctx context.Context, n int, a []complex128, stride int) error {
+func checkComplex(ctx context.Context, w *dense.Worker, n int, a []complex128, stride int) error {
 	if err := checkLayout(n, len(a), stride); err != nil {
 		return err
 	}
-	largest, defect, err := dense.ComplexAsymmetry(ctx, n, a, stride)
-	if err != nil || passes(largest, defect) {
+	largest, defect, err := w.ComplexAsymmetry(ctx, n, a, stride)
+	if err != nil || dense.IsSkew(largest, defect) {
 		return err
 	}
 	return findFault(n, a, stride, largest, func(z complex128) float64 {
 		return max(math.Abs(real(z)), math.Abs(imag(z)))
 	})
-}
-
-// passes is false if either argument is NaN or infinite.
-func passes(largest, defect float64) bool {
-	return largest <= math.MaxFloat64 && defect <= skewTolerance*largest
 }
 
 // findFault names the first entry that is not finite or, failing that, the one

@@ -40,12 +40,12 @@ func NewLTL[T float64 | complex128](ctx context.Context, n int, a []T, stride in
 
 // checkEither validates a real or complex row-major matrix.
 func checkEither[T ltl.Scalar](ctx context.Context, n int, a []T, stride int, opts Options) error {
-	if z, ok := any(a).([]complex128); ok {
-		return checkComplex(ctx, n, z, stride)
-	}
 	w, err := dense.NewWorker(opts.Kernel)
 	if err != nil {
 		return err
+	}
+	if z, ok := any(a).([]complex128); ok {
+		return checkComplex(ctx, w, n, z, stride)
 	}
 	return checkReal(ctx, w, n, any(a).([]float64), stride)
 }

@@ -56,7 +56,7 @@ func Guarded(ctx context.Context, n int, a []float64, stride int, opts Options) 
 // GuardedComplex is [Guarded] for a complex matrix. It does not run on the
 // assembly kernels, so it is much slower than [DenseComplex].
 func GuardedComplex(ctx context.Context, n int, a []complex128, stride int, opts Options) (ComplexResult, error) {
-	if err := checkComplex(ctx, n, a, stride); err != nil {
+	if err := checkEither(ctx, n, a, stride, opts); err != nil {
 		return ComplexResult{}, err
 	}
 	r, err := guardDense(ctx, n, 2, partsOf(a), stride, opts)

@@ -138,15 +138,19 @@ func (u *Updater[T]) ProposeRows(index []int, rows []T) (ratio T, err error) {
 		for b, j := range index[:a] {
 			row[j] = -u.vector(u.rows, b)[i]
 		}
+		// The Pfaffian is linear in one row, so its ratio needs no more than this,
+		// and is finite only if the row is.
+		if k == 1 {
+			if ratio, err = u.offer(0 - u.product.Dot(u.vector(u.inverse, i), row)); err == nil {
+				return ratio, nil
+			}
+		}
 		if j := ltl.NotFinite(row); j >= 0 {
 			return 0, fmt.Errorf("%w: entry [%d,%d] is %v", ErrNotFinite, i, j, row[j])
 		}
 	}
-	if k == 1 {
-		// The Pfaffian is linear in one row. Z waits for Accept.
-		sum, size := ltl.Dot(u.vector(u.inverse, index[0]), u.vector(u.rows, 0))
-		u.sSize[1] = size
-		return u.offer(0 - sum)
+	if err != nil {
+		return 0, err
 	}
 	u.rowColumns()
 	return u.finish()
@@ -204,7 +208,7 @@ func (u *Updater[T]) finish() (T, error) {
 	m := 2 * u.k
 	for a := range m {
 		for b := a + 1; b < m; b++ {
-			sum, size := ltl.Dot(u.vector(u.w, a), u.vector(u.z, b))
+			sum, size := ltl.Terms(u.vector(u.w, a), u.vector(u.z, b))
 			if a%2 == 0 && b == a+1 {
 				sum, size = sum-1, size+1
 			}

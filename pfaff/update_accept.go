@@ -68,6 +68,7 @@ func (u *Updater[T]) prepare(ctx context.Context) bool {
 		return false
 	case len(u.index) == 1:
 		u.rowColumns()
+		_, u.sSize[1] = ltl.Terms(u.vector(u.inverse, u.index[0]), u.rows)
 		copy(u.sInverse, []T{0, -1 / u.ratio, 1 / u.ratio, 0})
 	case u.small.Inverse(ctx, u.sInverse[:m*m]) != nil:
 		return false
@@ -81,7 +82,7 @@ func (u *Updater[T]) prepare(ctx context.Context) bool {
 				cancellation += ltl.Size(x) * u.sSize[a*m+b]
 			}
 			if a != b {
-				ltl.Axpy(x, u.vector(u.z, a), u.vector(u.y, b))
+				u.product.Axpy(x, u.vector(u.z, a), u.vector(u.y, b))
 			}
 		}
 	}
@@ -95,7 +96,7 @@ func (u *Updater[T]) accurate() bool {
 	copy(row, u.vector(u.a, i))
 	copy(inverse, u.vector(u.inverse, i))
 	for c := range 2 * u.k {
-		ltl.Axpy(-u.vector(u.y, c)[i], u.vector(u.z, c), inverse)
+		u.product.Axpy(-u.vector(u.y, c)[i], u.vector(u.z, c), inverse)
 	}
 	if len(u.index) == 0 {
 		u.addRow(row, i)
@@ -107,7 +108,7 @@ func (u *Updater[T]) accurate() bool {
 			break
 		}
 	}
-	sum, size := ltl.Dot(row, inverse)
+	sum, size := ltl.Terms(row, inverse)
 	return ltl.Size(sum+1) <= updateDrift*size && size <= updateSingular
 }
 
@@ -164,7 +165,7 @@ func (u *Updater[T]) adoptSpare(ctx context.Context) error {
 		return err
 	}
 	for i := range n {
-		if _, size := ltl.Dot(u.vector(next.a, i), u.vector(next.inverse, i)); !(size <= updateSingular) {
+		if _, size := ltl.Terms(u.vector(next.a, i), u.vector(next.inverse, i)); !(size <= updateSingular) {
 			return fmt.Errorf("%w to working precision: the terms of row %d of A·A⁻¹ add up to %.2g in size", ErrSingular, i, size)
 		}
 	}

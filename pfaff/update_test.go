@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/planarz/planarz/internal/ltl"
 )
 
@@ -99,7 +101,7 @@ func testUpdaterWalk[T ltl.Scalar](t *testing.T) {
 // some of the old row i, which makes the ratio equal to that share.
 func twin(a []float64, n, i, j int, share float64) []float64 {
 	row := slices.Clone(a[j*n:][:n])
-	ltl.Axpy(share, a[i*n:][:n], row)
+	floats.AddScaled(row, share, a[i*n:][:n])
 	return row
 }
 
@@ -110,7 +112,7 @@ func TestUpdaterRefusesASingularMatrix(t *testing.T) {
 	inverse := slices.Clone(u.Inverse())
 	unit, minus := make([]float64, n), make([]float64, n)
 	unit[3] = 1
-	ltl.Axpy(-1, a[3*n:][:n], minus)
+	floats.Sub(minus, a[3*n:][:n])
 	for name, propose := range map[string]func() (float64, error){
 		"zero row":  func() (float64, error) { return u.ProposeRow(3, make([]float64, n)) },
 		"twin rows": func() (float64, error) { return u.ProposeRow(3, twin(a, n, 3, 7, 0)) },

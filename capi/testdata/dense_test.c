@@ -109,7 +109,8 @@ static void pfapack_info(void) {
 
 static void layouts(void) {
   for (int n = 0; n <= N; n++)
-    for (int layout = 0; layout < 6; layout++) {
+    for (int choice = 0; choice < 12; choice++) {
+      int layout = choice % 6 | (choice < 6 ? 0 : PLANARZ_GUARDED);
       double a[LDA * N];
       z c[LDA * N];
       for (int k = 0; k < LDA * N; k++) {

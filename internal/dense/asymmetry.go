@@ -2,6 +2,7 @@ package dense
 
 import (
 	"context"
+	"math"
 
 	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/kernel"
@@ -22,9 +23,11 @@ func (w *Worker) ComplexAsymmetry(ctx context.Context, n int, a []complex128, st
 	return asymmetry(ctx, w.checker(n).ComplexAsymmetry, n, a, stride)
 }
 
-// ComplexAsymmetry is the method of that name on the Go kernels.
-func ComplexAsymmetry(ctx context.Context, n int, a []complex128, stride int) (largest, defect float64, err error) {
-	return asymmetry(ctx, goKernels.ComplexAsymmetry, n, a, stride)
+// IsSkew judges the results of Asymmetry. The defect may be 1e-10 of the largest
+// entry, which admits the rounding of products and of moderately conditioned
+// inverses. It is false if either argument is NaN or infinite.
+func IsSkew(largest, defect float64) bool {
+	return largest <= math.MaxFloat64 && defect <= 1e-10*largest
 }
 
 var goKernels = micro.Tables[string(kernel.Go)]

@@ -192,10 +192,12 @@ func (f *Factors[T]) update(ctx context.Context, lo, hi int) error {
 		return nil
 	}
 	clear(f.h[:k*f.stride])
+	p := f.borrow()
 	for q := lo; q < hi; q++ {
-		Axpy(f.Sub[q], f.column(q)[hi:], f.h[(q+1-lo)*f.stride:])
-		Axpy(-f.Sub[q], f.column(q + 1)[hi:], f.h[(q-lo)*f.stride:])
+		p.Axpy(f.Sub[q], f.column(q)[hi:], f.h[(q+1-lo)*f.stride:])
+		p.Axpy(-f.Sub[q], f.column(q + 1)[hi:], f.h[(q-lo)*f.stride:])
 	}
+	f.release(p)
 	return f.each(ctx, rest, stripWidth, func(p *Multiplier[T], from, to int) {
 		p.MulAdd(rest-from, to-from, k, -1, f.view(hi+from, lo), View[T]{f.h[from:], f.stride}, true, f.view(hi+from, hi+from+1))
 	})

@@ -7,8 +7,12 @@ import (
 
 	"github.com/planarz/planarz/internal/dense"
 	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/kernel"
 )
+
+// shortest is the least length of a vector that repays calling a kernel.
+const shortest = 8
 
 // Scalar is the type of an entry.
 type Scalar interface{ float64 | complex128 }
@@ -63,14 +67,19 @@ func Grow[T any](buf *[]T, n int) []T {
 // It serves one goroutine at a time.
 type Multiplier[T Scalar] struct {
 	worker *dense.Worker
+	table  *micro.Table
 	a, b   []float64 // the real forms of complex operands
 	block  []T       // scratch for the caller
 }
 
 // NewMultiplier returns a Multiplier on the given kernels.
 func NewMultiplier[T Scalar](kind kernel.Kind) (*Multiplier[T], error) {
+	kind, err := kind.Resolve()
+	if err != nil {
+		return nil, err
+	}
 	w, err := dense.NewWorker(kind)
-	return &Multiplier[T]{worker: w}, err
+	return &Multiplier[T]{worker: w, table: micro.Tables[string(kind)]}, err
 }
 
 // View is a column-major operand: the entry (i, j) is A[i+j*Stride].
@@ -136,9 +145,21 @@ func addTimesI(m, n int, dst []float64, dstStride int, src []float64, srcStride 
 	}
 }
 
-// Dot returns Σ x[i]·y[i], with nothing conjugated, and the same sum of sizes,
-// which bounds its rounding error.
-func Dot[T Scalar](x, y []T) (sum T, size float64) {
+// Dot returns Σ x[i]·y[i], with nothing conjugated.
+func (p *Multiplier[T]) Dot(x, y []T) (sum T) {
+	y = y[:len(x)]
+	if !isComplex[T]() && len(x) >= shortest {
+		return Real[T](p.table.Dot(parts(x), parts(y)))
+	}
+	for i := range x {
+		sum += x[i] * y[i]
+	}
+	return sum
+}
+
+// Terms returns that sum and the sum of the sizes of its terms, which bounds its
+// rounding error.
+func Terms[T Scalar](x, y []T) (sum T, size float64) {
 	y = y[:len(x)]
 	for i := range x {
 		p := x[i] * y[i]
@@ -149,8 +170,12 @@ func Dot[T Scalar](x, y []T) (sum T, size float64) {
 }
 
 // Axpy adds alpha·x to y.
-func Axpy[T Scalar](alpha T, x, y []T) {
+func (p *Multiplier[T]) Axpy(alpha T, x, y []T) {
 	y = y[:len(x)]
+	if !isComplex[T]() && len(x) >= shortest {
+		p.table.Axpy(parts(y), parts(x), *(*float64)(unsafe.Pointer(&alpha)))
+		return
+	}
 	for i := range x {
 		y[i] += alpha * x[i]
 	}

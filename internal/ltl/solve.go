@@ -37,12 +37,12 @@ func (b *block[T]) forward(lo, hi int) {
 	switch mid := (lo + hi) / 2; {
 	case b.m == 1:
 		for j := lo; j < hi; j++ {
-			Axpy(-b.x[j], b.column(j)[j+1:hi], b.x[j+1:])
+			b.p.Axpy(-b.x[j], b.column(j)[j+1:hi], b.x[j+1:])
 		}
 	case hi-lo <= leafOrder:
 		for j := lo; j < hi; j++ {
 			for i := j + 1; i < hi; i++ {
-				Axpy(-b.column(j)[i], b.row(j), b.row(i))
+				b.p.Axpy(-b.column(j)[i], b.row(j), b.row(i))
 			}
 		}
 	case b.ctx.Err() == nil:
@@ -57,13 +57,12 @@ func (b *block[T]) backward(lo, hi int) {
 	switch mid := (lo + hi) / 2; {
 	case b.m == 1:
 		for j := hi - 1; j >= lo; j-- {
-			sum, _ := Dot(b.column(j)[j+1:hi], b.x[j+1:])
-			b.x[j] -= sum
+			b.x[j] -= b.p.Dot(b.column(j)[j+1:hi], b.x[j+1:])
 		}
 	case hi-lo <= leafOrder:
 		for j := hi - 1; j >= lo; j-- {
 			for i := j + 1; i < hi; i++ {
-				Axpy(-b.column(j)[i], b.row(i), b.row(j))
+				b.p.Axpy(-b.column(j)[i], b.row(i), b.row(j))
 			}
 		}
 	case b.ctx.Err() == nil:
@@ -81,13 +80,13 @@ func (b *block[T]) tridiagonal() {
 	n, t := b.N, b.Sub
 	for i := 0; i < n; i += 2 {
 		if i > 0 {
-			Axpy(-t[i-1], b.row(i-2), b.row(i))
+			b.p.Axpy(-t[i-1], b.row(i-2), b.row(i))
 		}
 		divide(b.row(i), -t[i])
 	}
 	for i := n - 1; i > 0; i -= 2 {
 		if i < n-1 {
-			Axpy(t[i], b.row(i+2), b.row(i))
+			b.p.Axpy(t[i], b.row(i+2), b.row(i))
 		}
 		divide(b.row(i), t[i-1])
 	}

@@ -1,0 +1,103 @@
+//go:build unix
+
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"context"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+	"unsafe"
+
+	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/model"
+)
+
+// watch returns a context that ends soon after *flag is set. Once stop has
+// returned, the flag is read no more.
+func watch(flag *int32) (ctx context.Context, stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	if flag == nil {
+		return ctx, cancel
+	}
+	if atomic.LoadInt32(flag) != 0 {
+		cancel()
+	}
+	var wg sync.WaitGroup
+	wg.Go(func() {
+		defer cancel()
+		for atomic.LoadInt32(flag) == 0 {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(20 * time.Millisecond):
+			}
+		}
+	})
+	return ctx, func() {
+		cancel()
+		wg.Wait()
+	}
+}
+
+// condition applies the evidence in o to m.
+func condition(ctx context.Context, m *model.Model, o *C.planarz_options) (*model.Model, error) {
+	observed, err := array[[2]int64]("observed", unsafe.Pointer(o.observed), o.num_observed)
+	var evidence model.Evidence
+	if err == nil && o.evidence_file != nil {
+		evidence, err = model.ReadEvidenceFile(ctx, C.GoString(o.evidence_file))
+	}
+	for _, pair := range observed {
+		evidence = append(evidence, model.Observation{Var: pair[0], State: int(pair[1])})
+	}
+	if err != nil || len(evidence) == 0 {
+		return m, err
+	}
+	return m.Condition(evidence)
+}
+
+//export pzSolve
+func pzSolve(marginals C.int, h C.uintptr_t, o *C.planarz_options, p1 unsafe.Pointer, out *C.planarz_result) C.int {
+	return serve(func() error {
+		ctx, stop := watch((*int32)(unsafe.Pointer(o.cancel)))
+		defer stop()
+		m, err := lookUp[model.Model]("model", h)
+		if err == nil {
+			m, err = condition(ctx, m, o)
+		}
+		if err != nil {
+			return err
+		}
+		s := settings()
+		opts := planarz.Options{
+			Method: planarz.Method(C.GoString(o.method)), Threads: s.Threads, Kernel: s.Kernel, MaxMemory: int64(o.max_memory),
+		}
+		r, err := planarz.LogZ(ctx, m, opts)
+		if err == nil {
+			describe(r, out)
+		}
+		return err
+	})
+}
+
+func describe(r *planarz.Result, out *C.planarz_result) {
+	out.log_z, out.sign, out.rounding_error = C.double(r.LogZ), C.int(r.Sign), C.double(r.RoundingError)
+	out.method, out.exact = constant(string(r.Method)), truth(r.Exact)
+	out.dropped_edges, out.precision_bits = C.int64_t(r.DroppedEdges), C.int(r.PrecisionBits)
+	if r.BP != nil {
+		out.log_z_bp, out.bp_converged = C.double(r.BP.LogZ), truth(r.BP.Converged)
+	}
+	out.warnings = C.CString(strings.Join(r.Warnings, "\n"))
+	C.pz_keep(out.warnings)
+}
+
+func truth(b bool) C.int {
+	if b {
+		return 1
+	}
+	return 0
+}
