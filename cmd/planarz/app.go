@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -137,6 +138,10 @@ func (a *app) prepare(cmd *cobra.Command) (err error) {
 		runtime.GOMAXPROCS(a.threads)
 		a.cleanups = append(a.cleanups, func() error { runtime.GOMAXPROCS(procs); return nil })
 	}
+	// Garbage must not take a job that fits over the limit: collect sooner near it.
+	soft := debug.SetMemoryLimit(-1)
+	debug.SetMemoryLimit(min(soft, a.memoryLimit()/10*9))
+	a.cleanups = append(a.cleanups, func() error { debug.SetMemoryLimit(soft); return nil })
 	if isTerminal(a.stderr) {
 		var ctx context.Context
 		ctx, a.meter = startMeter(cmd.Context(), a.stderr, quietFor)

@@ -103,7 +103,7 @@ func (a *app) generate(ctx context.Context, spec string, f modelFlags, opts *pla
 
 func (a *app) checkMemory(what string, need int64) error {
 	if limit := a.memoryLimit(); need > limit {
-		return fmt.Errorf("%s needs about %s of memory, and the limit is %s (--max-memory sets it)",
+		return mem.Errorf("%s needs about %s of memory, and the limit is %s (--max-memory sets it)",
 			what, mem.Format(need), mem.Format(limit))
 	}
 	return nil

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -18,6 +19,7 @@ import (
 type pfFlags struct {
 	format, pfaffian string
 	precision        int
+	sqrtDet          bool
 }
 
 // pfValue is sign · phase · exp(logAbs), with a phase of 1 for a real matrix and
@@ -35,6 +37,7 @@ type pfAnswer struct {
 	elimination string
 	worst       pfaff.Report // the largest error and precision, and all the flops
 	warnings    []string
+	sqrtDet     *float64 // ½ ln |det|, if asked for
 }
 
 func summarize(values []pfValue, elimination string) pfAnswer {
@@ -58,6 +61,7 @@ type pfJSON struct {
 	Sign          any         `json:"sign"`
 	LogAbs        any         `json:"log_abs"`
 	Phase         any         `json:"phase,omitempty"`
+	LogSqrtDet    any         `json:"log_sqrt_det,omitempty"`
 	Order         int         `json:"order"`
 	Pfaffian      string      `json:"pfaffian"`
 	PrecisionBits int         `json:"precision_bits"`
@@ -93,6 +97,9 @@ the work is redone in more bits.`,
 				return err
 			}
 			read := time.Since(a.start)
+			if f.sqrtDet && (m.Batch || m.Complex != nil) {
+				return errors.New("--sqrt-det takes one real matrix")
+			}
 			if f.pfaffian == "" {
 				f.pfaffian = "dense"
 				if m.Sparse {
@@ -104,6 +111,11 @@ the work is redone in more bits.`,
 				return err
 			}
 			r := summarize(values, f.pfaffian)
+			if f.sqrtDet {
+				if r.sqrtDet, err = a.logSqrtDet(m); err != nil {
+					return err
+				}
+			}
 			a.warn(r.warnings...)
 			if a.json {
 				return a.printJSON(a.pfJSON(m, r, read))
@@ -116,6 +128,7 @@ the work is redone in more bits.`,
 	complete(cmd, "format", "npy", "mtx", "txt")
 	pfaffianFlag(cmd, &f.pfaffian)
 	precisionFlag(cmd.Flags(), &f.precision)
+	cmd.Flags().BoolVar(&f.sqrtDet, "sqrt-det", false, "cross-check the size by the paper's way, the root of the determinant by LU")
 	return cmd
 }
 
@@ -136,6 +149,9 @@ func (a *app) pfJSON(m *matfile.Matrix, r pfAnswer, read time.Duration) pfJSON {
 	}
 	if m.Complex != nil {
 		out.Phase = column(m, r, func(v pfValue) [2]float64 { return [2]float64{real(v.phase), imag(v.phase)} })
+	}
+	if r.sqrtDet != nil {
+		out.LogSqrtDet = finite(*r.sqrtDet)
 	}
 	out.Seconds.Read, out.Seconds.Total = read.Seconds(), time.Since(a.start).Seconds()
 	return out
@@ -167,6 +183,9 @@ func (a *app) printPfaffians(m *matfile.Matrix, r pfAnswer) {
 	}
 	v := r.values[0]
 	t := table{{"Pf", v.String()}, {name, direction(v)}, {"ln |Pf|", digits(v.logAbs, 15)}}
+	if r.sqrtDet != nil {
+		t.add("ln √|det|", digits(*r.sqrtDet, 15))
+	}
 	if v.PrecisionBits > 53 {
 		t.add("precision", fmt.Sprintf("%d bits", v.PrecisionBits))
 	}

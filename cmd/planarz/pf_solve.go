@@ -9,6 +9,7 @@ import (
 	"github.com/planarz/planarz/internal/matfile"
 	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/internal/sqrtdet"
 	"github.com/planarz/planarz/pfaff"
 )
 
@@ -60,20 +61,13 @@ func (a *app) pfaffians(ctx context.Context, m *matfile.Matrix, f pfFlags) ([]pf
 }
 
 func (f field[T]) all(ctx context.Context, a *app, m *matfile.Matrix, values []T, sparse bool, opts pfaff.Options) ([]pfValue, error) {
-	switch {
-	case sparse && m.Sparse:
+	if sparse && m.Sparse {
 		v, err := f.fromCoordinates(ctx, m.N, m.Row, m.Col, values, opts)
 		return []pfValue{v}, err
-	case m.Sparse:
-		need := float64(m.N) * float64(m.N) * float64(2*unsafe.Sizeof(values[0])) // the matrix and a working copy
-		if err := a.checkMemory(fmt.Sprintf("a dense matrix of order %d", m.N), int64(min(need, 1<<62))); err != nil {
-			return nil, err
-		}
-		full := mem.Make[T](m.N * m.N)
-		for k, x := range values {
-			full[int(m.Row[k])*m.N+int(m.Col[k])] += x
-		}
-		values = full
+	}
+	values, err := denseValues(a, m, values)
+	if err != nil {
+		return nil, err
 	}
 	one := f.dense
 	if sparse {
@@ -88,7 +82,7 @@ func (f field[T]) all(ctx context.Context, a *app, m *matfile.Matrix, values []T
 	opts.Threads = max(1, par.Threads(threads)/max(1, m.Count))
 	results, errs := make([]pfValue, m.Count), make([]error, m.Count)
 	const chunkEntries = 1 << 14
-	err := par.For(ctx, threads, m.Count, max(1, chunkEntries/max(1, size)), func(lo, hi int) {
+	err = par.For(ctx, threads, m.Count, max(1, chunkEntries/max(1, size)), func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			var err error
 			if results[i], err = one(ctx, m.N, values[i*size:][:size], opts); err != nil {
@@ -121,4 +115,29 @@ func (f field[T]) fromCoordinates(ctx context.Context, n int, rows, cols []int32
 		return pfValue{}, err
 	}
 	return f.sparse(ctx, plan, upper)
+}
+
+// denseValues returns the values of m row by row, spreading out coordinates.
+func denseValues[T scalar](a *app, m *matfile.Matrix, values []T) ([]T, error) {
+	if !m.Sparse {
+		return values, nil
+	}
+	need := float64(m.N) * float64(m.N) * float64(2*unsafe.Sizeof(values[0])) // the matrix and a working copy
+	if err := a.checkMemory(fmt.Sprintf("a dense matrix of order %d", m.N), int64(min(need, 1<<62))); err != nil {
+		return nil, err
+	}
+	rows := mem.Make[T](m.N * m.N)
+	for k, x := range values {
+		rows[int(m.Row[k])*m.N+int(m.Col[k])] += x
+	}
+	return rows, nil
+}
+
+// logSqrtDet returns ½ ln |det| of one real matrix, whose values it overwrites.
+func (a *app) logSqrtDet(m *matfile.Matrix) (*float64, error) {
+	values, err := denseValues(a, m, m.Real)
+	if err != nil {
+		return nil, err
+	}
+	return new(sqrtdet.LogAbs(a.kernel, m.N, values, m.N)), nil
 }

@@ -25,7 +25,8 @@ func TestPfReal(t *testing.T) {
 	for args, elimination := range map[string]string{
 		"a.txt": "dense", "a.txt --pfaffian sparse": "sparse", "a.mtx": "sparse", "a.mtx --pfaffian dense": "dense",
 	} {
-		r := s.json("pf " + args)
+		r := s.json("pf --sqrt-det " + args)
+		r.near(math.Log(20), 1e-14, "log_sqrt_det")
 		r.is(-1.0, "sign")
 		r.near(math.Log(20), 1e-14, "log_abs")
 		r.is(elimination, "pfaffian")

@@ -129,7 +129,7 @@ func (r *runner) runBatch(ctx context.Context, b batch) error {
 		queue <- k
 	}
 	close(queue)
-	var wg sync.WaitGroup
+	var wg par.Group
 	for range b.workers {
 		wg.Go(func() {
 			w := worker{opts: b.opts}
