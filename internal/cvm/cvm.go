@@ -57,11 +57,11 @@ func LogZ(ctx context.Context, m *model.Model, opts Options) (rival.Estimate, er
 			return rival.Estimate{}, fmt.Errorf("it takes factors of up to %d variables, and one has %d", maxVars, len(f.Vars))
 		}
 	}
-	g, err := newRegionGraph(ctx, m, opts.Loop)
+	g, err := newRegionGraph(ctx, m, opts.Loop, opts.MaxBytes)
 	if err != nil {
 		return rival.Estimate{}, err
 	}
-	s, err := newSolver(m, g, opts.MaxBytes)
+	s, err := newSolver(ctx, m, g, opts.MaxBytes)
 	if err != nil {
 		return rival.Estimate{}, err
 	}
@@ -92,8 +92,8 @@ func (s *solver) run(ctx context.Context, maxPasses int) (r rival.Estimate, err 
 		var dual, mismatch float64
 		passes := 0
 		if innerLoop.Iterate(ctx, multipliers, slack, func(multipliers, residual []float64) (float64, bool) {
-			dual = s.rebuild(multipliers)
-			mismatch = s.pass(multipliers, residual, next)
+			dual = s.rebuild(ctx, multipliers)
+			mismatch = s.pass(ctx, multipliers, residual, next)
 			passes++
 			return dual, mismatch <= max(innerShare*moved, tolerance/2) || r.Iterations+passes >= maxPasses || math.IsNaN(dual)
 		}) != nil {
@@ -135,10 +135,13 @@ func (s *solver) tilt(anchor []float64) {
 // rebuild sets the outer beliefs from the multipliers and returns the dual of
 // the bound. The multipliers of an inner region sum to zero unless its count is
 // positive.
-func (s *solver) rebuild(multipliers []float64) float64 {
+func (s *solver) rebuild(ctx context.Context, multipliers []float64) float64 {
 	var dual par.Accumulator
 	dual.Add(s.offset)
 	for _, a := range s.outers {
+		if ctx.Err() != nil {
+			break
+		}
 		belief := a.belief
 		copy(belief, a.tilted)
 		for _, l := range a.links {
@@ -177,8 +180,11 @@ func (s *solver) ownLogs(b inner, multipliers []float64) []float64 {
 // pass makes the parents of each inner region in turn agree on it, at their
 // weighted geometric mean, whose logarithm goes to logBeliefs. It returns the
 // largest disagreement that it met.
-func (s *solver) pass(multipliers, residual, logBeliefs []float64) (mismatch float64) {
+func (s *solver) pass(ctx context.Context, multipliers, residual, logBeliefs []float64) (mismatch float64) {
 	for _, b := range s.inners {
+		if ctx.Err() != nil {
+			break
+		}
 		n := b.size * len(b.links)
 		s.marginals = append(s.marginals[:0], make([]float64, n)...)
 		s.logs = slices.Grow(s.logs[:0], n)[:n]

@@ -1,6 +1,7 @@
 package cvm
 
 import (
+	"errors"
 	"maps"
 	"math"
 	"math/rand/v2"
@@ -10,6 +11,7 @@ import (
 	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/internal/brute"
 	"github.com/planarz/planarz/internal/graphs"
+	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/model"
 )
 
@@ -28,7 +30,7 @@ func check(t *testing.T, m *model.Model, loop int, want float64) {
 }
 
 func TestKikuchiSquares(t *testing.T) {
-	g, err := newRegionGraph(t.Context(), onGraph(graphs.Grid(4, 4)), 4)
+	g, err := newRegionGraph(t.Context(), onGraph(graphs.Grid(4, 4)), 4, plenty)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -78,8 +80,10 @@ func TestLimits(t *testing.T) {
 	if r, err := LogZ(t.Context(), grid, Options{Loop: 4, MaxPasses: 3, MaxBytes: plenty}); err != nil || r.Converged {
 		t.Errorf("after three passes: %+v and %v", r, err)
 	}
-	if _, err := LogZ(t.Context(), grid, Options{Loop: 4, MaxBytes: 100}); err == nil || !strings.Contains(err.Error(), "memory") {
-		t.Errorf("with 100 bytes: %v", err)
+	for _, bytes := range []int64{100, 60000} {
+		if _, err := LogZ(t.Context(), grid, Options{Loop: 6, MaxBytes: bytes}); !errors.Is(err, mem.ErrLimit) {
+			t.Errorf("with %d bytes: %v", bytes, err)
+		}
 	}
 	dense := onGraph(graphs.Complete(30))
 	if _, err := LogZ(t.Context(), dense, Options{Loop: 6, MaxBytes: plenty}); err == nil || !strings.Contains(err.Error(), "too many") {

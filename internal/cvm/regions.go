@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/rival"
 	"github.com/planarz/planarz/model"
 )
@@ -37,13 +38,17 @@ type regionGraph struct {
 
 // newRegionGraph takes as outer regions the maximal sets among the scopes of m
 // and the cycles of up to loop variables.
-func newRegionGraph(ctx context.Context, m *model.Model, loop int) (*regionGraph, error) {
+func newRegionGraph(ctx context.Context, m *model.Model, loop int, maxBytes int64) (*regionGraph, error) {
 	g := &regionGraph{with: make([][]int32, m.NumVars)}
 	g.work = baseWork + workPerTerm*float64(len(m.Edges)+len(m.Factors))
-	proceed := func() bool { return g.work > 0 && ctx.Err() == nil }
-	var found setList
+	var found, inner setList
+	fits := func() bool { return setBytes*int64(len(found.sets)+len(inner.sets)) <= maxBytes }
+	proceed := func() bool { return g.work > 0 && fits() && ctx.Err() == nil }
 	neighbours := make([][]int32, m.NumVars)
 	addScope := func(vars []int32) {
+		if !proceed() {
+			return
+		}
 		found.add(vars)
 		for _, v := range vars {
 			neighbours[v] = append(neighbours[v], vars...)
@@ -72,7 +77,6 @@ func newRegionGraph(ctx context.Context, m *model.Model, loop int) (*regionGraph
 	}
 	g.outer = len(g.regions)
 
-	var inner setList
 	for r := 0; r < g.outer && proceed(); r++ {
 		g.intersect(g.regions[r].vars, &inner)
 	}
@@ -83,6 +87,9 @@ func newRegionGraph(ctx context.Context, m *model.Model, loop int) (*regionGraph
 		if proceed() {
 			g.addInner(vars)
 		}
+	}
+	if !fits() {
+		return nil, mem.Errorf("its regions need more than the %s of memory allowed", mem.Format(maxBytes))
 	}
 	if g.work <= 0 {
 		return nil, fmt.Errorf("the graph has too many overlapping loops of up to %d variables", loop)
@@ -173,8 +180,11 @@ func (g *regionGraph) addInner(vars []int32) {
 	}
 }
 
-// setWork is the price of keeping a cycle, in steps.
-const setWork = 100
+// The price of keeping a set, in steps of the search and in bytes with its tables.
+const (
+	setWork  = 100
+	setBytes = 500
+)
 
 // setList collects distinct, non-empty sets of variables.
 type setList struct {
@@ -202,6 +212,9 @@ func (l *setList) add(vars []int32) {
 
 // bySize returns the sets, the largest first.
 func (l *setList) bySize() [][]int32 {
-	slices.SortStableFunc(l.sets, func(a, b []int32) int { return cmp.Compare(len(b), len(a)) })
-	return l.sets
+	var groups [maxVars + 1][][]int32
+	for _, set := range l.sets {
+		groups[maxVars-len(set)] = append(groups[maxVars-len(set)], set)
+	}
+	return slices.Concat(groups[:]...)
 }

@@ -1,7 +1,7 @@
 package cvm
 
 import (
-	"fmt"
+	"context"
 	"math"
 	"slices"
 
@@ -61,13 +61,13 @@ func (p projections) of(part, whole []int32) []uint16 {
 
 // newSolver lays out the tables and shares each term of m among the outer
 // regions that contain it.
-func newSolver(m *model.Model, g *regionGraph, maxBytes int64) (*solver, error) {
+func newSolver(ctx context.Context, m *model.Model, g *regionGraph, maxBytes int64) (*solver, error) {
 	var entries int64
 	for _, r := range g.regions {
 		entries += int64(3+len(r.parents)*(2*innerDepth+outerDepth+6)) << len(r.vars)
 	}
 	if 8*entries > maxBytes {
-		return nil, fmt.Errorf("its regions need %s of memory; the limit is %s", mem.Format(8*entries), mem.Format(maxBytes))
+		return nil, mem.Errorf("its regions need %s of memory; the limit is %s", mem.Format(8*entries), mem.Format(maxBytes))
 	}
 	s := &solver{offset: m.Offset, outers: make([]outer, g.outer)}
 	for a, r := range g.regions[:g.outer] {
@@ -76,6 +76,9 @@ func newSolver(m *model.Model, g *regionGraph, maxBytes int64) (*solver, error) 
 	}
 	shared := projections{}
 	for _, r := range g.regions[g.outer:] {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		b := inner{count: float64(r.count), at: s.beliefs, size: 1 << len(r.vars)}
 		s.beliefs += b.size
 		for _, a := range r.parents {
@@ -86,6 +89,9 @@ func newSolver(m *model.Model, g *regionGraph, maxBytes int64) (*solver, error) 
 		s.inners = append(s.inners, b)
 	}
 	share := func(vars []int32, logs ...float64) {
+		if ctx.Err() != nil {
+			return
+		}
 		vars = slices.Clone(vars)
 		slices.Reverse(vars) // a model's table has its first variable in the highest bit
 		holders := slices.DeleteFunc(g.supersets(vars), func(r int32) bool { return int(r) >= g.outer })
@@ -112,7 +118,7 @@ func newSolver(m *model.Model, g *regionGraph, maxBytes int64) (*solver, error) 
 			share(f.Vars, logs...)
 		}
 	}
-	return s, nil
+	return s, ctx.Err()
 }
 
 // impossible reports whether some region has no state of positive weight.

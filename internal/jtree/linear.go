@@ -1,6 +1,11 @@
 package jtree
 
-import "math"
+import (
+	"context"
+	"math"
+
+	"github.com/planarz/planarz/internal/par"
+)
 
 // maxSpread bounds ln(largest/smallest) over the products of a step that works
 // on plain numbers. All of them are then normal float64s, so none underflows.
@@ -17,7 +22,7 @@ type extent struct {
 // plain numbers, which are three times faster. They serve for a large step whose
 // operands span little enough. A large table of logarithms means that an earlier
 // step spanned too much, and is not converted back.
-func chooseDomain(operands []operand, entries int) (linear bool) {
+func chooseDomain(ctx context.Context, operands []operand, entries, threads int) (linear bool, err error) {
 	spread := 0.0
 	if entries < blockSize {
 		spread = math.Inf(1)
@@ -34,13 +39,15 @@ func chooseDomain(operands []operand, entries int) (linear bool) {
 			}
 			o.extent = extent{linear: true, top: 1}
 		case !linear && o.linear:
-			for i, x := range o.data {
-				o.data[i] = math.Log(x / o.top)
-			}
+			err = par.For(ctx, threads, len(o.data), chunk, func(lo, hi int) {
+				for i := lo; i < hi; i++ {
+					o.data[i] = math.Log(o.data[i] / o.top)
+				}
+			})
 			o.extent = extent{}
 		}
 	}
-	return linear
+	return linear, err
 }
 
 func (o *operand) spread() float64 {

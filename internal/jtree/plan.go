@@ -66,6 +66,11 @@ func (e *TooWideError) Error() string {
 		width, need, mem.Format(e.Limits.Bytes))
 }
 
+// Is matches mem.ErrLimit if it is memory, not time, that is lacking.
+func (e *TooWideError) Is(target error) bool {
+	return target == mem.ErrLimit && e.Bytes > float64(e.Limits.Bytes)
+}
+
 // roughly is the error for a model on which the search gave up.
 func roughly(width int, lim Limits) error {
 	entries := math.Ldexp(1, min(width, 1000))

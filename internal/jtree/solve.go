@@ -117,8 +117,12 @@ func (s *solver) advance(ctx context.Context, entries int) error {
 
 // sumOut carries out the bound step: see logRange.
 func (s *solver) sumOut(ctx context.Context, out, odds []float64) (extent, error) {
+	linear, err := chooseDomain(ctx, s.operands, len(out), s.threads)
+	if err != nil {
+		return extent{}, err
+	}
 	sum := logRange
-	if chooseDomain(s.operands, len(out)) {
+	if linear {
 		sum = linearRange
 	}
 	size := chunk

@@ -17,7 +17,7 @@ import (
 	"github.com/planarz/planarz/model"
 )
 
-// DefaultSteps is a search of about a tenth of a second.
+// DefaultSteps is a search of a few tenths of a second.
 const DefaultSteps = 5_000_000
 
 // Options bounds the search. It takes longer and longer loops, and the answer is

@@ -11,7 +11,6 @@ package treeep
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -118,7 +117,7 @@ func newSites(ctx context.Context, m *model.Model, q *tree, maxBytes int64) ([]s
 	for i, e := range q.Rest {
 		n := 2*len(q.path(m.Edges[e][0], m.Edges[e][1])) - 1
 		if bytes += 8 * int64(n); bytes > maxBytes {
-			return nil, fmt.Errorf("its cycles need more than the %s of memory allowed", mem.Format(maxBytes))
+			return nil, mem.Errorf("its cycles need more than the %s of memory allowed", mem.Format(maxBytes))
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err
