@@ -10,7 +10,7 @@ import (
 
 // checkColumns is how many columns are compared with their rows at a time: few
 // enough that the lines of both stay in the cache.
-var checkColumns = 32
+var checkColumns = 64
 
 // Asymmetry returns the largest |a(i,j)| and the largest |a(i,j) + a(j,i)| of a
 // square matrix. If an entry is not finite, one of the two is not either.
