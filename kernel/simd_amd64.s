@@ -128,6 +128,8 @@ narrow5:
 	LEAQ   (AX)(BX*1), R14
 
 pairs6:
+	PREFETCHT0   (R13)(SI*1)
+	PREFETCHT0   64(R13)(SI*1)
 	VMOVUPD      (R12), Z24
 	VMOVUPD      (R12)(SI*1), Z25
 	VMOVUPD      (R12)(SI*2), Z26
@@ -520,7 +522,7 @@ done2:
 	RET
 
 // func pairAVX512(dst []float64, dstSliver int, a []float64, stride int, p []float64, sliver int, width int, j int, n int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·pairAVX512(SB), NOSPLIT, $0-120
 	MOVQ  j+104(FP), AX
 	MOVQ  dstSliver+24(FP), CX
@@ -565,20 +567,24 @@ TEXT ·pairAVX512(SB), NOSPLIT, $0-120
 	ADDQ  R9, AX
 
 group17:
-	CMPQ   R12, $+4
-	JLT    smaller18
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   R13, R9
-	XORQ   R14, R14
-	TESTQ  DI, DI
-	JZ     summed19
+	CMPQ       R12, $+4
+	JLT        smaller18
+	VXORPD     X0, X0, X0
+	VXORPD     X1, X1, X1
+	VXORPD     X2, X2, X2
+	VXORPD     X3, X3, X3
+	VXORPD     X4, X4, X4
+	VXORPD     X5, X5, X5
+	VXORPD     X6, X6, X6
+	VXORPD     X7, X7, X7
+	PREFETCHT0 768(AX)(R8*1)
+	PREFETCHT0 832(AX)(R8*1)
+	PREFETCHT0 896(AX)(R8*1)
+	PREFETCHT0 960(AX)(R8*1)
+	MOVQ       R13, R9
+	XORQ       R14, R14
+	TESTQ      DI, DI
+	JZ         summed19
 
 pairs20:
 	VBROADCASTSD 64(R10)(R14*1), Z8
@@ -796,7 +802,7 @@ done16:
 	RET
 
 // func panelAVX512(a []float64, stride int, p []float64, sliver int, width int, k int, summed int, n int, threshold float64, pivots []float64, rows []int) int
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·panelAVX512(SB), NOSPLIT, $16-160
 	MOVQ         $0x00000000, 8(SP)
 	LEAQ         constants<>+0(SB), AX
@@ -971,10 +977,12 @@ rows41:
 	JMP        test42
 
 columns43:
-	VMOVUPD (R9)(R11*8), Z0
-	VMOVUPD (AX)(R11*8), Z1
-	VMOVUPD Z1, (R9)(R11*8)
-	VMOVUPD Z0, (AX)(R11*8)
+	PREFETCHT0 768(R9)(R11*8)
+	PREFETCHT0 768(AX)(R11*8)
+	VMOVUPD    (R9)(R11*8), Z0
+	VMOVUPD    (AX)(R11*8), Z1
+	VMOVUPD    Z1, (R9)(R11*8)
+	VMOVUPD    Z0, (AX)(R11*8)
 
 test42:
 	ADDQ $+8, R11
@@ -1058,20 +1066,24 @@ placed40:
 	ADDQ  AX, R12
 
 group47:
-	CMPQ   R10, $+4
-	JLT    smaller48
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   R11, AX
-	XORQ   R13, R13
-	TESTQ  BX, BX
-	JZ     summed49
+	CMPQ       R10, $+4
+	JLT        smaller48
+	VXORPD     X0, X0, X0
+	VXORPD     X1, X1, X1
+	VXORPD     X2, X2, X2
+	VXORPD     X3, X3, X3
+	VXORPD     X4, X4, X4
+	VXORPD     X5, X5, X5
+	VXORPD     X6, X6, X6
+	VXORPD     X7, X7, X7
+	PREFETCHT0 768(R12)(SI*1)
+	PREFETCHT0 832(R12)(SI*1)
+	PREFETCHT0 896(R12)(SI*1)
+	PREFETCHT0 960(R12)(SI*1)
+	MOVQ       R11, AX
+	XORQ       R13, R13
+	TESTQ      BX, BX
+	JZ         summed49
 
 pairs50:
 	VBROADCASTSD 64(R8)(R13*1), Z8
@@ -1346,7 +1358,7 @@ stop33:
 	RET
 
 // func exchangeAVX512(a []float64, stride int, p []float64, sliver int, width int, q int, r int, n int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·exchangeAVX512(SB), NOSPLIT, $8-96
 	MOVQ  sliver+56(FP), AX
 	SHLQ  $0x03, AX
@@ -1406,10 +1418,12 @@ rows63:
 	JMP        test64
 
 columns65:
-	VMOVUPD (SI)(R8*8), Z0
-	VMOVUPD (AX)(R8*8), Z1
-	VMOVUPD Z1, (SI)(R8*8)
-	VMOVUPD Z0, (AX)(R8*8)
+	PREFETCHT0 768(SI)(R8*8)
+	PREFETCHT0 768(AX)(R8*8)
+	VMOVUPD    (SI)(R8*8), Z0
+	VMOVUPD    (AX)(R8*8), Z1
+	VMOVUPD    Z1, (SI)(R8*8)
+	VMOVUPD    Z0, (AX)(R8*8)
 
 test64:
 	ADDQ $+8, R8
@@ -1831,6 +1845,7 @@ narrow88:
 	LEAQ   (AX)(BX*1), R14
 
 pairs89:
+	PREFETCHT0   (R13)(SI*1)
 	VMOVUPD      (R12), Y12
 	VMOVUPD      (R12)(SI*1), Y13
 	VMOVUPD      (R12)(SI*2), Y14
@@ -2055,7 +2070,7 @@ done85:
 	RET
 
 // func pairAVX2(dst []float64, dstSliver int, a []float64, stride int, p []float64, sliver int, width int, j int, n int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·pairAVX2(SB), NOSPLIT, $0-120
 	MOVQ  j+104(FP), AX
 	MOVQ  dstSliver+24(FP), CX
@@ -2100,20 +2115,22 @@ TEXT ·pairAVX2(SB), NOSPLIT, $0-120
 	ADDQ  R9, AX
 
 group100:
-	CMPQ   R12, $+4
-	JLT    smaller101
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   R13, R9
-	XORQ   R14, R14
-	TESTQ  DI, DI
-	JZ     summed102
+	CMPQ       R12, $+4
+	JLT        smaller101
+	VXORPD     X0, X0, X0
+	VXORPD     X1, X1, X1
+	VXORPD     X2, X2, X2
+	VXORPD     X3, X3, X3
+	VXORPD     X4, X4, X4
+	VXORPD     X5, X5, X5
+	VXORPD     X6, X6, X6
+	VXORPD     X7, X7, X7
+	PREFETCHT0 768(AX)(R8*1)
+	PREFETCHT0 832(AX)(R8*1)
+	MOVQ       R13, R9
+	XORQ       R14, R14
+	TESTQ      DI, DI
+	JZ         summed102
 
 pairs103:
 	VBROADCASTSD 32(R10)(R14*1), Y8
@@ -2331,7 +2348,7 @@ done99:
 	RET
 
 // func panelAVX2(a []float64, stride int, p []float64, sliver int, width int, k int, summed int, n int, threshold float64, pivots []float64, rows []int) int
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·panelAVX2(SB), NOSPLIT, $16-160
 	MOVQ         $0x00000000, 8(SP)
 	LEAQ         constants<>+0(SB), AX
@@ -2502,10 +2519,12 @@ rows124:
 	JMP       test125
 
 columns126:
-	VMOVUPD (R9)(R11*8), Y0
-	VMOVUPD (AX)(R11*8), Y1
-	VMOVUPD Y1, (R9)(R11*8)
-	VMOVUPD Y0, (AX)(R11*8)
+	PREFETCHT0 768(R9)(R11*8)
+	PREFETCHT0 768(AX)(R11*8)
+	VMOVUPD    (R9)(R11*8), Y0
+	VMOVUPD    (AX)(R11*8), Y1
+	VMOVUPD    Y1, (R9)(R11*8)
+	VMOVUPD    Y0, (AX)(R11*8)
 
 test125:
 	ADDQ $+4, R11
@@ -2589,20 +2608,22 @@ placed123:
 	ADDQ  AX, R12
 
 group130:
-	CMPQ   R10, $+4
-	JLT    smaller131
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   R11, AX
-	XORQ   R13, R13
-	TESTQ  BX, BX
-	JZ     summed132
+	CMPQ       R10, $+4
+	JLT        smaller131
+	VXORPD     X0, X0, X0
+	VXORPD     X1, X1, X1
+	VXORPD     X2, X2, X2
+	VXORPD     X3, X3, X3
+	VXORPD     X4, X4, X4
+	VXORPD     X5, X5, X5
+	VXORPD     X6, X6, X6
+	VXORPD     X7, X7, X7
+	PREFETCHT0 768(R12)(SI*1)
+	PREFETCHT0 832(R12)(SI*1)
+	MOVQ       R11, AX
+	XORQ       R13, R13
+	TESTQ      BX, BX
+	JZ         summed132
 
 pairs133:
 	VBROADCASTSD 32(R8)(R13*1), Y8
@@ -2877,7 +2898,7 @@ stop116:
 	RET
 
 // func exchangeAVX2(a []float64, stride int, p []float64, sliver int, width int, q int, r int, n int)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·exchangeAVX2(SB), NOSPLIT, $8-96
 	MOVQ  sliver+56(FP), AX
 	SHLQ  $0x03, AX
@@ -2937,10 +2958,12 @@ rows146:
 	JMP       test147
 
 columns148:
-	VMOVUPD (SI)(R8*8), Y0
-	VMOVUPD (AX)(R8*8), Y1
-	VMOVUPD Y1, (SI)(R8*8)
-	VMOVUPD Y0, (AX)(R8*8)
+	PREFETCHT0 768(SI)(R8*8)
+	PREFETCHT0 768(AX)(R8*8)
+	VMOVUPD    (SI)(R8*8), Y0
+	VMOVUPD    (AX)(R8*8), Y1
+	VMOVUPD    Y1, (SI)(R8*8)
+	VMOVUPD    Y0, (AX)(R8*8)
 
 test147:
 	ADDQ $+4, R8

@@ -2,6 +2,7 @@ package pfaff
 
 import (
 	"context"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -16,44 +17,45 @@ import (
 // [ErrNotFinite] or [ErrNotSkew] and names the entry, counting from 0. The
 // result is that of the upper triangle.
 //
-// Sign is 0 for odd n and when the elimination meets a column of exact zeros.
-// There is no tolerance, so a matrix that is singular only up to rounding has a
-// Pfaffian of the size of that rounding.
+// Sign is 0 for odd n and for a singular matrix. No tolerance decides that: up
+// to order 512, pivots that differ by ten orders of magnitude bring on a test in
+// exact arithmetic. A matrix that escapes it, or is singular only up to the
+// rounding of its entries, has a Pfaffian of the size of that rounding.
 func Dense(ctx context.Context, n int, a []float64, stride int, opts Options) (Value, error) {
-	w, err := NewWorkspace(opts)
-	if err != nil {
-		return Value{}, err
-	}
-	return w.Dense(ctx, n, a, stride)
+	return borrow(opts, func(w *Workspace) (Value, error) { return w.Dense(ctx, n, a, stride) })
 }
 
 // DenseComplex is [Dense] for a complex matrix with Aᵀ = −A. Nothing is
 // conjugated.
 func DenseComplex(ctx context.Context, n int, a []complex128, stride int, opts Options) (ComplexValue, error) {
-	w, err := NewWorkspace(opts)
-	if err != nil {
-		return ComplexValue{}, err
-	}
-	return w.DenseComplex(ctx, n, a, stride)
+	return borrow(opts, func(w *Workspace) (ComplexValue, error) { return w.DenseComplex(ctx, n, a, stride) })
 }
 
 // Matrix is [Dense] for a gonum matrix. If a is not square, the error wraps
 // [ErrNotSquare].
 func Matrix(ctx context.Context, a mat.Matrix, opts Options) (Value, error) {
-	w, err := NewWorkspace(opts)
-	if err != nil {
-		return Value{}, err
-	}
-	return w.Matrix(ctx, a)
+	return borrow(opts, func(w *Workspace) (Value, error) { return w.Matrix(ctx, a) })
 }
 
 // ComplexMatrix is [Matrix] for a complex matrix.
 func ComplexMatrix(ctx context.Context, a mat.CMatrix, opts Options) (ComplexValue, error) {
-	w, err := NewWorkspace(opts)
-	if err != nil {
-		return ComplexValue{}, err
+	return borrow(opts, func(w *Workspace) (ComplexValue, error) { return w.ComplexMatrix(ctx, a) })
+}
+
+// spareWorkspaces serves the calls that bring no Workspace, until the garbage
+// collector wants the memory: fresh pages cost as much as the elimination.
+var spareWorkspaces sync.Pool
+
+func borrow[V any](opts Options, use func(*Workspace) (V, error)) (v V, err error) {
+	w, _ := spareWorkspaces.Get().(*Workspace)
+	if w == nil || w.opts != opts {
+		if w, err = NewWorkspace(opts); err != nil {
+			return v, err
+		}
 	}
-	return w.ComplexMatrix(ctx, a)
+	v, err = use(w)
+	spareWorkspaces.Put(w)
+	return v, err
 }
 
 // Workspace keeps the memory of dense Pfaffians from one call to the next, so
@@ -61,24 +63,25 @@ func ComplexMatrix(ctx context.Context, a mat.CMatrix, opts Options) (ComplexVal
 // goroutine at a time. The zero value is ready to use, with the default options.
 type Workspace struct {
 	worker    *dense.Worker
-	threads   int
+	opts      Options
 	reals     []float64    // the entries of a gonum matrix that hides its storage
 	complexes []complex128 // the same for a complex one
 }
 
 // NewWorkspace returns an empty Workspace. It fails if opts.Kernel cannot run here.
 func NewWorkspace(opts Options) (*Workspace, error) {
-	worker, err := dense.NewWorker(opts.Kernel)
-	if err != nil {
+	w := &Workspace{opts: opts}
+	if err := w.ready(); err != nil {
 		return nil, err
 	}
-	return &Workspace{worker: worker, threads: opts.Threads}, nil
+	return w, nil
 }
 
-// ready makes the zero value usable.
 func (w *Workspace) ready() (err error) {
 	if w.worker == nil {
-		w.worker, err = dense.NewWorker("")
+		if w.worker, err = dense.NewWorker(w.opts.Kernel); err == nil {
+			w.worker.CheckThreads = w.opts.Threads
+		}
 	}
 	return err
 }
@@ -92,7 +95,7 @@ func (w *Workspace) Dense(ctx context.Context, n int, a []float64, stride int) (
 		return Value{}, err
 	}
 	// Read by columns, the rows hold Aᵀ = −A.
-	pf, err := w.worker.Pfaffian(ctx, n, a, stride, dense.Lower, w.threads)
+	pf, err := w.worker.Pfaffian(ctx, n, a, stride, dense.Lower, w.opts.Threads)
 	if err != nil {
 		return Value{}, err
 	}
@@ -110,7 +113,7 @@ func (w *Workspace) DenseComplex(ctx context.Context, n int, a []complex128, str
 	if err := checkComplex(ctx, w.worker, n, a, stride); err != nil {
 		return ComplexValue{}, err
 	}
-	pf, err := w.worker.ComplexPfaffian(ctx, n, a, stride, dense.Lower, w.threads)
+	pf, err := w.worker.ComplexPfaffian(ctx, n, a, stride, dense.Lower, w.opts.Threads)
 	if err != nil {
 		return ComplexValue{}, err
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"unsafe"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -102,7 +103,8 @@ func realRows(a mat.Matrix, buf *[]float64) (n int, data []float64, stride int, 
 		raw := m.RawMatrix()
 		return n, raw.Data, raw.Stride, nil
 	}
-	return n, gather(n, a, buf), n, nil
+	data, err = gather(n, a, buf)
+	return n, data, n, err
 }
 
 // complexRows is realRows for a complex matrix.
@@ -117,7 +119,8 @@ func complexRows(a mat.CMatrix, buf *[]complex128) (n int, data []complex128, st
 		raw := m.RawCMatrix()
 		return n, raw.Data, raw.Stride, nil
 	}
-	return n, gather(n, a, buf), n, nil
+	data, err = gather(n, a, buf)
+	return n, data, n, err
 }
 
 func order(rows, cols int) (int, error) {
@@ -127,7 +130,11 @@ func order(rows, cols int) (int, error) {
 	return rows, nil
 }
 
-func gather[T any, M interface{ At(i, j int) T }](n int, a M, buf *[]T) []T {
+func gather[T any, M interface{ At(i, j int) T }](n int, a M, buf *[]T) ([]T, error) {
+	var entry T
+	if float64(n)*float64(n)*float64(unsafe.Sizeof(entry)) > float64(mem.Limit()/2) {
+		return nil, mem.Errorf("two copies of a matrix of order %d do not fit in %s of memory", n, mem.Format(mem.Limit()))
+	}
 	if len(*buf) < n*n {
 		*buf = mem.Make[T](n * n)
 	}
@@ -136,5 +143,5 @@ func gather[T any, M interface{ At(i, j int) T }](n int, a M, buf *[]T) []T {
 			(*buf)[i*n+j] = a.At(i, j)
 		}
 	}
-	return *buf
+	return *buf, nil
 }

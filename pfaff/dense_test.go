@@ -100,11 +100,12 @@ func TestDenseValues(t *testing.T) {
 
 func TestDenseNamesTheBadEntry(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	for _, n := range []int{2, 3, 9, 150} {
+	for _, n := range []int{2, 3, 9, 150, 770} {
+		skew := gaussianSkew(rng, n)
 		for _, scale := range []float64{1e-200, 1, 1e200} {
 			for _, fault := range []float64{math.NaN(), math.Inf(1), 1e-7 * scale} {
-				a, i, j := gaussianSkew(rng, n), rng.IntN(n), rng.IntN(n)
-				a.Scale(scale, a)
+				a, i, j := new(mat.Dense), rng.IntN(n), rng.IntN(n)
+				a.Scale(scale, skew)
 				a.Set(i, j, a.At(i, j)+fault)
 				want := pfaff.ErrNotSkew
 				if fault-fault != 0 {
@@ -134,6 +135,7 @@ func TestDenseRefusesBadArguments(t *testing.T) {
 		"too few":        failure(pfaff.Dense(ctx, 2, four, 3, none)),
 		"values are too": failure(pfaff.Dense(ctx, 3, four, math.MaxInt, none)),
 		"not square":     failure(pfaff.Matrix(ctx, mat.NewDense(1, 4, four), none)),
+		"do not fit":     failure(pfaff.Matrix(ctx, mat.NewDiagDense(1<<22, nil), none)),
 		"nil":            failure(pfaff.Matrix(ctx, nil, none)),
 		"unknown kernel": failure(pfaff.Dense(ctx, 2, four, 2, pfaff.Options{Kernel: "sse"})),
 		"canceled":       failure(pfaff.Dense(stopped, 2, four, 2, none)),

@@ -57,11 +57,11 @@ func (w *Worker) reduceComplex(ctx context.Context, m *square, threads int) (att
 // complexPanelWidth is panelWidth for complex variables, which take four times
 // the room in the panels.
 func complexPanelWidth(rows int) int {
-	if tuneWidth > 0 {
-		return min(rows, tuneWidth)
-	}
-	if rows > 1200 {
+	switch {
+	case rows > 1200:
 		return 32
+	case rows > 400:
+		return 24
 	}
 	return min(rows, 16)
 }

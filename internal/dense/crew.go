@@ -2,7 +2,9 @@ package dense
 
 import (
 	"context"
+	"fmt"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -33,7 +35,8 @@ type crew struct {
 	working atomic.Int32 // seats offered and not yet given back
 	busy    sync.WaitGroup
 	helpers atomic.Int32 // goroutines alive
-	start   func()       // help, bound once
+	fault   atomic.Pointer[string]
+	start   func() // help, bound once
 }
 
 // run does the parts until ctx ends. It never waits for a helper to start.
@@ -55,15 +58,28 @@ func (c *crew) run(ctx context.Context, threads, parts int, j job) error {
 	c.leave(c.seats.Swap(0))
 	poll(callerPatience, func() bool { return c.working.Load() == 0 })
 	c.busy.Wait()
+	if fault := c.fault.Swap(nil); fault != nil {
+		panic(*fault)
+	}
 	return ctx.Err()
 }
 
 func (c *crew) help() {
 	defer c.helpers.Add(-1)
 	for poll(helperPatience, c.join) {
-		c.work(false)
-		c.leave(1)
+		c.assist()
 	}
+}
+
+// assist hands a panic to the caller, who can recover before it ends a host in C.
+func (c *crew) assist() {
+	defer c.leave(1)
+	defer func() {
+		if p := recover(); p != nil {
+			c.fault.CompareAndSwap(nil, new(fmt.Sprintf("%v\n\n%s", p, debug.Stack())))
+		}
+	}()
+	c.work(false)
 }
 
 func (c *crew) join() bool {

@@ -8,22 +8,16 @@ import (
 	"github.com/planarz/planarz/internal/scaled"
 )
 
-var tuneWidth int
-
 // panelWidth returns how many of the summed variables that are left go into the
 // next panel, when the front has rows left. Wide panels pass over the trailing
 // matrix less often; narrow ones stay in a nearer cache. It is a multiple of 8
 // unless it takes all.
 func panelWidth(summed, rows int) int {
-	width := 64
+	width := widePanel
 	switch {
-	case tuneWidth > 0:
-		width = tuneWidth
-	case rows <= 160:
-		width = 16
-	case rows <= 600:
+	case rows <= 700:
 		width = 32
-	case rows <= 1500:
+	case rows <= 2500:
 		width = 48
 	}
 	if summed <= width+width/2 {

@@ -31,6 +31,7 @@ type Front struct {
 // Outcome describes a partial elimination. With F the front before and S the
 // trailing block [Done, N) after it, Pf(F) = Product · Pf(S). The variables
 // [Done, Summed) found no pivot; those from Summed on keep their places.
+// Without Perm, the columns before Done are scratch.
 type Outcome struct {
 	Done     int
 	Product  scaled.Real

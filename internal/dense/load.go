@@ -3,6 +3,7 @@ package dense
 import (
 	"context"
 
+	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/micro"
 )
 
@@ -43,7 +44,7 @@ func (m *square) finite() bool {
 }
 
 // loadColumns is how many columns are copied at a time.
-const loadColumns = 128
+const loadColumns = 32
 
 // loading is the job of copying a triangle.
 type loading struct {
@@ -81,13 +82,20 @@ func (s *source) copyColumns(t *micro.Table, m *square, lo, hi int) {
 func (w *Worker) load(ctx context.Context, m *square, src *source, threads int) error {
 	n := src.n
 	m.n, m.stride = n, StrideFor(n)
-	if plane := n * m.stride; src.complexes == nil {
-		m.re = reserve(&w.matrix, plane)
-	} else {
-		both := reserve(&w.matrix, 2*plane)
-		m.re, m.im = both[:plane], both[plane:]
+	plane, planes := n*m.stride, 1
+	if src.complexes != nil {
+		planes = 2
 	}
-	if n <= 4*loadColumns {
+	// The caller's matrix is as large as the copy, and has to fit beside it.
+	if bytes := 8 * int64(planes) * int64(plane); n >= sharedOrder && bytes > mem.Limit()/2 {
+		return mem.Errorf("a dense matrix of order %d and its working copy need %s, and there is %s of memory",
+			n, mem.Format(2*bytes), mem.Format(mem.Limit()))
+	}
+	all := reserve(&w.matrix, planes*plane)
+	if m.re = all[:plane]; planes == 2 {
+		m.im = all[plane:]
+	}
+	if n < sharedOrder {
 		src.copyColumns(w.kernels, m, 0, n)
 		return nil
 	}

@@ -20,7 +20,7 @@ const (
 // ErrNotFinite reports NaN or an infinity in the triangle that was read.
 var ErrNotFinite = errors.New("matrix is not finite")
 
-var errGrowth = errors.New("the elimination overflowed although the matrix was balanced")
+var errGrowth = errors.New("the entries grew past the range of float64 during the elimination")
 
 // Complex is the number Frac · 2^Exp. Its zero value is 0.
 type Complex struct {

@@ -157,7 +157,7 @@ func TestPfaffianOfCongruentMatrix(t *testing.T) {
 func TestLargePfaffianIgnoresThreads(t *testing.T) {
 	w, rng := newWorker(t, ""), rand.New(rand.NewPCG(1, 2))
 	for _, isComplex := range []bool{false, true} {
-		m, want := congruent(rng, 750, isComplex)
+		m, want := congruent(rng, 770, isComplex)
 		m.expect(t, w, want, 1e-10)
 		one, _ := m.pfaffian(t, w, Upper, 1)
 		if many, err := m.pfaffian(t, w, Upper, 4); err != nil || many != one {

@@ -6,10 +6,10 @@ import (
 	"github.com/planarz/planarz/internal/micro"
 )
 
-var (
+const (
 	// tileOrder is the side of the squares in which the trailing matrix is
 	// updated, one a call. It is a multiple of the height of every kernel.
-	tileOrder = 192
+	tileOrder = 144
 
 	// parallelWork is the least rows²·width that repays sharing the update.
 	parallelWork = 4 << 20
@@ -50,7 +50,7 @@ func (w *Worker) update(ctx context.Context, a []float64, stride int, p []float6
 	switch {
 	case w.kernels.Gemm != nil:
 		return w.updateByGemm(ctx, a, stride, p, sliver, width, n)
-	case n <= tileOrder:
+	case n <= 2*tileOrder:
 		w.kernels.Update(a, stride, p, p, sliver, width, w.slivers(n), n, true)
 		return nil
 	case n < parallelWork/(n*width):

@@ -8,11 +8,22 @@ import (
 	"github.com/planarz/planarz/kernel"
 )
 
-// maxWidth is the most columns that a panel holds.
-const maxWidth = 128
+// widePanel is the width of the panels of a large matrix. The last panel of a
+// front may be half as wide again.
+const (
+	widePanel = 64
+	maxWidth  = widePanel * 3 / 2
+)
+
+// sharedOrder is the order from which a pass over a whole matrix is worth
+// sharing among threads.
+const sharedOrder = 768
 
 // Worker holds the kernels and the scratch space of one goroutine.
 type Worker struct {
+	// CheckThreads is the thread setting of Asymmetry, 1 at first.
+	CheckThreads int
+
 	kernels *micro.Table
 	shift   int // the logarithm of kernels.Lanes
 
@@ -29,9 +40,11 @@ type Worker struct {
 	balancer balancer
 	residues []uint64
 
-	crew     crew
-	trailing trailing
-	loading  loading
+	crew         crew
+	trailing     trailing
+	loading      loading
+	realCheck    checking[float64]
+	complexCheck checking[complex128]
 }
 
 // NewWorker returns a Worker on the given kernels.
@@ -41,7 +54,7 @@ func NewWorker(kind kernel.Kind) (*Worker, error) {
 		return nil, err
 	}
 	t := micro.Tables[string(kind)]
-	return &Worker{kernels: t, shift: bits.TrailingZeros(uint(t.Lanes))}, nil
+	return &Worker{CheckThreads: 1, kernels: t, shift: bits.TrailingZeros(uint(t.Lanes))}, nil
 }
 
 // Add adds src to the start of dst, entry by entry.

@@ -56,6 +56,9 @@ func (q pairer) sums(group int) reg.Register {
 			q.zero(q.total(column, i))
 		}
 	}
+	for line := 0; group == pairSlivers && line < group*q.bytes(); line += 64 {
+		PREFETCHT0(sum(q.a, q.stride).Offset(columnAhead + line))
+	}
 	p, offset, done := clone(q.p), GP64(), label("summed")
 	XORQ(offset, offset)
 	TESTQ(q.span, q.span)

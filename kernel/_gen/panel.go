@@ -23,6 +23,9 @@ const (
 	rowAhead  = 48
 )
 
+// columnAhead is the bytes by which a walk down a column is prefetched.
+const columnAhead = 768
+
 // prefetchForWriting is PREFETCHW (AX), which the assembler does not know.
 func prefetchForWriting() {
 	Comment("PREFETCHW (AX)")
@@ -214,6 +217,8 @@ func (s stepper) swapVariables(r reg.Register) {
 	test := label("test")
 	JMP(test)
 	loop := here("columns")
+	PREFETCHT0(inLeft.Offset(columnAhead))
+	PREFETCHT0(inRight.Offset(columnAhead))
 	VMOVUPD(inLeft, s.vec(old))
 	VMOVUPD(inRight, s.vec(other))
 	VMOVUPD(s.vec(other), inLeft)

@@ -63,6 +63,11 @@ func (u updater) tile(height int) {
 	}
 	a, b, end := clone(u.a), clone(u.b), lea(sum(u.b, u.span))
 	loop := here("pairs")
+	if height == tileSlivers {
+		for line := 0; line < 2*u.bytes(); line += 64 {
+			PREFETCHT0(u.slivers.at(b, 1).Offset(line)) // for the next block of columns
+		}
+	}
 	for half, fma := range []func(...Op){VFMADD231PD, VFNMADD231PD} {
 		for i := range height {
 			VMOVUPD(u.slivers.at(a, i).Offset(half*u.bytes()), u.vec(left+i))
