@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/planarz/planarz/internal/logspace"
 	"github.com/planarz/planarz/internal/par"
 )
 
@@ -20,7 +21,7 @@ func (p *problem) numParts() int { return p.n + len(p.edges) + len(p.factors) }
 func (r *Result) part(i int) (logZ float64, vars []int32) {
 	switch e := i - r.p.n; {
 	case e < 0:
-		return log2Cosh(r.fieldAt(r.total, i)), nil
+		return logspace.Cosh(r.fieldAt(r.total, i)), nil
 	case e < len(r.p.edges):
 		logZ, vars = edgeLogSum(r.edge(e)), r.p.edges[e][:]
 	default:
@@ -29,7 +30,7 @@ func (r *Result) part(i int) (logZ float64, vars []int32) {
 		logZ, vars = logSum(r.tilted(buf[:], f)), f.vars
 	}
 	for _, v := range vars {
-		logZ -= log2Cosh(r.fieldAt(r.total, int(v)))
+		logZ -= logspace.Cosh(r.fieldAt(r.total, int(v)))
 	}
 	return logZ, vars
 }

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/planarz/planarz/internal/logspace"
 	"github.com/planarz/planarz/model"
 )
 
@@ -48,7 +49,7 @@ func enumerate(m *model.Model) (float64, []float64) {
 	}
 	logZ := math.Inf(-1)
 	for _, l := range logs {
-		logZ = logAdd(logZ, l)
+		logZ = logspace.Add(logZ, l)
 	}
 	p1 := make([]float64, m.NumVars)
 	for x, l := range logs {

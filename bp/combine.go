@@ -77,7 +77,10 @@ func (s *solver) mend(ctx context.Context, state *messages, solver string) (*Res
 // differ. It gives each variable the number of the nearest, or −1 if its
 // component has none.
 func (s *solver) differences(a, b *Result) (cell []int32, cells int) {
-	const distinct = 0.05
+	const (
+		distinct = 0.05 // a difference of beliefs
+		weak     = 0.05 // a coupling that does not hold a cluster together
+	)
 	differs := newBitset(s.n)
 	cell = make([]int32, s.n)
 	for v := range s.n {
@@ -88,9 +91,15 @@ func (s *solver) differences(a, b *Result) (cell []int32, cells int) {
 	var queue []int32
 	spread := func(head int, anywhere bool) {
 		for ; head < len(queue); head++ {
-			for w := range s.graph().neighbours(queue[head]) {
-				if cell[w] < 0 && (anywhere || differs.remove(w)) {
-					cell[w], queue = cell[queue[head]], append(queue, w)
+			for _, slot := range s.graph().slotsOf(queue[head]) {
+				if e := int(slot / 2); !anywhere && e < len(s.edges) && math.Abs(s.couplings[e]) < weak {
+					continue
+				}
+				vars, _ := s.graph().scope(slot)
+				for _, w := range vars {
+					if cell[w] < 0 && (anywhere || differs.remove(w)) {
+						cell[w], queue = cell[queue[head]], append(queue, w)
+					}
 				}
 			}
 		}

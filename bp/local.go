@@ -1,6 +1,10 @@
 package bp
 
-import "math"
+import (
+	"math"
+
+	"github.com/planarz/planarz/internal/logspace"
+)
 
 // This file has the algebra of one edge or factor under given cavity fields,
 // in logarithms, so that it holds for couplings and fields of any size.
@@ -23,20 +27,6 @@ func decay(x float64) float64 {
 	}
 	return math.Exp(-x)
 }
-
-// logAdd returns ln(e^x + e^y).
-func logAdd(x, y float64) float64 {
-	if x < y {
-		x, y = y, x
-	}
-	if !(x-y < negligible) {
-		return x
-	}
-	return x + math.Log(1+math.Exp(y-x))
-}
-
-// log2Cosh returns ln(2 cosh x).
-func log2Cosh(x float64) float64 { return logAdd(x, -x) }
 
 // logistic returns P(s = +1) for a spin in the field h.
 func logistic(h float64) float64 { return 1 / (1 + math.Exp(-2*h)) }
@@ -79,7 +69,7 @@ func effectiveCoupling(j, a, b float64) float64 {
 	if j == 0 || a == 0 && b == 0 {
 		return j
 	}
-	la, lb, lc := log2Cosh(2*a), log2Cosh(2*b), log2Cosh(2*j)
+	la, lb, lc := logspace.Cosh(2*a), logspace.Cosh(2*b), logspace.Cosh(2*j)
 	logs := [4]float64{la + lb, la + lc, lb + lc, 2 * math.Ln2}
 	x := math.Abs(j)
 	logSinh := 2*x + logOf(-math.Expm1(-4*x)) - 0.5*logSum(logs[:])

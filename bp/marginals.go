@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/planarz/planarz/internal/logspace"
 	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/par"
 )
@@ -140,7 +141,7 @@ func (r *Result) edgeResponse(e int) (d edgeResponse) {
 			d.field[k], ratio = (x*x-1)/(x*x+1), d.sech*(x*x+1)/(2*x)
 		} else if r.cavity != nil {
 			a := r.cavity[2*e+k]
-			d.field[k], ratio = math.Tanh(2*a), math.Exp(min(log2Cosh(2*a)-log2Cosh(2*j), maxExponent))
+			d.field[k], ratio = math.Tanh(2*a), math.Exp(min(logspace.Cosh(2*a)-logspace.Cosh(2*j), maxExponent))
 		} else {
 			ratio = d.sech
 		}
@@ -221,7 +222,7 @@ func (r *Result) factorMarginal(f int, dPair, w []float64) []float64 {
 		table[x] += math.Exp(b)
 		for i, h := range fields {
 			s := spinOf(x, bitOf(i, len(fields)))
-			table[x] += w[i] * s * math.Exp(b-s*h+log2Cosh(h)) / 2
+			table[x] += w[i] * s * math.Exp(b-s*h+logspace.Cosh(h)) / 2
 		}
 	}
 	return table

@@ -56,9 +56,9 @@ var errBudget = errors.New("bp: out of budget")
 const (
 	// slotCost is the time that a step takes for each slot, in flops.
 	slotCost = 500
-	// The budget of a run is about 20 s, and 40 µs more for each slot.
+	// The budget of a run is about 20 s, and 0.1 ms more for each slot.
 	baseBudget = 5e10
-	slotBudget = 1e5
+	slotBudget = 2.5e5
 	// maxEntries bounds the size of the factorisation.
 	maxEntries = 1 << 26
 	// compliance is added to the diagonal of ρ, which is singular where zeros or

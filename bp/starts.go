@@ -18,8 +18,11 @@ const (
 // returns the best of all; see docs/bp.md for the rule.
 func (s *solver) restart(ctx context.Context, best *Result) (*Result, error) {
 	small := s.slots <= fewSlots
-	if !small && !s.nearlyUnfrustrated() || s.branching(1) < ordered {
+	if best.Converged && s.monotone() || !small && !s.nearlyUnfrustrated() || s.branching(1) < ordered {
 		return best, nil
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	spins, decided := s.gauge()
 	if decided && best.Converged {
@@ -103,6 +106,14 @@ func (p *problem) branching(power int) float64 {
 		return 0
 	}
 	return second / first
+}
+
+// monotone reports whether the model is pairwise and attractive, with fields of
+// one sign: the common case of what gauge decides, at little cost.
+func (p *problem) monotone() bool {
+	negative, positive := func(x float64) bool { return x < 0 }, func(x float64) bool { return x > 0 }
+	return len(p.factors) == 0 && !slices.ContainsFunc(p.couplings, negative) &&
+		(!slices.ContainsFunc(p.fields, negative) || !slices.ContainsFunc(p.fields, positive))
 }
 
 // nearlyAttractive reports whether nine tenths of the couplings' weight is positive.

@@ -247,7 +247,11 @@ func (g *graph) sweepBlock(b int, threshold, damping float64) (updates int, ok b
 			if !g.update(first+int32(64*w+bit), threshold, damping) {
 				return updates, false
 			}
-			rest = words[w] &^ (2<<bit - 1)
+			// Looking at the word again after every node would make each wait
+			// for the divisions of the one before.
+			if rest &= rest - 1; rest == 0 {
+				rest = words[w] &^ (2<<bit - 1)
+			}
 		}
 	}
 	return updates, true
