@@ -35,7 +35,7 @@ func (m *square) at(i, j int) complex128 {
 func (m *square) finite() bool {
 	for j := range m.n {
 		for i := j + 1; i < m.n; i++ {
-			if z := m.at(i, j); z-z != 0 {
+			if !finite(m.at(i, j)) {
 				return false
 			}
 		}

@@ -8,9 +8,9 @@ type Block struct {
 	Transposed bool
 }
 
-// The most that MulAdd packs at a time: the depth, and the columns of b. The
-// rows of a go by tileOrder.
+// The most that MulAdd packs at a time.
 const (
+	packRows    = 192
 	packDepth   = 128
 	packColumns = 1024
 )
@@ -42,15 +42,15 @@ func (w *Worker) MulAdd(m, n, k int, alpha float64, a, b Block, c []float64, str
 		depth := min(packDepth, k-l)
 		width := (depth + 1) &^ 1
 		sliver := (width + 1) * t.Lanes
-		split := w.slivers(min(m, tileOrder)) * sliver
+		split := w.slivers(min(m, packRows)) * sliver
 		both := reserve(&w.panel, split+w.slivers(min(n, packColumns))*sliver)
 		left, right := both[:split], both[split:]
 		for j := 0; j < n; j += packColumns {
 			cols := min(packColumns, n-j)
 			// A wedge multiplies by the other column of a pair, and negates the odd terms.
 			w.pack(right, sliver, b.from(j, l), cols, depth, 1, alpha, -alpha)
-			for i := 0; i < m; i += tileOrder {
-				rows := min(tileOrder, m-i)
+			for i := 0; i < m; i += packRows {
+				rows := min(packRows, m-i)
 				w.pack(left, sliver, a.from(i, l), rows, depth, 0, 1, 1)
 				w.addWedge(c[i+j*stride:], stride, left, right, sliver, width, rows, cols)
 			}

@@ -21,7 +21,7 @@ func randomBlock(rng *rand.Rand, rows, cols int, transposed bool) Block {
 
 func TestMulAddAgainstTripleLoop(t *testing.T) {
 	forKernels(t, func(t *testing.T, w *Worker, rng *rand.Rand) {
-		shapes := [][3]int{{tileOrder + 9, 11, packDepth + 3}, {10, packColumns + 5, 3}}
+		shapes := [][3]int{{packRows + 9, 11, packDepth + 3}, {10, packColumns + 5, 3}}
 		for range 300 {
 			shapes = append(shapes, [3]int{1 + rng.IntN(40), 1 + rng.IntN(20), 1 + rng.IntN(20)})
 		}

@@ -55,10 +55,8 @@ const (
 	pivotSpread = 0x1p33
 )
 
-func (a *attempt) finite() bool { return a.pf.Frac-a.pf.Frac == 0 }
-
 func (a *attempt) ordinary() bool {
-	return a.pf.Frac != 0 && a.finite() &&
+	return a.pf.Frac != 0 && finite(a.pf.Frac) &&
 		a.largest < pivotRange && a.smallest > 1/pivotRange && a.largest < a.smallest*pivotSpread
 }
 
@@ -142,13 +140,15 @@ func (w *Worker) reconsider(ctx context.Context, src *source, a attempt, threads
 		}
 	}
 	switch {
-	case !a.finite():
+	case !finite(a.pf.Frac):
 		return a, errGrowth
 	case a.pf.Frac != 0 && m.n <= exactOrder && w.singular(&m):
 		return attempt{}, nil
 	}
 	return a, nil
 }
+
+func finite(z complex128) bool { return z*0 == 0 }
 
 // size is the larger part of z, without its sign.
 func size(z complex128) float64 { return max(math.Abs(real(z)), math.Abs(imag(z))) }

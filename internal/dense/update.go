@@ -7,34 +7,41 @@ import (
 )
 
 const (
-	// tileOrder is the side of the squares in which the trailing matrix is
-	// updated, one a call. It is a multiple of the height of every kernel.
-	tileOrder = 144
+	// The trailing matrix is updated in tiles, one a call. Both sides are
+	// multiples of the height of every kernel. Tall tiles read whole pages of the
+	// matrix, while their rows of the panel still fit in the second cache.
+	tileRows    = 576
+	tileColumns = 96
 
 	// parallelWork is the least rows²·width that repays sharing the update.
 	parallelWork = 4 << 20
 )
 
 // trailing is the job of adding p∧p to the lower triangle of a matrix of order
-// n. Its parts are the tiles, column by column.
+// n. Its parts are the tiles, column by column from the diagonal down.
 type trailing struct {
 	kernels                  *micro.Table
 	a, p                     []float64
 	n, stride, sliver, width int
 }
 
-// side returns the number of tiles in the first column.
-func (t *trailing) side() int { return (t.n + tileOrder - 1) / tileOrder }
+// stack returns the number of tiles that start in column j.
+func (t *trailing) stack(j int) int { return (t.n - j + tileRows - 1) / tileRows }
 
-func (t *trailing) tiles() int { return t.side() * (t.side() + 1) / 2 }
+func (t *trailing) tiles() (count int) {
+	for j := 0; j < t.n; j += tileColumns {
+		count += t.stack(j)
+	}
+	return count
+}
 
 func (t *trailing) do(part int) {
 	j, lanes := 0, t.kernels.Lanes
-	for height := t.side(); part >= height; height-- {
-		j, part = j+tileOrder, part-height
+	for ; part >= t.stack(j); j += tileColumns {
+		part -= t.stack(j)
 	}
-	i := j + part*tileOrder
-	blocks, cols := (min(tileOrder, t.n-i)+lanes-1)/lanes, min(tileOrder, t.n-j)
+	i := j + part*tileRows
+	blocks, cols := (min(tileRows, t.n-i)+lanes-1)/lanes, min(tileColumns, t.n-j)
 	t.kernels.Update(t.a[i+j*t.stride:], t.stride, t.p[i/lanes*t.sliver:], t.p[j/lanes*t.sliver:],
 		t.sliver, t.width, blocks, cols, i == j)
 }
@@ -50,7 +57,7 @@ func (w *Worker) update(ctx context.Context, a []float64, stride int, p []float6
 	switch {
 	case w.kernels.Gemm != nil:
 		return w.updateByGemm(ctx, a, stride, p, sliver, width, n)
-	case n <= 2*tileOrder:
+	case n <= 3*tileColumns:
 		w.kernels.Update(a, stride, p, p, sliver, width, w.slivers(n), n, true)
 		return nil
 	case n < parallelWork/(n*width):
