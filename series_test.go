@@ -1,0 +1,280 @@
+package planarz
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/planarz/planarz/bp"
+	"github.com/planarz/planarz/internal/brute"
+	"github.com/planarz/planarz/internal/graphs"
+	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/model"
+	"github.com/planarz/planarz/orient"
+	"reflect"
+)
+
+// seriesModel turns some vertices of degree 3 of a planar graph into
+// factors, and some edges into tables.
+func seriesModel(seed uint64, scale, zeros float64) *model.Model {
+	rng := rand.New(rand.NewPCG(seed, 1))
+	n, edges := graphs.Planar(5+rng.IntN(7), seed)
+	switch seed % 4 {
+	case 0:
+		n, edges = graphs.Wheel(4 + rng.IntN(4))
+	case 1:
+		n, edges = graphs.Grid(3, 2+rng.IntN(3))
+	}
+	neighbours := make([][]int32, n)
+	for _, e := range edges {
+		neighbours[e[0]], neighbours[e[1]] = append(neighbours[e[0]], e[1]), append(neighbours[e[1]], e[0])
+	}
+	var factors []model.Factor
+	isFactor := make([]bool, n)
+	for v, scope := range neighbours {
+		if len(scope) == 3 && rng.IntN(2) == 0 && !slices.ContainsFunc(scope, func(u int32) bool { return isFactor[u] }) {
+			isFactor[v], factors = true, append(factors, brute.Factor(rng, scope, 2*scale, zeros))
+		}
+	}
+	edges = slices.DeleteFunc(edges, func(e [2]int32) bool {
+		if isFactor[e[0]] || isFactor[e[1]] {
+			return true
+		}
+		if rng.IntN(3) > 0 {
+			return false
+		}
+		factors = append(factors, brute.Factor(rng, e[:], 2*scale, zeros))
+		return true
+	})
+	m := brute.Ising(rng, n, edges, scale, scale*rng.Float64())
+	m.Factors = factors
+	return m
+}
+
+func seriesOf(t testing.TB, m *model.Model, opts Options) *Series {
+	t.Helper()
+	x, err := NewSeries(t.Context(), m, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return x
+}
+
+// takeTerms returns the next n terms, or all if n is negative.
+func takeTerms(t testing.TB, x *Series, n int) (terms []Term) {
+	t.Helper()
+	for term, err := range x.Terms(t.Context()) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		if terms = append(terms, term); len(terms) == n {
+			break
+		}
+	}
+	return terms
+}
+
+func seriesGrid(t testing.TB, spec string) *model.Model {
+	t.Helper()
+	g, err := model.ParseGrid(spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, err := g.Generate(t.Context(), 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
+}
+
+// In the cold a series may decline, but what it calls exact has to be.
+func TestCompleteSeriesIsBruteForce(t *testing.T) {
+	for _, c := range []struct {
+		scale, zeros float64
+		models       uint64
+		mayDecline   bool
+	}{{0.7, 0, 100, false}, {0.7, 0.15, 100, false}, {0.7, 0.35, 220, false}, {3, 0.2, 60, true}, {10, 0, 30, true}, {40, 0, 70, true}} {
+		exact := uint64(0)
+		for seed := range c.models {
+			m := seriesModel(seed, c.scale, c.zeros)
+			x := seriesOf(t, m, Options{})
+			triplets := len(x.Triplets())
+			if triplets > 12 {
+				continue
+			}
+			terms := takeTerms(t, x, -1)
+			if !x.Complete() || len(terms) != 1<<max(triplets-1, 0) || x.Count() != int64(len(terms)) {
+				t.Fatalf("%v, seed %d: %d terms for %d triplets", c, seed, len(terms), triplets)
+			}
+			r, err := x.Result()
+			if c.mayDecline && (errors.Is(err, ErrEstimate) || err == nil && !r.Exact && len(r.Warnings) > 0) {
+				continue
+			}
+			if err != nil {
+				t.Fatalf("%v, seed %d: %v", c, seed, err)
+			}
+			want, last := brute.LogZ(m), terms[len(terms)-1]
+			if !r.Exact || r.LogZ != want && !(math.Abs(r.LogZ-want) <= r.RoundingError) || last.LogZ != r.LogZ || last.SumSign != r.Sign {
+				t.Errorf("%v, seed %d: got %+v after %+v, want ln Z = %v", c, seed, r, last, want)
+			}
+			exact++
+		}
+		if exact < c.models*2/3 {
+			t.Errorf("%v: only %d results are exact", c, exact)
+		}
+	}
+}
+
+func TestSeriesOfConstraints(t *testing.T) {
+	table := func(table []float64, vars ...int32) model.Factor { return model.Factor{Vars: vars, Table: table} }
+	same, differ, implies := []float64{1, 0, 0, 1}, []float64{0, 1, 1, 0}, []float64{1, 1, 0, 1}
+	even, odd := []float64{1, 0, 0, 1, 0, 1, 1, 0}, []float64{0, 1, 1, 0, 1, 0, 0, 1}
+	for name, c := range map[string]struct {
+		fields  []float64
+		factors []model.Factor
+	}{
+		"ring of equalities":   {[]float64{0.3, 0, 0.1}, []model.Factor{table(same, 0, 1), table(same, 1, 2), table(same, 2, 0)}},
+		"ring of implications": {[]float64{0.3, 0, 0.1}, []model.Factor{table(implies, 0, 1), table(implies, 1, 2), table(implies, 2, 0)}},
+		"odd ring":             {make([]float64, 3), []model.Factor{table(differ, 0, 1), table(differ, 1, 2), table(differ, 2, 0)}},
+		"parities that agree":  {make([]float64, 6), []model.Factor{table(even, 0, 1, 2), table(odd, 0, 3, 4), table(even, 1, 3, 5), table(odd, 2, 4, 5)}},
+		"parities that clash":  {make([]float64, 6), []model.Factor{table(even, 0, 1, 2), table(even, 0, 3, 4), table(even, 1, 3, 5), table(odd, 2, 4, 5)}},
+		"no variables":         {},
+		"large factor on a tree": {[]float64{0.1, 0.2, 0.3, 0.4, 0.5}, []model.Factor{
+			brute.Factor(rand.New(rand.NewPCG(1, 1)), []int32{0, 1, 2, 3}, 1, 0), brute.Factor(rand.New(rand.NewPCG(2, 2)), []int32{4, 1, 3}, 1, 0)}},
+	} {
+		m := &model.Model{NumVars: len(c.fields), Fields: c.fields, Factors: c.factors}
+		x := seriesOf(t, m, Options{})
+		takeTerms(t, x, -1)
+		r, err := x.Result()
+		if want := brute.LogZ(m); err != nil || !r.Exact || r.LogZ != want && !(math.Abs(r.LogZ-want) < 1e-9) {
+			t.Errorf("%s: got %+v, %v, want ln Z = %v", name, r, err, want)
+		}
+	}
+}
+
+func TestSeriesStartsWithPfaffian(t *testing.T) {
+	for spec, complete := range map[string]bool{"grid:12,theta=0.3": false, "grid:12": true, "grid:8,couplings=pm,beta=10": true} {
+		m := seriesGrid(t, spec)
+		want, err := LogZ(t.Context(), m, Options{Method: Pfaffian})
+		if err != nil {
+			t.Fatal(err)
+		}
+		x := seriesOf(t, m, Options{})
+		if _, err := x.Result(); !errors.Is(err, ErrEstimate) {
+			t.Errorf("%s: the empty sum gives %v", spec, err)
+		}
+		takeTerms(t, x, 1)
+		r, err := x.Result()
+		if err != nil || math.Abs(r.LogZ-want.LogZ) > 1e-10 || r.Exact != complete || x.Complete() != complete {
+			t.Errorf("%s: got %+v, %v, want ln Z = %v", spec, r, err, want.LogZ)
+		}
+	}
+}
+
+func TestLargeTermsComeFirst(t *testing.T) {
+	var sizes []float64
+	for _, term := range takeTerms(t, seriesOf(t, seriesGrid(t, "grid:4,theta=0.5"), Options{}), -1)[1:] {
+		sizes = append(sizes, math.Exp(term.LogAbs))
+	}
+	if share := sumAbs(sizes[:100]) / sumAbs(sizes); !(share > 0.9) {
+		t.Errorf("the first 100 of %d terms have only %.2f of their size", len(sizes), share)
+	}
+}
+
+func TestSeriesResumes(t *testing.T) {
+	m := seriesGrid(t, "grid:9,theta=0.5")
+	want := takeTerms(t, seriesOf(t, m, Options{Threads: 1}), 40)
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	x := seriesOf(t, m, Options{Threads: 3})
+	var got []Term
+	for len(got) < len(want) {
+		for term, err := range x.Terms(ended) {
+			if err == nil && len(got) == 0 {
+				got = append(got, term)
+			} else if !errors.Is(err, context.Canceled) {
+				t.Fatalf("got %v from an ended context", err)
+			}
+		}
+		if r, err := x.Result(); err != nil || r.Exact || r.LogZ != got[len(got)-1].LogZ {
+			t.Fatalf("after %d terms the result is %+v, %v", len(got), r, err)
+		}
+		got = append(got, takeTerms(t, x, 13)...)
+	}
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got the terms %v, want %v", got, want)
+	}
+}
+
+func TestSeriesNeedsFixedPoint(t *testing.T) {
+	for _, o := range []bp.Options{{MaxSweeps: 1, NoFallback: true}, {Tolerance: 0.05}} {
+		x := seriesOf(t, seriesGrid(t, "grid:3,theta=1,beta=2"), Options{BP: o})
+		takeTerms(t, x, -1)
+		if r, err := x.Result(); err != nil || r.Exact || len(r.Warnings) == 0 || !x.Complete() {
+			t.Errorf("%+v: got %+v, %v", o, r, err)
+		}
+	}
+}
+
+func TestTripletsNameTheCallersVariables(t *testing.T) {
+	m, err := seriesGrid(t, "grid:3x4,theta=1").Condition(model.Evidence{{Var: 0, State: 1}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got [][2]int
+	for _, triplet := range seriesOf(t, m, Options{}).Triplets() {
+		got = append(got, [2]int{triplet.Vars[0], triplet.Part})
+	}
+	if want := [][2]int{{2, 0}, {5, 0}, {5, 1}, {6, 0}, {6, 1}, {7, 0}, {9, 0}, {10, 0}}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestSeriesRefusals(t *testing.T) {
+	if _, err := NewSeries(t.Context(), seriesGrid(t, "grid:4,theta=1,periodic"), Options{}); !errors.Is(err, orient.ErrNotPlanar) {
+		t.Errorf("a torus gives %v", err)
+	}
+	m, rng := &model.Model{NumVars: 6}, rand.New(rand.NewPCG(1, 1))
+	for _, vars := range [][]int32{{0, 1, 2, 3}, {0, 1, 4}, {2, 3, 5}} {
+		m.Factors = append(m.Factors, brute.Factor(rng, vars, 1, 0))
+	}
+	if _, err := NewSeries(t.Context(), m, Options{}); err == nil || !strings.Contains(err.Error(), "[0 1 2 3]") {
+		t.Errorf("a factor of four variables gives %v", err)
+	}
+	x := seriesOf(t, seriesGrid(t, "grid:40,theta=1"), Options{MaxMemory: 1500000, Threads: 1})
+	for _, err := range x.Terms(t.Context()) {
+		if x.Count() > 1 || err != nil && !errors.Is(err, mem.ErrLimit) {
+			t.Fatalf("too little memory gives %d terms and %v", x.Count(), err)
+		}
+	}
+}
+
+// BenchmarkSeriesTerm reports the cost of the terms in their own order, and how
+// many of them take as long as ordering and factoring z∅.
+func BenchmarkSeriesTerm(b *testing.B) {
+	for _, spec := range []string{"grid:4,theta=0.5", "grid:7,theta=0.1", "grid:256,theta=0.1"} {
+		b.Run(spec, func(b *testing.B) {
+			m, opts := seriesGrid(b, spec), Options{Method: Pfaffian, Threads: 1}
+			empty := math.Inf(1)
+			for range 3 {
+				r, err := LogZ(b.Context(), m, opts)
+				if err != nil {
+					b.Fatal(err)
+				}
+				empty = min(empty, (r.Times.Order + r.Times.Factor).Seconds())
+			}
+			x := seriesOf(b, m, opts)
+			takeTerms(b, x, 2)
+			for b.Loop() {
+				if len(takeTerms(b, x, 1)) == 0 {
+					x = seriesOf(b, m, opts)
+				}
+			}
+			b.ReportMetric(empty*float64(b.N)/b.Elapsed().Seconds(), "terms/z∅")
+		})
+	}
+}
