@@ -67,7 +67,7 @@ func (w *Worker) pfaffian(ctx context.Context, src *source, threads int) (Comple
 	var a attempt
 	err := ctx.Err()
 	if src.n <= tinyOrder && src.n%2 == 0 && src.complexes == nil {
-		tinyAttempt(src, &a)
+		w.tiny.attempt(src, &a)
 	}
 	if err == nil && !a.ordinary() {
 		a, err = w.blockedAttempt(ctx, src, threads)

@@ -1,60 +1,78 @@
 package dense
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // tinyOrder is the largest order for which calling the kernels costs more than
-// the arithmetic. It is a power of two, so that masks replace bounds checks.
-const tinyOrder = 8
+// the arithmetic.
+const tinyOrder = 12
 
-// tinyAttempt eliminates a real matrix of even order up to tinyOrder, with partial
-// pivoting. It exchanges labels instead of entries,
-// and keeps the product in one float64, so only an ordinary result counts.
-func tinyAttempt(src *source, out *attempt) {
-	const mask = tinyOrder - 1
-	var a [tinyOrder][tinyOrder]float64 // a[j][i] is the entry (i, j)
-	n, reals := src.n, src.reals
-	start, down, across := 0, 1, src.stride
-	if src.mirror {
-		start, down, across = (n-1)*(across+1), -1, -across
-	}
-	for j := range n - 1 {
-		start += down
-		for i, at := j+1, start; i < n; i, at = i+1, at+down {
-			x := reals[at]
-			a[j&mask][i&mask], a[i&mask][j&mask] = x, -x
-		}
-		start += across
-	}
+// tinySpace is the scratch of a tiny elimination.
+type tinySpace struct {
+	schur [(tinyOrder - 2) * (tinyOrder - 2)]float64
+	rows  [tinyOrder - 2]tinyRow
+}
 
-	var u, y [tinyOrder]float64
-	label := [tinyOrder]uint{0, 1, 2, 3, 4, 5, 6, 7}
+// tinyRow is a variable that outlasts a step.
+type tinyRow struct {
+	u, y        float64
+	row, column int // where its row and its column start
+}
+
+// attempt eliminates a real matrix of even order up to tinyOrder, with partial
+// pivoting. Each step writes the Schur complement afresh without the pair, so
+// nothing is exchanged and no branch depends on a pivot. The product is one
+// float64, so only an ordinary result counts.
+func (t *tinySpace) attempt(src *source, out *attempt) {
+	const rowBits = 15
+	a, down, across := src.reals, 1, src.stride
+	if src.mirror { // transposing changes the sign as mirroring does
+		down, across = across, down
+	}
 	product, least, most := 1.0, uint64(math.MaxUint64), uint64(0)
-	for k := 0; k < n; k += 2 {
+	for n := src.n; n > 0; n -= 2 {
 		// A key is a size whose low bits fall with the row, so one maximum finds both.
-		x, key := &a[label[k&mask]&mask], uint64(0)
-		for i := k + 1; i < n; i++ {
-			// The compiler would make a branch of max, and it cannot be predicted.
-			gain := (math.Float64bits(x[label[i&mask]&mask])&^signBit | mask) - uint64(i) - key
+		key := uint64(0)
+		for i := 1; i < n; i++ {
+			gain := (math.Float64bits(a[i*down])&^signBit | rowBits) - uint64(i) - key
 			key += gain &^ uint64(int64(gain)>>63)
 		}
-		r := ^key & mask
-		partner := label[r] & mask
-		label[r] = label[(k+1)&mask]
-		pivot := x[partner]
-		product *= math.Float64frombits(^(uint64(k+1)-r)&signBit ^ math.Float64bits(pivot))
+		r := int(^key & rowBits)
+		pivot := a[r*down]
+		product *= flipSign(pivot, r)
 		least, most = min(least, key), max(most, key)
-		for i := k + 2; i < n; i++ {
-			li := label[i&mask] & mask
-			ui, yi := x[li]/pivot, a[partner][li]
-			u[i&mask], y[i&mask] = ui, yi
-			for j := k + 2; j < i; j++ {
-				lj := label[j&mask] & mask
-				s := a[lj][li] + (ui*y[j&mask] - yi*u[j&mask])
-				a[lj][li], a[li][lj] = s, -s
-			}
+
+		rows := t.rows[:n-2]
+		for at := range rows {
+			before := (at + 1 - r) >> (bits.UintSize - 1) // all ones for a variable before r
+			i := at + 2 + before
+			shift := (r - i) & before // turns (i, r) into (r, i)
+			y := a[(i+shift)*down+(r-shift)*across]
+			rows[at] = tinyRow{a[i*down] / pivot, flipSign(y, before), i * down, i * across}
 		}
+		for j := range rows {
+			updateTinyColumn(t.schur[j*len(rows):][:len(rows)], a, rows, j)
+		}
+		a, down, across = t.schur[:], 1, n-2
 	}
-	frac, exp := math.Frexp(product)
-	out.pf = Complex{complex(frac, 0), exp}
-	out.smallest, out.largest = math.Float64frombits(least), math.Float64frombits(most)
+	if math.Abs(product) > 0x1p-1000 {
+		frac, exp := math.Frexp(product)
+		out.pf = Complex{complex(frac, 0), exp}
+		out.smallest, out.largest = math.Float64frombits(least), math.Float64frombits(most)
+	}
+}
+
+// updateTinyColumn may work in place, as no entry moves to a higher address.
+func updateTinyColumn(dst, a []float64, rows []tinyRow, j int) {
+	u, y, column := rows[j].u, rows[j].y, rows[j].column
+	for i := j + 1; i < len(rows); i++ {
+		dst[i] = a[rows[i].row+column] + (rows[i].u*y - rows[i].y*u)
+	}
+}
+
+// flipSign returns x·(−1)^times.
+func flipSign(x float64, times int) float64 {
+	return math.Float64frombits(math.Float64bits(x) ^ uint64(times)<<63)
 }

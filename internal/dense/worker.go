@@ -37,6 +37,7 @@ type Worker struct {
 	swaps  []swap // the exchanges of an elimination that keeps its factor
 	panels []span // and its panels
 
+	tiny     tinySpace
 	balancer balancer
 	residues []uint64
 
