@@ -112,7 +112,7 @@ func (c *crew) work(fromStart bool) {
 	}
 }
 
-// poll reports whether ready came true in time. Other goroutines run meanwhile.
+// poll reports whether ready came true in time. Others may run meanwhile.
 func poll(patience time.Duration, ready func() bool) bool {
 	if ready() {
 		return true
@@ -123,6 +123,7 @@ func poll(patience time.Duration, ready func() bool) bool {
 				return true
 			}
 		}
+		yieldThread()
 	}
 	return false
 }
