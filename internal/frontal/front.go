@@ -9,7 +9,10 @@ import (
 
 // threshold is the least share of its column's largest entry that a pivot has.
 // A larger one delays more pivots; a smaller one lets the entries grow.
-const threshold = 0.02
+const (
+	threshold     = 0.02
+	maxMultiplier = 1 / threshold
+)
 
 // front is a skew-symmetric matrix of order n whose entry (i, j), i > j, is
 // a[i+j*stride]. Its last rows are the probes.
@@ -44,12 +47,14 @@ func (b *block[T]) column(j int) []T {
 // so that the digits do not depend on which thread did what.
 type tally struct {
 	product number
-	growth  float64 // Σ over the eliminated variables of (their front's largest pivot)², at least 1 each
+	largest float64 // pivot, in absolute value
+	growth  float64 // Σ over the eliminated variables of their front's largest pivot, kept within 1 and maxMultiplier, squared
 	flops   float64
 }
 
 func (t *tally) add(u tally) {
 	t.product = t.product.mul(u.product)
+	t.largest = max(t.largest, u.largest)
 	t.growth += u.growth
 	t.flops += u.flops
 }

@@ -7,14 +7,6 @@ import (
 	"time"
 )
 
-// caution multiplies the first-order estimate of the rounding error,
-//
-//	2^−bits · √growth · ‖A⁻¹‖_F,
-//
-// which already assumes that all errors have the same sign. It covers growth
-// that cancels again before it reaches a pivot, and unlucky probes.
-const caution = 16
-
 // unknown is the log₂ of the error of a result that means nothing.
 var unknown = math.Inf(1)
 
@@ -58,8 +50,15 @@ func (w *worker[T]) keepRoot(share *big.Float) error {
 }
 
 // log2Error estimates the relative error of the Pfaffian that ends in w.front.
+//
+// To first order it is tr(A⁻¹ δA) / 2, where an entry of δA is 2^−bits times the
+// largest number that stood in its place. Errors of random sign add up to ‖A⁻¹‖_F
+// times the largest of them. On a regular model every front may err alike, which
+// gives ‖A⁻¹‖_F times their 2-norm; the rare very large pivots take no part in
+// that. The factors cover unlucky probes, and growth that cancels again before
+// it reaches a pivot.
 func (w *worker[T]) log2Error(sum tally) float64 {
-	e := math.Log2(caution*math.Sqrt(sum.growth)) + inverseNorm(w.ar, &w.front) - float64(w.bits)
+	e := math.Log2(48*sum.largest+2*math.Sqrt(sum.growth)) + inverseNorm(w.ar, &w.front) - float64(w.bits)
 	if math.IsNaN(e) {
 		return unknown
 	}
@@ -79,7 +78,7 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 		if shared, err = w.assemble(nd, variant); err != nil {
 			return result, err
 		}
-		sum := tally{product: one, growth: shared.growth}
+		sum := tally{product: one, largest: shared.largest, growth: shared.growth}
 		pf, err := w.rootPfaffian(ctx, &sum, nd, start)
 		if err != nil {
 			return result, err

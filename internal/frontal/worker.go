@@ -145,7 +145,8 @@ func (w *worker[T]) eliminate(ctx context.Context, sum *tally, threshold float64
 	}
 	out, err := w.ar.eliminate(ctx, &w.front, threshold, threads)
 	pivot := max(1, out.maxPivot)
-	sum.add(tally{out.product, float64(out.done) * pivot * pivot, eliminationFlops(w.front.n-probes, out.done)})
+	usual := min(pivot, maxMultiplier)
+	sum.add(tally{out.product, pivot, float64(out.done) * usual * usual, eliminationFlops(w.front.n-probes, out.done)})
 	return out.done, err
 }
 

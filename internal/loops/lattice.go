@@ -11,10 +11,27 @@ import (
 
 // OfLattice returns the matrix of l, whose weights are in the order of l.Edges.
 func OfLattice(ctx context.Context, l model.Lattice, o Layout) (*Matrix, error) {
+	return latticeMatrix(ctx, l, latticeMesh(l), latticeTree(l, o))
+}
+
+// latticeMesh returns the mesh of l, signs and all. Node v is spin v, and the
+// seams of a torus follow.
+func latticeMesh(l model.Lattice) *mesh {
 	if l.Periodic {
-		return ofTorus(ctx, l, o)
+		return meshOf(torusDrawing(l)).signed()
 	}
-	m, nodes := gridMesh(int32(l.Rows), int32(l.Cols)).reorder(latticeTree(l, o))
+	return gridMesh(int32(l.Rows), int32(l.Cols))
+}
+
+// latticeMatrix returns the matrix of l's mesh, given a tree over the spins.
+func latticeMatrix(ctx context.Context, l model.Lattice, m *mesh, t dissect.Tree) (*Matrix, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if l.Periodic {
+		return ofTorus(ctx, l, m, t)
+	}
+	m, nodes := m.reorder(t)
 	return newMatrix(ctx, m, nodes)
 }
 
@@ -57,12 +74,7 @@ func gridMesh(rows, cols int32) *mesh {
 // The loops that cross the rows' seam x times and the columns' y times, modulo
 // 2, all have one sign s(x, y), and the four signs multiply to −1. So the
 // variant with the signs a and b on the seams counts ¼ Σ s(x, y) aˣ bʸ = ±½ times.
-func ofTorus(ctx context.Context, l model.Lattice, o Layout) (*Matrix, error) {
-	m := meshOf(torusDrawing(l))
-	mate := m.mates()
-	m = m.evenHeads(m.graph(mate), mate)
-	m.kasteleyn()
-	t := latticeTree(l, o)
+func ofTorus(ctx context.Context, l model.Lattice, m *mesh, t dissect.Tree) (*Matrix, error) {
 	for v := len(t.Order); v < m.nodes(); v++ {
 		t.Order = append(t.Order, int32(v))
 	}

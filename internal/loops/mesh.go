@@ -12,7 +12,8 @@ type mesh struct {
 	start []int32 // node v has the legs [start[v], start[v+1]), in cyclic order
 	wire  []int32
 	legs
-	wires int
+	wires  int
+	vertex []int32 // that each node is a part of; nil if they are the same
 }
 
 // legs says, for each leg, what its factor w is.
@@ -34,6 +35,7 @@ const (
 	negative // Kasteleyn's sign
 	fixed    // the wire cannot be turned round
 	opposite // the leg of a triple: its weight is that of the other two together
+	outer    // the wire leads to another group of nodes; see Pairs
 )
 
 func newMesh(nodes, legCount int) *mesh {
@@ -62,6 +64,7 @@ func meshOf(d *Drawing) *mesh {
 	e := d.embedding
 	vertices := len(e.Start) - 1
 	m := newMesh(vertices, len(e.Darts)+len(e.Darts)/8)
+	m.vertex = mem.Make[int32](vertices)[:0]
 	wireOf := mem.Make[int32](len(e.Edges))
 	for k := range wireOf {
 		wireOf[k] = -1
@@ -83,6 +86,9 @@ func meshOf(d *Drawing) *mesh {
 			m.addSpin(d, darts, wireOf)
 		default:
 			m.addFactor(d, darts, wireOf)
+		}
+		for len(m.vertex) < m.nodes() {
+			m.vertex = append(m.vertex, int32(v))
 		}
 	}
 	return m
@@ -145,7 +151,7 @@ func (m *mesh) mates() []int32 {
 	return mate
 }
 
-// graph returns the nodes' adjacency, leg for leg. The mesh has no stubs.
+// graph returns the nodes' adjacency, leg for leg. A stub is a loop.
 func (m *mesh) graph(mate []int32) dissect.Graph {
 	adj := mem.Make[int32](len(mate))
 	for v := range int32(m.nodes()) {

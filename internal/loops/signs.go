@@ -6,6 +6,14 @@ import (
 	"github.com/planarz/planarz/internal/mem"
 )
 
+// signed returns the mesh with even heads and Kasteleyn's signs.
+func (m *mesh) signed() *mesh {
+	mate := m.mates()
+	m = m.evenHeads(m.graph(mate), mate)
+	m.kasteleyn()
+	return m
+}
+
 // evenHeads turns wires of a spanning forest round, from the leaves up, until
 // only roots have an odd number of heads. It returns the mesh with a stub at
 // each such root.
@@ -42,7 +50,7 @@ func (m *mesh) evenHeads(g dissect.Graph, mate []int32) *mesh {
 		return m
 	}
 	out := newMesh(m.nodes(), len(m.wire)+stubs)
-	out.wires = m.wires
+	out.wires, out.vertex = m.wires, m.vertex
 	for v := range int32(m.nodes()) {
 		for l := m.start[v]; l < m.start[v+1]; l++ {
 			out.addLeg(m.wire[l], m.weight[l], m.flags[l])
