@@ -20,11 +20,11 @@ const (
 
 // auto is the method Auto.
 func (s *solver) auto(ctx context.Context, m *model.Model) (*Result, error) {
-	if r, err := s.fieldFree(ctx, m); r != nil || err != nil {
+	if r, err := s.fieldFree(ctx, m, nil); r != nil || err != nil {
 		return r, err
 	}
 	parts := partsOf(m)
-	total := &Result{Sign: 1, Exact: true, BP: &BPResult{Converged: true}}
+	total := emptyResult()
 	for _, part := range parts {
 		r, err := s.autoPart(ctx, part.Model)
 		if err != nil || r.Sign == 0 {
@@ -101,12 +101,21 @@ func (s *solver) autoPart(ctx context.Context, m *model.Model) (*Result, error) 
 	if tree != nil {
 		return s.sumOver(ctx, m, tree)
 	}
-	c, err := s.correct(ctx, m)
-	if errors.Is(err, ErrEstimate) && s.opts.Precision == 0 {
-		c.warn("%v; the result is BP's", err)
-		return c.Result, nil
+	c, err := s.correct(ctx, m, s.firstOrder)
+	if s.fallsBack(c.Result, err) {
+		err = nil
 	}
 	return c.Result, err
+}
+
+// fallsBack reports whether err is a failed loop correction, for which Auto
+// answers with r, BP's estimate; and if so it says that in r.
+func (s *solver) fallsBack(r *Result, err error) bool {
+	if !errors.Is(err, ErrEstimate) || s.opts.Precision != 0 {
+		return false
+	}
+	r.warn("%v; the result is BP's", err)
+	return true
 }
 
 // exactPfaffian returns nil unless a Pfaffian gives m's ln Z exactly.
@@ -118,11 +127,10 @@ func (s *solver) exactPfaffian(ctx context.Context, m *model.Model) (*Result, er
 	if free == nil || !reduce.FieldFree(&model.Model{Factors: m.Factors}) || slices.ContainsFunc(m.Factors, isLarge) {
 		return nil, nil
 	}
-	method := s.fieldFree
+	r, err := s.fieldFree(ctx, free, nil)
 	if len(m.Factors) > 0 {
-		method = s.symmetricFactors
+		r, err = s.symmetricFactors(ctx, free)
 	}
-	r, err := method(ctx, free)
 	if r != nil && free != m {
 		r.BP = nil // it was that of another graph
 	}
@@ -135,10 +143,10 @@ func (s *solver) symmetricFactors(ctx context.Context, m *model.Model) (*Result,
 	free := *m
 	free.Fields = nil
 	a, err := s.analyse(ctx, &free, graphOf(&free, nil).Graph, nil)
-	if err != nil || a.evaluator == nil {
+	if err != nil || !a.whole() {
 		return nil, err
 	}
-	c, err := s.correct(ctx, &free)
+	c, err := s.correct(ctx, &free, s.firstOrder)
 	if errors.Is(err, ErrEstimate) || err == nil && (!c.Exact || len(c.Warnings) > 0) {
 		return nil, nil
 	}

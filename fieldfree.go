@@ -25,14 +25,14 @@ func negligibleFields(m *model.Model) bool {
 //
 //	Z = 2^N · Π cosh J · z∅ with the weights tanh J,
 //
-// and nil for any other model. It is correct at the symmetric fixed point,
-// spared BP's allocations.
-func (s *solver) fieldFree(ctx context.Context, m *model.Model) (*Result, error) {
+// and nil for any other model. That is Z∅ at the symmetric fixed point, which
+// needs no run of BP. The gradient is sum's.
+func (s *solver) fieldFree(ctx context.Context, m *model.Model, gradient []float64) (*Result, error) {
 	if len(m.Factors) > 0 || !negligibleFields(m) {
 		return nil, nil
 	}
 	a, err := s.analyse(ctx, m, loops.Graph{Spins: m.NumVars, Edges: m.Edges}, nil)
-	if err != nil || a.evaluator == nil || a.dropped > 0 {
+	if err != nil || !a.whole() {
 		return nil, err
 	}
 	if a.buffer == nil {
@@ -48,7 +48,7 @@ func (s *solver) fieldFree(ctx context.Context, m *model.Model) (*Result, error)
 	bethe := m.Offset + float64(m.NumVars)*math.Ln2 + logCosh
 	r := &Result{LogZ: bethe, Sign: 1, RoundingError: termError(m), BP: &BPResult{LogZ: bethe, Converged: true}}
 	since(&s.times.BP, start)
-	z, err := s.sum(ctx, a, loops.Weights{C: a.buffer, K: m.Couplings})
+	z, err := s.sum(ctx, m, a, loops.Weights{C: a.buffer, K: m.Couplings}, gradient)
 	if err := r.apply(z, err); err != nil {
 		return nil, err
 	}

@@ -100,8 +100,10 @@ func (s *solver) logZ(ctx context.Context, m *model.Model) (*Result, error) {
 		method = s.auto
 	case Pfaffian:
 		method = s.pfaffian
+	case Pfaffian2:
+		method = s.pfaffian2
 	case BP:
-		method = s.bethe
+		method = s.bp
 	case Exact:
 		method = s.exact
 	case TLSBP:

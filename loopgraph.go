@@ -124,6 +124,24 @@ func (g *loopGraph) weights(m *model.Model, beliefs *bp.Result) loops.Weights {
 	return w
 }
 
+// byFactor regroups values for the links as bp.Result.Marginals takes those of
+// the factors: one for each pair of places in a scope.
+func (g *loopGraph) byFactor(m *model.Model, values []float64) [][]float64 {
+	out := make([][]float64, len(m.Factors))
+	for k, f := range g.pairs {
+		out[f] = values[len(m.Edges)+k:][:1]
+	}
+	for k, t := range g.triples {
+		n := len(m.Factors[t.factor].Vars)
+		out[t.factor] = make([]float64, n*(n-1)/2)
+		for leg, pair := range [3][2]int{{1, 2}, {0, 2}, {0, 1}} {
+			i, j := t.places[pair[0]], t.places[pair[1]]
+			out[t.factor][i*(2*n-i-1)/2+j-i-1] = values[len(g.Edges)+3*k+leg]
+		}
+	}
+	return out
+}
+
 // importance rates each link by what it multiplies a loop with, at the most.
 func (g *loopGraph) importance(w loops.Weights) []float64 {
 	worth := make([]float64, len(w.C))

@@ -1,8 +1,6 @@
 package planarz
 
 import (
-	"fmt"
-
 	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/par"
 	"github.com/planarz/planarz/model"
@@ -77,7 +75,7 @@ func (s *solver) checkMemory(z size) error {
 		need += 8 * values
 	}
 	if need > float64(s.opts.MaxMemory) {
-		return fmt.Errorf("a model of %.0f variables needs about %s of memory, and the limit is %s",
+		return mem.Errorf("a model of %.0f variables needs about %s of memory, and the limit is %s",
 			z.vars, mem.Format(int64(min(need, 1<<62))), mem.Format(s.opts.MaxMemory))
 	}
 	return nil

@@ -51,6 +51,10 @@ type Options struct {
 	// of those above.
 	BP bp.Options
 
+	// Variables, if not nil, are the variables whose marginals are wanted. It
+	// saves time only with Conditioning.
+	Variables []int
+
 	MaxLength int  // the longest loop that TLSBP takes; 0 means its default
 	Profile   bool // fill in Result.Profile
 }

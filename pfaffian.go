@@ -25,21 +25,27 @@ type corrected struct {
 
 // pfaffian is the method Pfaffian.
 func (s *solver) pfaffian(ctx context.Context, m *model.Model) (*Result, error) {
-	if r, err := s.fieldFree(ctx, m); r != nil || err != nil {
+	if r, err := s.fieldFree(ctx, m, nil); r != nil || err != nil {
 		return r, err
 	}
-	c, err := s.correct(ctx, m)
+	c, err := s.correct(ctx, m, s.firstOrder)
 	return c.Result, err
 }
 
-// bethe is the method BP.
-func (s *solver) bethe(ctx context.Context, m *model.Model) (*Result, error) {
-	_, r, err := s.propagate(ctx, m)
+// bp is the method BP.
+func (s *solver) bp(ctx context.Context, m *model.Model) (*Result, error) {
+	_, r, err := s.bethe(ctx, m)
+	return r, err
+}
+
+// bethe is propagate for when BP has the last word, which on a forest is exact.
+func (s *solver) bethe(ctx context.Context, m *model.Model) (*bp.Result, *Result, error) {
+	b, r, err := s.propagate(ctx, m)
 	if err == nil && r.Sign != 0 {
 		_, looped := branchings(m)
 		r.Exact = !looped && r.BP.Converged
 	}
-	return r, err
+	return b, r, err
 }
 
 // propagate runs BP, and returns the fixed point also as a Result.
@@ -62,9 +68,16 @@ func (s *solver) propagate(ctx context.Context, m *model.Model) (*bp.Result, *Re
 	return b, r, nil
 }
 
+// loopSum computes z∅ at the fixed point in c, and may do more on the way.
+type loopSum func(ctx context.Context, m *model.Model, c *corrected) (frontal.Result, error)
+
+func (s *solver) firstOrder(ctx context.Context, m *model.Model, c *corrected) (frontal.Result, error) {
+	return s.sum(ctx, m, c.analysis, c.weights, nil)
+}
+
 // correct computes Z∅ = Z_BP · z∅. If the error matches ErrEstimate, the Result
 // is BP's.
-func (s *solver) correct(ctx context.Context, m *model.Model) (c corrected, err error) {
+func (s *solver) correct(ctx context.Context, m *model.Model, sum loopSum) (c corrected, err error) {
 	if c.beliefs, c.Result, err = s.propagate(ctx, m); err != nil || c.Sign == 0 {
 		return c, err
 	}
@@ -76,7 +89,7 @@ func (s *solver) correct(ctx context.Context, m *model.Model) (c corrected, err 
 	if err != nil {
 		return c, err
 	}
-	z, err := s.sum(ctx, c.analysis, c.weights)
+	z, err := sum(ctx, m, &c)
 	if err := c.apply(z, err); err != nil {
 		return c, err
 	}

@@ -77,6 +77,11 @@ func zeroResult(method Method) *Result {
 	return &Result{LogZ: math.Inf(-1), Method: method, Exact: true, PrecisionBits: 53}
 }
 
+// emptyResult is the answer for a model of no variables, to join others to.
+func emptyResult() *Result {
+	return &Result{Sign: 1, Exact: true, BP: &BPResult{Converged: true}}
+}
+
 // join makes r the result for r's model and an independent one together.
 func (r *Result) join(other *Result) {
 	if r.Method == "" || r.Exact && !other.Exact {

@@ -1,7 +1,6 @@
 package frontal
 
 import (
-	"fmt"
 	"math/bits"
 	"sync/atomic"
 
@@ -36,7 +35,7 @@ func (b *budget) lend(n int) error {
 
 func (b *budget) check(bytes float64) error {
 	if b.limit > 0 && bytes > float64(b.limit) {
-		return fmt.Errorf("the Pfaffian needs %s of memory or more, and the limit leaves it %s",
+		return mem.Errorf("the Pfaffian needs %s of memory or more, and the limit leaves it %s",
 			mem.Format(int64(min(bytes, 1<<62))), mem.Format(b.limit))
 	}
 	return nil

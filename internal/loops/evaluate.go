@@ -31,9 +31,12 @@ type Evaluator struct {
 // NewEvaluator checks the options and that the work will fit in memory.
 func (x *Matrix) NewEvaluator(o frontal.Options) (*Evaluator, error) {
 	solver, err := frontal.NewSolver(x.plan, o)
+	if err != nil {
+		return nil, err
+	}
 	e := &Evaluator{Matrix: x, solver: solver}
 	e.values = frontal.Values{Float: e.fill, Big: e.fillBig, Signs: x.variants}
-	return e, err
+	return e, nil
 }
 
 // ErrCancelled says that z∅ is zero as far as the weights can tell.

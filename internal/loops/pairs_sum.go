@@ -30,11 +30,9 @@ func (p *Pairs) Sum(ctx context.Context, w Weights, b Branchings, o frontal.Opti
 	var total par.Accumulator
 	for k, r := range p.rounds {
 		if r.evaluator == nil {
-			e, err := r.matrix.NewEvaluator(o)
-			if err != nil {
+			if r.evaluator, err = r.matrix.NewEvaluator(o); err != nil {
 				return s, err
 			}
-			r.evaluator = e
 		}
 		values := mem.Make[estimate](len(r.terms))
 		z, err := r.evaluator.invert(ctx, w, func(v *frontal.View) { p.visit(r, v, b, values) })

@@ -1,0 +1,121 @@
+package planarz
+
+import (
+	"slices"
+
+	"github.com/planarz/planarz/internal/reduce"
+	"github.com/planarz/planarz/model"
+)
+
+// renamed returns what names, a reduce.Reduced.Var, makes of variable v.
+func renamed(names []int32, v int32) int32 {
+	if names == nil {
+		return v
+	}
+	return names[v]
+}
+
+// fixedState returns the state of a variable whose name is below zero.
+func fixedState(name int32) int {
+	if name == reduce.Fixed1 {
+		return 1
+	}
+	return 0
+}
+
+// hosts finds the edge or factor of a simplified model that has taken in a term
+// of the original. Edges are numbered first, then factors.
+type hosts struct {
+	m       *model.Model
+	of      [][]int32 // the hosts of each variable; built on first use
+	scratch []int32
+}
+
+func newHosts(m *model.Model) *hosts { return &hosts{m: m} }
+
+func (h *hosts) scope(host int32) []int32 {
+	if int(host) < len(h.m.Edges) {
+		return h.m.Edges[host][:]
+	}
+	return h.m.Factors[int(host)-len(h.m.Edges)].Vars
+}
+
+// free returns the names of the variables of scope that are not fixed. The
+// result lasts until the next call.
+func (h *hosts) free(scope, names []int32) []int32 {
+	h.scratch = h.scratch[:0]
+	for _, v := range scope {
+		if name := renamed(names, v); name >= 0 {
+			h.scratch = append(h.scratch, name)
+		}
+	}
+	return h.scratch
+}
+
+// find returns a host of all of vars, or −1 if there is none or they are fewer
+// than two. It searches at the variable with the fewest hosts, which on a planar
+// graph takes constant time on average.
+func (h *hosts) find(vars []int32) int {
+	if len(vars) < 2 {
+		return -1
+	}
+	if h.of == nil {
+		h.index()
+	}
+	rarest := slices.MinFunc(vars, func(a, b int32) int { return len(h.of[a]) - len(h.of[b]) })
+	for _, host := range h.of[rarest] {
+		scope := h.scope(host)
+		if !slices.ContainsFunc(vars, func(v int32) bool { return !slices.Contains(scope, v) }) {
+			return int(host)
+		}
+	}
+	return -1
+}
+
+func (h *hosts) index() {
+	count, degree, total := int32(len(h.m.Edges)+len(h.m.Factors)), make([]int, h.m.NumVars), 0
+	for host := range count {
+		for _, v := range h.scope(host) {
+			degree[v]++
+			total++
+		}
+	}
+	h.of = make([][]int32, h.m.NumVars)
+	all := make([]int32, total)
+	for v, d := range degree {
+		h.of[v], all = all[:0:d], all[d:]
+	}
+	for host := range count {
+		for _, v := range h.scope(host) {
+			h.of[v] = append(h.of[v], host)
+		}
+	}
+}
+
+// covering returns the simplified model with a host for every term of m.
+// Simplifying drops zero couplings and the variables that a table ignores, but
+// their marginals are wanted all the same; they come back with the weight 1.
+func covering(m *model.Model, reduced *reduce.Reduced) *model.Model {
+	if reduced.Model == m {
+		return m
+	}
+	out := *reduced.Model
+	out.Edges, out.Couplings, out.Factors = slices.Clip(out.Edges), slices.Clip(out.Couplings), slices.Clip(out.Factors)
+	hosts := newHosts(reduced.Model)
+	cover := func(scope []int32) {
+		switch vars := hosts.free(scope, reduced.Var); {
+		case len(vars) < 2 || hosts.find(vars) >= 0:
+		case len(vars) == 2:
+			out.Edges, out.Couplings, out.Lattice = append(out.Edges, [2]int32(vars)), append(out.Couplings, 0), nil
+		default:
+			out.Factors = append(out.Factors, model.Factor{Vars: slices.Clone(vars), Table: slices.Repeat([]float64{1}, 1<<len(vars))})
+		}
+	}
+	for e := range m.Edges {
+		cover(m.Edges[e][:])
+	}
+	for _, f := range m.Factors {
+		cover(f.Vars)
+	}
+	return &out
+}
