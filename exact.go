@@ -24,6 +24,11 @@ func (s *solver) exact(ctx context.Context, m *model.Model) (*Result, error) {
 func (s *solver) junctionTree(ctx context.Context, m *model.Model, limits jtree.Limits) (*jtree.Plan, error) {
 	defer since(&s.times.Order, time.Now())
 	limits.Bytes = s.spareMemory(m)
+	if deadline, ok := ctx.Deadline(); ok { // refuse at once what cannot end in time
+		if left := max(time.Until(deadline).Seconds(), treeQuick); limits.Seconds == 0 || left < limits.Seconds {
+			limits.Seconds = left
+		}
+	}
 	return jtree.Analyze(ctx, m, limits)
 }
 

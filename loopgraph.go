@@ -156,36 +156,11 @@ func (g *loopGraph) importance(w loops.Weights) []float64 {
 	return worth
 }
 
-// branchings counts the variables and factors of m at which three or more links
-// of the 2-core meet, and reports whether it has any loop at all. Without
-// branchings the series has no term but z∅.
-func branchings(m *model.Model) (count int, looped bool) {
-	if l := m.Lattice; l != nil && len(m.Factors) == 0 && min(l.Rows, l.Cols) > 2 {
-		return m.NumVars - 4, true // at least
+// isForest reports whether the factor graph of m has no loop.
+func isForest(m *model.Model) bool {
+	if len(m.Edges) >= max(m.NumVars, 1) {
+		return false
 	}
 	edges, legs := coreOf(m)
-	degree := make([]int32, m.NumVars+len(m.Factors))
-	meet := func(u, v int32) {
-		degree[u]++
-		degree[v]++
-		looped = true
-	}
-	for e, on := range edges {
-		if on {
-			meet(m.Edges[e][0], m.Edges[e][1])
-		}
-	}
-	for f, factor := range m.Factors {
-		for i, v := range factor.Vars {
-			if legs[f][i] {
-				meet(int32(m.NumVars+f), v)
-			}
-		}
-	}
-	for _, d := range degree {
-		if d > 2 {
-			count++
-		}
-	}
-	return count, looped
+	return !slices.Contains(edges, true) && !slices.Contains(slices.Concat(legs...), true)
 }

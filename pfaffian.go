@@ -42,8 +42,7 @@ func (s *solver) bp(ctx context.Context, m *model.Model) (*Result, error) {
 func (s *solver) bethe(ctx context.Context, m *model.Model) (*bp.Result, *Result, error) {
 	b, r, err := s.propagate(ctx, m)
 	if err == nil && r.Sign != 0 {
-		_, looped := branchings(m)
-		r.Exact = !looped && r.BP.Converged
+		r.Exact = r.BP.Converged && isForest(m)
 	}
 	return b, r, err
 }
@@ -99,15 +98,11 @@ func (s *solver) correct(ctx context.Context, m *model.Model, sum loopSum) (c co
 	if c.graph.partial > 0 {
 		c.warn("%s of more than three variables: the loop correction follows only three variables of each", count(c.graph.partial, "factor"))
 	}
-	if c.BP.Converged && c.DroppedEdges == 0 && c.graph.partial == 0 {
-		// Without fields every branching of odd degree has the weight 0.
-		symmetric := c.beliefs.Solver == "symmetry" && !slices.ContainsFunc(m.Factors, isLarge)
-		forks := 0
-		if !symmetric {
-			forks, _ = branchings(m)
-		}
-		c.Exact = forks == 0 && z.Error <= worstExact
-	}
+	// Without fields every branching of odd degree has the weight 0. A single loop
+	// has no branching either, but with fields it is exact only at an exact fixed
+	// point, and round a loop of hard constraints there may be none.
+	symmetric := c.beliefs.Solver == "symmetry" && c.analysis.whole() && !slices.ContainsFunc(m.Factors, isLarge)
+	c.Exact = c.BP.Converged && z.Error <= worstExact && (symmetric || isForest(m))
 	return c, nil
 }
 

@@ -95,7 +95,7 @@ func (x *Series) firstTerm(ctx context.Context, m *model.Model, g loops.Graph, w
 	if err != nil {
 		return err
 	}
-	z, err := s.sum(ctx, a, w)
+	z, err := s.sum(ctx, m, a, w, nil)
 	s.last = nil
 	x.bethe.PrecisionBits = max(z.Bits, 53)
 	if err == nil && z.Error < 1 {
