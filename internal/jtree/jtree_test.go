@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/planarz/planarz/internal/brute"
 	"github.com/planarz/planarz/internal/graphs"
@@ -255,6 +256,15 @@ func TestCancellation(t *testing.T) {
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("got %v, want cancellation", err)
 		}
+	}
+}
+
+func TestHopelessDeadline(t *testing.T) {
+	p := analyze(t, onGraph(graphs.Complete(39)), Limits{Bytes: 1 << 50})
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	if _, err := p.LogZ(ctx, 1); !errors.Is(err, context.DeadlineExceeded) || ctx.Err() != nil {
+		t.Errorf("got %v, want a refusal before the deadline", err)
 	}
 }
 

@@ -28,8 +28,14 @@ func (p *Plan) Marginals(ctx context.Context, threads int) (*Marginals, error) {
 	if !p.marginals {
 		return nil, errors.New("jtree: the plan was not made for marginals")
 	}
-	s := p.newSolver(threads)
-	s.odds = mem.Make[float64](int(s.total))[:0]
+	s, release, err := p.newSolver(ctx, threads)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	odds, releaseOdds := mem.Borrow(int(s.total))
+	defer releaseOdds()
+	s.odds = odds[:0]
 	s.total *= 2
 	logZ, err := s.collect(ctx)
 	if err != nil {

@@ -3,9 +3,11 @@ package jtree
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/planarz/planarz/internal/ising"
 	"github.com/planarz/planarz/internal/mem"
@@ -37,22 +39,34 @@ type solver struct {
 	sinceAsk int
 }
 
-func (p *Plan) newSolver(threads int) *solver {
+// newSolver returns a solver, and the function that frees its tables. It does not
+// begin what is sure to outlast the deadline of ctx.
+func (p *Plan) newSolver(ctx context.Context, threads int) (*solver, func(), error) {
+	seconds := p.Seconds / float64(par.Threads(threads))
+	if end, ok := ctx.Deadline(); ok && seconds > 3*time.Until(end).Seconds()+1 {
+		return nil, nil, fmt.Errorf("the junction tree has width %d and needs about %.0f s: %w", p.Width, seconds, context.DeadlineExceeded)
+	}
 	n := len(p.schedule)
+	tables, release := mem.Borrow(p.arena)
 	s := &solver{
 		Plan: p, threads: threads,
-		tables: mem.Make[float64](p.arena), extents: mem.Make[extent](n), bit: mem.Make[int32](n),
+		tables: tables, extents: mem.Make[extent](n), bit: mem.Make[int32](n),
 	}
 	for step := range int32(n) {
 		s.total += float64(len(s.table(step)))
 	}
-	return s
+	return s, release, nil
 }
 
 // LogZ returns ln Z, which is −Inf if Z = 0. It uses up to the given number of
 // threads, or every processor for 0; the digits do not depend on it.
 func (p *Plan) LogZ(ctx context.Context, threads int) (float64, error) {
-	return p.newSolver(threads).collect(ctx)
+	s, release, err := p.newSolver(ctx, threads)
+	if err != nil {
+		return 0, err
+	}
+	defer release()
+	return s.collect(ctx)
 }
 
 func (s *solver) table(step int32) []float64 {
