@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/planarz/planarz/internal/jtree"
+	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/reduce"
 	"github.com/planarz/planarz/model"
 )
@@ -101,10 +102,33 @@ func (s *solver) autoPart(ctx context.Context, m *model.Model) (*Result, error) 
 	if tree != nil {
 		return s.sumOver(ctx, m, tree)
 	}
-	c, err := s.correct(ctx, m, s.firstOrder)
-	if s.fallsBack(c.Result, err) {
+	r, err := s.estimate(ctx, m)
+	if s.fallsBack(r, err) {
 		err = nil
 	}
+	return r, err
+}
+
+// Auto tries the second order up to secondLinks links, where it takes a second or
+// two, and keeps it if no term is above secondLargest times z∅. Larger terms mark
+// a glass, in which it does not help.
+const (
+	secondLinks   = 600_000
+	secondLargest = 0.25
+)
+
+// estimate returns Z∅, with the second order where that helps.
+func (s *solver) estimate(ctx context.Context, m *model.Model) (*Result, error) {
+	if sizeOf(m).links <= secondLinks {
+		r, second, err := s.secondOrder(ctx, m)
+		if err == nil && r.Sign != 0 && r.BP.Converged && second.LeftOut == 0 && second.Largest <= secondLargest {
+			r.addSecond(second)
+		}
+		if !errors.Is(err, mem.ErrLimit) {
+			return r, err
+		}
+	}
+	c, err := s.correct(ctx, m, s.firstOrder)
 	return c.Result, err
 }
 

@@ -20,6 +20,7 @@ type Branchings struct {
 type Second struct {
 	frontal.Result
 	Sum     float64 // Σ ln(1 + term/z∅)
+	Largest float64 // of the terms over z∅, in absolute value
 	Noise   float64 // what rounding may have done to Sum
 	LeftOut int     // terms of −z∅ or less, which have no logarithm
 }
@@ -53,6 +54,7 @@ func (p *Pairs) Sum(ctx context.Context, w Weights, b Branchings, o frontal.Opti
 				s.LeftOut++
 			default:
 				total.Add(math.Log1p(t.value))
+				s.Largest = max(s.Largest, math.Abs(t.value))
 				s.Noise += t.noise / (1 + t.value)
 			}
 		}
