@@ -116,6 +116,7 @@ status is 0 for an answer, 1 for bad input or no answer, and 2 for bad usage.`,
 	root.AddCommand(
 		a.logzCommand(),
 		a.seriesCommand(),
+		a.marginalsCommand(),
 		a.compareCommand(),
 		a.pfCommand(),
 		a.convertCommand(),

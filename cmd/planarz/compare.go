@@ -86,7 +86,13 @@ func compare(ctx context.Context, m *model.Model, opts planarz.Options, methods 
 		}
 		progress.Report(ctx, string(method), float64(i)/float64(len(methods)))
 		opts.Method = method
-		row := try(progress.With(ctx, func(string, float64) {}), m, opts, limit)
+		done := make(chan attempt, 1)
+		go func(opts planarz.Options) { done <- try(progress.With(ctx, func(string, float64) {}), m, opts, limit) }(opts)
+		row := attempt{Method: method, Warnings: []string{}, Failure: "interrupted"}
+		select {
+		case row = <-done:
+		case <-ctx.Done(): // the rows so far do not wait for a method that is slow to stop
+		}
 		if row.Exact && c.LogZExact == nil {
 			c.LogZExact = row.LogZ
 		}

@@ -60,7 +60,7 @@ answer that is cheap and says which it took.
 	in.register(cmd)
 	solver.registerLogZ(cmd)
 	solver.methodFlag(cmd, logzMethods...)
-	cmd.Flags().BoolVar(&solver.opts.Profile, "profile", false, "show the cost of each stage and each level of the elimination tree")
+	solver.profileFlag(cmd)
 	cmd.Flags().StringVar(&pr, "pr", "", "write UAI's PR result, which is log10 Z, to `FILE` (- for standard output)")
 	return cmd
 }

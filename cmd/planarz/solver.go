@@ -48,6 +48,10 @@ func (f *solverFlags) methodFlag(cmd *cobra.Command, methods ...planarz.Method) 
 	choiceFlag(cmd, cmd.Flags(), &f.opts.Method, "method", "method", methods...)
 }
 
+func (f *solverFlags) profileFlag(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.opts.Profile, "profile", false, "show the cost of each stage and each level of the elimination tree")
+}
+
 func precisionFlag(flags *pflag.FlagSet, bits *int) {
 	flags.Var(atLeast(bits, 0), "precision", "compute the Pfaffian with `BITS` of mantissa (default: as many as it needs)")
 }
