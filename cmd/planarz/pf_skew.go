@@ -6,12 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/planarz/planarz/internal/dense"
 	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/pfaff"
 )
-
-// skewTolerance is that of pfaff.Dense: a share of the largest entry.
-const skewTolerance = 1e-10
 
 // upperTriangle adds up the coordinates at each place, checks that the matrix is
 // skew, and returns its nonzeros above the diagonal.
@@ -56,7 +54,7 @@ func upperTriangle[T scalar](rows, cols []int32, values []T) (entries [][2]int32
 		}
 	}
 	switch f := fault; {
-	case worst <= skewTolerance*largest:
+	case dense.IsSkew(largest, worst):
 		return entries, upper, nil
 	case f.i == f.j:
 		return nil, nil, fmt.Errorf("%w: entry [%d,%d] on the diagonal is %v (counting from 0)", pfaff.ErrNotSkew, f.i, f.j, f.above)
