@@ -140,9 +140,8 @@ func TestCompare(t *testing.T) {
 	r.near(want, 1e-12, "log_z_exact")
 	for i, method := range logzMethods[1:] {
 		r.is(string(method), "methods", i, "method")
-		if logZ, ok := r.get("methods", i, "log_z").(float64); ok {
-			r.near(logZ-want, 1e-12, "methods", i, "error")
-		}
+		logZ, _ := r.get("methods", i, "log_z").(float64)
+		r.near(logZ-want, 1e-12, "methods", i, "error")
 	}
 
 	contains(t, s.ok("compare grid:100,theta=0.1,beta=0.3 --methods exact,bp"), "memory", "bp")

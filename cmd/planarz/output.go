@@ -60,6 +60,7 @@ func (a *app) printTable(t table) {
 // it was if write fails or ctx ends. The path "-" is standard output.
 func (a *app) writeFile(ctx context.Context, path string, write func(io.Writer) error) error {
 	if path == "-" {
+		a.meter.stop()
 		return write(contextWriter{ctx, a.stdout})
 	}
 	return atomicfile.Write(path, func(w io.Writer) error { return write(contextWriter{ctx, w}) })
