@@ -66,11 +66,22 @@ var microKernels = []struct {
 			return nil
 		}}
 	}},
+	{"Exchange", 0, func(o *operands) *Trial {
+		return repeat(64, func() { o.Exchange(o.a, order, o.p, o.sliver, width, 1, order/2, order) })
+	}},
+	// With an inverse of 0 the sums stay as they are after the first step.
+	{"ComplexStep", 0, func(o *operands) *Trial {
+		return repeat(64, func() { o.ComplexStep(o.a, o.p, o.p[4*o.Lanes:], o.sliver, 0, order, 0) })
+	}},
 	{"Load", 0, func(o *operands) *Trial {
 		return repeat(8, func() { o.Load(o.a, order, o.source, order, order, 0, order-1, false) })
 	}},
 	{"Asymmetry", 0, func(o *operands) *Trial {
 		return repeat(8, func() { o.Asymmetry(o.source, order, order, 0, order) })
+	}},
+	{"ComplexAsymmetry", 0, func(o *operands) *Trial {
+		z, _ := matrices[complex128](order)
+		return repeat(8, func() { o.ComplexAsymmetry(z, order, order, 0, order) })
 	}},
 	{"Axpy", 2 * order, func(o *operands) *Trial {
 		return repeat(256, func() { o.Axpy(o.a[:order], o.source[:order], 0.5) })
