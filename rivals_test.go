@@ -57,6 +57,43 @@ func TestRivalsOnAGrid(t *testing.T) {
 	}
 }
 
+// Round a cycle of hard or very strong terms BP's beliefs may saturate.
+func TestRivalsClaimExactnessOnlyWhenRight(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	claims := 0
+	for trial := range 400 {
+		n := 3 + rng.IntN(3)
+		scale := []float64{0.5, 5, 50, 400}[trial%4]
+		m := brute.Ising(rng, n, nil, 0, 1)
+		for range 3 + rng.IntN(4) {
+			switch pair := brute.Scope(rng, n, 2); rng.IntN(4) * (trial / 4 % 2) {
+			case 0:
+				m.Edges, m.Couplings = append(m.Edges, [2]int32(pair)), append(m.Couplings, scale*rng.NormFloat64())
+			case 1:
+				m.Factors = append(m.Factors, brute.Factor(rng, pair, 1, 0.3))
+			default:
+				m.Factors = append(m.Factors, model.Factor{Vars: pair, Table: []float64{1, 0, 0, 1}})
+			}
+		}
+		want := brute.LogZ(m)
+		for _, method := range rivalMethods {
+			r, err := planarz.LogZ(t.Context(), m, planarz.Options{Method: method})
+			if err != nil {
+				continue
+			}
+			if r.Exact {
+				claims++
+			}
+			if math.IsNaN(r.LogZ) || r.Exact && r.LogZ != want && !(math.Abs(r.LogZ-want) < 1e-7+r.RoundingError) {
+				t.Errorf("trial %d, %s: got %+v, want %v", trial, method, r, want)
+			}
+		}
+	}
+	if claims < 500 {
+		t.Errorf("only %d results were exact", claims)
+	}
+}
+
 func TestPairwiseRivalsRefuseTriples(t *testing.T) {
 	m := rivalGrid(2, 3)
 	m.Factors = []model.Factor{brute.Factor(rand.New(rand.NewPCG(3, 4)), []int32{0, 1, 4}, 1, 0)}

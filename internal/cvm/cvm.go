@@ -23,7 +23,7 @@ import (
 )
 
 const (
-	tolerance     = 1e-6 // on changes of beliefs; ln Z is stationary, and errs by its square
+	tolerance     = 1e-6 // on the square roots of beliefs; ln Z is stationary, and errs by its square
 	defaultPasses = 20000
 	innerShare    = 0.03  // the inner loop stops at this share of the last outer move
 	slack         = 5e-11 // rounding that may pass for a worse objective
@@ -104,7 +104,7 @@ func (s *solver) run(ctx context.Context, maxPasses int) (r rival.Estimate, err 
 		for i, old := range anchor {
 			p, q := math.Exp(next[i]/2), math.Exp(old/2)
 			residual[i] = p - q
-			moved = max(moved, math.Abs(p*p-q*q))
+			moved = max(moved, math.Abs(p-q))
 		}
 		copy(anchor, next)
 		r.LogZ, r.Converged = dual, max(moved, mismatch) <= tolerance
@@ -220,7 +220,7 @@ func (s *solver) pass(ctx context.Context, multipliers, residual, logBeliefs []f
 				q := s.target[i] * scale
 				multipliers[l.at+i] += mean[i] - s.logs[k*b.size+i]
 				residual[l.at+i] = math.Sqrt(q) - math.Sqrt(p)
-				if d := math.Abs(q - p); d > mismatch {
+				if d := math.Abs(residual[l.at+i]); d > mismatch {
 					mismatch = d
 				}
 				ratio[i] = q / p

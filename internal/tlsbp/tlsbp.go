@@ -12,6 +12,7 @@ import (
 	"math"
 
 	"github.com/planarz/planarz/bp"
+	"github.com/planarz/planarz/internal/ising"
 	"github.com/planarz/planarz/internal/progress"
 	"github.com/planarz/planarz/internal/rival"
 	"github.com/planarz/planarz/model"
@@ -74,18 +75,25 @@ func Sum(ctx context.Context, m *model.Model, beliefs *bp.Result, opts Options) 
 	if math.IsNaN(r.Sum) || math.IsInf(r.Sum, 0) {
 		return r, rival.ErrRange
 	}
-	if frozen(g) {
+	if frozen(m, g) {
 		r.Error = math.Inf(1)
 	}
 	return r, ctx.Err()
 }
 
 // frozen reports whether a variable on a loop has a belief too close to 0 or 1
-// for the weights of its edges, which then vanish where its own is huge.
-func frozen(g *graph) bool {
+// for the weights of its links, which then vanish where its own is huge. Round a
+// cycle of tables with zeros BP only creeps towards such beliefs, and stops early.
+func frozen(m *model.Model, g *graph) bool {
+	limit := 1e100
+	for f, factor := range m.Factors {
+		if len(g.at[int(g.vars)+f]) > 0 && !ising.Positive(factor.Table) {
+			limit = 1e3
+		}
+	}
 	for v, links := range g.at[:g.vars] {
 		b, gamma := g.beliefs.Belief(v), math.Abs(g.beliefs.Gamma(v))
-		if len(links) > 0 && (gamma > 1e100 || gamma == 0 && (b == 0 || b == 1)) {
+		if len(links) > 0 && (gamma > limit || gamma == 0 && (b == 0 || b == 1)) {
 			return true
 		}
 	}
