@@ -1,0 +1,67 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/bp"
+	"github.com/planarz/planarz/model"
+)
+
+// largestSide ends the curves of the slow methods at under a second.
+var largestSide = map[string]int{
+	"treeep": 64, "cvm4": 32, "cvm6": 18, "tlsbp4": 256, "tlsbp8": 32, "pfaffian-dense": 32, "exact": 18,
+}
+
+// times measures the times of Figure 7, on one thread and one method at a time.
+func (s *study) times(ctx context.Context) error {
+	sides := pick(s, []int{4, 6, 8, 10, 12, 14, 16, 18, 32, 64, 128, 256, 512, 1024}, []int{4, 8, 32})
+	t := table{header: []string{"method", "side", "instances", "median_seconds"}}
+	for k, side := range sides {
+		s.report(k, len(sides), fmt.Sprintf("times: side %d", side))
+		instances := 1
+		if side <= 128 {
+			instances = pick(s, 3, 1)
+		}
+		for _, c := range s.wanted("times") {
+			if largest, limited := largestSide[c.name]; limited && side > largest {
+				continue
+			}
+			c.opts.BP = bp.Options{} // undamped sweeps oscillate somewhere in a large grid
+			var total []float64
+			for i := range instances {
+				grid := weakGrid(side)
+				grid.Seed = uint64(i + 1)
+				m, err := grid.Generate(ctx, 1)
+				if err != nil {
+					return err
+				}
+				seconds, err := leastTime(ctx, m, c.opts)
+				if err != nil {
+					return fmt.Errorf("%s on %v: %w", c.name, grid, err)
+				}
+				total = append(total, seconds)
+			}
+			t.add(c.name, side, instances, median(total))
+		}
+	}
+	return s.saveByMethod("times", t)
+}
+
+// leastTime returns the shortest of as many runs as begin within 20 ms. A
+// negative estimate has taken its time like any other.
+func leastTime(ctx context.Context, m *model.Model, opts planarz.Options) (float64, error) {
+	least := math.Inf(1)
+	for first := time.Now(); math.IsInf(least, 1) || time.Since(first) < 20*time.Millisecond; {
+		start := time.Now()
+		if _, err := planarz.LogZ(ctx, m, opts); err != nil && !errors.Is(err, planarz.ErrEstimate) {
+			return 0, err
+		}
+		least = min(least, time.Since(start).Seconds())
+	}
+	return least, nil
+}
