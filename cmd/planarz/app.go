@@ -63,6 +63,12 @@ func (a *app) run(ctx context.Context, args []string) int {
 	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args for nil
 	cmd, err := root.ExecuteContextC(ctx)
 	a.meter.stop()
+	if err == nil && !cmd.Runnable() && !cmd.Flags().Changed("help") && !cmd.Flags().Changed("version") {
+		// Cobra has answered a missing command with the help, and no error.
+		a.stdout.Reset(a.rawStdout)
+		_, _ = io.WriteString(a.stderr, cmd.UsageString())
+		return exitUsage
+	}
 	if flushErr := a.stdout.Flush(); flushErr != nil {
 		a.started, err = true, fmt.Errorf("writing standard output: %w", flushErr)
 	}

@@ -139,6 +139,8 @@ func contains(t *testing.T, text string, parts ...string) {
 func TestBadUsage(t *testing.T) {
 	s := newShell(t)
 	for line, message := range map[string]string{
+		"":                                     "Available Commands",
+		"completion csh":                       "fish",
 		"logs grid:3":                          "logz",
 		"logz":                                 "MODEL is missing",
 		"logz grid:3 more":                     `"more"`,
@@ -178,6 +180,8 @@ func TestInfoHelpAndCompletion(t *testing.T) {
 	}
 	contains(t, s.ok("info"), "CPU", "kernel")
 	contains(t, s.ok("--version"), "planarz version "+buildVersion())
+	contains(t, s.ok("--help"), "exit")
+	contains(t, s.ok("help sweep"), "--sizes")
 	contains(t, s.ok("logz --help"), "Examples:", "grid:ROWS")
 	contains(t, s.ok("completion bash"), "__start_planarz")
 	contains(t, s.ok("__complete logz grid:3 --method p"), "pfaffian2")

@@ -166,8 +166,15 @@ func scan(r io.Reader, name string, visit func(*Sample) error) (ending, error) {
 func torn(tail []byte) bool {
 	start := []byte(`{"version":`)
 	text := bytes.TrimRight(tail, "\x00")
-	ours := bytes.HasPrefix(text, start) || bytes.HasPrefix(start, text)
-	return ours && !json.Valid(tail)
+	switch {
+	case bytes.HasPrefix(start, text):
+		return true
+	case !bytes.HasPrefix(text, start):
+		return false
+	case json.Valid(text):
+		return len(text) < len(tail)
+	}
+	return errors.Is(json.NewDecoder(bytes.NewReader(text)).Decode(new(any)), io.ErrUnexpectedEOF)
 }
 
 // parse returns nil for a blank line and for a summary.
@@ -178,6 +185,10 @@ func parse(line []byte) (*Sample, error) {
 	}
 	var x struct {
 		Sample
+		// These hide the sample's own fields, in which 0 and a gap look alike.
+		Beta   *float64        `json:"beta"`
+		Theta  *float64        `json:"theta"`
+		Seed   *uint64         `json:"seed"`
 		Points json.RawMessage `json:"points"`
 	}
 	err := json.Unmarshal(line, &x)
@@ -188,8 +199,9 @@ func parse(line []byte) (*Sample, error) {
 		return nil, fmt.Errorf("not a sweep's sample: %w", err)
 	case x.Version >= 1 && x.Points != nil:
 		return nil, nil
-	case x.Version < 1 || x.Rows < 1 || x.Cols < 1 || (x.LogZ == nil) == (x.Error == ""):
-		return nil, errors.New("not a sweep's sample: it needs version, rows, cols, and log_z or error")
+	case x.Version < 1 || x.Rows < 1 || x.Cols < 1 || x.Beta == nil || x.Theta == nil || x.Seed == nil || (x.LogZ == nil) == (x.Error == ""):
+		return nil, errors.New("not a sweep's sample: it needs version, rows, cols, beta, theta, seed, and log_z or error")
 	}
+	x.Point.Beta, x.Point.Theta, x.Sample.Seed = *x.Beta, *x.Theta, *x.Seed
 	return &x.Sample, nil
 }

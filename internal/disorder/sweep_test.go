@@ -127,13 +127,15 @@ func TestResumeLeavesOtherFilesAlone(t *testing.T) {
 	old := content(t, "testdata/version1.jsonl")
 	first, _, _ := strings.Cut(old, "\n")
 	for text, message := range map[string]string{
-		strings.ReplaceAll(old, "mixed", "pm"):                       "different settings",
-		strings.ReplaceAll(old, `"beta":0.5`, `"beta":2`):            "not part of this sweep",
-		strings.ReplaceAll(old, `"version":1`, `"version":2`):        "version 2 is newer",
-		old + strings.Replace(first, `"log_z":`, `"log_z":1`, 1):     "before",
-		first[:40] + "\n" + old:                                      "line 1: not a sweep's sample",
-		"my notes":                                                   "not a sweep's sample",
-		`{"version":1,"name":"other"}`:                               "not a sweep's sample",
+		strings.ReplaceAll(old, "mixed", "pm"):                   "different settings",
+		strings.ReplaceAll(old, `"beta":0.5`, `"beta":2`):        "not part of this sweep",
+		strings.ReplaceAll(old, `"version":1`, `"version":2`):    "version 2 is newer",
+		old + strings.Replace(first, `"log_z":`, `"log_z":1`, 1): "before",
+		first[:40] + "\n" + old:                                  "line 1: not a sweep's sample",
+		strings.ReplaceAll(old, "\n", "\r"):                      "line 1: not a sweep's sample",
+		strings.ReplaceAll(old, `"beta":0.5`, `"beta":null`):     "it needs",
+		"my notes":                     "not a sweep's sample",
+		`{"version":1,"name":"other"}`: "not a sweep's sample",
 		`{"version":1,"text":"` + strings.Repeat("x", maxLine) + `"`: "longer than",
 	} {
 		path := fileWith(t, text)
@@ -160,9 +162,9 @@ func TestOneWriterAtATime(t *testing.T) {
 func TestSummaryLeavesOutFailures(t *testing.T) {
 	var set Set
 	check(t, set.Read(strings.NewReader(`
-		{"version":1,"rows":1,"cols":2,"seed":1,"log_z":1000000001,"exact":true}
-		{"version":1,"rows":1,"cols":2,"seed":2,"log_z":1000000003,"converged":false}
-		{"version":1,"rows":1,"cols":2,"seed":3,"log_z":null,"error":"negative"}`), "lines"))
+		{"version":1,"rows":1,"cols":2,"beta":0,"theta":0,"seed":1,"log_z":1000000001,"exact":true}
+		{"version":1,"rows":1,"cols":2,"beta":0,"theta":0,"seed":2,"log_z":1000000003,"converged":false}
+		{"version":1,"rows":1,"cols":2,"beta":0,"theta":0,"seed":3,"log_z":null,"error":"negative"}`), "lines"))
 	want := []Average{{
 		Point: Point{Rows: 1, Cols: 2}, Samples: 3, Exact: 1, Unconverged: 1, Failed: 1,
 		LogZ: Estimate{new(1000000002.0), new(1.0)}, LogZPerSpin: Estimate{new(500000001.0), new(0.5)},
