@@ -256,7 +256,7 @@ func TestSeriesRefusals(t *testing.T) {
 // BenchmarkSeriesTerm reports the cost of the terms in their own order, and how
 // many of them take as long as ordering and factoring z∅.
 func BenchmarkSeriesTerm(b *testing.B) {
-	for _, spec := range []string{"grid:4,theta=0.5", "grid:7,theta=0.1", "grid:256,theta=0.1"} {
+	for _, spec := range []string{"grid:4x5,theta=0.5", "grid:7,theta=0.1", "grid:256,theta=0.1"} {
 		b.Run(spec, func(b *testing.B) {
 			m, opts := seriesGrid(b, spec), Options{Method: Pfaffian, Threads: 1}
 			empty := math.Inf(1)

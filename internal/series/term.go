@@ -20,8 +20,11 @@ const (
 	densePorts = 400
 
 	// worstUpdate is the largest error of an update, relative to the term or to
-	// z∅, that does not call for the term's own Pfaffian.
+	// z∅, that does not call for the term's own Pfaffian, unless z∅'s is larger.
 	worstUpdate = 1e-7
+
+	// worstEmpty is the largest relative error of a z∅ that terms are updates of.
+	worstEmpty = 1e-3
 
 	// weightError is the relative error that a weight is taken to have.
 	weightError = 0x1p-48
@@ -67,7 +70,7 @@ func newEvaluator(ctx context.Context, g *Graph, empty Value, o pfaff.Options, u
 	for p := range int32(len(g.mate)) {
 		e.corner[p] = float64(s.inner[p]) * g.half(p) * g.half(next(p)) * g.pass[prev(p)]
 	}
-	if !update || !(ratio(empty.Error, empty.Real) < worstUpdate) {
+	if !update || !(ratio(empty.Error, empty.Real) < worstEmpty) {
 		return e, nil
 	}
 	plan, err := pfaff.NewSparsePlan(ctx, e.assemble(), e.entries, o)
@@ -106,7 +109,8 @@ func (e *Evaluator) Term(ctx context.Context, triplets []int32) (Value, error) {
 			return Value{}, ctx.Err()
 		}
 		// Any other error is an inverse beyond the range of float64.
-		if v = v.times(scale); err == nil && min(ratio(v.Error, v.Real), ratio(v.Error, scaled.One())) <= worstUpdate {
+		v = v.times(scale)
+		if err == nil && min(ratio(v.Error, v.Real), ratio(v.Error, scaled.One())) <= max(worstUpdate, ratio(e.empty.Error, e.empty.Real)) {
 			return v.times(e.empty), nil
 		}
 	}
@@ -142,9 +146,10 @@ func (e *Evaluator) update(ctx context.Context) (Value, error) {
 	if err := e.factor.InverseBlock(ctx, block, e.rows); err != nil {
 		return Value{}, err
 	}
-	// An error δA moves the inverse by A⁻¹ δA A⁻¹.
+	// An error δA moves the inverse by A⁻¹ δA A⁻¹. The Pfaffian's own estimate is
+	// that of all rows together, with one sign.
 	largest := max(1, slices.Max(block))
-	blur := largest * max(e.factor.Pfaffian().RoundingError, largest*weightError)
+	blur := largest * max(e.factor.Pfaffian().RoundingError/math.Sqrt(float64(len(e.mate))), largest*weightError)
 
 	// Read by columns, the block is −A⁻¹.
 	changes := scaled.One()
