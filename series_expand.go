@@ -115,7 +115,7 @@ func (x *Series) firstTerm(ctx context.Context, m *model.Model, g loops.Graph, w
 
 // seriesBytes is the memory for each link that the higher terms take beyond z∅,
 // less the factor's, from the peak sizes of processes on large grids.
-const seriesBytes = 600
+const seriesBytes = 1000
 
 func (x *Series) pfaffOptions() pfaff.Options {
 	o := x.solver.opts

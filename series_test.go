@@ -8,11 +8,13 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/internal/brute"
 	"github.com/planarz/planarz/internal/graphs"
 	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/reduce"
 	"github.com/planarz/planarz/model"
 	"github.com/planarz/planarz/orient"
 	"reflect"
@@ -142,7 +144,9 @@ func TestSeriesOfConstraints(t *testing.T) {
 		"odd ring":             {make([]float64, 3), []model.Factor{table(differ, 0, 1), table(differ, 1, 2), table(differ, 2, 0)}},
 		"parities that agree":  {make([]float64, 6), []model.Factor{table(even, 0, 1, 2), table(odd, 0, 3, 4), table(even, 1, 3, 5), table(odd, 2, 4, 5)}},
 		"parities that clash":  {make([]float64, 6), []model.Factor{table(even, 0, 1, 2), table(even, 0, 3, 4), table(even, 1, 3, 5), table(odd, 2, 4, 5)}},
-		"no variables":         {},
+		"z∅ is zero": {make([]float64, 6), []model.Factor{table([]float64{1, 0, 0, 0, 0, 0, 0, 1}, 0, 1, 2),
+			table([]float64{0, 1, 1, 1, 1, 1, 1, 0}, 3, 4, 5), table(same, 0, 3), table(same, 1, 4), table(same, 2, 5)}},
+		"no variables": {},
 		"large factor on a tree": {[]float64{0.1, 0.2, 0.3, 0.4, 0.5}, []model.Factor{
 			brute.Factor(rand.New(rand.NewPCG(1, 1)), []int32{0, 1, 2, 3}, 1, 0), brute.Factor(rand.New(rand.NewPCG(2, 2)), []int32{4, 1, 3}, 1, 0)}},
 	} {
@@ -153,6 +157,37 @@ func TestSeriesOfConstraints(t *testing.T) {
 		if want := brute.LogZ(m); err != nil || !r.Exact || r.LogZ != want && !(math.Abs(r.LogZ-want) < 1e-9) {
 			t.Errorf("%s: got %+v, %v, want ln Z = %v", name, r, err, want)
 		}
+	}
+}
+
+// The triplets of the large part have the weight 0, so a few updates of a large
+// factorisation complete the series.
+func TestCompleteSeriesOfUpdates(t *testing.T) {
+	whole := reduce.Component{Model: new(model.Model)}
+	for _, spec := range []string{"grid:3,theta=1", "grid:9,beta=0.5", "grid:2x3,theta=1"} {
+		appendComponent(&whole, reduce.Component{Model: seriesGrid(t, spec)})
+	}
+	want, err := LogZ(t.Context(), whole.Model, Options{Method: Exact})
+	if err != nil {
+		t.Fatal(err)
+	}
+	x := seriesOf(t, whole.Model, Options{})
+	takeTerms(t, x, 128)
+	if r, err := x.Result(); err != nil || !r.Exact || !(math.Abs(r.LogZ-want.LogZ) < r.RoundingError) {
+		t.Errorf("got %+v, %v, want ln Z = %v", r, err, want.LogZ)
+	}
+}
+
+func TestSeriesPassesThroughNegativeSums(t *testing.T) {
+	m := seriesModel(2824, 2, 0.3)
+	x := seriesOf(t, m, Options{})
+	first := takeTerms(t, x, 1)[0]
+	if _, err := x.Result(); first.SumSign != -1 || !errors.Is(err, ErrEstimate) {
+		t.Errorf("the first term is %+v, and the error %v", first, err)
+	}
+	takeTerms(t, x, -1)
+	if r, err := x.Result(); err != nil || !r.Exact || !(math.Abs(r.LogZ-brute.LogZ(m)) < r.RoundingError) {
+		t.Errorf("got %+v, %v, want ln Z = %v", r, err, brute.LogZ(m))
 	}
 }
 
@@ -218,6 +253,13 @@ func TestSeriesNeedsFixedPoint(t *testing.T) {
 			t.Errorf("%+v: got %+v, %v", o, r, err)
 		}
 	}
+	// BP takes these spins for fixed, though both signs are likely.
+	ring := &model.Model{NumVars: 3, Fields: []float64{1, 0, 0}, Edges: [][2]int32{{0, 1}, {1, 2}, {2, 0}}, Couplings: []float64{500, 500, 500}}
+	x := seriesOf(t, ring, Options{})
+	takeTerms(t, x, -1)
+	if r, err := x.Result(); err != nil || r.Exact && math.Abs(r.LogZ-brute.LogZ(ring)) > 1e-9 {
+		t.Errorf("a frozen ring gives %+v, %v", r, err)
+	}
 }
 
 func TestTripletsNameTheCallersVariables(t *testing.T) {
@@ -254,7 +296,7 @@ func TestSeriesRefusals(t *testing.T) {
 }
 
 // BenchmarkSeriesTerm reports the cost of the terms in their own order, and how
-// many of them take as long as ordering and factoring z∅.
+// many pair terms take as long as ordering and factoring z∅.
 func BenchmarkSeriesTerm(b *testing.B) {
 	for _, spec := range []string{"grid:4x5,theta=0.5", "grid:7,theta=0.1", "grid:256,theta=0.1"} {
 		b.Run(spec, func(b *testing.B) {
@@ -269,12 +311,18 @@ func BenchmarkSeriesTerm(b *testing.B) {
 			}
 			x := seriesOf(b, m, opts)
 			takeTerms(b, x, 2)
+			var pairs, seconds float64
 			for b.Loop() {
-				if len(takeTerms(b, x, 1)) == 0 {
+				start := time.Now()
+				switch terms := takeTerms(b, x, 1); {
+				case len(terms) == 0:
 					x = seriesOf(b, m, opts)
+				case len(terms[0].Psi) == 2 && terms[0].Sign != 0:
+					pairs, seconds = pairs+1, seconds+time.Since(start).Seconds()
 				}
 			}
-			b.ReportMetric(empty*float64(b.N)/b.Elapsed().Seconds(), "terms/z∅")
+			b.ReportMetric(1e9*seconds/pairs, "ns/pair")
+			b.ReportMetric(empty*pairs/seconds, "pairs/z∅")
 		})
 	}
 }

@@ -121,11 +121,19 @@ func (f *factor[T]) Block(ctx context.Context, dst []float64, vars []int32) erro
 				}
 			}
 		})
-		f.forward(p, y, k)
-		for j := range k {
+		// A column is zero unless its variable lies in this subtree.
+		lo, hi := k, 0
+		for j, owner := range owners {
+			if int(f.plan.nodes[i].first) <= owner && owner <= i {
+				lo, hi = min(lo, j), j+1
+			}
+		}
+		y = y.from(0, lo)
+		f.forward(p, y, hi-lo)
+		for j := range hi - lo {
 			divide(f.ar, p, divided.from(0, j).a, y.from(0, j).a, 0, p.done)
 		}
-		f.ar.mulAdd(k, k, p.done, 1, y.transpose(), divided, sum)
+		f.ar.mulAdd(hi-lo, hi-lo, p.done, 1, y.transpose(), divided, sum.from(lo, lo))
 	}
 	for i := range k {
 		for j := range i {

@@ -62,7 +62,7 @@ func newOrder(ctx context.Context, g *Graph, tries int) (*Order, error) {
 		return nil, err
 	}
 	// With few triplets most unions repeat a set, so trying many is of no use.
-	o := &Order{pairs: pairs, tries: min(tries, 4<<min(len(g.live), 24)), listed: map[string]struct{}{}}
+	o := &Order{pairs: pairs, tries: min(tries, max(1<<12, 1<<min(len(g.live), 28)/16)), listed: map[string]struct{}{}}
 	if len(pairs) > 0 {
 		o.open = ranking{{union{0, -1}, pairs[0].score}}
 	}

@@ -44,6 +44,7 @@ type Evaluator struct {
 	factor *pfaff.SparseFactor // of its matrix; nil if terms are not updates
 
 	psi, rows []int32
+	reached   []bool
 	entries   [][2]int32
 	values    []float64
 	matrix    []float64
@@ -174,6 +175,9 @@ func (e *Evaluator) update(ctx context.Context) (Value, error) {
 // minor returns what update does, but not divided, from a Pfaffian of its own.
 // A second one, with the last bits of the entries shaken, tells the error.
 func (e *Evaluator) minor(ctx context.Context) (Value, error) {
+	if e.leavesOddPart() {
+		return Value{}, nil
+	}
 	n := e.assemble()
 	value, rounding, err := e.assembled(ctx, n)
 	if err != nil {
@@ -193,6 +197,29 @@ func (e *Evaluator) minor(ctx context.Context) (Value, error) {
 		v = v.times(Value{scaled.Of(1 + w), scaled.Of(caution * weightError * math.Abs(w))})
 	}
 	return v, err
+}
+
+// leavesOddPart reports whether a component of the nodes that are not removed
+// has an odd number of ports, and so no matching.
+func (e *Evaluator) leavesOddPart() bool {
+	e.reached = append(e.reached[:0], e.removed...)
+	for first := range e.reached {
+		if e.reached[first] {
+			continue
+		}
+		e.reached[first], e.queue = true, append(e.queue[:0], int32(first))
+		for k := 0; k < len(e.queue); k++ {
+			for _, q := range e.mate[3*e.queue[k]:][:3] {
+				if !e.reached[q/3] {
+					e.reached[q/3], e.queue = true, append(e.queue, q/3)
+				}
+			}
+		}
+		if len(e.queue)%2 == 1 {
+			return true
+		}
+	}
+	return false
 }
 
 // assemble lists the entries of the matrix on the ports that are not removed,
