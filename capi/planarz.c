@@ -136,3 +136,7 @@ int planarz_log_z(const planarz_model *model, const planarz_options *options, pl
   PZ_NEED(result);
   return solve(0, model, options, NULL, result);
 }
+
+int planarz_marginals(const planarz_model *model, const planarz_options *options, double *p1, planarz_result *result) {
+  return solve(1, model, options, p1, result);
+}

@@ -24,7 +24,7 @@ enum planarz_status {
   PLANARZ_FORKED = 3,    /* called in a child that was forked after the library was loaded */
   PLANARZ_INTERNAL = 4,  /* a fault in the library */
   PLANARZ_IO = 5,        /* a file could not be opened or read */
-  PLANARZ_NO_ANSWER = 6, /* the method has no estimate for this model */
+  PLANARZ_NO_ANSWER = 6, /* the method has no estimate, or marginals are asked where Z = 0 */
   PLANARZ_CANCELLED = 7  /* see planarz_options.cancel */
 };
 
@@ -165,6 +165,10 @@ typedef struct planarz_result {
 
 /* The logarithm of the partition function. options may be NULL. */
 int planarz_log_z(const planarz_model *model, const planarz_options *options, planarz_result *result);
+
+/* Stores P(state 1) of each variable in p1, which has planarz_model_num_vars
+ * entries. options and result may be NULL. */
+int planarz_marginals(const planarz_model *model, const planarz_options *options, double *p1, planarz_result *result);
 
 #ifdef __cplusplus
 }

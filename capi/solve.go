@@ -76,12 +76,28 @@ func pzSolve(marginals C.int, h C.uintptr_t, o *C.planarz_options, p1 unsafe.Poi
 		opts := planarz.Options{
 			Method: planarz.Method(C.GoString(o.method)), Threads: s.Threads, Kernel: s.Kernel, MaxMemory: int64(o.max_memory),
 		}
+		if marginals != 0 {
+			return solveMarginals(ctx, m, opts, p1, out)
+		}
 		r, err := planarz.LogZ(ctx, m, opts)
 		if err == nil {
 			describe(r, out)
 		}
 		return err
 	})
+}
+
+func solveMarginals(ctx context.Context, m *model.Model, opts planarz.Options, at unsafe.Pointer, out *C.planarz_result) error {
+	p1, err := array[float64]("p1", at, C.int64_t(m.NumVars))
+	if err != nil {
+		return err
+	}
+	r, err := planarz.Marginals(ctx, m, opts)
+	if err == nil {
+		copy(p1, r.P1)
+		describe(&r.Result, out)
+	}
+	return err
 }
 
 func describe(r *planarz.Result, out *C.planarz_result) {

@@ -62,6 +62,21 @@ static void log_z(void) {
   FAILS(planarz_model_new(3, 3, triangle, NULL, NULL, &m), "couplings is NULL");
 }
 
+/* A field on one spin of a model without others reaches a neighbour through their correlation. */
+static void marginals(void) {
+  planarz_model *m;
+  planarz_options o = {.size = sizeof o, .observed = (int64_t[]){1, 0, 1, 1}, .num_observed = 2};
+  planarz_result r = {.size = sizeof r};
+  double p1[3], t[] = {tanh(0.5), tanh(-1), tanh(2)};
+  CHECK(planarz_model_new(3, 3, triangle, couplings, (double[]){0.3, 0, 0}, &m) == PLANARZ_OK);
+  CHECK(planarz_marginals(m, NULL, p1, &r) == PLANARZ_OK && near(r.log_z, triangle_log_z() + log(cosh(0.3))));
+  CHECK(near(2 * p1[0] - 1, tanh(0.3)));
+  CHECK(near(2 * p1[1] - 1, tanh(0.3) * (t[0] + t[1] * t[2]) / (1 + t[0] * t[1] * t[2])));
+  CHECK(planarz_marginals(m, &o, p1, NULL) == PLANARZ_NO_ANSWER);
+  FAILS(planarz_marginals(m, NULL, NULL, NULL), "p1 is NULL");
+  planarz_model_free(m);
+}
+
 static void files(void) {
   char name[] = "/tmp/planarz-XXXXXX";
   const char text[] = "# vartype=SPIN\n10 20 -0.25\n20 30 0.5\n10 30 -1\n";
@@ -115,6 +130,7 @@ static void struct_sizes(void) {
 int main(void) {
   RUN(sparse);
   RUN(log_z);
+  RUN(marginals);
   RUN(files);
   RUN(limits);
   RUN(struct_sizes);

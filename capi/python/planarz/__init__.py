@@ -1,7 +1,8 @@
 """Signed Pfaffians, and log Z and marginals of binary planar models.
 
 Bad input raises ValueError or TypeError, a file that cannot be read OSError,
-and a job that is too large MemoryError. Logarithms are natural.
+a job that is too large MemoryError, and a method that has no estimate for a
+model ArithmeticError. Logarithms are natural.
 """
 
 from ._library import kernel, set_kernel, set_threads, threads

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-COL_MAJOR, UPPER, LOWER = 1, 2, 4
+COL_MAJOR, UPPER, LOWER, GUARDED = 1, 2, 4, 8
 
 REAL = np.dtype([("sign", "f8"), ("log_abs", "f8"), ("value", "f8")])
 COMPLEX = np.dtype([("sign", "c16"), ("log_abs", "f8"), ("value", "c16")])
@@ -57,6 +57,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, then the arguments
     "pfaffian_batch_complex": (c_int, _N, _N, _P, c_int, _P),
     "sparse_new": (c_int, _N, _N, _P, _P, _P),
     "sparse_pfaffian": (c_int, _P, _P, _P),
+    "sparse_pfaffian_complex": (c_int, _P, _P, _P),
     "sparse_free": (None, _P),
     "model_new": (c_int, _N, _N, _P, _P, _P, _P),
     "model_read": (c_int, c_char_p, c_char_p, c_double, _P),
@@ -71,6 +72,7 @@ _ERRORS: dict[int, type[Exception]] = {
     1: ValueError,
     2: MemoryError,
     5: OSError,
+    6: ArithmeticError,
 }
 
 
@@ -121,7 +123,7 @@ def indices(name: str, values: ArrayLike, dtype: str) -> NDArray[Any]:
         raise TypeError(f"{name} must be integers, not of type {array.dtype}")
     if array.size and (array.min() < 0 or array.max() > np.iinfo(dtype).max):
         raise ValueError(f"{name} must lie in [0, {np.iinfo(dtype).max}]")
-    return np.require(array, dtype, "CA")
+    return np.require(array, dtype, ["C", "A"])
 
 
 def set_threads(count: int) -> None:

@@ -48,7 +48,7 @@ class Model:
             num_vars = len(h) if h.ndim else used
         if not 0 <= num_vars < 2**31:
             raise ValueError(f"cannot hold {num_vars} variables")
-        j = _spread("couplings", reals("couplings", couplings), pairs.size // 2)
+        j = _spread("couplings", couplings, pairs.size // 2)
         h = _spread("fields", h, num_vars)
         handle = ctypes.c_void_p()
         check(library().planarz_model_new(
@@ -92,7 +92,8 @@ class Model:
         return labels
 
 
-def _spread(name: str, values: NDArray[Any], count: int) -> NDArray[Any]:
+def _spread(name: str, given: ArrayLike, count: int) -> NDArray[Any]:
+    values = reals(name, given)
     if values.shape not in ((), (count,)):
         raise ValueError(f"{name} has shape {values.shape}, not ({count},)")
     return np.ascontiguousarray(np.broadcast_to(values, count))
