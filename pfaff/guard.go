@@ -70,7 +70,7 @@ func guardDense(ctx context.Context, n, parts int, a []float64, stride int, opts
 	for i := range legs {
 		legs[i] = int32(i)
 	}
-	plan, err := frontal.Analyze(ctx, frontal.Pattern{Nodes: []frontal.Node{{Vars: int32(n), Elements: 1}}, Start: []int32{0, int32(n)}, Legs: legs})
+	plan, err := frontal.Analyze(ctx, frontal.Pattern{Nodes: []frontal.Node{{Vars: int32(n), Elements: 1}}, Start: []int32{0, int32(n)}, Legs: legs}, 1)
 	if err != nil {
 		return frontal.Result{}, err
 	}

@@ -58,6 +58,6 @@ func orderSparse(ctx context.Context, n int, entries [][2]int32, threads int) (*
 		pattern.Start[k+1] = int32(2*k + 2)
 	}
 	pattern.Legs = append(mem.Make[int32](len(o.ends))[:0], o.ends...)
-	plan, err := frontal.Analyze(ctx, pattern)
+	plan, err := frontal.Analyze(ctx, pattern, threads)
 	return o, plan, err
 }

@@ -12,13 +12,6 @@
 // the only signs are those of the exchanges inside a front.
 package frontal
 
-import (
-	"context"
-	"slices"
-
-	"github.com/planarz/planarz/internal/mem"
-)
-
 // Node is a node of the elimination tree. It has the variables below Vars and
 // the elements below Elements that the nodes before it do not have. Its
 // children are the last Children subtrees before it.
@@ -39,7 +32,6 @@ type Plan struct {
 	nodes []node
 	start []int32
 	legs  []int32 // positions in the front, not counting delayed variables
-	rel   []int32 // for each node, the same for its boundary and probes in its parent
 
 	order   int     // of the matrix
 	largest int     // order of the largest front, before any delay
@@ -54,7 +46,7 @@ type node struct {
 	firstElem, endElem      int32
 	first                   int32 // the first node of the subtree
 	children, depth         int32
-	rel                     int     // offset in Plan.rel
+	rel                     []int32 // the positions of the boundary and the probes in the parent, like Plan.legs
 	values                  int     // number of entries in the elements
 	work                    float64 // of the subtree, in flops and their like
 }
@@ -74,82 +66,6 @@ func (nd *node) ownWork() float64 {
 	return eliminationFlops(n, int(nd.own)) + 20*float64(n)*float64(n)
 }
 
-// subtree is what the analysis remembers of a node until it reaches the parent.
-type subtree struct {
-	node, from int     // its boundary starts at from on the stack of boundaries
-	peak       float64 // of waiting values
-}
-
-// Analyze finds every front's variables. It takes over the slices of p.
-func Analyze(ctx context.Context, p Pattern) (*Plan, error) {
-	plan := &Plan{nodes: mem.Make[node](len(p.Nodes)), start: p.Start, legs: p.Legs}
-	plan.order = int(p.Nodes[len(p.Nodes)-1].Vars)
-	plan.rel = mem.Make[int32](2*plan.order + probes*len(p.Nodes))[:0]
-	where := mem.Make[int32](plan.order)
-	var open []subtree
-	var boundaries, merged, spare []int32
-	var prev Node
-	for i, in := range p.Nodes {
-		if i%1024 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		nd := &plan.nodes[i]
-		*nd = node{firstVar: prev.Vars, own: in.Vars - prev.Vars, firstElem: prev.Elements,
-			endElem: in.Elements, first: int32(i), children: in.Children}
-		prev = in
-		kids := open[len(open)-int(in.Children):]
-		legs := p.Legs[p.Start[nd.firstElem]:p.Start[nd.endElem]]
-
-		merged = merged[:0]
-		for _, v := range legs {
-			if v >= in.Vars {
-				merged = append(merged, v)
-			}
-		}
-		slices.Sort(merged)
-		merged = slices.Compact(merged)
-		for _, k := range kids {
-			b := boundaries[k.from:][:plan.nodes[k.node].boundary]
-			from, _ := slices.BinarySearch(b, in.Vars)
-			merged, spare = union(spare[:0], merged, b[from:]), merged
-		}
-		nd.boundary = int32(len(merged))
-		for v := range nd.own {
-			where[nd.firstVar+v] = v
-		}
-		for k, v := range merged {
-			where[v] = nd.own + int32(k)
-		}
-		for k, v := range legs {
-			legs[k] = where[v]
-		}
-
-		self := subtree{node: i, from: len(boundaries)}
-		waiting := 0.0
-		for _, k := range kids {
-			child := &plan.nodes[k.node]
-			child.rel = len(plan.rel)
-			for _, v := range boundaries[k.from:][:child.boundary] {
-				plan.rel = append(plan.rel, where[v])
-			}
-			for r := range int32(probes) {
-				plan.rel = append(plan.rel, nd.own+nd.boundary+r)
-			}
-			nd.first, self.from = min(nd.first, child.first), min(self.from, k.from)
-			nd.work += child.work
-			self.peak = max(self.peak, waiting+k.peak)
-			waiting += float64(triangle(int(child.boundary) + probes))
-		}
-		self.peak = max(self.peak, waiting+float64(triangle(len(merged)+probes)))
-		boundaries = append(boundaries[:self.from], merged...)
-		open = append(open[:len(open)-len(kids)], self)
-		plan.account(nd)
-	}
-	plan.stack = open[0].peak
-	plan.setDepths()
-	return plan, nil
-}
-
 // Odd returns the parity of a permutation, which is what renumbering a matrix's
 // variables does to its Pfaffian. It leaves the identity in order.
 func Odd(order []int32) (odd bool) {
@@ -163,41 +79,6 @@ func Odd(order []int32) (odd bool) {
 }
 
 func triangle(n int) int { return n * (n - 1) / 2 }
-
-// union appends the union of two ascending lists to dst.
-func union(dst, a, b []int32) []int32 {
-	for len(a) > 0 && len(b) > 0 {
-		x, y := a[0], b[0]
-		dst = append(dst, min(x, y))
-		if x <= y {
-			a = a[1:]
-		}
-		if y <= x {
-			b = b[1:]
-		}
-	}
-	return append(append(dst, a...), b...)
-}
-
-// account adds the cost of a node whose size is known.
-func (p *Plan) account(nd *node) {
-	for e := nd.firstElem; e < nd.endElem; e++ {
-		nd.values += triangle(int(p.start[e+1] - p.start[e]))
-	}
-	nd.work += nd.ownWork()
-	p.flops += eliminationFlops(nd.size()-probes, int(nd.own))
-	p.fill += float64(nd.own) * float64(nd.own+nd.boundary)
-	p.largest = max(p.largest, nd.size())
-}
-
-func (p *Plan) setDepths() {
-	for i := p.root(); i >= 0; i-- {
-		p.height = max(p.height, int(p.nodes[i].depth)+1)
-		for c := range p.childrenOf(i) {
-			p.nodes[c].depth = p.nodes[i].depth + 1
-		}
-	}
-}
 
 func (p *Plan) root() int { return len(p.nodes) - 1 }
 

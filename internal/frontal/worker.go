@@ -96,8 +96,7 @@ func (p *Plan) positions(to []int32, child, count, offset, total int) []int32 {
 	for i := range count {
 		to = append(to, int32(offset+i))
 	}
-	nd := &p.nodes[child]
-	for _, r := range p.rel[nd.rel:][:nd.boundary+probes] {
+	for _, r := range p.nodes[child].rel {
 		to = append(to, r+int32(total))
 	}
 	return to

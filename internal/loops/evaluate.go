@@ -1,6 +1,7 @@
 package loops
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -83,7 +84,7 @@ func (e *Evaluator) sum(ctx context.Context, w Weights, eliminate elimination) (
 	if errors.Is(err, frontal.ErrPrecision) && e.values.MaxBits != 0 {
 		err = ErrCancelled
 	}
-	r.Phase *= complex(float64(e.sign), 0)
+	r.Phase *= complex(float64(cmp.Or(e.sign, r.Sign())), 0)
 	if e.variants != nil {
 		r = r.Scaled(-1)
 	}

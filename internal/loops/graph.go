@@ -54,6 +54,9 @@ type Drawing struct {
 // matches orient.ErrNotPlanar if they cross.
 func Draw(ctx context.Context, g Graph, keep []bool) (*Drawing, error) {
 	n, links := g.Links()
+	if 7*int64(len(links)) > maxLegCount { // splitting the spins and stubs add legs
+		return nil, errTooLarge
+	}
 	var ids []int32
 	if keep != nil {
 		all := links

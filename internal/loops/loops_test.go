@@ -145,7 +145,7 @@ func TestLatticesEqualEnumeratedLoops(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 6))
 	for _, l := range []model.Lattice{{Rows: 1, Cols: 1}, {Rows: 1, Cols: 5}, {Rows: 4, Cols: 1}, {Rows: 2, Cols: 2},
 		{Rows: 3, Cols: 4}, {Rows: 5, Cols: 2}, {Rows: 3, Cols: 3, Periodic: true}} {
-		c := randomWeights(rng, l.NumEdges(), 1.5)
+		c := randomWeights(rng, l.NumEdges(), 1)
 		want := enumerate(Graph{Spins: l.Rows * l.Cols, Edges: l.Edges()}, c)
 		for _, dense := range []bool{false, true} {
 			x, err := OfLattice(t.Context(), l, Layout{Dense: dense})

@@ -19,7 +19,7 @@ type Matrix struct {
 	plan  *frontal.Plan
 	start []int32
 	legs
-	sign     int   // of the empty loop in the Pfaffian
+	sign     int   // of the empty loop in the Pfaffian, or 0 if z∅ is known to be positive
 	variants []int // the signs of a torus's four Pfaffians
 }
 
@@ -45,15 +45,12 @@ func Of(ctx context.Context, d *Drawing, o Layout) (*Matrix, error) {
 		return nil, err
 	}
 	m.kasteleyn()
-	return newMatrix(ctx, m, nodes)
+	return newMatrix(ctx, m, nodes, m.termSign(nil), o)
 }
 
-func newMatrix(ctx context.Context, m *mesh, nodes []frontal.Node) (*Matrix, error) {
-	x := &Matrix{start: m.start, legs: m.legs, sign: m.termSign(nil)}
+func newMatrix(ctx context.Context, m *mesh, nodes []frontal.Node, sign int, o Layout) (*Matrix, error) {
+	x := &Matrix{start: m.start, legs: m.legs, sign: sign}
 	var err error
-	x.plan, err = frontal.Analyze(ctx, frontal.Pattern{Nodes: nodes, Start: m.start, Legs: m.wire})
+	x.plan, err = frontal.Analyze(ctx, frontal.Pattern{Nodes: nodes, Start: m.start, Legs: m.wire}, o.Threads)
 	return x, err
 }
-
-// Flops returns the cost of one Pfaffian if no pivot is delayed.
-func (x *Matrix) Flops() float64 { return x.plan.Flops() }

@@ -1,6 +1,9 @@
 package loops
 
 import (
+	"errors"
+	"math"
+
 	"github.com/planarz/planarz/internal/dissect"
 	"github.com/planarz/planarz/internal/mem"
 )
@@ -13,8 +16,13 @@ type mesh struct {
 	wire  []int32
 	legs
 	wires  int
-	vertex []int32 // that each node is a part of; nil if they are the same
+	vertex []int32 // of the drawing, that each node is a part of; not kept by reorder
 }
+
+// maxLegCount is the most legs that int32 can number.
+const maxLegCount = math.MaxInt32
+
+var errTooLarge = errors.New("the graph is too large: the limit is about 500 million spins on a grid, and 300 million edges otherwise")
 
 // legs says, for each leg, what its factor w is.
 type legs struct {

@@ -48,6 +48,7 @@ type term struct {
 type round struct {
 	matrix    *Matrix
 	evaluator *Evaluator // made on first use
+	grid      *grid      // if not nil, it stands for the rest
 	place     []int32    // of each group's first node among the elements
 	terms     []term     // by leaf
 	termStart []int32    // by the first element of a leaf; the next leaf's ends them
@@ -68,7 +69,7 @@ func PairsOf(ctx context.Context, d *Drawing, o Layout) (*Pairs, error) {
 			}
 		}
 		ordered, nodes := m.reorder(t)
-		x, err := newMatrix(ctx, ordered, nodes)
+		x, err := newMatrix(ctx, ordered, nodes, ordered.termSign(nil), o)
 		if err != nil {
 			return nil, err
 		}
@@ -80,16 +81,24 @@ func PairsOf(ctx context.Context, d *Drawing, o Layout) (*Pairs, error) {
 // PairsOfLattice returns the second order of a lattice. On a torus it leaves
 // out the pairs across the seams.
 func PairsOfLattice(ctx context.Context, l model.Lattice, o Layout) (*Pairs, error) {
-	m := latticeMesh(l)
 	p := &Pairs{}
+	if !l.Periodic {
+		for shift := 0; shift < tileSide && (shift == 0 || !o.Dense); shift += tileSide / 2 {
+			g := newGrid(l, shift, o)
+			x, err := g.matrix(ctx, o)
+			if err != nil {
+				return nil, err
+			}
+			p.rounds = append(p.rounds, &round{matrix: x, grid: g})
+		}
+		return p, nil
+	}
+	m := torusMesh(l)
 	groupOf, terms := p.survey(m, l.Rows*l.Cols)
 	terms = slices.DeleteFunc(terms, func(t term) bool { return t.factor != none })
 	for shift := 0; shift == 0 || len(terms) > 0; shift += tileSide / 2 {
-		t := oneFront(l.Rows * l.Cols)
-		if !o.Dense {
-			t = tileTree(l, shift)
-		}
-		x, err := latticeMatrix(ctx, l, m, t)
+		t := torusTree(l, shift, o)
+		x, err := ofTorus(ctx, l, m, t, o)
 		if err != nil {
 			return nil, err
 		}
@@ -102,10 +111,7 @@ func PairsOfLattice(ctx context.Context, l model.Lattice, o Layout) (*Pairs, err
 func (p *Pairs) survey(m *mesh, spins int) (groupOf []int32, terms []term) {
 	groupOf, p.groups = mem.Make[int32](m.nodes()), mem.Make[group](m.nodes())[:0]
 	for node := range int32(m.nodes()) {
-		vertex := node
-		if m.vertex != nil {
-			vertex = m.vertex[node]
-		}
+		vertex := m.vertex[node]
 		if int(vertex) >= spins {
 			vertex = int32(spins) - 1 - vertex
 		}
@@ -149,10 +155,7 @@ func (p *Pairs) survey(m *mesh, spins int) (groupOf []int32, terms []term) {
 			}
 		}
 	}
-	if m.vertex != nil {
-		terms = distinct(terms)
-	}
-	return groupOf, terms
+	return groupOf, distinct(terms)
 }
 
 // distinct keeps one term for two spins that are neighbours in several ways.

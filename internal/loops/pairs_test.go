@@ -135,7 +135,7 @@ func TestRoundsFindEveryPairTermOnce(t *testing.T) {
 			t.Fatalf("seed %d: in rounds %v, at once %v", seed, got, want)
 		}
 	}
-	l := model.Lattice{Rows: 13, Cols: 18}
+	l := model.Lattice{Rows: 13, Cols: 19}
 	g := Graph{Spins: l.Rows * l.Cols, Edges: l.Edges()}
 	c, b := randomLoops(rng, g)
 	p, err := PairsOfLattice(t.Context(), l, Layout{})

@@ -5,26 +5,7 @@ import (
 
 	"github.com/planarz/planarz/internal/dissect"
 	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/model"
 )
-
-// tileSide is the side of the leaves of tileTree.
-const tileSide = 4
-
-// tileTree dissects a lattice along every fourth line, less shift.
-func tileTree(l model.Lattice, shift int) dissect.Tree {
-	across := (l.Cols + shift + tileSide - 1) / tileSide
-	tiles := dissect.Grid((l.Rows+shift+tileSide-1)/tileSide, across, 1)
-	return expand(tiles, l.Rows*l.Cols, func(order []int32, tile int32) []int32 {
-		top, left := int(tile)/across*tileSide-shift, int(tile)%across*tileSide-shift
-		for r := max(top, 0); r < min(top+tileSide, l.Rows); r++ {
-			for c := max(left, 0); c < min(left+tileSide, l.Cols); c++ {
-				order = append(order, int32(r*l.Cols+c))
-			}
-		}
-		return order
-	})
-}
 
 // expand turns a tree over clusters into one over their nodes, which members appends.
 func expand(t dissect.Tree, nodes int, members func(order []int32, cluster int32) []int32) dissect.Tree {

@@ -64,9 +64,7 @@ func (x *wick) load(u, v, factor nodeSpan) {
 		for j, b := range x.leg[:i] {
 			g := x.view.At(a, b)
 			x.g[i][j], x.g[j][i] = g, -g
-			if math.Abs(g) > x.largest {
-				x.largest = math.Abs(g)
-			}
+			x.largest = larger(x.largest, g)
 		}
 	}
 	x.prepare(&x.u)
@@ -106,9 +104,6 @@ func (x *wick) prepare(d *side) {
 	}
 	d.mean, d.contact = mean, contact
 }
-
-// noise bounds the rounding of a term, which is cubic in G.
-func (x *wick) noise() float64 { return 0x1p-50 * float64(x.n) * x.largest * x.largest * x.largest }
 
 // dot is the inner product over the legs of d.
 func (d bounds) dot(a, b *vector) (sum float64) {

@@ -9,64 +9,6 @@ import (
 	"github.com/planarz/planarz/orient"
 )
 
-// OfLattice returns the matrix of l, whose weights are in the order of l.Edges.
-func OfLattice(ctx context.Context, l model.Lattice, o Layout) (*Matrix, error) {
-	return latticeMatrix(ctx, l, latticeMesh(l), latticeTree(l, o))
-}
-
-// latticeMesh returns the mesh of l, signs and all. Node v is spin v, and the
-// seams of a torus follow.
-func latticeMesh(l model.Lattice) *mesh {
-	if l.Periodic {
-		return meshOf(torusDrawing(l)).signed()
-	}
-	return gridMesh(int32(l.Rows), int32(l.Cols))
-}
-
-// latticeMatrix returns the matrix of l's mesh, given a tree over the spins.
-func latticeMatrix(ctx context.Context, l model.Lattice, m *mesh, t dissect.Tree) (*Matrix, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	if l.Periodic {
-		return ofTorus(ctx, l, m, t)
-	}
-	m, nodes := m.reorder(t)
-	return newMatrix(ctx, m, nodes)
-}
-
-func latticeTree(l model.Lattice, o Layout) dissect.Tree {
-	if o.Dense {
-		return oneFront(l.Rows * l.Cols)
-	}
-	return dissect.Grid(l.Rows, l.Cols, leafNodes)
-}
-
-// gridMesh makes every spin the head of the wires from its left and from above,
-// which are stubs at the border. Each face then has three positive corners, so
-// no sign is needed.
-func gridMesh(rows, cols int32) *mesh {
-	m := newMesh(int(rows*cols), 4*int(rows*cols))
-	m.wires = 2 * int(rows*cols)
-	across, down := int32(0), rows*(cols-1)
-	for r := range rows {
-		for c := range cols {
-			v := r*cols + c
-			m.addLeg(2*v, unit, 0)
-			m.addLeg(2*v+1, unit, 0)
-			if c < cols-1 {
-				m.addLeg(2*(v+1), across, tail)
-				across++
-			}
-			if r < rows-1 {
-				m.addLeg(2*(v+cols)+1, down+v, tail)
-			}
-			m.endNode()
-		}
-	}
-	return m
-}
-
 // ofTorus puts a seam node on every edge that wraps round. The seams are the
 // elements of a last front, above the tree of the open grid, and only that
 // front differs between the four Pfaffians.
@@ -74,7 +16,7 @@ func gridMesh(rows, cols int32) *mesh {
 // The loops that cross the rows' seam x times and the columns' y times, modulo
 // 2, all have one sign s(x, y), and the four signs multiply to −1. So the
 // variant with the signs a and b on the seams counts ¼ Σ s(x, y) aˣ bʸ = ±½ times.
-func ofTorus(ctx context.Context, l model.Lattice, m *mesh, t dissect.Tree) (*Matrix, error) {
+func ofTorus(ctx context.Context, l model.Lattice, m *mesh, t dissect.Tree, o Layout) (*Matrix, error) {
 	for v := len(t.Order); v < m.nodes(); v++ {
 		t.Order = append(t.Order, int32(v))
 	}
@@ -87,7 +29,7 @@ func ofTorus(ctx context.Context, l model.Lattice, m *mesh, t dissect.Tree) (*Ma
 	column := m.termSign(m.wiresOf(func(e int32) bool {
 		return e >= across && e < open && int(e-across)%l.Cols == 0 || e == open+int32(l.Rows)
 	}))
-	x, err := newMatrix(ctx, m, nodes)
+	x, err := newMatrix(ctx, m, nodes, m.termSign(nil), o)
 	if err != nil {
 		return nil, err
 	}
@@ -111,6 +53,28 @@ func (m *mesh) wiresOf(chosen func(edge int32) bool) []bool {
 	}
 	return taken
 }
+
+// torusTree dissects the spins of a torus along the lines of a tiling.
+func torusTree(l model.Lattice, shift int, o Layout) dissect.Tree {
+	if o.Dense {
+		return oneFront(l.Rows * l.Cols)
+	}
+	across := (l.Cols + shift + tileSide - 1) / tileSide
+	tiles := dissect.Grid((l.Rows+shift+tileSide-1)/tileSide, across, 1)
+	return expand(tiles, l.Rows*l.Cols, func(order []int32, tile int32) []int32 {
+		top, left := int(tile)/across*tileSide-shift, int(tile)%across*tileSide-shift
+		for r := max(top, 0); r < min(top+tileSide, l.Rows); r++ {
+			for c := max(left, 0); c < min(left+tileSide, l.Cols); c++ {
+				order = append(order, int32(r*l.Cols+c))
+			}
+		}
+		return order
+	})
+}
+
+// torusMesh returns the mesh of l, signs and all. Node v is spin v, and the
+// seams follow.
+func torusMesh(l model.Lattice) *mesh { return meshOf(torusDrawing(l)).signed() }
 
 // torusDrawing is the torus with a vertex on each wrapping edge.
 func torusDrawing(l model.Lattice) *Drawing {
