@@ -2,10 +2,8 @@ package dense
 
 import (
 	"context"
-	"math"
 
 	"github.com/planarz/planarz/internal/progress"
-	"github.com/planarz/planarz/internal/scaled"
 )
 
 // panelWidth returns how many of the summed variables that are left go into the
@@ -31,7 +29,8 @@ func panelWidth(summed, rows int) int {
 // depend on the number of threads. Sizes are compared to 32 bits, so that
 // entries below 2^−1054 may count as zero.
 func (w *Worker) Eliminate(ctx context.Context, f *Front, threads int) (Outcome, error) {
-	e := elimination{Worker: w, Front: *f}
+	var e elimination
+	e.Worker, e.Front = w, *f
 	err := e.run(ctx, threads)
 	return Outcome{Done: e.k, Product: e.product.value(), MaxPivot: e.product.largest()}, err
 }
@@ -54,10 +53,8 @@ type elimination struct {
 }
 
 func (e *elimination) run(ctx context.Context, threads int) error {
-	if e.N == 0 {
-		return nil
-	}
-	_ = e.A[e.N*e.Stride-1] // the kernels do not check
+	_ = e.A[:e.N*e.Stride:len(e.A)] // the kernels do not check
+	e.product.frac = 1
 	e.swaps, e.panels = e.swaps[:0], e.panels[:0]
 	for e.open() {
 		if err := ctx.Err(); err != nil {
@@ -133,47 +130,3 @@ func (e *elimination) refuse() {
 		e.noteSwap(e.k, e.turn)
 	}
 }
-
-const signBit = 1 << 63
-
-// pivotProduct multiplies the factors that pivots give to a Pfaffian. Its zero
-// value is the empty product.
-type pivotProduct struct {
-	frac   float64 // at least 1, or 0 before the first pivot
-	exp    int
-	signs  uint64 // the sign, in the sign bit
-	top    uint64 // the bits of the largest size
-	bottom uint64 // the complement of the bits of the smallest
-}
-
-// take includes the pivots of the pairs from k on, found in the given rows.
-func (p *pivotProduct) take(pivots []float64, rows []int, k int) {
-	const fraction, bias = 1<<52 - 1, 1023
-	frac, exp, signs, top, bottom := max(p.frac, 1), p.exp, p.signs, p.top, p.bottom
-	for s, pivot := range pivots {
-		// The Pfaffian gains the entry (k, k+1) = −pivot, and a sign if a row moved.
-		bits := math.Float64bits(pivot)
-		signs ^= ^bits ^ uint64(k+2*s+1-rows[s])
-		bits &^= signBit
-		top, bottom = max(top, bits), max(bottom, ^bits)
-		if field := bits >> 52; field-1 >= 2*bias { // subnormal or not finite
-			f, e := math.Frexp(math.Abs(pivot))
-			frac, exp = frac*2*f, exp+e-1
-			continue
-		}
-		frac *= math.Float64frombits(bits&fraction | bias<<52)
-		exp += int(bits>>52) - bias
-	}
-	if frac > 0x1p512 {
-		frac, exp = frac*0x1p-512, exp+512
-	}
-	p.frac, p.exp, p.signs, p.top, p.bottom = frac, exp, signs, top, bottom
-}
-
-func (p *pivotProduct) value() scaled.Real {
-	frac, exp := math.Frexp(max(p.frac, 1))
-	return scaled.Real{Frac: math.Float64frombits(math.Float64bits(frac) | p.signs&signBit), Exp: p.exp + exp}
-}
-
-func (p *pivotProduct) largest() float64  { return math.Float64frombits(p.top) }
-func (p *pivotProduct) smallest() float64 { return math.Float64frombits(^p.bottom) }

@@ -70,7 +70,7 @@ func (w *Worker) pfaffian(ctx context.Context, src *source, threads int) (Comple
 		w.tiny.attempt(src, &a)
 	}
 	if err == nil && !a.ordinary() {
-		a, err = w.blockedAttempt(ctx, src, threads)
+		err = w.blockedAttempt(ctx, src, threads, &a)
 	}
 	if err != nil {
 		return Complex{}, err
@@ -81,71 +81,77 @@ func (w *Worker) pfaffian(ctx context.Context, src *source, threads int) (Comple
 	return a.pf, nil
 }
 
-func (w *Worker) blockedAttempt(ctx context.Context, src *source, threads int) (attempt, error) {
+func (w *Worker) blockedAttempt(ctx context.Context, src *source, threads int, a *attempt) error {
 	var m square
 	if err := w.load(ctx, &m, src, threads); err != nil {
-		return attempt{}, err
+		return err
 	}
 	// An entry that is not finite spreads to a pivot, so nothing looks for it yet.
-	a, err := w.reduce(ctx, &m, threads)
-	if err != nil || a.ordinary() {
-		return a, err
+	if err := w.reduce(ctx, &m, threads, a); err != nil || a.ordinary() {
+		return err
 	}
-	return w.reconsider(ctx, src, a, threads)
+	return w.reconsider(ctx, src, threads, a)
 }
 
-// reduce eliminates m and destroys it.
-func (w *Worker) reduce(ctx context.Context, m *square, threads int) (attempt, error) {
+// reduce eliminates m, which it destroys, and sets a.
+func (w *Worker) reduce(ctx context.Context, m *square, threads int, a *attempt) (err error) {
+	*a = attempt{}
 	switch {
 	case m.n%2 == 1:
-		return attempt{}, nil
+		return nil
 	case m.im != nil:
-		return w.reduceComplex(ctx, m, threads)
+		*a, err = w.reduceComplex(ctx, m, threads)
+		return err
 	}
-	e := elimination{Worker: w, Front: Front{A: m.re, N: m.n, Stride: m.stride, Summed: m.n}, report: m.n >= reportOrder}
+	var e elimination // filled in place: at order 16 a copy of it shows
+	e.Worker, e.report = w, m.n >= reportOrder
+	e.A, e.N, e.Stride, e.Summed = m.re, m.n, m.stride, m.n
 	if err := e.run(ctx, threads); err != nil || e.k < m.n {
-		return attempt{}, err
+		return err
 	}
 	pf := e.product.value()
-	return attempt{Complex{complex(pf.Frac, 0), pf.Exp}, e.product.smallest(), e.product.largest()}, nil
+	a.pf.Frac, a.pf.Exp = complex(pf.Frac, 0), pf.Exp
+	a.smallest, a.largest = e.product.smallest(), e.product.largest()
+	return nil
 }
 
 // reconsider improves on an attempt that is not ordinary: the matrix is not
 // finite, or badly scaled, or singular or nearly so.
-func (w *Worker) reconsider(ctx context.Context, src *source, a attempt, threads int) (attempt, error) {
+func (w *Worker) reconsider(ctx context.Context, src *source, threads int, a *attempt) error {
 	var m square
 	if err := w.load(ctx, &m, src, threads); err != nil {
-		return a, err
+		return err
 	}
 	if !m.finite() {
-		return a, ErrNotFinite
+		return ErrNotFinite
 	}
 	if m.n%2 == 1 {
-		return attempt{}, nil
+		return nil
 	}
 	powers, err := w.balancer.powers(ctx, &m)
 	if err != nil || powers == nil {
-		return attempt{}, err
+		*a = attempt{}
+		return err
 	}
 	if exp, changed := m.scale(powers); changed {
-		a, err = w.reduce(ctx, &m, threads)
+		err := w.reduce(ctx, &m, threads, a)
 		if a.pf.Frac != 0 {
 			a.pf.Exp -= exp
 		}
 		if err != nil || a.ordinary() {
-			return a, err
+			return err
 		}
 		if err := w.load(ctx, &m, src, threads); err != nil {
-			return a, err
+			return err
 		}
 	}
-	switch {
-	case !finite(a.pf.Frac):
-		return a, errGrowth
-	case a.pf.Frac != 0 && m.n <= exactOrder && w.singular(&m):
-		return attempt{}, nil
+	if !finite(a.pf.Frac) {
+		return errGrowth
 	}
-	return a, nil
+	if a.pf.Frac != 0 && m.n <= exactOrder && w.singular(&m) {
+		*a = attempt{}
+	}
+	return nil
 }
 
 func finite(z complex128) bool { return z*0 == 0 }

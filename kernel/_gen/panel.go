@@ -107,9 +107,13 @@ func (s stepper) search() reg.Register {
 	count := lea(at(last).Offset(-1))
 	SUBQ(first, count)
 	consider := func() {
-		VANDPD(at(x), s.vec(mask), s.vec(key))
-		VORPD(s.vec(index), s.vec(key), s.vec(key))
-		VMAXPD(s.vec(key), s.vec(best), s.vec(best))
+		if s.wide() {
+			VPTERNLOGQ(U8(0xEC), at(x), s.vec(index), s.vec(mask)) // mask&x | index
+		} else {
+			VANDPD(at(x), s.vec(mask), s.vec(mask))
+			VORPD(s.vec(index), s.vec(mask), s.vec(mask))
+		}
+		VMAXPD(s.vec(mask), s.vec(best), s.vec(best))
 	}
 	s.zero(best)
 	repeat(count, func() {
@@ -279,8 +283,8 @@ func (s stepper) advance() {
 				VBROADCASTSD(sum(q.factors[1], s.span), s.vec(uTop))
 				VBROADCASTSD(sum(q.factors[1], s.span).Offset(s.bytes()), s.vec(yTop))
 			}
-			VFMADD231PD(s.vec(yTop), s.vec(u), next)
 			VFNMADD231PD(s.vec(uTop), y, next)
+			VFMADD231PD(s.vec(yTop), s.vec(u), next) // last, as yTop arrives last
 			VMOVUPD(next, x.Offset(2*s.bytes()))
 		}
 	})
