@@ -53,7 +53,7 @@ type elimination struct {
 }
 
 func (e *elimination) run(ctx context.Context, threads int) error {
-	_ = e.A[:e.N*e.Stride:len(e.A)] // the kernels do not check
+	_ = e.A[: e.N*e.Stride : len(e.A)] // the kernels do not check
 	e.product.frac = 1
 	e.swaps, e.panels = e.swaps[:0], e.panels[:0]
 	for e.open() {
