@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
 	"github.com/planarz/planarz/internal/progress"
@@ -47,27 +47,26 @@ func startMeter(ctx context.Context, w io.Writer, delay time.Duration) (context.
 	return progress.With(ctx, func(stage string, fraction float64) { m.latest.Store(&report{stage, fraction}) }), m
 }
 
-// draw ignores errors: a bar that cannot be drawn is no reason to stop.
+// draw ignores errors: a bar that cannot be drawn is no reason to stop. It uses no
+// library, since the usual one links net/http and adds a quarter to a first build.
 func (m *meter) draw(ctx context.Context, w io.Writer, delay time.Duration) {
-	const steps = 1000
-	var bar *progressbar.ProgressBar
+	const width = 30
+	start, drawn := time.Now(), 0
 	for ; ; delay = redrawEvery {
 		select {
 		case <-ctx.Done():
-			if bar != nil {
-				_ = bar.Clear()
+			if drawn > 0 {
+				_, _ = fmt.Fprintf(w, "\r%*s\r", drawn, "")
 			}
 			return
 		case <-time.After(delay):
 		}
-		if bar == nil {
-			bar = progressbar.NewOptions(steps, progressbar.OptionSetWriter(w), progressbar.OptionSetWidth(30),
-				progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false))
-		}
 		r := m.latest.Load()
-		// A full bar would be finished for good, and another stage may follow.
-		_ = bar.Set(max(0, min(int(r.fraction*steps), steps-1)))
-		bar.Describe(fmt.Sprintf("%-10s", r.stage))
+		percent := max(0, min(int(100*r.fraction), 100))
+		line := fmt.Sprintf("%-12s [%-*s] %3d%%  %v", r.stage, width, strings.Repeat("=", percent*width/100),
+			percent, time.Since(start).Round(time.Second))
+		drawn = max(drawn, len(line))
+		_, _ = fmt.Fprintf(w, "\r%-*s", drawn, line)
 	}
 }
 
