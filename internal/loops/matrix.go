@@ -26,7 +26,7 @@ type Matrix struct {
 // Of returns the matrix of a drawing. Links that are not drawn, or lie on no
 // loop, have no part in it.
 func Of(ctx context.Context, d *Drawing, o Layout) (*Matrix, error) {
-	m := meshOf(d)
+	m := meshOf(d, true)
 	mate := m.mates()
 	g := m.graph(mate)
 	t := oneFront(m.nodes())

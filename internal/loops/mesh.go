@@ -67,36 +67,46 @@ func (m *mesh) newWire() int32 {
 	return int32(m.wires - 1)
 }
 
-// meshOf cuts the 2-core of d into nodes. Its heads are not even yet.
-func meshOf(d *Drawing) *mesh {
+// meshOf cuts the 2-core of d into nodes. Its heads are not even yet. If sweep is
+// set the nodes are in breadth-first order, which makes all later passes local in
+// memory whatever the labels; else they are in the order of the vertices.
+func meshOf(d *Drawing, sweep bool) *mesh {
 	e := d.embedding
 	vertices := len(e.Start) - 1
 	m := newMesh(vertices, len(e.Darts)+len(e.Darts)/8)
 	m.vertex = mem.Make[int32](vertices)[:0]
-	wireOf := mem.Make[int32](len(e.Edges))
-	for k := range wireOf {
-		wireOf[k] = -1
-	}
+	wireOf := mem.Make[int32](len(e.Edges)) // plus 1
+	queue, queued := mem.Make[int32](vertices)[:0], mem.Make[bool](vertices)
 	var darts []int32
-	for v := range vertices {
+	for first, next := int32(0), 0; next < vertices; next++ {
+		for ; next == len(queue); first++ {
+			if !queued[first] {
+				queued[first], queue = true, append(queue, first)
+			}
+		}
+		v := queue[next]
 		darts = darts[:0]
 		for _, dart := range e.Darts[e.Start[v]:e.Start[v+1]] {
-			if d.core == nil || d.core[dart/2] {
-				darts = append(darts, dart)
-				if wireOf[dart/2] < 0 {
-					wireOf[dart/2] = m.newWire()
+			if d.core != nil && !d.core[dart/2] {
+				continue
+			}
+			darts = append(darts, dart)
+			if wireOf[dart/2] == 0 {
+				wireOf[dart/2] = m.newWire() + 1
+				if to := e.Edges[dart/2][1-dart%2]; sweep && !queued[to] {
+					queued[to], queue = true, append(queue, to)
 				}
 			}
 		}
 		switch {
 		case len(darts) == 0:
-		case v < d.spins:
+		case int(v) < d.spins:
 			m.addSpin(d, darts, wireOf)
 		default:
 			m.addFactor(d, darts, wireOf)
 		}
 		for len(m.vertex) < m.nodes() {
-			m.vertex = append(m.vertex, int32(v))
+			m.vertex = append(m.vertex, v)
 		}
 	}
 	return m
@@ -117,11 +127,11 @@ func (m *mesh) addSpin(d *Drawing, darts, wireOf []int32) {
 		room--
 		switch e := dart / 2; {
 		case int(d.embedding.Edges[e][0]) >= d.spins:
-			m.addLeg(wireOf[e], unit, fixed)
+			m.addLeg(wireOf[e]-1, unit, fixed)
 		case dart%2 == 0:
-			m.addLeg(wireOf[e], d.id(e), tail)
+			m.addLeg(wireOf[e]-1, d.id(e), tail)
 		default:
-			m.addLeg(wireOf[e], unit, 0)
+			m.addLeg(wireOf[e]-1, unit, 0)
 		}
 	}
 	m.endNode()
@@ -133,15 +143,15 @@ func (m *mesh) addFactor(d *Drawing, darts, wireOf []int32) {
 	a, b := d.id(darts[0]/2), d.id(darts[1]/2)
 	if len(darts) == 3 {
 		for _, dart := range darts {
-			m.addLeg(wireOf[dart/2], d.id(dart/2), tail|fixed|opposite)
+			m.addLeg(wireOf[dart/2]-1, d.id(dart/2), tail|fixed|opposite)
 		}
 	} else {
 		if int(a) >= d.edges { // a triple with a leg on no loop
 			first := a - (a-int32(d.edges))%3
 			a, b = 3*first+3-a-b, unit
 		}
-		m.addLeg(wireOf[darts[0]/2], a, tail|fixed)
-		m.addLeg(wireOf[darts[1]/2], b, tail|fixed)
+		m.addLeg(wireOf[darts[0]/2]-1, a, tail|fixed)
+		m.addLeg(wireOf[darts[1]/2]-1, b, tail|fixed)
 	}
 	m.endNode()
 }

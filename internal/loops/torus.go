@@ -74,7 +74,7 @@ func torusTree(l model.Lattice, shift int, o Layout) dissect.Tree {
 
 // torusMesh returns the mesh of l, signs and all. Node v is spin v, and the
 // seams follow.
-func torusMesh(l model.Lattice) *mesh { return meshOf(torusDrawing(l)).signed() }
+func torusMesh(l model.Lattice) *mesh { return meshOf(torusDrawing(l), false).signed() }
 
 // torusDrawing is the torus with a vertex on each wrapping edge.
 func torusDrawing(l model.Lattice) *Drawing {
