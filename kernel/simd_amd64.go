@@ -29,6 +29,24 @@ func axpyAVX512(dst []float64, src []float64, alpha float64)
 func dotAVX512(x []float64, y []float64) float64
 
 //go:noescape
+func mergeAVX512(dst []float64, stride int, n int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)
+
+//go:noescape
+func compressAVX512(dst []float64, dstStride int, src []float64, srcStride int, columns []int32, rows []int32)
+
+//go:noescape
+func unpackAVX512(dst []float64, p []float64, sliver int, blocks int, scale float64)
+
+//go:noescape
+func recurAVX512(c []float64, stride int, a []float64, l []float64, lStride int, index []int32, blocks int, cols int, add bool, diagonal int)
+
+//go:noescape
+func mirrorAVX512(dst []float64, src []float64, stride int, blocks int)
+
+//go:noescape
+func addDoubleAVX512(z []float64, x []float64, y []float64, aHi float64, aLo float64, bHi float64, bLo float64)
+
+//go:noescape
 func updateAVX2(c []float64, stride int, a []float64, b []float64, sliver int, width int, blocks int, cols int, lower bool)
 
 //go:noescape
@@ -51,6 +69,24 @@ func axpyAVX2(dst []float64, src []float64, alpha float64)
 
 //go:noescape
 func dotAVX2(x []float64, y []float64) float64
+
+//go:noescape
+func mergeAVX2(dst []float64, stride int, n int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)
+
+//go:noescape
+func compressAVX2(dst []float64, dstStride int, src []float64, srcStride int, columns []int32, rows []int32)
+
+//go:noescape
+func unpackAVX2(dst []float64, p []float64, sliver int, blocks int, scale float64)
+
+//go:noescape
+func recurAVX2(c []float64, stride int, a []float64, l []float64, lStride int, index []int32, blocks int, cols int, add bool, diagonal int)
+
+//go:noescape
+func mirrorAVX2(dst []float64, src []float64, stride int, blocks int)
+
+//go:noescape
+func addDoubleAVX2(z []float64, x []float64, y []float64, aHi float64, aLo float64, bHi float64, bLo float64)
 
 //go:noescape
 func asymmetryAVX2(a []float64, stride int, n int, lo int, hi int) (largest float64, defect float64)

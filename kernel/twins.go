@@ -14,6 +14,7 @@ func twins(lanes int) *micro.Table {
 	t := &micro.Table{Lanes: lanes, Load: loadGo, Asymmetry: asymmetryGo, ComplexAsymmetry: complexAsymmetryGo, Axpy: axpyGo, Dot: dotGo}
 	g := twin{table: t, lanes: lanes, shift: bits.TrailingZeros(uint(lanes))}
 	t.Update, t.Pair, t.Panel, t.Exchange, t.ComplexStep = g.update, g.pair, g.panel, g.exchange, g.complexStep
+	t.Fronts = micro.Fronts{Merge: g.merge, Compress: compressGo, Unpack: g.unpack, Recur: g.recur, Mirror: g.mirror, AddDouble: addDoubleGo}
 	return t
 }
 

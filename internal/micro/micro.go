@@ -22,6 +22,8 @@ package micro
 type Table struct {
 	Lanes int // rows in a sliver: 4 or 8
 
+	Fronts
+
 	// Update adds a∧b to the first blocks·Lanes rows and cols columns of c. If
 	// lower, it skips the Lanes×Lanes blocks above the diagonal, and cols is at
 	// most blocks·Lanes. All of width, blocks and cols are positive.

@@ -9,6 +9,7 @@ import (
 func main() {
 	ConstraintExpr("!noasm")
 	constants()
+	shuffleTable()
 	for _, v := range []isa{avx512, avx2} {
 		v.update()
 		v.pair()
@@ -18,6 +19,12 @@ func main() {
 		v.load()
 		v.axpy()
 		v.dot()
+		v.merge()
+		v.compress()
+		v.unpack()
+		v.recur()
+		v.mirror()
+		v.addDouble()
 	}
 	asymmetry("asymmetryAVX2", "float64")
 	asymmetry("complexAsymmetryAVX2", "complex128")
