@@ -29,7 +29,7 @@ func axpyAVX512(dst []float64, src []float64, alpha float64)
 func dotAVX512(x []float64, y []float64) float64
 
 //go:noescape
-func mergeAVX512(dst []float64, stride int, n int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)
+func mergeAVX512(dst []float64, stride int, n int, cols int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)
 
 //go:noescape
 func compressAVX512(dst []float64, dstStride int, src []float64, srcStride int, columns []int32, rows []int32)
@@ -71,7 +71,7 @@ func axpyAVX2(dst []float64, src []float64, alpha float64)
 func dotAVX2(x []float64, y []float64) float64
 
 //go:noescape
-func mergeAVX2(dst []float64, stride int, n int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)
+func mergeAVX2(dst []float64, stride int, n int, cols int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)
 
 //go:noescape
 func compressAVX2(dst []float64, dstStride int, src []float64, srcStride int, columns []int32, rows []int32)

@@ -1911,22 +1911,22 @@ done83:
 	VZEROUPPER
 	RET
 
-// func mergeAVX512(dst []float64, stride int, n int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)
+// func mergeAVX512(dst []float64, stride int, n int, cols int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·mergeAVX512(SB), NOSPLIT, $0-184
+TEXT ·mergeAVX512(SB), NOSPLIT, $0-192
 	LEAQ shuffles<>+0(SB), AX
 	MOVQ dst_base+0(FP), AX
 	MOVQ n+32(FP), CX
 	ADDQ $+7, CX
 	SHRQ $0x03, CX
-	MOVQ aRows_base+88(FP), BX
-	MOVQ bRows_base+160(FP), SI
+	MOVQ aRows_base+96(FP), BX
+	MOVQ bRows_base+168(FP), SI
 	XORQ DX, DX
 
 column84:
-	MOVQ   aColumns_base+64(FP), DI
+	MOVQ   aColumns_base+72(FP), DI
 	MOVQ   (DI)(DX*8), DI
-	MOVQ   bColumns_base+136(FP), R8
+	MOVQ   bColumns_base+144(FP), R8
 	MOVQ   (R8)(DX*8), R8
 	INCQ   DX
 	MOVQ   DX, R9
@@ -1937,11 +1937,11 @@ column84:
 	TESTQ  DI, DI
 	JS     absent86
 	SHLQ   $0x03, DI
-	ADDQ   a_base+40(FP), DI
+	ADDQ   a_base+48(FP), DI
 	TESTQ  R8, R8
 	JS     absent87
 	SHLQ   $0x03, R8
-	ADDQ   b_base+112(FP), R8
+	ADDQ   b_base+120(FP), R8
 	VXORPD X0, X0, X0
 
 rows88:
@@ -1977,7 +1977,7 @@ absent86:
 	TESTQ  R8, R8
 	JS     absent90
 	SHLQ   $0x03, R8
-	ADDQ   b_base+112(FP), R8
+	ADDQ   b_base+120(FP), R8
 	VXORPD X0, X0, X0
 
 rows91:
@@ -2005,8 +2005,7 @@ next85:
 	MOVQ stride+24(FP), DI
 	SHLQ $0x03, DI
 	ADDQ DI, AX
-	LEAQ 1(DX), DI
-	CMPQ DI, n+32(FP)
+	CMPQ DX, cols+40(FP)
 	JLT  column84
 	VZEROUPPER
 	RET
@@ -5307,22 +5306,22 @@ done262:
 	VZEROUPPER
 	RET
 
-// func mergeAVX2(dst []float64, stride int, n int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)
+// func mergeAVX2(dst []float64, stride int, n int, cols int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)
 // Requires: AVX, AVX2
-TEXT ·mergeAVX2(SB), NOSPLIT, $0-184
+TEXT ·mergeAVX2(SB), NOSPLIT, $0-192
 	LEAQ shuffles<>+0(SB), AX
 	MOVQ dst_base+0(FP), CX
 	MOVQ n+32(FP), DX
 	ADDQ $+3, DX
 	SHRQ $0x02, DX
-	MOVQ aRows_base+88(FP), SI
-	MOVQ bRows_base+160(FP), DI
+	MOVQ aRows_base+96(FP), SI
+	MOVQ bRows_base+168(FP), DI
 	XORQ BX, BX
 
 column263:
-	MOVQ   aColumns_base+64(FP), R8
+	MOVQ   aColumns_base+72(FP), R8
 	MOVQ   (R8)(BX*8), R8
-	MOVQ   bColumns_base+136(FP), R9
+	MOVQ   bColumns_base+144(FP), R9
 	MOVQ   (R9)(BX*8), R9
 	INCQ   BX
 	MOVQ   BX, R10
@@ -5333,11 +5332,11 @@ column263:
 	TESTQ  R8, R8
 	JS     absent265
 	SHLQ   $0x03, R8
-	ADDQ   a_base+40(FP), R8
+	ADDQ   a_base+48(FP), R8
 	TESTQ  R9, R9
 	JS     absent266
 	SHLQ   $0x03, R9
-	ADDQ   b_base+112(FP), R9
+	ADDQ   b_base+120(FP), R9
 	VXORPD X0, X0, X0
 
 rows267:
@@ -5385,7 +5384,7 @@ absent265:
 	TESTQ  R9, R9
 	JS     absent269
 	SHLQ   $0x03, R9
-	ADDQ   b_base+112(FP), R9
+	ADDQ   b_base+120(FP), R9
 	VXORPD X0, X0, X0
 
 rows270:
@@ -5417,8 +5416,7 @@ next264:
 	MOVQ stride+24(FP), R8
 	SHLQ $0x03, R8
 	ADDQ R8, CX
-	LEAQ 1(BX), R8
-	CMPQ R8, n+32(FP)
+	CMPQ BX, cols+40(FP)
 	JLT  column263
 	VZEROUPPER
 	RET

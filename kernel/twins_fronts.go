@@ -4,8 +4,8 @@ import "math"
 
 // The twins of the kernels that serve sparse eliminations.
 
-func (g twin) merge(dst []float64, stride, n int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32) {
-	for j := range n - 1 {
+func (g twin) merge(dst []float64, stride, n, cols int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32) {
+	for j := range cols {
 		column, first := dst[j*stride:][:n], (j+1)>>g.shift
 		clear(column[first*g.lanes:])
 		g.spread(column, first, a, aColumns[j], aRows)

@@ -40,8 +40,8 @@ func TestMergeAgainstTwin(t *testing.T) {
 				}
 			}
 			dst := t.operand(n * stride)
-			t.fast.Merge(dst.fast, stride, n, src[0].fast, columns[0], rows[0], src[1].fast, columns[1], rows[1])
-			t.twin.Merge(dst.twin, stride, n, src[0].twin, columns[0], rows[0], src[1].twin, columns[1], rows[1])
+			t.fast.Merge(dst.fast, stride, n, n-1-n/40, src[0].fast, columns[0], rows[0], src[1].fast, columns[1], rows[1])
+			t.twin.Merge(dst.twin, stride, n, n-1-n/40, src[0].twin, columns[0], rows[0], src[1].twin, columns[1], rows[1])
 			t.agree(dst, func(i int) bool { return i%stride >= n }, n)
 		}
 	})

@@ -14,29 +14,35 @@ func (e *elimination) noteSwap(i, j int) {
 	}
 }
 
-// keepPanel writes the finished panel into its columns of the front.
+// keepPanel writes the finished panel into L. Each column may run over into the
+// next, which is written after it.
 func (e *elimination) keepPanel() {
-	lanes, first := e.kernels.Lanes, e.k-e.width
+	t, first := e.kernels, e.k-e.width
 	for c := 0; c < e.width; c += 2 {
 		k, pivot := first+c, e.pivots[c/2]
-		x, y := e.A[k*e.Stride:][:e.Stride], e.A[(k+1)*e.Stride:][:e.Stride]
-		for i := (k + 2) &^ 3; i < e.N; i += 4 {
-			p := e.p[i>>e.shift*e.sliver+c*lanes+i&(lanes-1):]
-			u, v, xi, yi := p[:4], p[lanes:lanes+4], x[i:i+4], y[i:i+4]
-			xi[0], xi[1], xi[2], xi[3] = u[0]*pivot, u[1]*pivot, u[2]*pivot, u[3]*pivot
-			yi[0], yi[1], yi[2], yi[3] = v[0], v[1], v[2], v[3]
+		e.A[k+1+k*e.Stride] = pivot
+		if e.L == nil {
+			continue
 		}
-		x[k+1] = pivot
+		top, x := (k+2)>>e.shift, e.L[k*e.LRows:][:2*e.LRows+8]
+		if blocks := e.slivers(e.LRows) - top; blocks > 0 {
+			p := e.p[top*e.sliver+c*t.Lanes:]
+			t.Unpack(x[top*t.Lanes:], p[t.Lanes:], e.sliver, blocks, -1/pivot)
+			t.Unpack(x[e.LRows+top*t.Lanes:], p, e.sliver, blocks, 1)
+		}
+		x[k+1] = 1 / pivot
 	}
-	e.panels = append(e.panels, span{first, e.k, len(e.swaps)})
+	if e.L != nil {
+		e.panels = append(e.panels, span{first, e.k, len(e.swaps)})
+	}
 }
 
 // orderFactor gives the columns of each panel the swaps that came after it.
 func (e *elimination) orderFactor() {
 	for _, panel := range e.panels {
-		for c := panel.lo; c < panel.hi; c++ {
-			column := e.A[c*e.Stride:][:e.N]
-			for _, s := range e.swaps[panel.swaps:] {
+		for c, later := panel.lo, e.swaps[panel.swaps:]; c < panel.hi && len(later) > 0; c++ {
+			column := e.L[c*e.LRows:][:e.LRows]
+			for _, s := range later {
 				column[s.i], column[s.j] = column[s.j], column[s.i]
 			}
 		}

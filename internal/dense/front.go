@@ -22,16 +22,22 @@ type Front struct {
 	Threshold float64
 
 	// Perm, if not nil, has Summed labels that are exchanged along with the
-	// variables, and asks to keep the factor: each eliminated column then holds,
-	// below the diagonal and in the final order of the rows, its entries in the
-	// Schur complement from which its pair was eliminated.
+	// variables. Each eliminated pair then leaves its pivot at (k+1, k).
 	Perm []int32
+
+	// L, if not nil, needs Perm and receives the first LRows ≥ Summed rows of the
+	// factor, by columns of that length and in the final order. A pair with the
+	// columns x and y in its Schur complement has −y/pivot and x/pivot below it,
+	// and 1/pivot at (k+1, k). L holds Summed·LRows + 8 values; the rest of them
+	// is scratch.
+	L     []float64
+	LRows int
 }
 
 // Outcome describes a partial elimination. With F the front before and S the
 // trailing block [Done, N) after it, Pf(F) = Product · Pf(S). The variables
 // [Done, Summed) found no pivot; those from Summed on keep their places.
-// Without Perm, the columns before Done are scratch.
+// The columns before Done are scratch.
 type Outcome struct {
 	Done     int
 	Product  scaled.Real

@@ -122,7 +122,7 @@ func sameBits(a, b Front, first int) bool {
 // checkEliminate holds Eliminate to all that it promises.
 func checkEliminate(ctx context.Context, w *Worker, f Front) error {
 	kept, bare := f.clone(), f.clone()
-	kept.Perm = make([]int32, f.Summed)
+	kept.Perm, kept.L, kept.LRows = make([]int32, f.Summed), make([]float64, f.Summed*f.N+8), f.N
 	for i := range kept.Perm {
 		kept.Perm[i] = int32(i)
 	}
@@ -136,6 +136,7 @@ func checkEliminate(ctx context.Context, w *Worker, f Front) error {
 	if guard := kept.A[len(kept.A):cap(kept.A)]; slices.Max(guard) != 0 || slices.Min(guard) != 0 {
 		return errors.New("wrote past the front")
 	}
+	restoreColumns(kept, out.Done)
 	const slack = 1 + 1e-9
 	largest := 0.0
 	for k := 0; k < out.Done; k += 2 {
@@ -167,6 +168,16 @@ func checkEliminate(ctx context.Context, w *Worker, f Front) error {
 		return fmt.Errorf("product is %v, want %v", out.Product, product)
 	}
 	return nil
+}
+
+// restoreColumns turns L back into the columns that each pair was eliminated from.
+func restoreColumns(f Front, done int) {
+	for k := 0; k < done; k += 2 {
+		x, y, l := f.A[k*f.Stride:], f.A[(k+1)*f.Stride:], f.L[k*f.LRows:]
+		for i := k + 2; i < f.N; i++ {
+			x[i], y[i] = l[i+f.LRows]*x[k+1], -l[i]/l[k+1]
+		}
+	}
 }
 
 func smallestPivot(f Front, done int) float64 {

@@ -1,6 +1,7 @@
 package frontal
 
 import (
+	"context"
 	"math"
 
 	"github.com/planarz/planarz/internal/dense"
@@ -8,7 +9,6 @@ import (
 
 // algebra is what a stored factor needs of an arithmetic. A sign is ±1.
 type algebra[T any] interface {
-	inv(z, x *T)
 	float(x *T) float64
 	scale(dst, src []T, a *T, sign float64)              // dst = sign·a·src
 	axpy(dst, src []T, a *T, sign float64)               // dst += sign·a·src
@@ -16,11 +16,14 @@ type algebra[T any] interface {
 	gather(dst, src []T, rows []int32)                   // dst[i] = src[rows[i]]
 	scatter(dst []T, rows []int32, src []T)              // dst[rows[i]] += src[i]
 
-	// mirror makes the first rows of the n×n matrix g skew to its first columns.
-	mirror(g matrix[T], n, width int)
+	lanes() int // rows in a sliver
+	// restrict sets dst(i, j) to src(rows[i], rows[j]); rows ascends. It may spoil
+	// the slack after each column.
+	restrict(dst, src matrix[T], rows []int32)
+	// extendInverse fills in the rows and columns of the eliminated variables.
+	extendInverse(ctx context.Context, p *panel[T], g inverse[T]) error
 }
 
-func (*native) inv(z, x *float64)        { *z = 1 / *x }
 func (*native) float(x *float64) float64 { return *x }
 
 func (*native) scale(dst, src []float64, a *float64, sign float64) {
@@ -54,18 +57,6 @@ func (*native) gather(dst, src []float64, rows []int32) {
 func (*native) scatter(dst []float64, rows []int32, src []float64) {
 	for i, r := range rows[:len(src)] {
 		dst[r] += src[i]
-	}
-}
-
-func (*native) mirror(g matrix[float64], n, width int) {
-	for i := range n {
-		column := g.a[i*g.stride:][:min(i, width)]
-		for j := range column {
-			column[j] = -g.a[i+j*g.stride]
-		}
-		if i < width {
-			g.a[i+i*g.stride] = 0
-		}
 	}
 }
 
@@ -106,9 +97,8 @@ func (ar *generic[T]) mulAdd(m, n, k int, sign float64, a, b, c matrix[T]) {
 }
 
 func (ar *generic[T]) gather(dst, src []T, rows []int32) {
-	ar.zero(dst)
 	for i := range dst {
-		ar.add(&dst[i], &src[rows[i]])
+		ar.copy(&dst[i], &src[rows[i]])
 	}
 }
 
@@ -118,12 +108,51 @@ func (ar *generic[T]) scatter(dst []T, rows []int32, src []T) {
 	}
 }
 
-func (ar *generic[T]) mirror(g matrix[T], n, width int) {
-	for i := range n {
-		ar.zero(g.from(0, i).a[:min(i+1, width)])
-		for j := range min(i, width) {
-			ar.add(g.at(j, i), g.at(i, j))
-			ar.neg(g.at(j, i))
-		}
+func (*generic[T]) lanes() int { return 1 }
+
+func (ar *generic[T]) restrict(dst, src matrix[T], rows []int32) {
+	for j, column := range rows {
+		ar.gather(dst.from(0, j).a[:len(rows)], src.from(0, int(column)).a, rows)
 	}
+}
+
+// extendInverse takes a pair J at a time, from the last. With R the later rows,
+//
+//	G(R, J) = −G(R, R) L(R, J),  G(J, J) = D⁻¹ − G(J, R) L(R, J).
+func (ar *generic[T]) extendInverse(ctx context.Context, p *panel[T], g inverse[T]) error {
+	for k := p.done - 2; k >= 0; k -= 2 {
+		for j := k; j < k+2; j++ {
+			column := g.from(0, j).a[:p.n]
+			ar.zero(column[k:])
+			for s := k + 2; s < p.n; s += 2 {
+				if (s-k)%64 == 2 && ctx.Err() != nil {
+					return ctx.Err()
+				}
+				t := min(s+1, p.n-1)
+				ar.negated(&ar.s, &p.column(j)[g.index[s]])
+				ar.negated(&ar.t, &p.column(j)[g.index[t]])
+				if t == s {
+					ar.set(&ar.t, 0, 0)
+				}
+				ar.addMuls(column[k+2:], g.from(k+2, s).a, g.from(k+2, t).a, &ar.s, &ar.t)
+			}
+			for s := k + 2; s < p.n; s++ {
+				ar.negated(g.at(j, s), &column[s])
+			}
+		}
+		corner := g.at(k+1, k)
+		ar.negated(corner, &p.column(k)[k+1])
+		for s := k + 2; s < p.n; s++ {
+			ar.mul(&ar.s, g.at(s, k+1), &p.column(k)[g.index[s]])
+			ar.add(corner, &ar.s)
+		}
+		ar.negated(g.at(k, k+1), corner)
+	}
+	return nil
+}
+
+// negated sets z to −x.
+func (ar *generic[T]) negated(z, x *T) {
+	ar.copy(z, x)
+	ar.neg(z)
 }

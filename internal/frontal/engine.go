@@ -14,17 +14,28 @@ import (
 // errSingular ends an elimination that has met a column of zeros.
 var errSingular = errors.New("singular")
 
+// storage says which panels of the factor a run keeps.
+type storage int
+
+const (
+	keepNone storage = iota
+	keepDear         // all but those of cheap nodes
+	keepAll
+)
+
 // engine walks the tree in one arithmetic, and keeps its buffers between runs.
 type engine[T any] struct {
-	plan    *Plan
-	bits    int
-	workers []*worker[T] // the first also does the nodes above the tasks
-	tasks   []int        // roots of the subtrees that run side by side
-	results []block[T]   // one for each task
-	byFirst []int        // indices of tasks, in the order of the tree
-	budget  budget
-	values  *Values
-	factor  *factor[T] // nil unless this run stores it
+	plan     *Plan
+	bits     int
+	workers  []*worker[T] // the first also does the nodes above the tasks
+	tasks    []int        // roots of the subtrees that run side by side
+	results  []block[T]   // one for each task
+	byFirst  []int        // indices of tasks, in the order of the tree
+	budget   budget
+	values   *Values
+	storage  storage
+	factor   *factor[T] // nil unless this run stores it
+	borrowed [][]T      // the memory of the last factor of the kind keepDear
 
 	threads       int
 	newArithmetic func() arithmetic[T]
@@ -54,35 +65,79 @@ func newEngine[T any](p *Plan, o Options, bits int, valueSize int, newArithmetic
 	return e, nil
 }
 
-// run computes the Pfaffian once, and stores the factor if keep is set.
-func (e *engine[T]) run(ctx context.Context, v *Values, keep bool) (attempt, error) {
-	if keep {
-		if err := e.budget.check((e.plan.fill + e.plan.workspace(e.threads)) * float64(e.budget.valueSize)); err != nil {
+// newFactor checks that the factor will fit, and returns it empty.
+func (e *engine[T]) newFactor() (*factor[T], error) {
+	plan, bits, threads, newArithmetic := e.plan, e.bits, e.threads, e.newArithmetic
+	f, fill := &factor[T]{plan: plan, bits: bits}, plan.fill
+	if e.storage == keepDear {
+		f.engine = e
+		for i := range plan.root() {
+			if nd := &plan.nodes[i]; nd.cheap() {
+				fill -= float64(nd.own) * float64(nd.own+nd.boundary)
+			}
+		}
+	} else {
+		f.ar = newArithmetic()
+		f.crew = func() *engine[T] {
+			e, _ := newEngine(plan, Options{Threads: threads}, bits, 0, newArithmetic) // it has no limit
+			return e
+		}
+	}
+	if err := e.budget.check((fill + plan.workspace(threads)) * float64(e.budget.valueSize)); err != nil {
+		return nil, err
+	}
+	f.panels = mem.Make[panel[T]](len(plan.nodes))
+	return f, nil
+}
+
+// release recycles the memory of the fronts and of a borrowed factor.
+func (e *engine[T]) release() {
+	for _, chunk := range e.borrowed {
+		recycle(chunk)
+	}
+	for _, w := range e.workers {
+		w.shelve()
+		w.pool.empty()
+		w.front = front[T]{}
+	}
+	e.borrowed = nil
+	e.budget.used.Store(0)
+	e.budget.lent.Store(0)
+}
+
+// run computes the Pfaffian once.
+func (e *engine[T]) run(ctx context.Context, v *Values, keep storage) (result attempt, err error) {
+	if e.borrowed != nil {
+		e.release()
+	}
+	e.budget.used.Add(-e.budget.lent.Swap(0))
+	if e.storage = keep; keep != keepNone {
+		if e.factor, err = e.newFactor(); err != nil {
 			return attempt{}, err
 		}
-		e.factor = &factor[T]{plan: e.plan, bits: e.bits, threads: e.threads, newArithmetic: e.newArithmetic,
-			ar: e.newArithmetic(), panels: mem.Make[panel[T]](len(e.plan.nodes))}
 	}
 	e.values = v
 	e.work.Store(0)
 	for _, w := range e.workers {
 		clear(w.levels)
 	}
-	result, err := e.walk(ctx)
+	result, err = e.walk(ctx)
 	for _, w := range e.workers {
 		w.pop(len(w.stack))
-		w.columns, w.places = arena[T]{}, arena[int32]{}
+		if keep == keepDear {
+			e.borrowed = append(e.borrowed, w.columns.chunks...)
+		}
+		w.columns, w.places, w.front.l = arena[T]{}, arena[int32]{}, nil
 		result.levels = AddLevels(result.levels, w.levels)
 	}
 	for t := range e.results {
 		e.results[t].release()
 	}
-	if keep && result.value.frac != 0 {
+	if keep != keepNone && result.value.frac != 0 {
 		e.factor.panels[e.plan.root()] = e.factor.roots[0]
 		result.factor = e.factor
 	}
 	e.factor = nil
-	e.budget.used.Add(-e.budget.lent.Swap(0))
 	if errors.Is(err, errSingular) {
 		return attempt{log2Error: unknown}, nil
 	}

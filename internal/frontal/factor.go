@@ -3,8 +3,6 @@ package frontal
 import (
 	"context"
 	"math/big"
-
-	"github.com/planarz/planarz/internal/mem"
 )
 
 // Factor is a stored factorisation P A Pᵀ = L D Lᵀ of a real matrix, where D has
@@ -27,11 +25,24 @@ type Factor interface {
 // without the probes. Below the diagonal of a 2×2 block, where L has a zero,
 // stands the inverse of the pivot.
 type panel[T any] struct {
-	l       []T // n × done, by columns
+	l       []T // n × done, by columns; scratch from the diagonal up
 	n, done int
 	delayed int     // how many of its variables came from the children
+	passed  int     // how many summed ones it left to its parent
 	place   []int32 // where the exchanges took each summed variable
 }
+
+// describe notes how the elimination of f ended. It fills place, if there is one.
+func (p *panel[T]) describe(f *front[T], done int) {
+	p.n, p.done, p.delayed, p.passed = f.n-probes, done, f.delayed, f.summed-done
+	for k, from := range f.perm {
+		p.place[from] = int32(k)
+	}
+}
+
+// cheap tells whether eliminating a node again costs less than storing its
+// panel. On a grid such leaves have half of the factor.
+func (nd *node) cheap() bool { return nd.children == 0 && nd.size() <= 96 }
 
 func (p *panel[T]) column(k int) []T { return p.l[k*p.n:][:p.n] }
 
@@ -45,14 +56,19 @@ func (p *panel[T]) final(i int32) int32 {
 
 // factor is a Factor in one arithmetic.
 type factor[T any] struct {
-	plan          *Plan
-	bits, threads int
-	newArithmetic func() arithmetic[T]
-	ar            arithmetic[T]
-	panels        []panel[T]   // one for each node
-	roots         []panel[T]   // one for each variant
-	shares        []*big.Float // of the variants in the sum
-	scratch       []T
+	plan *Plan
+	bits int
+	ar   arithmetic[T]
+
+	// Invert runs on engine, which still has the values, if the panels of cheap
+	// nodes were left out, and otherwise on a new one from crew.
+	engine *engine[T]
+	crew   func() *engine[T]
+
+	panels  []panel[T]   // one for each node
+	roots   []panel[T]   // one for each variant
+	shares  []*big.Float // of the variants in the sum
+	scratch []T
 }
 
 // rows appends the rows in node's L of the block that each child left, and
@@ -60,7 +76,7 @@ type factor[T any] struct {
 func (f *factor[T]) rows(node int, p *panel[T], to []int32, each func(child int, rows []int32)) []int32 {
 	offset := p.delayed
 	for c := range f.plan.childrenOf(node) {
-		count := len(f.panels[c].place) - f.panels[c].done
+		count := f.panels[c].passed
 		offset -= count
 		to = f.plan.positions(to[:0], c, count, offset, p.delayed)
 		to = to[:len(to)-probes]
@@ -72,52 +88,16 @@ func (f *factor[T]) rows(node int, p *panel[T], to []int32, each func(child int,
 	return to
 }
 
-// arena hands out slices that live as long as a factor.
-type arena[T any] struct {
-	free []T
-	next int
-}
-
-func (a *arena[T]) take(n int, book func(int) error) ([]T, error) {
-	if len(a.free) < n {
-		a.next = min(max(2*a.next, 1<<10), 1<<22)
-		size := a.next
-		if n > size/8 {
-			size = n
-		}
-		if err := book(size); err != nil {
-			return nil, err
-		}
-		if size == n {
-			return mem.Make[T](n), nil
-		}
-		a.free = mem.Make[T](size)
-	}
-	s := a.free[:n:n]
-	a.free = a.free[n:]
-	return s, nil
-}
-
-// keep moves the eliminated columns of w.front to a panel. With the columns x
-// and y and the pivot p, L has the columns −y/p and x/p.
-func (w *worker[T]) keep(done int) (p panel[T], err error) {
+// keep returns the panel of w.front, whose elimination has written f.l.
+func (w *worker[T]) keep(done int) (p panel[T]) {
 	f := &w.front
-	p = panel[T]{n: f.n - probes, done: done, delayed: f.delayed}
-	if p.l, err = w.columns.take(p.n*done, w.budget.lend); err != nil {
-		return p, err
+	if f.l != nil {
+		p.l = w.columns.take(done * (f.n - probes))
+		_, _ = w.places.offer(f.summed, &budget{}) // which has no limit
+		p.place = w.places.take(f.summed)
 	}
-	p.place, _ = w.places.take(f.summed, func(int) error { return nil })
-	for k, from := range f.perm {
-		p.place[from] = int32(k)
-	}
-	for k := 0; k < done; k += 2 {
-		x, y := f.a[k*f.stride:][:p.n], f.a[(k+1)*f.stride:][:p.n]
-		inverse := &p.column(k)[k+1]
-		w.ar.inv(inverse, &x[k+1])
-		w.ar.scale(p.column(k + 1)[k+2:], x[k+2:], inverse, 1)
-		w.ar.scale(p.column(k)[k+2:], y[k+2:], inverse, -1)
-	}
-	return p, nil
+	p.describe(f, done)
+	return p
 }
 
 // matrix is a view of values by columns, like dense.Block.

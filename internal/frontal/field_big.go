@@ -47,18 +47,27 @@ func (b *bigField) add(z, x *big.Float) {
 	}
 }
 
+func (b *bigField) copy(z, x *big.Float)      { z.SetPrec(b.bits).Set(x) }
 func (*bigField) neg(z *big.Float)            { z.Neg(z) }
 func (b *bigField) mul(z, x, y *big.Float)    { z.SetPrec(b.bits).Mul(x, y) }
 func (b *bigField) inv(z, x *big.Float)       { z.SetPrec(b.bits).Quo(b.product.SetInt64(1), x) }
 func (*bigField) big(x *big.Float) *big.Float { return x }
 
 func (b *bigField) addMul(z, x []big.Float, a *big.Float) {
+	if a.Sign() == 0 {
+		return
+	}
 	b.product.SetPrec(b.bits)
 	for i := range z {
 		if x[i].Sign() != 0 {
 			b.add(&z[i], b.product.Mul(a, &x[i]))
 		}
 	}
+}
+
+func (b *bigField) addMuls(z, x, y []big.Float, s, t *big.Float) {
+	b.addMul(z, x, s)
+	b.addMul(z, y, t)
 }
 
 func (*bigField) size(x *big.Float) float64 {
@@ -106,6 +115,11 @@ func (c *bigComplexField) set(z *bigComplex, x float64, exp int) {
 	c.part.zero(z[1:])
 }
 
+func (c *bigComplexField) copy(z, x *bigComplex) {
+	c.part.copy(&z[0], &x[0])
+	c.part.copy(&z[1], &x[1])
+}
+
 func (c *bigComplexField) add(z, x *bigComplex) {
 	c.part.add(&z[0], &x[0])
 	c.part.add(&z[1], &x[1])
@@ -134,10 +148,18 @@ func (c *bigComplexField) inv(z, x *bigComplex) {
 }
 
 func (c *bigComplexField) addMul(z, x []bigComplex, a *bigComplex) {
+	if a[0].Sign() == 0 && a[1].Sign() == 0 {
+		return
+	}
 	for i := range z {
 		c.mul(&c.term, a, &x[i])
 		c.add(&z[i], &c.term)
 	}
+}
+
+func (c *bigComplexField) addMuls(z, x, y []bigComplex, a, b *bigComplex) {
+	c.addMul(z, x, a)
+	c.addMul(z, y, b)
 }
 
 func (c *bigComplexField) size(x *bigComplex) float64 {

@@ -5,17 +5,20 @@ import (
 	"math/big"
 	"math/cmplx"
 	"unsafe"
+
+	"github.com/planarz/planarz/internal/micro"
 )
 
 // complexField is complex128 arithmetic.
 type complexField struct{}
 
 func (complexField) load(v *Values, variant, lo, hi int, dst []complex128) {
-	v.Float(variant, lo, hi, unsafe.Slice((*float64)(unsafe.Pointer(&dst[0])), 2*len(dst)))
+	v.Float(variant, lo, hi, floatsOf(dst))
 }
 
 func (complexField) zero(x []complex128)                   { clear(x) }
 func (complexField) set(z *complex128, x float64, exp int) { *z = complex(math.Ldexp(x, exp), 0) }
+func (complexField) copy(z, x *complex128)                 { *z = *x }
 func (complexField) add(z, x *complex128)                  { *z += *x }
 func (complexField) neg(z *complex128)                     { *z = -*z }
 func (complexField) mul(z, x, y *complex128)               { *z = *x * *y }
@@ -31,6 +34,15 @@ func (complexField) addMul(z, x []complex128, a *complex128) {
 	s := *a
 	for i, v := range x[:len(z)] {
 		z[i] += s * v
+	}
+}
+
+func (complexField) addMuls(z, x, y []complex128, a, b *complex128) {
+	x, y = x[:len(z)], y[:len(z)]
+	if s, t := *a, *b; s != 0 || t != 0 {
+		for i := range z {
+			z[i] += s*x[i] + t*y[i]
+		}
 	}
 }
 
@@ -72,6 +84,7 @@ func (a double) times(b double) double {
 
 // doubleField is double-double arithmetic.
 type doubleField struct {
+	kernels *micro.Table
 	wide    bigLoader
 	hi, low big.Float
 }
@@ -86,6 +99,7 @@ func (d *doubleField) load(v *Values, variant, lo, hi int, dst []double) {
 
 func (*doubleField) zero(x []double)                   { clear(x) }
 func (*doubleField) set(z *double, x float64, exp int) { *z = double{hi: math.Ldexp(x, exp)} }
+func (*doubleField) copy(z, x *double)                 { *z = *x }
 func (*doubleField) add(z, x *double)                  { *z = z.plus(*x) }
 func (*doubleField) neg(z *double)                     { *z = double{-z.hi, -z.lo} }
 func (*doubleField) mul(z, x, y *double)               { p := x.times(*y); *z = twoSum(p.hi, p.lo) }
@@ -103,6 +117,17 @@ func (*doubleField) addMul(z, x []double, a *double) {
 	for i, v := range x[:len(z)] {
 		z[i] = z[i].plus(s.times(v))
 	}
+}
+
+func (d *doubleField) addMuls(z, x, y []double, a, b *double) {
+	if n := len(z); n > 0 && (a.hi != 0 || b.hi != 0) {
+		d.kernels.AddDouble(floatsOf(z), floatsOf(x[:n]), floatsOf(y[:n]), a.hi, a.lo, b.hi, b.lo)
+	}
+}
+
+// floatsOf returns the two parts of each value.
+func floatsOf[T double | complex128](x []T) []float64 {
+	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), 2*len(x))
 }
 
 func (*doubleField) big(x *double) *big.Float {

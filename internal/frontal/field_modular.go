@@ -67,6 +67,7 @@ func (m *modularField) set(z *uint64, x float64, exp int) {
 }
 
 func (*modularField) zero(x []uint64)          { clear(x) }
+func (*modularField) copy(z, x *uint64)        { *z = *x }
 func (*modularField) add(z, x *uint64)         { *z = addMod(*z, *x) }
 func (*modularField) neg(z *uint64)            { *z = (prime - *z) % prime }
 func (*modularField) mul(z, x, y *uint64)      { *z = mulMod(*x, *y) }
@@ -78,10 +79,18 @@ func (*modularField) big(x *uint64) *big.Float { return new(big.Float).SetUint64
 // addMul multiplies by Shoup's method, with one division for the whole vector.
 func (*modularField) addMul(z, x []uint64, a *uint64) {
 	s := *a
+	if s == 0 {
+		return
+	}
 	ratio, _ := bits.Div64(s, 0, prime)
 	for i, v := range x[:len(z)] {
 		q, _ := bits.Mul64(ratio, v)
 		r := s*v - q*prime
 		z[i] = addMod(z[i], min(r, r-prime))
 	}
+}
+
+func (m *modularField) addMuls(z, x, y []uint64, a, b *uint64) {
+	m.addMul(z, x, a)
+	m.addMul(z, y, b)
 }

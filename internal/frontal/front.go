@@ -21,8 +21,15 @@ type front[T any] struct {
 	n, stride int
 	summed    int     // the variables before this may be eliminated
 	delayed   int     // of those, the number that came from the children
-	perm      []int32 // if not nil, follows the exchanges and asks to keep the factor
+	perm      []int32 // if not nil, follows the exchanges and asks to leave the pivots in a
+	l         []T     // if not nil, receives the factor as a panel holds it; needs perm
 }
+
+// slack is how many values the kernels may read or spoil past the end of an operand.
+const slack = 8
+
+// factorSize returns the length that l needs.
+func (f *front[T]) factorSize() int { return f.summed*(f.n-probes) + slack }
 
 // block is the Schur complement that a front leaves to its parent.
 type block[T any] struct {
@@ -32,16 +39,20 @@ type block[T any] struct {
 	stride     int // 0 if the columns are packed
 	buffer     []T // goes back to owner when the parent has taken the block
 	owner      *pool[T]
+	to         []int32 // the place of each variable in the parent's front, while that is assembled
 	tally
 }
 
-// column returns the entries of column j below the diagonal.
-func (b *block[T]) column(j int) []T {
+// origin returns where row 0 of column j would be in a.
+func (b *block[T]) origin(j int) int {
 	if b.stride == 0 {
-		return b.a[j*(2*b.n-j-1)/2:][:b.n-j-1]
+		return j * (2*b.n - j - 3) / 2
 	}
-	return b.a[j*b.stride+j+1:][:b.n-j-1]
+	return j * b.stride
 }
+
+// column returns the entries of column j below the diagonal.
+func (b *block[T]) column(j int) []T { return b.a[b.origin(j):][j+1 : b.n] }
 
 // tally is what a subtree's elimination adds up to. It is carried up the tree,
 // so that the digits do not depend on which thread did what.
@@ -70,10 +81,10 @@ type outcome struct {
 type arithmetic[T any] interface {
 	algebra[T]
 	stride(n int) int
-	// assemble sets f to the elements and the probes of nd.
+	// merge sets f to the sum of the blocks.
+	merge(f *front[T], kids []block[T])
+	// assemble adds the elements and the probes of nd to f.
 	assemble(f *front[T], p *Plan, nd *node, v *Values, variant int)
-	// extend adds row and column i of b to row and column to[i] of f; to ascends.
-	extend(f *front[T], b *block[T], to []int32)
 	eliminate(ctx context.Context, f *front[T], threshold float64, threads int) (outcome, error)
 	// move transfers src to dst and may leave anything in src.
 	move(dst, src []T)
@@ -93,7 +104,12 @@ type number struct {
 var one = number{frac: 1}
 
 func numberOf(z complex128, exp int) number {
-	_, e := math.Frexp(max(math.Abs(real(z)), math.Abs(imag(z))))
+	size := max(math.Float64bits(real(z))<<1, math.Float64bits(imag(z))<<1)
+	if field := size >> 53; field-1 < 2044 { // then 2^−e is a normal number
+		scale := math.Float64frombits((2045 - field) << 52)
+		return number{complex(real(z)*scale, imag(z)*scale), exp + int(field) - 1022}
+	}
+	_, e := math.Frexp(math.Float64frombits(size >> 1))
 	return number{complex(math.Ldexp(real(z), -e), math.Ldexp(imag(z), -e)), exp + e}
 }
 

@@ -13,12 +13,14 @@ type field[T any] interface {
 	load(v *Values, variant, lo, hi int, dst []T)
 	zero(x []T)
 	set(z *T, x float64, exp int) // z = x · 2^exp
-	add(z, x *T)                  // z += x
+	copy(z, x *T)
+	add(z, x *T) // z += x
 	neg(z *T)
 	mul(z, x, y *T)
 	inv(z, x *T)
-	addMul(z, x []T, a *T) // z += a·x
-	size(x *T) float64     // log₂ |x| within about 1, and −Inf for 0
+	addMul(z, x []T, a *T)        // z += a·x
+	addMuls(z, x, y []T, a, b *T) // z += a·x + b·y
+	size(x *T) float64            // log₂ |x| within about 1, and −Inf for 0
 	number(x *T) number
 	big(x *T) *big.Float
 }
@@ -26,21 +28,27 @@ type field[T any] interface {
 // generic works on fronts in any field, by unblocked Parlett–Reid steps.
 type generic[T any] struct {
 	field[T]
-	values     []T
-	inverse, s T
+	values        []T
+	inverse, s, t T
 }
 
 func (*generic[T]) stride(n int) int { return n }
 
-func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, variant int) {
-	ld := f.stride
+func (ar *generic[T]) merge(f *front[T], kids []block[T]) {
 	for j := range f.n {
-		ar.zero(f.a[j*ld+j : (j+1)*ld])
+		ar.zero(f.a[j*f.stride+j : (j+1)*f.stride])
 	}
-	a := f.a[f.delayed*(ld+1):]
+	for k := range kids {
+		ar.extend(f, &kids[k])
+	}
+}
+
+func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, variant int) {
+	a, ld := f.a[f.delayed*(f.stride+1):], f.stride
 	for k := range int(nd.own) {
 		for r := range probes {
-			ar.set(&a[k*ld+nd.size()-probes+r], probeValue(probeBits(nd.firstVar+int32(k)), r), probeExp)
+			ar.set(&ar.s, probeValue(probeBits(nd.firstVar+int32(k)), r), probeExp)
+			ar.add(&a[k*ld+nd.size()-probes+r], &ar.s)
 		}
 	}
 	if nd.values == 0 {
@@ -64,7 +72,8 @@ func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, varian
 	}
 }
 
-func (ar *generic[T]) extend(f *front[T], b *block[T], to []int32) {
+func (ar *generic[T]) extend(f *front[T], b *block[T]) {
+	to := b.to
 	for j := range b.n - 1 {
 		dst, src := f.a[int(to[j])*f.stride:], b.column(j)
 		for i := range src {
@@ -106,7 +115,22 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 		out.done += 2
 		try = out.done
 	}
+	if f.l != nil {
+		ar.keep(f, out.done)
+	}
 	return out, nil
+}
+
+// keep writes the first columns of L. With the columns x and y and the pivot p,
+// they are −y/p and x/p.
+func (ar *generic[T]) keep(f *front[T], done int) {
+	n := f.n - probes
+	for k := 0; k < done; k += 2 {
+		x, y, l := f.a[k*f.stride:][:n], f.a[(k+1)*f.stride:][:n], f.l[k*n:][:2*n]
+		ar.inv(&l[k+1], &x[k+1])
+		ar.scale(l[k+2:n], y[k+2:], &l[k+1], -1)
+		ar.scale(l[n+k+2:], x[k+2:], &l[k+1], 1)
+	}
 }
 
 // search returns the row and the size of the largest summed entry of column k,
@@ -132,16 +156,10 @@ func (ar *generic[T]) update(ctx context.Context, f *front[T], k int) error {
 		if (j-k)%32 == 2 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		dst := f.a[j*f.stride:][j+1 : f.n]
-		if !math.IsInf(ar.size(&y[j]), -1) {
-			ar.mul(&ar.s, &y[j], &ar.inverse)
-			ar.addMul(dst, x[j+1:], &ar.s)
-		}
-		if !math.IsInf(ar.size(&x[j]), -1) {
-			ar.mul(&ar.s, &x[j], &ar.inverse)
-			ar.neg(&ar.s)
-			ar.addMul(dst, y[j+1:], &ar.s)
-		}
+		ar.mul(&ar.s, &y[j], &ar.inverse)
+		ar.mul(&ar.t, &x[j], &ar.inverse)
+		ar.neg(&ar.t)
+		ar.addMuls(f.a[j*f.stride:][j+1:f.n], x[j+1:], y[j+1:], &ar.s, &ar.t)
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package frontal
 
 import (
 	"math/bits"
+	"sync"
 	"sync/atomic"
 
 	"github.com/planarz/planarz/internal/mem"
@@ -67,10 +68,75 @@ func (p *pool[T]) get(n int) ([]T, error) {
 	if err := p.budget.take(size); err != nil {
 		return nil, err
 	}
-	return mem.Aligned[T](size), nil
+	return obtain[T](size), nil
 }
 
 func (p *pool[T]) put(buffer []T) {
-	index, _ := class(len(buffer))
+	index := classWithin(len(buffer))
 	p.free[index] = append(p.free[index], buffer)
+}
+
+// classWithin returns the largest size class that n values hold.
+func classWithin(n int) int {
+	index, _ := class(n + 1)
+	return index - 1
+}
+
+// empty recycles all buffers.
+func (p *pool[T]) empty() {
+	for index, list := range p.free {
+		for _, buffer := range list {
+			recycle(buffer)
+		}
+		p.free[index] = nil
+	}
+}
+
+// spare holds float64 buffers by size class for any Solver, until the garbage
+// collector wants them: fresh pages cost as much as the arithmetic on them.
+var spare [256]sync.Pool
+
+// obtain returns aligned values with any contents, as many as the least size
+// class that holds n, or more.
+func obtain[T any](n int) []T {
+	index, size := class(n)
+	if _, ok := any((*T)(nil)).(*float64); ok {
+		if buffer, ok := spare[index].Get().(*[]T); ok {
+			return *buffer
+		}
+	}
+	return mem.Aligned[T](size)
+}
+
+func recycle[T any](buffer []T) {
+	if _, ok := any((*T)(nil)).(*float64); ok {
+		spare[classWithin(len(buffer))].Put(&buffer)
+	}
+}
+
+// arena hands out slices that live as long as a factor.
+type arena[T any] struct {
+	free   []T
+	chunks [][]T
+	total  int
+}
+
+// offer returns the next n values, without taking them.
+func (a *arena[T]) offer(n int, b *budget) ([]T, error) {
+	if a.free == nil || len(a.free) < n {
+		_, size := class(max(n, min(a.total+1<<10, 1<<21)))
+		if err := b.lend(size); err != nil {
+			return nil, err
+		}
+		a.free = obtain[T](size)
+		a.chunks, a.total = append(a.chunks, a.free), a.total+size
+	}
+	return a.free[:n], nil
+}
+
+// take takes the first n of the values on offer.
+func (a *arena[T]) take(n int) []T {
+	s := a.free[:n:n]
+	a.free = a.free[n:]
+	return s
 }

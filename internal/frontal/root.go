@@ -35,18 +35,15 @@ func (w *worker[T]) finish(ctx context.Context) (attempt, error) {
 	if err != nil || done < w.front.summed || !sum.product.finite() {
 		return attempt{log2Error: unknown, flops: sum.flops}, err
 	}
-	err = w.keepRoot(big.NewFloat(1))
-	return attempt{value: sum.product, log2Error: w.log2Error(sum), flops: sum.flops}, err
+	if w.factor != nil {
+		w.keepRoot(big.NewFloat(1))
+	}
+	return attempt{value: sum.product, log2Error: w.log2Error(sum), flops: sum.flops}, nil
 }
 
-// keepRoot stores w.front as one variant of the root, if the run keeps a factor.
-func (w *worker[T]) keepRoot(share *big.Float) error {
-	if w.factor == nil {
-		return nil
-	}
-	p, err := w.keep(w.front.summed)
-	w.factor.roots, w.factor.shares = append(w.factor.roots, p), append(w.factor.shares, share)
-	return err
+// keepRoot stores w.front as one variant of the root.
+func (w *worker[T]) keepRoot(share *big.Float) {
+	w.factor.roots, w.factor.shares = append(w.factor.roots, w.keep(w.front.summed)), append(w.factor.shares, share)
 }
 
 // log2Error estimates the relative error of the Pfaffian that ends in w.front.
@@ -89,10 +86,10 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 			pf.Neg(pf)
 		}
 		total.Add(total, pf)
-		err = w.keepRoot(pf)
-		if w.discard(); err != nil {
-			return result, err
+		if w.factor != nil {
+			w.keepRoot(pf)
 		}
+		w.discard()
 	}
 	if w.factor != nil && total.Sign() != 0 {
 		for _, share := range w.factor.shares {
@@ -114,7 +111,8 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 func (w *worker[T]) rootPfaffian(ctx context.Context, sum *tally, nd *node, start time.Time) (*big.Float, error) {
 	pf := new(big.Float).SetPrec(uint(w.bits + 64)).SetInt64(1)
 	for f := &w.front; ; {
-		done, err := w.eliminate(ctx, sum, 0, w.threads, true)
+		w.follow()
+		done, err := w.eliminate(ctx, sum, 0, w.threads, w.factor != nil)
 		if err == nil && (!sum.product.finite() || w.factor != nil && done < f.summed) {
 			err = errSingular
 		}

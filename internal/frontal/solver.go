@@ -10,7 +10,7 @@ import (
 	"math/cmplx"
 	"time"
 
-	"github.com/planarz/planarz/internal/dense"
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/par"
 	"github.com/planarz/planarz/kernel"
 )
@@ -133,10 +133,7 @@ func NewSolver(p *Plan, o Options) (*Solver, error) {
 		return nil, err
 	}
 	s := &Solver{plan: p, options: o}
-	s.native, err = newEngine(p, o, 53, 8, func() arithmetic[float64] {
-		worker, _ := dense.NewWorker(o.Kernel) // cannot fail: the kind is resolved
-		return &native{worker: worker}
-	})
+	s.native, err = newEngine(p, o, 53, 8, func() arithmetic[float64] { return newNative(o.Kernel) })
 	return s, err
 }
 
@@ -151,16 +148,23 @@ const trusted = -7
 // Pfaffian computes the Pfaffian, in more and more bits until its estimated
 // error is within Tolerance, unless the options fix the precision.
 func (s *Solver) Pfaffian(ctx context.Context, v *Values) (Result, error) {
-	return s.search(ctx, v, false)
+	return s.search(ctx, v, keepNone)
 }
 
 // Factorize is Pfaffian for a real matrix, and also sets Result.Factor unless
 // the Pfaffian is zero.
 func (s *Solver) Factorize(ctx context.Context, v *Values) (Result, error) {
-	return s.search(ctx, v, true)
+	return s.search(ctx, v, keepAll)
 }
 
-func (s *Solver) search(ctx context.Context, v *Values, keep bool) (Result, error) {
+// FactorizeToInvert is Factorize in less time and memory, for a Factor that
+// serves for one call of Invert and nothing else. Until then v must not change,
+// and if the result has 53 bits the Solver must not be used.
+func (s *Solver) FactorizeToInvert(ctx context.Context, v *Values) (Result, error) {
+	return s.search(ctx, v, keepDear)
+}
+
+func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, error) {
 	result := Result{LogAbs: math.Inf(-1), Bits: roundBits(s.options.Precision, v)}
 	if s.plan.order%2 == 1 {
 		return result, ctx.Err()
@@ -174,7 +178,7 @@ func (s *Solver) search(ctx context.Context, v *Values, keep bool) (Result, erro
 		result.Flops += a.flops
 		result.Levels = AddLevels(result.Levels, a.levels)
 		if a.log2Error > trusted && mayBeZero {
-			image, err := runGeneric(ctx, s, v, false, 0, 8, func() field[uint64] { return &modularField{} })
+			image, err := runGeneric(ctx, s, v, keepNone, 0, 8, func() field[uint64] { return &modularField{} })
 			if err != nil || image.value.frac == 0 {
 				return result, err
 			}
@@ -223,7 +227,7 @@ func roundBits(bits int, v *Values) int {
 }
 
 // attempt eliminates once, in the arithmetic of the given width.
-func (s *Solver) attempt(ctx context.Context, v *Values, bits int, keep bool) (attempt, error) {
+func (s *Solver) attempt(ctx context.Context, v *Values, bits int, keep storage) (attempt, error) {
 	bigSize := 48 + bits/2 // math/big keeps room for a full product
 	switch {
 	case bits == 53 && v.Complex:
@@ -231,7 +235,7 @@ func (s *Solver) attempt(ctx context.Context, v *Values, bits int, keep bool) (a
 	case bits == 53:
 		return s.native.run(ctx, v, keep)
 	case bits == 106:
-		return runGeneric(ctx, s, v, keep, 103, 16, func() field[double] { return &doubleField{} })
+		return runGeneric(ctx, s, v, keep, 103, 16, func() field[double] { return &doubleField{kernels: micro.Tables[string(s.options.Kernel)]} })
 	case v.Complex:
 		return runGeneric(ctx, s, v, keep, bits-1, 2*bigSize, func() field[bigComplex] {
 			return &bigComplexField{part: bigField{bits: uint(bits)}}
@@ -241,7 +245,11 @@ func (s *Solver) attempt(ctx context.Context, v *Values, bits int, keep bool) (a
 }
 
 // runGeneric eliminates in a field whose operations keep the given bits.
-func runGeneric[T any](ctx context.Context, s *Solver, v *Values, keep bool, bits, valueSize int, newField func() field[T]) (attempt, error) {
+func runGeneric[T any](ctx context.Context, s *Solver, v *Values, keep storage, bits, valueSize int, newField func() field[T]) (attempt, error) {
+	if keep == keepDear {
+		keep = keepAll // no node is cheap here
+		s.native.release()
+	}
 	e, err := newEngine(s.plan, s.options, bits, valueSize, func() arithmetic[T] { return &generic[T]{field: newField()} })
 	if err != nil {
 		return attempt{}, err

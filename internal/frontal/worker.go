@@ -41,9 +41,9 @@ func (w *worker[T]) run(ctx context.Context, from, to, threads int) error {
 			return err
 		}
 		w.pop(int(nd.children))
-		done, err := w.eliminate(ctx, &sum, threshold, threads, w.factor != nil)
+		done, err := w.eliminate(ctx, &sum, threshold, threads, w.storage == keepAll || w.storage == keepDear && !nd.cheap())
 		if err == nil && w.factor != nil {
-			w.factor.panels[i], err = w.keep(done)
+			w.factor.panels[i] = w.keep(done)
 		}
 		if err == nil {
 			err = w.push(i, done, sum)
@@ -78,14 +78,14 @@ func (w *worker[T]) assemble(nd *node, variant int) (tally, error) {
 	}
 	f := &w.front
 	f.delayed, f.summed = delayed, delayed+int(nd.own)
-	w.ar.assemble(f, w.plan, nd, w.values, variant)
-	offset := 0
-	for k := range kids {
-		b := &kids[k]
-		w.to = w.plan.positions(w.to[:0], b.node, b.delayed, offset, delayed)
-		w.ar.extend(f, b, w.to)
-		offset += b.delayed
+	w.to = w.to[:0]
+	for k, offset := 0, 0; k < len(kids); k++ {
+		b, from := &kids[k], len(w.to)
+		w.to = w.plan.positions(w.to, b.node, b.delayed, offset, delayed)
+		b.to, offset = w.to[from:], offset+b.delayed
 	}
+	w.ar.merge(f, kids)
+	w.ar.assemble(f, w.plan, nd, w.values, variant)
 	return sum, nil
 }
 
@@ -111,18 +111,28 @@ func (w *worker[T]) allocate(n int) (err error) {
 		return err
 	}
 	if len(w.large) < n*f.stride {
+		w.budget.used.Add(-int64(len(w.large)) * w.budget.valueSize)
+		w.large = nil
 		room := max(n, w.plan.largest)
 		if len(w.plan.nodes) > 1 {
 			room += room / 16 // for delayed pivots
 		}
 		size := max(n*f.stride, room*w.ar.stride(room))
-		if err := w.budget.take(size - len(w.large)); err != nil {
+		if err := w.budget.take(size); err != nil {
 			return err
 		}
 		w.large = mem.Aligned[T](size)
 	}
 	f.a = w.large
 	return nil
+}
+
+// shelve hands the large buffer to the pool.
+func (w *worker[T]) shelve() {
+	if w.large != nil {
+		w.pool.put(w.large)
+		w.large = nil
+	}
 }
 
 // discard gives up w.front.
@@ -132,15 +142,23 @@ func (w *worker[T]) discard() {
 	}
 }
 
+// follow makes the elimination of w.front record its exchanges.
+func (w *worker[T]) follow() {
+	w.to = slices.Grow(w.to[:0], w.front.summed+1)[:w.front.summed]
+	for k := range w.to {
+		w.to[k] = int32(k)
+	}
+	w.front.perm = w.to
+}
+
 // eliminate works on w.front, adds the outcome to sum, and returns the number
-// of variables that it took out. With keep, their columns stay in the front.
-func (w *worker[T]) eliminate(ctx context.Context, sum *tally, threshold float64, threads int, keep bool) (int, error) {
+// of variables that it took out. With keep, it writes their columns of L.
+func (w *worker[T]) eliminate(ctx context.Context, sum *tally, threshold float64, threads int, keep bool) (done int, err error) {
 	if keep {
-		w.to = slices.Grow(w.to[:0], w.front.summed+1)[:w.front.summed]
-		for k := range w.to {
-			w.to[k] = int32(k)
+		w.follow()
+		if w.front.l, err = w.columns.offer(w.front.factorSize(), &w.budget); err != nil {
+			return 0, err
 		}
-		w.front.perm = w.to
 	}
 	out, err := w.ar.eliminate(ctx, &w.front, threshold, threads)
 	pivot := max(1, out.maxPivot)
@@ -155,7 +173,7 @@ func (w *worker[T]) push(node, done int, sum tally) error {
 	b := block[T]{node: node, a: f.a[done*(f.stride+1):], n: f.n - done, delayed: f.summed - done,
 		stride: f.stride, buffer: f.a, owner: &w.pool, tally: sum}
 	if f.n > packFrom {
-		buffer, err := w.pool.get(triangle(b.n))
+		buffer, err := w.pool.get(1 + triangle(b.n) + slack)
 		if err != nil {
 			return err
 		}

@@ -30,7 +30,7 @@ func (e *Evaluator) Gradient(ctx context.Context, w Weights, dst []float64) (fro
 // invert is Sum, and then shows visit the inverse on each front, while
 // e.weights is w. A sum of 0 has no inverse.
 func (e *Evaluator) invert(ctx context.Context, w Weights, visit func(*frontal.View)) (frontal.Result, error) {
-	r, err := e.checked(ctx, w, e.solver.Factorize)
+	r, err := e.checked(ctx, w, e.solver.FactorizeToInvert)
 	factor := r.Factor
 	if r.Factor = nil; err != nil || factor == nil {
 		return r, err

@@ -3,12 +3,13 @@ package micro
 // Fronts is the kernels that move and invert the fronts of a sparse elimination.
 // Bit i of a mask stands for row i of a sliver.
 type Fronts struct {
-	// Merge sets the strict lower triangle of dst, of order n > 1, to the sum of
-	// two matrices that each have some of its rows and columns, in the same order.
+	// Merge sets the first cols columns of the strict lower triangle of dst, which
+	// has n rows, 0 < cols < n, to the sum of two matrices that each have some of
+	// its rows and columns, in the same order.
 	// Column j takes the column that starts at a[aColumns[j]], unless that index
 	// is negative. In sliver s, the rows of the mask aRows[2s+1] take its rows from
 	// aRows[2s] on. It reads whole slivers, even for an empty mask.
-	Merge func(dst []float64, stride, n int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)
+	Merge func(dst []float64, stride, n, cols int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)
 
 	// Compress copies the given columns of src to dst. Each three values of rows,
 	// which is not empty, are the first row of a sliver of src, the row of dst

@@ -52,7 +52,7 @@ func (v isa) expand(table, column reg.Register, entry Mem, i int) {
 }
 
 func (v isa) merge() {
-	function("merge"+v.name, "func(dst []float64, stride, n int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)")
+	function("merge"+v.name, "func(dst []float64, stride, n, cols int, a []float64, aColumns []int, aRows []int32, b []float64, bColumns []int, bRows []int32)")
 	table, top, end, j := lea(shuffles), clone(base("dst")), v.sliversTo(arg("n")), GP64()
 	rows := [2]reg.Register{clone(base("aRows")), clone(base("bRows"))}
 	XORQ(j, j)
@@ -99,7 +99,7 @@ func (v isa) merge() {
 
 	mark(next)
 	ADDQ(shifted(arg("stride"), 3), top)
-	CMPQ(lea(at(j).Offset(1)), arg("n"))
+	CMPQ(j, arg("cols"))
 	JLT(column)
 	leave()
 }
