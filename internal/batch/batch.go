@@ -25,7 +25,7 @@ const (
 // number of threads.
 func Run(ctx context.Context, count, n, threads int, body func(lo, hi, threads int) (int, error)) error {
 	outer, inner, chunk := 1, threads, 1
-	if n < sharedOrder {
+	if n < sharedOrder && count > 1 {
 		size := max(n, 16)
 		outer, inner, chunk = threads, 1, max(1, chunkWork/(size*size*size))
 	}
