@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"fmt"
 	"runtime"
 	"strings"
 	"sync"
@@ -62,6 +63,12 @@ func BenchmarkComplexPfaffian(b *testing.B) {
 	timeCases(b, speed.Pfaffians(kernel.Available(), orders, 1), 1, "ComplexPfaffian/")
 }
 
-func BenchmarkTwoThreads(b *testing.B) {
-	timeCases(b, speed.Pfaffians(kernel.Available()[:1], []int{2000}, 2)[:1], 2, "")
+func BenchmarkThreads(b *testing.B) {
+	for _, threads := range []int{1, 2} {
+		b.Run(fmt.Sprintf("threads=%d", threads), func(b *testing.B) {
+			for _, n := range []int{2000, 4000} {
+				timeCases(b, speed.Pfaffians(kernel.Available()[:1], []int{n}, threads)[:1], threads, "Pfaffian/")
+			}
+		})
+	}
 }

@@ -115,6 +115,7 @@ func (w *worker) pfaffian(m *matrix, threads int) (pf dense.Complex, err error) 
 func (w *worker) checked(m *matrix, threads int) (dense.Complex, error) {
 	if m.layout&triangles == 0 {
 		var largest, defect float64
+		w.CheckThreads = threads
 		if m.isComplex() {
 			largest, defect, _ = w.ComplexAsymmetry(context.Background(), m.n, entries[complex128](m), m.stride)
 		} else {

@@ -63,10 +63,12 @@ func run(in io.Reader, path string) error {
 	if err != nil {
 		return err
 	}
-	image, err := p.WriterTo(20*vg.Centimeter, 12*vg.Centimeter, strings.TrimPrefix(filepath.Ext(path), "."))
+	image, err := draw.NewFormattedCanvas(20*vg.Centimeter, 13*vg.Centimeter, strings.TrimPrefix(filepath.Ext(path), "."))
 	if err != nil {
 		return err
 	}
+	const margin = 3 * vg.Millimeter
+	p.Draw(draw.Crop(draw.New(image), margin, -margin, margin, -margin))
 	return atomicfile.Write(path, func(w io.Writer) error {
 		_, err := image.WriteTo(w)
 		return err
@@ -94,7 +96,7 @@ func chart(report speed.Report) (*plot.Plot, error) {
 	p.X.Label.Text, p.X.Scale = "order n", plot.LogScale{}
 	p.Y.Label.Text = "GFLOP/s, counting n³/3"
 	p.Legend.Top, p.Legend.Left, p.Legend.XOffs = true, true, 3*vg.Millimeter
-	p.Add(plotter.NewGrid())
+	p.Title.Padding, p.Legend.Padding = 3*vg.Millimeter, vg.Millimeter
 	var ticks plot.ConstantTicks
 	for _, c := range curves {
 		points := fastest(report.Results, c.impls)

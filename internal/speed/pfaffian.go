@@ -16,6 +16,9 @@ import (
 // OpenBLAS's dpotrf or zpotrf, on the lower and on the upper triangle.
 var Cholesky = []string{"potrf-l", "potrf-u"}
 
+// gonumOrder is the largest matrix for gonum's LU, which is slow and cannot be stopped.
+const gonumOrder = 2048
+
 // Set in builds with OpenBLAS.
 var (
 	realCholesky    func(upper bool, n int, a []float64, stride int) bool
@@ -37,7 +40,9 @@ func Pfaffians(kinds []kernel.Kind, orders []int, threads int) []Case {
 			reals = append(reals, pfaffian(re, opts, (*pfaff.Workspace).Dense))
 			complexes = append(complexes, pfaffian(z, opts, (*pfaff.Workspace).DenseComplex))
 		}
-		reals = append(reals, lu(re, "gonum-lu", kernel.Go))
+		if n <= gonumOrder {
+			reals = append(reals, lu(re, "gonum-lu", kernel.Go))
+		}
 		if realCholesky != nil {
 			reals = append(reals, lu(re, "getrf", kernel.OpenBLAS))
 			reals = append(reals, cholesky(re, realCholesky)...)
