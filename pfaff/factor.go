@@ -23,7 +23,8 @@ var ErrSingular = errors.New("matrix is singular")
 type LTL[T float64 | complex128] struct{ f *ltl.Factors[T] }
 
 // NewLTL factorises a matrix given and checked as for [Dense], in n³/3
-// operations. A singular matrix has factors too.
+// operations. A singular matrix has factors too. One whose result depends on a
+// ratio of entries beyond the range of float64 is refused.
 func NewLTL[T float64 | complex128](ctx context.Context, n int, a []T, stride int, opts Options) (*LTL[T], error) {
 	if err := checkEither(ctx, n, a, stride, opts); err != nil {
 		return nil, err

@@ -190,11 +190,19 @@ func TestLTLFailures(t *testing.T) {
 	f, singular := mustLTL(t, 2, a, 2, Options{}), mustLTL(t, 2, make([]float64, 4), 2, Options{})
 	_, notSkew := NewLTL(ctx, 2, []complex128{0, 1i, 1i, 0}, 2, Options{})
 	_, stopped := NewLTL(ended, 2, a, 2, Options{})
+	// Both terms of this Pfaffian are 1.
+	_, spread := NewLTL(ctx, 4, []float64{
+		0, 1e200, -1e-200, 0,
+		-1e200, 0, 0, 1e200,
+		1e-200, 0, 0, 1e-200,
+		0, -1e200, -1e-200, 0,
+	}, 4, Options{})
 	for _, c := range []struct {
 		err   error
 		words string
 	}{
 		{notSkew, "not skew"},
+		{spread, "differ too much"},
 		{stopped, "canceled"},
 		{f.Solve(ended, x, x), "canceled"},
 		{f.Solve(ctx, x, a[:3]), "no multiple"},

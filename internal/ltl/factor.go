@@ -23,6 +23,8 @@ const (
 // ErrOverflow reports that a result left the range of float64.
 var ErrOverflow = errors.New("the result overflows float64")
 
+var errUnderflow = errors.New("the entries differ too much in size for L to hold their ratios: scale the rows and columns")
+
 // Factors holds P·A·Pᵀ = L·T·Lᵀ. L is unit lower triangular with first column
 // e₀, and T is skew and tridiagonal. After Factorize, its other methods may be
 // called from several goroutines.
@@ -35,7 +37,8 @@ type Factors[T Scalar] struct {
 	// is scratch.
 	a      []T
 	stride int
-	odd    bool // the parity of Perm
+	odd    bool    // the parity of Perm
+	lost   float64 // the largest pivot under which an entry of L underflowed
 
 	h       []T // the panel's columns of L·Tᵀ
 	kind    kernel.Kind
@@ -105,7 +108,7 @@ func (f *Factors[T]) L(i, j int) T {
 // panel are taken from the trailing matrix in one product. These are the factors
 // of Parlett and Reid in Aasen's order, which takes n³/3 operations, not 2n³/3.
 func (f *Factors[T]) Factorize(ctx context.Context, n int, a []T, stride int) error {
-	f.N, f.stride, f.odd = n, dense.StrideFor(n), false
+	f.N, f.stride, f.odd, f.lost = n, dense.StrideFor(n), false, 0
 	Grow(&f.a, n*f.stride)
 	Grow(&f.h, (panelWidth+1)*f.stride)
 	f.Perm, f.Sub = f.Perm[:0], f.Sub[:0]
@@ -133,6 +136,12 @@ func (f *Factors[T]) Factorize(ctx context.Context, n int, a []T, stride int) er
 	if NotFinite(f.Sub) >= 0 {
 		return ErrOverflow
 	}
+	// An underflow in L is an error of 2⁻¹⁰⁷⁴ times its pivot in A.
+	for j := 0; j < len(f.Sub) && f.lost > 0; j += 2 {
+		if Size(f.Sub[j])/f.lost < 0x1p-1020 {
+			return errUnderflow
+		}
+	}
 	return ctx.Err()
 }
 
@@ -149,9 +158,13 @@ func (f *Factors[T]) step(p *Multiplier[T], lo, j int) {
 		}
 		p.MulAdd(len(col), 1, len(h), -1, f.view(j+1, lo), View[T]{h, len(h)}, false, View[T]{col, len(col)})
 	}
-	best, largest := 0, 0.0
+	best, largest, smallest := 0, 0.0, math.Inf(1)
 	for i, x := range col {
-		if s := Size(x); !(s <= largest) { // a NaN becomes the pivot, and is noticed
+		s := Size(x)
+		if s < smallest && s != 0 {
+			smallest = s
+		}
+		if !(s <= largest) { // a NaN becomes the pivot, and is noticed
 			best, largest = i, s
 			if s != s {
 				break
@@ -164,6 +177,9 @@ func (f *Factors[T]) step(p *Multiplier[T], lo, j int) {
 	f.Sub = append(f.Sub, col[0])
 	if largest != 0 {
 		divide(col[1:], col[0])
+	}
+	if smallest/largest < 0x1p-1022 {
+		f.lost = max(f.lost, largest)
 	}
 	col[0] = 1
 }
