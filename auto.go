@@ -3,6 +3,7 @@ package planarz
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/planarz/planarz/internal/jtree"
@@ -21,8 +22,10 @@ const (
 
 // auto is the method Auto.
 func (s *solver) auto(ctx context.Context, m *model.Model) (*Result, error) {
-	if r, err := s.fieldFree(ctx, m, nil); r != nil || err != nil {
-		return r, err
+	if !s.frozen(m) {
+		if r, err := s.fieldFree(ctx, m, nil); r != nil || err != nil {
+			return r, err
+		}
 	}
 	parts := partsOf(m)
 	total := emptyResult()
@@ -34,6 +37,16 @@ func (s *solver) auto(ctx context.Context, m *model.Model) (*Result, error) {
 		total.join(r)
 	}
 	return total, nil
+}
+
+// coldest is the coupling or field beyond which an exact Pfaffian may need
+// thousands of bits. To the junction tree their size makes no odds.
+const coldest = 200
+
+// frozen reports whether Auto should prefer the junction tree to an exact Pfaffian.
+func (s *solver) frozen(m *model.Model) bool {
+	beyond := func(x float64) bool { return math.Abs(x) > coldest }
+	return s.opts.Precision == 0 && (slices.ContainsFunc(m.Couplings, beyond) || slices.ContainsFunc(m.Fields, beyond))
 }
 
 // smallComponent is the size up to which a component costs the junction tree
@@ -92,15 +105,14 @@ func appendComponent(to *reduce.Component, c reduce.Component) {
 // autoPart takes the first of an exact Pfaffian, the junction tree and the
 // estimate that applies.
 func (s *solver) autoPart(ctx context.Context, m *model.Model) (*Result, error) {
-	if r, err := s.exactPfaffian(ctx, m); r != nil || err != nil {
-		return r, err
+	ways := []func(context.Context, *model.Model) (*Result, error){s.exactPfaffian, s.quickTree}
+	if s.frozen(m) {
+		slices.Reverse(ways)
 	}
-	tree, err := s.affordableTree(ctx, m, false)
-	if err != nil {
-		return nil, err
-	}
-	if tree != nil {
-		return s.sumOver(ctx, m, tree)
+	for _, way := range ways {
+		if r, err := way(ctx, m); r != nil || err != nil {
+			return r, err
+		}
 	}
 	r, err := s.estimate(ctx, m)
 	if s.fallsBack(r, err) {
@@ -138,6 +150,7 @@ func (s *solver) fallsBack(r *Result, err error) bool {
 	if !errors.Is(err, ErrEstimate) || s.opts.Precision != 0 {
 		return false
 	}
+	r.Method, r.LogZ, r.Exact = BP, r.BP.LogZ, false
 	r.warn("%v; the result is BP's", err)
 	return true
 }
@@ -145,10 +158,10 @@ func (s *solver) fallsBack(r *Result, err error) bool {
 // exactPfaffian returns nil unless a Pfaffian gives m's ln Z exactly.
 func (s *solver) exactPfaffian(ctx context.Context, m *model.Model) (*Result, error) {
 	free := m
-	if !negligibleFields(m) {
+	if !s.negligibleFields(m) {
 		free = withGhost(m)
 	}
-	if free == nil || !reduce.FieldFree(&model.Model{Factors: m.Factors}) || slices.ContainsFunc(m.Factors, isLarge) {
+	if free == nil || !symmetricTables(m) || slices.ContainsFunc(m.Factors, isLarge) {
 		return nil, nil
 	}
 	r, err := s.fieldFree(ctx, free, nil)
@@ -164,17 +177,24 @@ func (s *solver) exactPfaffian(ctx context.Context, m *model.Model) (*Result, er
 // symmetricFactors is fieldFree for a model with tables. Their weights have
 // only 53 bits, so it declines where those are too few.
 func (s *solver) symmetricFactors(ctx context.Context, m *model.Model) (*Result, error) {
-	free := *m
-	free.Fields = nil
-	a, err := s.analyse(ctx, &free, graphOf(&free, nil).Graph, nil)
+	a, err := s.analyse(ctx, m, graphOf(m, nil).Graph, nil)
 	if err != nil || !a.whole() {
 		return nil, err
 	}
-	c, err := s.correct(ctx, &free, s.firstOrder)
+	c, err := s.correct(ctx, m, s.firstOrder)
 	if errors.Is(err, ErrEstimate) || err == nil && (!c.Exact || len(c.Warnings) > 0) {
 		return nil, nil
 	}
 	return c.Result, err
+}
+
+// quickTree returns nil unless the junction tree is affordable.
+func (s *solver) quickTree(ctx context.Context, m *model.Model) (*Result, error) {
+	tree, err := s.affordableTree(ctx, m, false)
+	if tree == nil {
+		return nil, err
+	}
+	return s.sumOver(ctx, m, tree)
 }
 
 // affordableTree returns the junction tree of m, or nil if it takes too long

@@ -45,6 +45,10 @@ func exactResult(m *model.Model, logZ float64) *Result {
 	return &Result{LogZ: logZ, Sign: 1, Method: Exact, Exact: true, PrecisionBits: 53, RoundingError: termError(m)}
 }
 
+// termErrorLimit is the termError of a model whose terms add up to 1e305, which
+// leaves their sums and multiples just enough room in float64.
+const termErrorLimit = 16 * epsilon * 1e305
+
 // termError bounds what rounding each term of the model's energy a few times
 // does to ln Z, whose derivative in any of them is at most 1.
 func termError(m *model.Model) float64 {

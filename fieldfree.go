@@ -9,16 +9,19 @@ import (
 	"github.com/planarz/planarz/internal/loops"
 	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/par"
-	"github.com/planarz/planarz/internal/reduce"
 	"github.com/planarz/planarz/model"
 )
 
 // negligibleFields reports whether fields of this total size are lost in the
-// rounding of ln Z. They add ln⟨cosh Σ h s⟩ ≤ (Σ|h|)²/2 to it. Tables that
-// cancel each other's fields leave such a rest.
-func negligibleFields(m *model.Model) bool {
-	total := sumAbs(m.Fields)
-	return total*total <= epsilon*float64(m.NumVars)
+// rounding of the answer. They add ln⟨cosh Σ h s⟩ ≤ (Σ|h|)²/2 to ln Z, but the
+// marginals feel them at first order. Tables that cancel each other's fields
+// leave such a rest.
+func (s *solver) negligibleFields(m *model.Model) bool {
+	effect := sumAbs(m.Fields)
+	if !s.marginals {
+		effect *= effect
+	}
+	return effect <= epsilon*float64(m.NumVars)
 }
 
 // fieldFree returns the exact ln Z of a planar pairwise model without fields,
@@ -28,7 +31,7 @@ func negligibleFields(m *model.Model) bool {
 // and nil for any other model. That is Z∅ at the symmetric fixed point, which
 // needs no run of BP. The gradient is sum's.
 func (s *solver) fieldFree(ctx context.Context, m *model.Model, gradient []float64) (*Result, error) {
-	if len(m.Factors) > 0 || !negligibleFields(m) {
+	if len(m.Factors) > 0 || !s.negligibleFields(m) {
 		return nil, nil
 	}
 	a, err := s.analyse(ctx, m, loops.Graph{Spins: m.NumVars, Edges: m.Edges}, nil)
@@ -52,7 +55,7 @@ func (s *solver) fieldFree(ctx context.Context, m *model.Model, gradient []float
 	if err := r.apply(z, err); err != nil {
 		return nil, err
 	}
-	r.Exact = z.Error <= worstExact
+	r.Exact = z.Error <= worstExact && (gradient == nil || !z.Doubtful) // the inverse loses more
 	return r, nil
 }
 
@@ -85,7 +88,7 @@ func withGhost(m *model.Model) *model.Model {
 			fields++
 		}
 	}
-	if l := m.Lattice; l != nil && (l.Periodic || fields > 2*(l.Rows+l.Cols)) || len(m.Edges)+fields > 3*m.NumVars || !reduce.FieldFree(ghost) {
+	if l := m.Lattice; l != nil && (l.Periodic || fields > 2*(l.Rows+l.Cols)) || len(m.Edges)+fields > 3*m.NumVars || !symmetricTables(m) {
 		return nil
 	}
 	for v, h := range m.Fields {

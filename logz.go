@@ -35,6 +35,8 @@ type solver struct {
 	plan  *Plan   // keeps the analyses, if not nil
 	start time.Time
 
+	marginals bool // they are wanted, and not only ln Z
+
 	times  Times
 	flops  float64
 	levels []frontal.Level
@@ -83,6 +85,9 @@ func (s *solver) check(m *model.Model) error {
 
 // simplify removes forced variables and nested scopes.
 func (s *solver) simplify(ctx context.Context, m *model.Model) (*reduce.Reduced, error) {
+	if !(termError(m) <= termErrorLimit) {
+		return nil, errors.New("the fields and couplings are so large that ln Z overflows")
+	}
 	if s.asIs {
 		return &reduce.Reduced{Model: m}, ctx.Err()
 	}
@@ -126,7 +131,15 @@ func (s *solver) logZ(ctx context.Context, m *model.Model) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.addMerging(m, reduced)
 	return s.finish(r), nil
+}
+
+// addMerging adds to r's error that of simplifying m, in which terms may cancel.
+func (r *Result) addMerging(m *model.Model, reduced *reduce.Reduced) {
+	if r.Sign != 0 && (len(m.Factors) > 0 || len(reduced.Model.Edges) != len(m.Edges)) {
+		r.RoundingError += termError(m)
+	}
 }
 
 // finish adds the costs to r.

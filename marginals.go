@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/planarz/planarz/internal/ising"
 	"github.com/planarz/planarz/internal/par"
 	"github.com/planarz/planarz/internal/progress"
 	"github.com/planarz/planarz/internal/reduce"
@@ -40,6 +41,7 @@ func Marginals(ctx context.Context, m *model.Model, opts Options) (*MarginalsRes
 	if err != nil {
 		return nil, err
 	}
+	s.marginals = true
 	var method func(context.Context, *model.Model) (*tables, error)
 	switch s.opts.Method {
 	case Auto:
@@ -78,6 +80,10 @@ func Marginals(ctx context.Context, m *model.Model, opts Options) (*MarginalsRes
 	if err != nil {
 		return nil, err
 	}
+	if out.addMerging(m, reduced); out.Exact && out.RoundingError > worstExact {
+		out.Exact = false
+		out.warn("the largest terms of the model are so large that the marginals may be lost in rounding")
+	}
 	s.finish(&out.Result)
 	return out, nil
 }
@@ -88,9 +94,7 @@ func (s *solver) allMarginals(ctx context.Context, m *model.Model, reduced *redu
 	if err != nil {
 		return nil, err
 	}
-	if err := t.clip(); err != nil {
-		return nil, err
-	}
+	t.clip()
 	out := t.project(m, reduced.Var)
 	out.Energy = energy(m, out)
 	if s.opts.Variables != nil {
@@ -115,7 +119,7 @@ func energy(m *model.Model, p *MarginalsResult) float64 {
 	for f, factor := range m.Factors {
 		for k, weight := range factor.Table {
 			if weight > 0 {
-				sum.Add(p.Factors[f][k] * math.Log(weight))
+				sum.Add(p.Factors[f][k] * ising.Log(weight))
 			}
 		}
 	}
@@ -140,10 +144,12 @@ func (s *solver) conditioning(ctx context.Context, vars int, reduced *reduce.Red
 			wanted = append(wanted, v)
 		}
 	}
+	m := *reduced.Model
+	m.Source = nil // so that evidence goes by index
 	quiet := progress.With(ctx, func(string, float64) {})
 	for k, v := range wanted {
 		progress.Report(ctx, "conditioning", float64(k)/float64(len(wanted)))
-		p, err := s.condition(quiet, reduced.Model, renamed(reduced.Var, int32(v)), &out.Result)
+		p, err := s.condition(quiet, &m, renamed(reduced.Var, int32(v)), &out.Result)
 		if err != nil {
 			return nil, fmt.Errorf("conditioning on variable %d: %w", v, err)
 		}
@@ -157,6 +163,9 @@ func (s *solver) condition(ctx context.Context, m *model.Model, v int32, r *Resu
 	if v < 0 {
 		return float64(fixedState(v)), nil
 	}
+	if reduce.FieldFree(m) {
+		return 0.5, nil
+	}
 	var logZ [2]float64
 	for state := range logZ {
 		given, err := m.Condition(model.Evidence{{Var: int64(v), State: state}})
@@ -168,6 +177,7 @@ func (s *solver) condition(ctx context.Context, m *model.Model, v int32, r *Resu
 			return 0, err
 		}
 		logZ[state], r.Exact = z.LogZ, r.Exact && z.Exact
+		r.RoundingError = max(r.RoundingError, z.RoundingError)
 		if z.BP != nil && !z.BP.Converged {
 			r.warn("BP did not converge for some variable's states, so its marginal may be far off")
 		}

@@ -2,6 +2,7 @@ package planarz
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -62,7 +63,7 @@ func beliefsOf(m *model.Model, b *bp.Result, r *Result) (*tables, error) {
 
 // fieldFreeTables is fieldFree with the marginals.
 func (s *solver) fieldFreeTables(ctx context.Context, m *model.Model) (*tables, error) {
-	if m.Fields != nil && sumAbs(m.Fields) > epsilon*float64(m.NumVars) { // marginals feel them at first order
+	if !s.negligibleFields(m) {
 		return nil, nil
 	}
 	correlations := mem.Make[float64](len(m.Edges))
@@ -109,8 +110,12 @@ func (s *solver) differentiate(ctx context.Context, m *model.Model) (*tables, co
 	}
 	p, err := c.beliefs.Marginals(ctx, gradient[:len(m.Edges)], c.graph.byFactor(m, gradient))
 	if err != nil {
+		if ctx.Err() == nil {
+			err = fmt.Errorf("%w: %w", ErrEstimate, err)
+		}
 		return nil, c, err
 	}
+	c.Exact = c.Exact && !c.doubtful // the inverse loses more than the sum
 	if c.BP.Converged && !p.Converged {
 		c.Exact = false
 		c.warn("the response of BP's fixed point did not converge, so the marginals may be far off")
@@ -120,8 +125,10 @@ func (s *solver) differentiate(ctx context.Context, m *model.Model) (*tables, co
 
 // autoTables is the method Auto.
 func (s *solver) autoTables(ctx context.Context, m *model.Model) (*tables, error) {
-	if t, err := s.fieldFreeTables(ctx, m); t != nil || err != nil {
-		return t, err
+	if !s.frozen(m) {
+		if t, err := s.fieldFreeTables(ctx, m); t != nil || err != nil {
+			return t, err
+		}
 	}
 	parts := partsOf(m)
 	if parts[0].Vars == nil {
@@ -139,19 +146,27 @@ func (s *solver) autoTables(ctx context.Context, m *model.Model) (*tables, error
 }
 
 func (s *solver) autoPartTables(ctx context.Context, m *model.Model) (*tables, error) {
-	if t, err := s.fieldFreeTables(ctx, m); t != nil || err != nil {
-		return t, err
+	ways := []func(context.Context, *model.Model) (*tables, error){s.fieldFreeTables, s.quickTreeTables}
+	if s.frozen(m) {
+		slices.Reverse(ways)
 	}
-	tree, err := s.affordableTree(ctx, m, true)
-	if err != nil {
-		return nil, err
-	}
-	if tree != nil {
-		return s.treeTables(ctx, m, tree)
+	for _, way := range ways {
+		if t, err := way(ctx, m); t != nil || err != nil {
+			return t, err
+		}
 	}
 	t, c, err := s.differentiate(ctx, m)
 	if s.fallsBack(c.Result, err) {
 		return beliefsOf(m, c.beliefs, c.Result)
 	}
 	return t, err
+}
+
+// quickTreeTables returns nil unless the junction tree is affordable.
+func (s *solver) quickTreeTables(ctx context.Context, m *model.Model) (*tables, error) {
+	tree, err := s.affordableTree(ctx, m, true)
+	if tree == nil {
+		return nil, err
+	}
+	return s.treeTables(ctx, m, tree)
 }

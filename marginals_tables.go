@@ -1,7 +1,6 @@
 package planarz
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -51,7 +50,7 @@ func (t *tables) include(part *tables, vars []int32) {
 const clipSlack = 1e-9
 
 // clip moves every probability into [0, 1].
-func (t *tables) clip() error {
+func (t *tables) clip() {
 	clipped, worst := 0, 0.0
 	clip := func(table []float64) (moved bool) {
 		for k, p := range table {
@@ -65,8 +64,8 @@ func (t *tables) clip() error {
 		return moved
 	}
 	normalise := func(table []float64) {
-		if clip(table) {
-			total := sumAbs(table)
+		moved := clip(table)
+		if total := sumAbs(table); total > 0 && (moved || math.Abs(total-1) > clipSlack) {
 			for k := range table {
 				table[k] /= total
 			}
@@ -79,14 +78,10 @@ func (t *tables) clip() error {
 	for _, table := range t.factors {
 		normalise(table)
 	}
-	if !(worst <= math.MaxFloat64) {
-		return fmt.Errorf("%w: the gradient of ln Z∅ is not finite at this fixed point", ErrEstimate)
-	}
 	if clipped > 0 {
 		t.Exact = false
 		t.warn("%s lay outside [0, 1], by up to %.2g, and had to be clipped", count(clipped, "estimate"), worst)
 	}
-	return nil
 }
 
 // project returns the marginals of m, whose variables have the given names in t.

@@ -11,6 +11,7 @@ import (
 	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/internal/frontal"
 	"github.com/planarz/planarz/internal/loops"
+	"github.com/planarz/planarz/internal/reduce"
 	"github.com/planarz/planarz/model"
 )
 
@@ -21,6 +22,7 @@ type corrected struct {
 	graph    *loopGraph
 	analysis *analysis
 	weights  loops.Weights
+	doubtful bool // rounding has cost the loop sum more digits than it should
 }
 
 // pfaffian is the method Pfaffian.
@@ -77,8 +79,15 @@ func (s *solver) firstOrder(ctx context.Context, m *model.Model, c *corrected) (
 // correct computes Z∅ = Z_BP · z∅. If the error matches ErrEstimate, the Result
 // is BP's.
 func (s *solver) correct(ctx context.Context, m *model.Model, sum loopSum) (c corrected, err error) {
-	if c.beliefs, c.Result, err = s.propagate(ctx, m); err != nil || c.Sign == 0 {
+	p, err := s.settle(ctx, m, false)
+	if err != nil {
 		return c, err
+	}
+	if m, c.beliefs, c.Result = p.model, p.beliefs, p.bethe; c.Sign == 0 {
+		return c, nil
+	}
+	if p.doubt != "" {
+		c.warn("%s, so the estimate may be far off", p.doubt)
 	}
 	start := time.Now()
 	c.graph = graphOf(m, c.beliefs)
@@ -103,10 +112,14 @@ func (s *solver) correct(ctx context.Context, m *model.Model, sum loopSum) (c co
 	// point, and round a loop of hard constraints there may be none.
 	symmetric := c.beliefs.Solver == "symmetry" && c.analysis.whole() && !slices.ContainsFunc(m.Factors, isLarge)
 	c.Exact = c.BP.Converged && z.Error <= worstExact && (symmetric || isForest(m))
+	c.doubtful = z.Doubtful
 	return c, nil
 }
 
 func isLarge(f model.Factor) bool { return len(f.Vars) > 3 }
+
+// symmetricTables reports whether no factor of m holds a field.
+func symmetricTables(m *model.Model) bool { return reduce.FieldFree(&model.Model{Factors: m.Factors}) }
 
 // worstExact is the largest rounding error of a loop sum that is still called exact.
 const worstExact = 1e-3
@@ -117,6 +130,8 @@ func (r *Result) apply(z frontal.Result, err error) error {
 	switch {
 	case errors.Is(err, loops.ErrCancelled):
 		return fmt.Errorf("%w: %w, and Z may be 0; the method exact can tell", ErrEstimate, err)
+	case errors.Is(err, frontal.ErrPrecision):
+		return fmt.Errorf("%w: %w; the method exact takes couplings of any size", ErrEstimate, err)
 	case err != nil:
 		return err
 	case math.IsInf(z.Error, 1):

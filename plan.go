@@ -22,7 +22,9 @@ type Plan struct {
 	opts     Options
 	shape    model.Model // the graph, without weights
 	asIs     bool
-	analyses []*analysis // in the order in which a call asks for them
+	grid     *model.Model // the graph as a Lattice, if it is one with its edges in another order
+	place    []int32      // the index in shape of each edge of grid
+	analyses []*analysis  // in the order in which a call asks for them
 	next     int
 }
 
@@ -36,18 +38,30 @@ func NewPlan(ctx context.Context, m *model.Model, opts Options) (*Plan, error) {
 		return nil, err
 	}
 	p := &Plan{opts: s.opts, shape: model.Model{NumVars: m.NumVars, Edges: slices.Clone(m.Edges)}, asIs: s.asIs}
+	if m.Lattice != nil {
+		p.shape.Lattice = new(*m.Lattice)
+	}
 	for _, f := range m.Factors {
 		p.shape.Factors = append(p.shape.Factors, model.Factor{Vars: slices.Clone(f.Vars)})
 	}
 	if len(m.Factors) == 0 && !p.asIs {
-		// Unless edges repeat, simplifying could only drop the couplings that
-		// happen to be zero, and so change the graph from call to call.
-		ones := model.Model{NumVars: m.NumVars, Edges: m.Edges, Couplings: slices.Repeat([]float64{1}, len(m.Edges)), Lattice: m.Lattice}
-		r, err := reduce.Simplify(ctx, &ones)
+		// Unless edges repeat, simplifying could only find a lattice, or drop the
+		// couplings that happen to be zero and so change the graph from call to call.
+		numbered := p.shape
+		numbered.Couplings = make([]float64, len(m.Edges))
+		for e := range numbered.Couplings {
+			numbered.Couplings[e] = float64(e + 1)
+		}
+		r, err := reduce.Simplify(ctx, &numbered)
 		if err != nil {
 			return nil, err
 		}
-		p.asIs = len(r.Model.Edges) == len(m.Edges)
+		if p.asIs = len(r.Model.Edges) == len(m.Edges); p.asIs && m.Lattice == nil && r.Model.Lattice != nil {
+			p.grid, p.place = r.Model, make([]int32, len(m.Edges))
+			for e, number := range r.Model.Couplings {
+				p.place[e] = int32(number) - 1
+			}
+		}
 	}
 	return p, nil
 }
@@ -68,7 +82,21 @@ func (p *Plan) LogZ(ctx context.Context, m *model.Model) (*Result, error) {
 		return nil, err
 	}
 	s.plan, s.asIs, p.next = p, p.asIs, 0
-	return s.logZ(ctx, m)
+	return s.logZ(ctx, p.adopt(m))
+}
+
+// adopt returns the weights of m on the Plan's own copy of the graph. An analysis
+// refers to its edges, and the caller may reuse those of m.
+func (p *Plan) adopt(m *model.Model) *model.Model {
+	own := *m
+	own.Edges, own.Lattice = p.shape.Edges, p.shape.Lattice
+	if g := p.grid; g != nil {
+		for e, from := range p.place {
+			g.Couplings[e] = m.Couplings[from]
+		}
+		own.Edges, own.Couplings, own.Lattice = g.Edges, g.Couplings, g.Lattice
+	}
+	return &own
 }
 
 // recall returns the next analysis of the call before, if it was of g.
@@ -87,13 +115,7 @@ func (p *Plan) recall(g loops.Graph) *analysis {
 
 // keep stores a in the place of the one that recall last looked at.
 func (p *Plan) keep(a *analysis) {
-	if p == nil {
-		return
+	if p != nil {
+		p.analyses[p.next-1] = a
 	}
-	if slices.Equal(a.graph.Edges, p.shape.Edges) {
-		a.graph.Edges = p.shape.Edges
-	} else {
-		a.graph.Edges = slices.Clone(a.graph.Edges) // the caller may reuse its own
-	}
-	p.analyses[p.next-1] = a
 }

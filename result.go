@@ -82,9 +82,17 @@ func emptyResult() *Result {
 	return &Result{Sign: 1, Exact: true, BP: &BPResult{Converged: true}}
 }
 
+// roughness ranks Auto's results, from 0 for an exact one.
+func (r *Result) roughness() int {
+	if r.Exact {
+		return 0
+	}
+	return 2 + slices.Index([]Method{Pfaffian2, Pfaffian, BP}, r.Method)
+}
+
 // join makes r the result for r's model and an independent one together.
 func (r *Result) join(other *Result) {
-	if r.Method == "" || r.Exact && !other.Exact {
+	if r.Method == "" || other.roughness() > r.roughness() {
 		r.Method = other.Method
 	}
 	r.LogZ += other.LogZ

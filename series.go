@@ -267,3 +267,17 @@ func (x *Series) impossible(ctx context.Context) (bool, error) {
 }
 
 func hasZero(f model.Factor) bool { return slices.Contains(f.Table, 0) }
+
+// errorOf estimates the relative error of a sum: that of the arithmetic, and for
+// a complete one also the distance from Z.
+func (x *Series) errorOf(sum *series.Sum, complete bool) float64 {
+	if !complete || sum.Total().Sign() == 0 {
+		return sum.Error(0)
+	}
+	logSum := sum.Total().LogAbs()
+	e := sum.Error(x.drift) + math.Exp(math.Log(x.drift*x.leverage)-logSum)
+	if x.softened {
+		e += math.Exp(x.logExcess - x.bethe.LogZ - logSum)
+	}
+	return e
+}

@@ -19,10 +19,14 @@ func (x *Series) expand(ctx context.Context) error {
 	if err := x.checkScopes(); err != nil {
 		return err
 	}
-	m, beliefs, err := x.settle(ctx)
-	if err != nil || x.zero {
+	p, err := x.solver.settle(ctx, x.model, true)
+	if err != nil {
 		return err
 	}
+	if x.fixedPoint, x.bethe, x.zero = p.fixedPoint, p.bethe, p.bethe.Sign == 0; x.zero {
+		return nil
+	}
+	m, beliefs := p.model, p.beliefs
 	g := graphOf(m, beliefs)
 	embedding, err := x.embed(ctx, g.Graph)
 	if err != nil {

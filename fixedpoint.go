@@ -2,18 +2,15 @@ package planarz
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/planarz/planarz/bp"
-	"github.com/planarz/planarz/internal/reduce"
-	"github.com/planarz/planarz/internal/series"
 	"github.com/planarz/planarz/model"
 )
 
-// fixedPoint is how well BP's messages serve a series, which adds up to Z only
-// at a fixed point whose beliefs are not 0 or 1 unless the model's are.
+// fixedPoint is how well BP's messages serve the loop series, which adds up to Z
+// only at a fixed point whose beliefs are not 0 or 1 unless the model's are.
 type fixedPoint struct {
 	doubt string // why they do not serve, if they have converged
 
@@ -40,44 +37,50 @@ const (
 	maxSoftening = 200
 )
 
-// settle runs BP, and returns the fixed point with the model that it belongs to.
-func (x *Series) settle(ctx context.Context) (*model.Model, *bp.Result, error) {
-	m := x.model
-	if m.Fields != nil && negligibleFields(m) && reduce.FieldFree(&model.Model{Factors: m.Factors}) {
+// settled is BP's fixed point, with the model that it belongs to.
+type settled struct {
+	fixedPoint
+	model   *model.Model
+	beliefs *bp.Result
+	bethe   *Result
+}
+
+// settle runs BP for a loop correction. It judges the messages if m has zeros,
+// or if always is set.
+func (s *solver) settle(ctx context.Context, m *model.Model, always bool) (*settled, error) {
+	if m.Fields != nil && s.negligibleFields(m) && symmetricTables(m) {
 		free := *m
 		free.Fields, m = nil, &free
 	}
-	beliefs, bethe, err := x.solver.propagate(ctx, m)
-	if err != nil {
-		return nil, nil, err
+	zeros := slices.ContainsFunc(m.Factors, hasZero)
+	run := func(m *model.Model) (*settled, error) {
+		beliefs, bethe, err := s.propagate(ctx, m)
+		p := &settled{model: m, beliefs: beliefs, bethe: bethe}
+		if err == nil && bethe.Sign != 0 && (always || zeros) {
+			p.fixedPoint = inspect(m, beliefs)
+		}
+		return p, err
 	}
-	if x.bethe, x.zero = bethe, bethe.Sign == 0; x.zero {
-		return m, beliefs, nil
-	}
-	x.fixedPoint = x.inspect(m, beliefs)
-	if x.doubt == "" && beliefs.Converged || !slices.ContainsFunc(m.Factors, hasZero) {
-		return m, beliefs, nil
+	p, err := run(m)
+	if err != nil || !zeros || p.sound() {
+		return p, err
 	}
 
 	// Round a cycle of constraints the messages can grow without end, and the
 	// loop weights are then limits of 0/0. Tiny weights for the zeros stop that.
-	logExcess := beliefs.LogZ - logMargin
-	soft := soften(m, logExcess)
-	if soft == nil {
-		return m, beliefs, nil
+	logExcess := p.beliefs.LogZ - logMargin
+	if m = soften(m, logExcess); m == nil {
+		return p, nil
 	}
-	softBeliefs, softBethe, err := x.solver.propagate(ctx, soft)
-	if err != nil {
-		return nil, nil, err
+	soft, err := run(m)
+	if err != nil || !soft.sound() {
+		return p, err
 	}
-	p := x.inspect(soft, softBeliefs)
-	if p.doubt != "" || !softBeliefs.Converged {
-		return m, beliefs, nil
-	}
-	p.softened, p.logExcess = true, logExcess
-	x.bethe, x.fixedPoint = softBethe, p
-	return soft, softBeliefs, nil
+	soft.softened, soft.logExcess = true, logExcess
+	return soft, nil
 }
+
+func (p *settled) sound() bool { return p.doubt == "" && p.beliefs.Converged }
 
 // soften returns m with weights in place of its zeros that add at most
 // exp(logExcess) to Z, or nil if they would have to be too small.
@@ -105,7 +108,7 @@ func soften(m *model.Model, logExcess float64) *model.Model {
 
 // inspect judges the messages b. BP's own test of convergence forgives a belief
 // that zeros drive towards 0 or 1.
-func (x *Series) inspect(m *model.Model, b *bp.Result) (p fixedPoint) {
+func inspect(m *model.Model, b *bp.Result) (p fixedPoint) {
 	if !b.Converged || b.Solver == "symmetry" {
 		return p
 	}
@@ -133,7 +136,7 @@ func (x *Series) inspect(m *model.Model, b *bp.Result) (p fixedPoint) {
 	}
 	for v, most := range pull {
 		if most > maxPull && b.Gamma(v) == 0 && math.Abs(b.Belief(v)-0.5) > 0.25 {
-			return fixedPoint{doubt: fmt.Sprintf("BP has driven the belief of variable %d to 0 or 1", x.callerVars()[v])}
+			return fixedPoint{doubt: "BP has driven the belief of a variable on a loop to 0 or 1"}
 		}
 	}
 	if !(p.drift < maxDrift) {
@@ -150,18 +153,4 @@ func disagreement(belief []float64, bit int, gamma float64) float64 {
 		p[state>>bit&1] += share
 	}
 	return math.Abs(math.Log(p[1]/p[0])/2 + math.Asinh(gamma/2))
-}
-
-// errorOf estimates the relative error of a sum: that of the arithmetic, and for
-// a complete one also the distance from Z.
-func (x *Series) errorOf(sum *series.Sum, complete bool) float64 {
-	if !complete || sum.Total().Sign() == 0 {
-		return sum.Error(0)
-	}
-	logSum := sum.Total().LogAbs()
-	e := sum.Error(x.drift) + math.Exp(math.Log(x.drift*x.leverage)-logSum)
-	if x.softened {
-		e += math.Exp(x.logExcess - x.bethe.LogZ - logSum)
-	}
-	return e
 }
