@@ -3,6 +3,7 @@ package speed
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/micro"
@@ -42,11 +43,13 @@ func repeat(reps int, call func()) *Trial {
 	}}
 }
 
-var microKernels = []struct {
+type microKernel struct {
 	op    string
 	flops float64
 	trial func(o *operands) *Trial
-}{
+}
+
+var denseKernels = []microKernel{
 	{"Update", 2 * order * order * width, func(o *operands) *Trial {
 		return repeat(1, func() { o.Update(o.a, order, o.p, o.p, o.sliver, width, order/o.Lanes, order, false) })
 	}},
@@ -91,10 +94,10 @@ var microKernels = []struct {
 	}},
 }
 
-// Kernels lists each micro-kernel of each kind. Those that mostly move data have
-// no Flops.
+// Kernels lists each micro-kernel of each kind. Only the plain multiply-adds have
+// Flops.
 func Kernels(kinds []kernel.Kind) (cases []Case) {
-	for _, k := range microKernels {
+	for _, k := range slices.Concat(denseKernels, frontKernels) {
 		for _, kind := range kinds {
 			t := micro.Tables[string(kind)]
 			trial := k.trial
