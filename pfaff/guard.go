@@ -10,7 +10,8 @@ import (
 // Report tells how far to trust a guarded Pfaffian, and what it cost.
 type Report struct {
 	// RoundingError is a cautious estimate of the error in LogAbs. Unless the
-	// options fix the precision it is about 1e-11 times the order at the most.
+	// options fix the precision it is about 1e-11 times the order at the most,
+	// or up to 100 times that for a large sparse matrix, where it is most cautious.
 	// It is +Inf if not even the sign is known, and 0 for a proven zero.
 	RoundingError float64
 	PrecisionBits int     // of the arithmetic that gave the result

@@ -25,17 +25,18 @@ const (
 
 // engine walks the tree in one arithmetic, and keeps its buffers between runs.
 type engine[T any] struct {
-	plan     *Plan
-	bits     int
-	workers  []*worker[T] // the first also does the nodes above the tasks
-	tasks    []int        // roots of the subtrees that run side by side
-	results  []block[T]   // one for each task
-	byFirst  []int        // indices of tasks, in the order of the tree
-	budget   budget
-	values   *Values
-	storage  storage
-	factor   *factor[T] // nil unless this run stores it
-	borrowed [][]T      // the memory of the last factor of the kind keepDear
+	plan      *Plan
+	bits      int
+	workers   []*worker[T] // the first also does the nodes above the tasks
+	tasks     []int        // roots of the subtrees that run side by side
+	results   []block[T]   // one for each task
+	byFirst   []int        // indices of tasks, in the order of the tree
+	budget    budget
+	values    *Values
+	threshold float64
+	storage   storage
+	factor    *factor[T] // nil unless this run stores it
+	borrowed  [][]T      // the memory of the last factor of the kind keepDear
 
 	threads       int
 	newArithmetic func() arithmetic[T]
@@ -44,7 +45,7 @@ type engine[T any] struct {
 }
 
 func newEngine[T any](p *Plan, o Options, bits int, valueSize int, newArithmetic func() arithmetic[T]) (*engine[T], error) {
-	e := &engine[T]{plan: p, bits: bits, tasks: p.schedule(o.Threads), threads: o.Threads, newArithmetic: newArithmetic}
+	e := &engine[T]{plan: p, bits: bits, threshold: usualThreshold, tasks: p.schedule(o.Threads), threads: o.Threads, newArithmetic: newArithmetic}
 	e.budget.limit, e.budget.valueSize = o.MaxMemory, int64(valueSize)
 	if err := e.budget.check(p.workspace(o.Threads) * float64(valueSize)); err != nil {
 		return nil, err

@@ -7,11 +7,14 @@ import (
 	"math/cmplx"
 )
 
-// threshold is the least share of its column's largest entry that a pivot has.
-// A larger one delays more pivots; a smaller one lets the entries grow.
+// A threshold is the least share of its column's largest entry that a pivot
+// has. A larger one delays more pivots; a smaller one lets the entries grow.
 const (
-	threshold     = 0.02
-	maxMultiplier = 1 / threshold
+	usualThreshold  = 0.05
+	strictThreshold = 0.3 // after too much growth
+
+	// commonPivot is the size above which pivots count as rare.
+	commonPivot = 50
 )
 
 // front is a skew-symmetric matrix of order n whose entry (i, j), i > j, is
@@ -59,7 +62,7 @@ func (b *block[T]) column(j int) []T { return b.a[b.origin(j):][j+1 : b.n] }
 type tally struct {
 	product number
 	largest float64 // pivot, in absolute value
-	growth  float64 // Σ over the eliminated variables of their front's largest pivot, kept within 1 and maxMultiplier, squared
+	growth  float64 // Σ over the eliminated variables of their front's largest pivot, kept within 1 and commonPivot, squared
 	flops   float64
 }
 

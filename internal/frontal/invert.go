@@ -155,7 +155,7 @@ func (in *inverter[T]) panel(ctx context.Context, node int) (*panel[T], error) {
 	p.l, p.place = resize(p.l, f.factorSize()), resize(p.place, f.summed)
 	f.l = p.l
 	in.follow()
-	out, err := in.ar.eliminate(ctx, f, threshold, 1)
+	out, err := in.ar.eliminate(ctx, f, in.threshold, 1)
 	if err == nil && out.done != stored.done {
 		err = errors.New("the matrix changed between its factorisation and its inversion")
 	}

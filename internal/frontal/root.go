@@ -14,6 +14,7 @@ var unknown = math.Inf(1)
 type attempt struct {
 	value     number
 	log2Error float64 // of the relative error
+	log2Rare  float64 // of the factor in that error that is due to rare large pivots
 	flops     float64
 	levels    []Level
 	factor    Factor
@@ -38,7 +39,7 @@ func (w *worker[T]) finish(ctx context.Context) (attempt, error) {
 	if w.factor != nil {
 		w.keepRoot(big.NewFloat(1))
 	}
-	return attempt{value: sum.product, log2Error: w.log2Error(sum), flops: sum.flops}, nil
+	return attempt{value: sum.product, log2Error: w.log2Error(sum), log2Rare: sum.log2Rare(), flops: sum.flops}, nil
 }
 
 // keepRoot stores w.front as one variant of the root.
@@ -55,11 +56,20 @@ func (w *worker[T]) keepRoot(share *big.Float) {
 // that. The factors cover unlucky probes, and growth that cancels again before
 // it reaches a pivot.
 func (w *worker[T]) log2Error(sum tally) float64 {
-	e := math.Log2(48*sum.largest+2*math.Sqrt(sum.growth)) + inverseNorm(w.ar, &w.front) - float64(w.bits)
+	e := sum.log2Entry(sum.largest) + inverseNorm(w.ar, &w.front) - float64(w.bits)
 	if math.IsNaN(e) {
 		return unknown
 	}
 	return e
+}
+
+// log2Entry is the size of entry that log2Error reckons with.
+func (t tally) log2Entry(largest float64) float64 {
+	return math.Log2(48*largest + 2*math.Sqrt(t.growth))
+}
+
+func (t tally) log2Rare() float64 {
+	return t.log2Entry(t.largest) - t.log2Entry(min(t.largest, commonPivot))
 }
 
 // finishVariants eliminates the root once for each variant and adds the
@@ -81,6 +91,7 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 			return result, err
 		}
 		result.log2Error = addLog2(result.log2Error, bigNumber(pf).log2()+w.log2Error(sum))
+		result.log2Rare = max(result.log2Rare, sum.log2Rare())
 		result.flops += sum.flops
 		if sign < 0 {
 			pf.Neg(pf)

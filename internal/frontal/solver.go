@@ -61,7 +61,7 @@ type Result struct {
 	Error  float64 // estimate of the relative error; +Inf if no digit is known
 	Bits   int
 
-	Doubtful bool // Error is above the Tolerance
+	Doubtful bool // the guard would have asked for more bits
 
 	Flops  float64 // of all attempts
 	Levels []Level // from the root down, if profiling
@@ -141,6 +141,11 @@ func NewSolver(p *Plan, o Options) (*Solver, error) {
 // in more bits. Its logarithm grows like n, so this keeps about 11 digits of it.
 func Tolerance(n int) float64 { return 1e-11 * float64(max(n, 10)) }
 
+// log2Lenience is how far rare large pivots may push the estimate over the
+// Tolerance. Such a pivot spoils one front, but is weighed with the norm of the
+// whole inverse, which grows like the root of the order.
+func log2Lenience(n int) float64 { return math.Log2(min(max(math.Sqrt(float64(n)/100), 1), 100)) }
+
 // trusted is the log₂ of the largest error estimate that means what it says:
 // beyond it the probes have lost their own digits.
 const trusted = -7
@@ -170,6 +175,7 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 		return result, ctx.Err()
 	}
 	goal := math.Log2(Tolerance(s.plan.order))
+	s.native.threshold = usualThreshold
 	for mayBeZero := v.Exact; ; {
 		a, err := s.attempt(ctx, v, result.Bits, keep)
 		if err != nil {
@@ -184,10 +190,16 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 			}
 			mayBeZero = false
 		}
-		if a.log2Error <= goal || s.options.Precision != 0 {
+		good := a.log2Error-min(a.log2Rare, log2Lenience(s.plan.order)) <= goal
+		if good || s.options.Precision != 0 {
 			result.set(a, s.plan.order)
-			result.Doubtful = a.log2Error > goal
+			result.Doubtful = !good
 			return result, nil
+		}
+		if result.Bits == 53 && !v.Complex && len(s.plan.nodes) > 1 &&
+			a.log2Error-a.log2Rare <= goal && s.native.threshold != strictThreshold {
+			s.native.threshold = strictThreshold // growth is cured by pivoting, not by bits
+			continue
 		}
 		limit := cmp.Or(v.MaxBits, MaxBits)
 		if result.Bits >= limit {

@@ -41,7 +41,7 @@ func (w *worker[T]) run(ctx context.Context, from, to, threads int) error {
 			return err
 		}
 		w.pop(int(nd.children))
-		done, err := w.eliminate(ctx, &sum, threshold, threads, w.storage == keepAll || w.storage == keepDear && !nd.cheap())
+		done, err := w.eliminate(ctx, &sum, w.threshold, threads, w.storage == keepAll || w.storage == keepDear && !nd.cheap())
 		if err == nil && w.factor != nil {
 			w.factor.panels[i] = w.keep(done)
 		}
@@ -162,7 +162,7 @@ func (w *worker[T]) eliminate(ctx context.Context, sum *tally, threshold float64
 	}
 	out, err := w.ar.eliminate(ctx, &w.front, threshold, threads)
 	pivot := max(1, out.maxPivot)
-	usual := min(pivot, maxMultiplier)
+	usual := min(pivot, commonPivot)
 	sum.add(tally{out.product, pivot, float64(out.done) * usual * usual, eliminationFlops(w.front.n-probes, out.done)})
 	return out.done, err
 }
