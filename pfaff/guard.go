@@ -41,10 +41,12 @@ func complexResultOf(r frontal.Result) ComplexResult {
 // Guarded is [Dense] behind the precision guard. It takes the entries of the
 // upper triangle as exact, estimates the rounding error, and repeats the
 // elimination in more bits until that is small. A matrix that is exactly
-// singular gives the sign 0.
+// singular gives the sign 0. When 53 bits are enough it costs little more than
+// Dense; 106 take some twenty times as long, and more bits far longer.
 func Guarded(ctx context.Context, n int, a []float64, stride int, opts Options) (Result, error) {
 	worker, err := dense.NewWorker(opts.Kernel)
 	if err == nil {
+		worker.CheckThreads = opts.Threads
 		err = checkReal(ctx, worker, n, a, stride)
 	}
 	if err != nil {
@@ -54,8 +56,7 @@ func Guarded(ctx context.Context, n int, a []float64, stride int, opts Options) 
 	return resultOf(r), err
 }
 
-// GuardedComplex is [Guarded] for a complex matrix. It does not run on the
-// assembly kernels, so it is much slower than [DenseComplex].
+// GuardedComplex is [Guarded] for a complex matrix.
 func GuardedComplex(ctx context.Context, n int, a []complex128, stride int, opts Options) (ComplexResult, error) {
 	if err := checkEither(ctx, n, a, stride, opts); err != nil {
 		return ComplexResult{}, err
@@ -86,10 +87,19 @@ func guardDense(ctx context.Context, n, parts int, a []float64, stride int, opts
 			}
 		}
 	}}
-	if err := m.balance(ctx, n); err != nil {
+	row := func(i int) []float64 { return a[(i*stride+i+1)*parts : (i*stride+n)*parts] }
+	err = m.balanceBy(ctx, n, func() {
+		for i := 0; i < n && ctx.Err() == nil; i++ {
+			m.noteRow(i, row(i))
+		}
+	})
+	if err != nil {
 		return frontal.Result{}, err
 	}
-	r, err := solver.Pfaffian(ctx, m.values())
+	values := m.values()
+	values.Column = func(j int, dst []float64) { m.scaleColumn(j, dst, row(j)) }
+	defer solver.Release()
+	r, err := solver.Pfaffian(ctx, values)
 	return m.unscale(r), err
 }
 

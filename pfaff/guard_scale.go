@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/big"
+	"math/bits"
 	"slices"
 	"unsafe"
 
@@ -29,6 +30,11 @@ func partsOf(a []complex128) []float64 {
 // balance finds S by Ruiz's iteration on the exponents. Each round halves what
 // is left of them, so 16 are enough for float64.
 func (m *scaledMatrix) balance(ctx context.Context, n int) error {
+	return m.balanceBy(ctx, n, func() { m.each(0, m.elements, sink{scaledMatrix: m}) })
+}
+
+// balanceBy is balance with a function that notes the largest exponents in m.top.
+func (m *scaledMatrix) balanceBy(ctx context.Context, n int, survey func()) error {
 	const empty = math.MinInt32
 	m.shift, m.top = slices.Grow(m.shift[:0], n)[:n], slices.Grow(m.top[:0], n)[:n]
 	clear(m.shift)
@@ -36,7 +42,7 @@ func (m *scaledMatrix) balance(ctx context.Context, n int) error {
 		for i := range m.top {
 			m.top[i] = empty
 		}
-		m.each(0, m.elements, sink{scaledMatrix: m})
+		survey()
 		moved = false
 		for i, e := range m.top {
 			if e != empty {
@@ -72,10 +78,44 @@ func (s *sink) put(i, j int32, x []float64) {
 			s.bigs[0].SetMantExp(s.bigs[0].SetFloat64(part), int(shift))
 			s.bigs = s.bigs[1:]
 		case part != 0:
-			_, exp := math.Frexp(part)
-			s.top[i], s.top[j] = max(s.top[i], int32(exp)+shift), max(s.top[j], int32(exp)+shift)
+			exp := exponent(part) + shift
+			s.top[i], s.top[j] = max(s.top[i], exp), max(s.top[j], exp)
 		}
 	}
+}
+
+// noteRow is a sink's survey for row i of a dense matrix, right of the diagonal.
+func (m *scaledMatrix) noteRow(i int, row []float64) {
+	shift, top, half := m.shift[i+1:], m.top[i+1:], uint(m.parts-1)&1
+	own, largest, top := m.shift[i], m.top[i], top[:len(shift)]
+	for k, x := range row {
+		if j := k >> half; x != 0 {
+			exp := exponent(x) + own + shift[j]
+			largest, top[j] = max(largest, exp), max(top[j], exp)
+		}
+	}
+	m.top[i] = largest
+}
+
+// scaleColumn writes column j of S A S below the diagonal, given that part of row j of A.
+func (m *scaledMatrix) scaleColumn(j int, dst, row []float64) {
+	own, shift, half := m.shift[j], m.shift[j+1:], uint(m.parts-1)&1
+	for k, x := range row[:len(dst)] {
+		if exp := own + shift[k>>half]; uint32(exp+1000) <= 2000 {
+			dst[k] = -x * math.Float64frombits(uint64(exp+1023)<<52)
+		} else {
+			dst[k] = ldexp(-x, exp)
+		}
+	}
+}
+
+// exponent is that of math.Frexp, for a finite x that is not zero.
+func exponent(x float64) int32 {
+	size := math.Float64bits(x) << 1
+	if size>>53 == 0 {
+		return int32(bits.Len64(size)) - 1075
+	}
+	return int32(size>>53) - 1022
 }
 
 // ldexp is math.Ldexp, quicker for the usual exponents.

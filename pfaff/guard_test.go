@@ -110,3 +110,40 @@ func TestGuardAtTheEndsOfTheRange(t *testing.T) {
 		t.Errorf("order 0: %+v, %v", got, err)
 	}
 }
+
+func TestExponentIsThatOfFrexp(t *testing.T) {
+	for _, x := range []float64{1, -0.75, 5e-324, 3e-310, 0x1p-1022, 0x1p-1023, math.MaxFloat64} {
+		if _, want := math.Frexp(x); int(exponent(x)) != want {
+			t.Errorf("%v: %d, want %d", x, exponent(x), want)
+		}
+	}
+}
+
+// BenchmarkGuard shows what the guard costs on matrices that do not need it.
+func BenchmarkGuard(b *testing.B) {
+	const n = 2000
+	rng := rand.New(rand.NewPCG(1, 1))
+	a, z := make([]float64, n*n), make([]complex128, n*n)
+	for i := range n {
+		for j := range i {
+			x := complex(rng.NormFloat64(), rng.NormFloat64())
+			a[i*n+j], a[j*n+i], z[i*n+j], z[j*n+i] = real(x), -real(x), x, -x
+		}
+	}
+	ctx, opts := b.Context(), Options{Threads: 1}
+	run := func(name string, pfaffian func() error) {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				if err := pfaffian(); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+	run("Dense", func() error { _, err := Dense(ctx, n, a, n, opts); return err })
+	run("Guarded", func() error { _, err := Guarded(ctx, n, a, n, opts); return err })
+	run("DenseComplex", func() error { _, err := DenseComplex(ctx, n, z, n, opts); return err })
+	run("GuardedComplex", func() error { _, err := GuardedComplex(ctx, n, z, n, opts); return err })
+	opts.Precision = 106
+	run("106 bits", func() error { _, err := Guarded(ctx, n, a, n, opts); return err })
+}

@@ -20,38 +20,118 @@ type complexElimination struct {
 	pRe, pIm, columns []float64
 	sliver, width     int
 	result            attempt
+
+	summed        int
+	threshold     float64
+	refused, turn int // as in elimination
+}
+
+// ComplexOutcome is Outcome for a complex front.
+type ComplexOutcome struct {
+	Done     int
+	Product  Complex
+	MaxPivot float64
+}
+
+// EliminateComplex is Eliminate for a front whose imaginary parts are in im,
+// at the same stride, which may be any multiple of 8 that keeps the planes apart.
+// The size of an entry is its larger part, and f.Perm is not used.
+func (w *Worker) EliminateComplex(ctx context.Context, f *Front, im []float64, threads int) (ComplexOutcome, error) {
+	e := complexElimination{Worker: w, square: square{f.A, im, f.N, f.Stride}, summed: f.Summed, threshold: f.Threshold}
+	err := e.run(ctx, threads, false)
+	return ComplexOutcome{e.k, e.result.pf, e.result.largest}, err
 }
 
 func (w *Worker) reduceComplex(ctx context.Context, m *square, threads int) (attempt, error) {
-	e := complexElimination{Worker: w, square: *m, result: attempt{pf: Complex{Frac: 1}, smallest: math.Inf(1)}}
-	lanes, slivers := w.kernels.Lanes, w.slivers(m.n)
-	e.columns = reserve(&w.sums, slivers*micro.SumColumns*lanes)
-	for e.k < m.n {
+	e := complexElimination{Worker: w, square: *m, summed: m.n}
+	if err := e.run(ctx, threads, m.n >= reportOrder); err != nil || e.k < m.n {
+		return attempt{}, err
+	}
+	return e.result, nil
+}
+
+func (e *complexElimination) run(ctx context.Context, threads int, report bool) error {
+	e.result = attempt{pf: Complex{Frac: 1}, smallest: math.Inf(1)}
+	lanes, slivers := e.kernels.Lanes, e.slivers(e.n)
+	e.columns = reserve(&e.sums, slivers*micro.SumColumns*lanes)
+	for e.open() {
 		if err := ctx.Err(); err != nil {
-			return attempt{}, err
+			return err
 		}
-		limit := 2 * complexPanelWidth(m.n-e.k)
+		last := (e.n-1)*e.stride + slivers*lanes - 1
+		_, _ = e.re[last], e.im[last] // the kernels do not check
+		limit := 2 * complexPanelWidth(e.n-e.k) &^ 3
 		e.width, e.sliver = 0, (limit+1)*lanes
-		both := reserve(&w.panel, 2*slivers*e.sliver)
+		both := reserve(&e.panel, 2*slivers*e.sliver)
 		e.pRe, e.pIm = both[:slivers*e.sliver], both[slivers*e.sliver:]
-		for r := e.start(); e.width < limit; e.k, e.width = e.k+2, e.width+4 {
-			if r == 0 {
-				return attempt{}, nil
+		for r := e.start(); e.width < limit && e.open(); {
+			if r = e.choose(r); r == 0 {
+				r = e.refuse()
+				continue
 			}
 			r = e.step(r)
+			e.k, e.width, e.refused = e.k+2, e.width+4, 0
 		}
-		if err := w.update(ctx, m.re, m.stride, e.pRe, e.sliver, e.width, e.k, m.n, threads); err != nil {
-			return attempt{}, err
+		if err := e.update(ctx, e.re, e.stride, e.pRe, e.sliver, e.width, e.k, e.n, threads); err != nil {
+			return err
 		}
-		if err := w.update(ctx, m.im, m.stride, e.pIm, e.sliver, e.width, e.k, m.n, threads); err != nil {
-			return attempt{}, err
+		if err := e.update(ctx, e.im, e.stride, e.pIm, e.sliver, e.width, e.k, e.n, threads); err != nil {
+			return err
 		}
-		if m.n >= reportOrder {
-			reportLeft(ctx, m.n-e.k, m.n)
+		if report {
+			reportLeft(ctx, e.n-e.k, e.n)
 		}
 	}
 	e.result.pf = e.result.pf.normal()
-	return e.result, nil
+	return nil
+}
+
+func (e *complexElimination) open() bool { return e.summed-e.k > max(1, e.refused) }
+
+// choose returns the row of the pivot of x, whose largest entry is in row r, or 0.
+func (e *complexElimination) choose(r int) (row int) {
+	if r < e.summed {
+		return r
+	}
+	sizeAt := func(i int) float64 {
+		re, im := e.x(i)
+		return size(complex(*re, *im))
+	}
+	best := 0.0
+	for i := e.k + 1; i < e.summed; i++ {
+		if s := sizeAt(i); s > best {
+			row, best = i, s
+		}
+	}
+	if best < e.threshold*sizeAt(r) {
+		return 0
+	}
+	return row
+}
+
+// refuse is elimination.refuse, and then start.
+func (e *complexElimination) refuse() (row int) {
+	if e.refused++; !e.open() {
+		return 0
+	}
+	if e.turn--; e.turn <= e.k {
+		e.turn = e.summed - 1
+	}
+	e.exchange(e.k, e.turn)
+	e.result.pf.Frac = -e.result.pf.Frac
+	return e.start()
+}
+
+func (e *complexElimination) exchange(q, r int) {
+	e.kernels.Exchange(e.re, e.stride, e.pRe, e.sliver, e.width, q, r, e.n)
+	e.kernels.Exchange(e.im, e.stride, e.pIm, e.sliver, e.width, q, r, e.n)
+}
+
+// pair brings the columns j and j+1 up to date, as y and z.
+func (e *complexElimination) pair(j int) {
+	t, lanes := e.kernels, e.kernels.Lanes
+	t.Pair(e.columns[micro.YRe*lanes:], micro.SumColumns*lanes, e.re, e.stride, e.pRe, e.sliver, e.width, j, e.n)
+	t.Pair(e.columns[micro.YIm*lanes:], micro.SumColumns*lanes, e.im, e.stride, e.pIm, e.sliver, e.width, j, e.n)
 }
 
 // complexPanelWidth is panelWidth for complex variables, which take four times
@@ -73,11 +153,13 @@ func (e *complexElimination) x(i int) (re, im *float64) {
 	return &s[micro.XRe*lanes], &s[micro.XIm*lanes]
 }
 
-// start sets x to column k and returns the row of its pivot, or 0 if it has none.
+// start sets x to column k and returns the row of its largest entry, or 0 if all are zero.
 func (e *complexElimination) start() (row int) {
-	best := 0.0
+	e.pair(e.k)
+	best, lanes := 0.0, e.kernels.Lanes
 	for i := e.k + 1; i < e.n; i++ {
-		z := e.at(i, e.k)
+		s := e.columns[i>>e.shift*micro.SumColumns*lanes+i&(lanes-1):]
+		z := complex(s[micro.YRe*lanes], s[micro.YIm*lanes])
 		re, im := e.x(i)
 		*re, *im = real(z), imag(z)
 		if size(z) > best {
@@ -99,11 +181,9 @@ func (e *complexElimination) step(r int) (row int) {
 	if r != q {
 		qRe, qIm := e.x(q)
 		*re, *im = *qRe, *qIm
-		t.Exchange(e.re, e.stride, e.pRe, e.sliver, e.width, q, r, e.n)
-		t.Exchange(e.im, e.stride, e.pIm, e.sliver, e.width, q, r, e.n)
+		e.exchange(q, r)
 	}
-	t.Pair(e.columns[micro.YRe*lanes:], micro.SumColumns*lanes, e.re, e.stride, e.pRe, e.sliver, e.width, q, e.n)
-	t.Pair(e.columns[micro.YIm*lanes:], micro.SumColumns*lanes, e.im, e.stride, e.pIm, e.sliver, e.width, q, e.n)
+	e.pair(q)
 	return t.ComplexStep(e.columns, e.pRe[e.width*lanes:], e.pIm[e.width*lanes:], e.sliver, q+1, e.n, 1/pivot)
 }
 

@@ -102,12 +102,6 @@ func (ar *generic[T]) gather(dst, src []T, rows []int32) {
 	}
 }
 
-func (ar *generic[T]) scatter(dst []T, rows []int32, src []T) {
-	for i := range src {
-		ar.add(&dst[rows[i]], &src[i])
-	}
-}
-
 func (*generic[T]) lanes() int { return 1 }
 
 func (ar *generic[T]) restrict(dst, src matrix[T], rows []int32) {

@@ -53,6 +53,12 @@ func (b *bigField) mul(z, x, y *big.Float)    { z.SetPrec(b.bits).Mul(x, y) }
 func (b *bigField) inv(z, x *big.Float)       { z.SetPrec(b.bits).Quo(b.product.SetInt64(1), x) }
 func (*bigField) big(x *big.Float) *big.Float { return x }
 
+func (b *bigField) scatter(z []big.Float, rows []int32, x []big.Float) {
+	for i, row := range rows[:len(x)] {
+		b.add(&z[row], &x[i])
+	}
+}
+
 func (b *bigField) addMul(z, x []big.Float, a *big.Float) {
 	if a.Sign() == 0 {
 		return
@@ -145,6 +151,12 @@ func (c *bigComplexField) inv(z, x *bigComplex) {
 	c.part.add(&c.norm, &c.cross)
 	z[0].SetPrec(c.part.bits).Quo(&x[0], &c.norm)
 	z[1].Neg(z[1].SetPrec(c.part.bits).Quo(&x[1], &c.norm))
+}
+
+func (c *bigComplexField) scatter(z []bigComplex, rows []int32, x []bigComplex) {
+	for i, row := range rows[:len(x)] {
+		c.add(&z[row], &x[i])
+	}
 }
 
 func (c *bigComplexField) addMul(z, x []bigComplex, a *bigComplex) {

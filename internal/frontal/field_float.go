@@ -30,6 +30,12 @@ func (complexField) size(x *complex128) float64 {
 	return roughLog2(max(math.Abs(real(*x)), math.Abs(imag(*x))))
 }
 
+func (complexField) scatter(z []complex128, rows []int32, x []complex128) {
+	for i, row := range rows[:len(x)] {
+		z[row] += x[i]
+	}
+}
+
 func (complexField) addMul(z, x []complex128, a *complex128) {
 	s := *a
 	for i, v := range x[:len(z)] {
@@ -110,6 +116,12 @@ func (*doubleField) inv(z, x *double) {
 	q := 1 / x.hi
 	residual := math.FMA(-q, x.hi, 1) - q*x.lo
 	*z = twoSum(q, float64(q*residual))
+}
+
+func (*doubleField) scatter(z []double, rows []int32, x []double) {
+	for i, row := range rows[:len(x)] {
+		z[row] = z[row].plus(x[i])
+	}
 }
 
 func (*doubleField) addMul(z, x []double, a *double) {

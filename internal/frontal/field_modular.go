@@ -76,6 +76,12 @@ func (*modularField) size(x *uint64) float64   { return roughLog2(float64(min(*x
 func (*modularField) number(x *uint64) number  { return number{frac: complex(float64(min(*x, 1)), 0)} }
 func (*modularField) big(x *uint64) *big.Float { return new(big.Float).SetUint64(*x) }
 
+func (*modularField) scatter(z []uint64, rows []int32, x []uint64) {
+	for i, row := range rows[:len(x)] {
+		z[row] = addMod(z[row], x[i])
+	}
+}
+
 // addMul multiplies by Shoup's method, with one division for the whole vector.
 func (*modularField) addMul(z, x []uint64, a *uint64) {
 	s := *a

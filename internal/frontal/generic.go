@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/big"
 	"slices"
+
+	"github.com/planarz/planarz/internal/par"
 )
 
 // field is the scalar arithmetic of one goroutine. The result z of an
@@ -14,7 +16,8 @@ type field[T any] interface {
 	zero(x []T)
 	set(z *T, x float64, exp int) // z = x · 2^exp
 	copy(z, x *T)
-	add(z, x *T) // z += x
+	add(z, x *T)                        // z += x
+	scatter(z []T, rows []int32, x []T) // z[rows[i]] += x[i]
 	neg(z *T)
 	mul(z, x, y *T)
 	inv(z, x *T)
@@ -30,6 +33,12 @@ type generic[T any] struct {
 	field[T]
 	values        []T
 	inverse, s, t T
+
+	// newField serves other threads, and shared is the least number of
+	// multiplications that repays starting them.
+	newField func() field[T]
+	shared   int
+	helpers  []*generic[T]
 }
 
 func (*generic[T]) stride(n int) int { return n }
@@ -43,7 +52,7 @@ func (ar *generic[T]) merge(f *front[T], kids []block[T]) {
 	}
 }
 
-func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, variant int) {
+func (ar *generic[T]) addProbes(f *front[T], nd *node) {
 	a, ld := f.a[f.delayed*(f.stride+1):], f.stride
 	for k := range int(nd.own) {
 		for r := range probes {
@@ -51,6 +60,11 @@ func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, varian
 			ar.add(&a[k*ld+nd.size()-probes+r], &ar.s)
 		}
 	}
+}
+
+func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, variant int) {
+	ar.addProbes(f, nd)
+	a, ld := f.a[f.delayed*(f.stride+1):], f.stride
 	if nd.values == 0 {
 		return
 	}
@@ -73,12 +87,8 @@ func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, varian
 }
 
 func (ar *generic[T]) extend(f *front[T], b *block[T]) {
-	to := b.to
 	for j := range b.n - 1 {
-		dst, src := f.a[int(to[j])*f.stride:], b.column(j)
-		for i := range src {
-			ar.add(&dst[to[j+1+i]], &src[i])
-		}
+		ar.scatter(f.a[int(b.to[j])*f.stride:], b.to[j+1:], b.column(j))
 	}
 }
 
@@ -88,7 +98,7 @@ func (ar *generic[T]) move(dst, src []T) {
 	}
 }
 
-func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold float64, _ int) (outcome, error) {
+func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold float64, threads int) (outcome, error) {
 	out := outcome{product: one}
 	slack := math.Log2(threshold)
 	for try := 0; try < f.summed && out.done+1 < f.summed; {
@@ -109,7 +119,8 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 		out.product = out.product.mul(ar.number(&f.a[k+1+k*f.stride]))
 		out.product.frac = -out.product.frac // the stored entry is A(k+1, k)
 		out.maxPivot = max(out.maxPivot, math.Exp2(pivot))
-		if err := ar.update(ctx, f, k); err != nil {
+		ar.inv(&f.a[k+k*f.stride], &f.a[k+1+k*f.stride])
+		if err := ar.update(ctx, f, k, k+2, k+2, f.summed, threads); err != nil {
 			return out, err
 		}
 		out.done += 2
@@ -118,7 +129,8 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 	if f.l != nil {
 		ar.keep(f, out.done)
 	}
-	return out, nil
+	// No pivot depends on the other columns, so each can stay in the cache for all.
+	return out, ar.update(ctx, f, 0, out.done, f.summed, f.n-1, threads)
 }
 
 // keep writes the first columns of L. With the columns x and y and the pivot p,
@@ -127,7 +139,7 @@ func (ar *generic[T]) keep(f *front[T], done int) {
 	n := f.n - probes
 	for k := 0; k < done; k += 2 {
 		x, y, l := f.a[k*f.stride:][:n], f.a[(k+1)*f.stride:][:n], f.l[k*n:][:2*n]
-		ar.inv(&l[k+1], &x[k+1])
+		ar.copy(&l[k+1], &x[k])
 		ar.scale(l[k+2:n], y[k+2:], &l[k+1], -1)
 		ar.scale(l[n+k+2:], x[k+2:], &l[k+1], 1)
 	}
@@ -147,19 +159,38 @@ func (ar *generic[T]) search(f *front[T], k int) (row int, pivot, largest float6
 	return row, pivot, largest
 }
 
-// update adds (x yᵀ − y xᵀ) / p to the trailing block, where x and y are the
-// columns k and k+1 and p is their pivot.
-func (ar *generic[T]) update(ctx context.Context, f *front[T], k int) error {
-	x, y := f.a[k*f.stride:][:f.n], f.a[(k+1)*f.stride:][:f.n]
-	ar.inv(&ar.inverse, &x[k+1])
-	for j := k + 2; j < f.n-1; j++ {
-		if (j-k)%32 == 2 && ctx.Err() != nil {
-			return ctx.Err()
+// update applies the pairs of the columns [first, last) to the columns [lo, hi).
+func (ar *generic[T]) update(ctx context.Context, f *front[T], first, last, lo, hi, threads int) error {
+	if threads == 1 || (last-first)*(hi-lo)*(f.n-lo) < ar.shared {
+		return ar.updateEvery(ctx, f, first, last, lo, hi, 1)
+	}
+	for len(ar.helpers) < threads {
+		ar.helpers = append(ar.helpers, &generic[T]{field: ar.newField()})
+	}
+	return par.For(ctx, threads, threads, 1, func(t, _ int) {
+		// A thread keeps its columns from one pivot to the next.
+		start := lo + (t+threads-lo%threads)%threads
+		_ = ar.helpers[t].updateEvery(ctx, f, first, last, start, hi, threads) // For reports the same error
+	})
+}
+
+// updateEvery adds (x yᵀ − y xᵀ) / p to every step-th column, for each pair's
+// columns x and y and pivot p, whose inverse stands on the diagonal of x.
+func (ar *generic[T]) updateEvery(ctx context.Context, f *front[T], first, last, lo, hi, step int) error {
+	for j, work := lo, 0; j < hi; j += step {
+		column := f.a[j*f.stride:][j+1 : f.n]
+		for k := first; k < last; k += 2 {
+			if work -= len(column); work < 0 {
+				if work = 256; ctx.Err() != nil {
+					return ctx.Err()
+				}
+			}
+			x, y := f.a[k*f.stride:], f.a[(k+1)*f.stride:]
+			ar.mul(&ar.s, &y[j], &x[k])
+			ar.mul(&ar.t, &x[j], &x[k])
+			ar.neg(&ar.t)
+			ar.addMuls(column, x[j+1:], y[j+1:], &ar.s, &ar.t)
 		}
-		ar.mul(&ar.s, &y[j], &ar.inverse)
-		ar.mul(&ar.t, &x[j], &ar.inverse)
-		ar.neg(&ar.t)
-		ar.addMuls(f.a[j*f.stride:][j+1:f.n], x[j+1:], y[j+1:], &ar.s, &ar.t)
 	}
 	return nil
 }

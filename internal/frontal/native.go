@@ -85,6 +85,12 @@ func (ar *native) assemble(f *front[float64], p *Plan, nd *node, v *Values, vari
 		row[2] += probeValue(bits, 2) * probeScale
 		row[3] += probeValue(bits, 3) * probeScale
 	}
+	if v.Column != nil {
+		for j := range f.summed {
+			v.Column(j, a[j*ld:][j+1:f.summed])
+		}
+		return
+	}
 	if nd.values == 0 {
 		return
 	}

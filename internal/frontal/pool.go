@@ -92,16 +92,28 @@ func (p *pool[T]) empty() {
 	}
 }
 
-// spare holds float64 buffers by size class for any Solver, until the garbage
-// collector wants them: fresh pages cost as much as the arithmetic on them.
-var spare [256]sync.Pool
+// spare holds buffers of float64 and of complex128 by size class for any Solver,
+// until the garbage collector wants them: fresh pages cost as much as the
+// arithmetic on them.
+var spare [2][256]sync.Pool
+
+// spareOf returns nil for the other types.
+func spareOf[T any](index int) *sync.Pool {
+	switch any((*T)(nil)).(type) {
+	case *float64:
+		return &spare[0][index]
+	case *complex128:
+		return &spare[1][index]
+	}
+	return nil
+}
 
 // obtain returns aligned values with any contents, as many as the least size
 // class that holds n, or more.
 func obtain[T any](n int) []T {
 	index, size := class(n)
-	if _, ok := any((*T)(nil)).(*float64); ok {
-		if buffer, ok := spare[index].Get().(*[]T); ok {
+	if p := spareOf[T](index); p != nil {
+		if buffer, ok := p.Get().(*[]T); ok {
 			return *buffer
 		}
 	}
@@ -109,8 +121,8 @@ func obtain[T any](n int) []T {
 }
 
 func recycle[T any](buffer []T) {
-	if _, ok := any((*T)(nil)).(*float64); ok {
-		spare[classWithin(len(buffer))].Put(&buffer)
+	if p := spareOf[T](classWithin(len(buffer))); p != nil {
+		p.Put(&buffer)
 	}
 }
 

@@ -26,6 +26,10 @@ type Values struct {
 	Float func(variant, lo, hi int, dst []float64)
 	Big   func(variant, lo, hi int, dst []big.Float) // to the precision that dst has
 
+	// Column, if not nil, is a quicker Float for a plan of one node and one element
+	// with the legs 0 … n−1. It writes the entries of column j below the diagonal.
+	Column func(j int, dst []float64)
+
 	Complex bool // an entry is two values: its real and its imaginary part
 
 	// Exact says that 53 bits hold every entry, so that a zero can be proved.
@@ -112,6 +116,7 @@ type Solver struct {
 	plan    *Plan
 	options Options
 	native  *engine[float64]
+	complex *engine[complex128] // nil until it is needed
 }
 
 // CheckPrecision says why bits is not a value for Options.Precision.
@@ -135,6 +140,14 @@ func NewSolver(p *Plan, o Options) (*Solver, error) {
 	s := &Solver{plan: p, options: o}
 	s.native, err = newEngine(p, o, 53, 8, func() arithmetic[float64] { return newNative(o.Kernel) })
 	return s, err
+}
+
+// Release offers the workspace to other Solvers. This one can still be used.
+func (s *Solver) Release() {
+	s.native.release()
+	if s.complex != nil {
+		s.complex.release()
+	}
 }
 
 // Tolerance is the relative error above which a Pfaffian of order n is redone
@@ -175,9 +188,8 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 		return result, ctx.Err()
 	}
 	goal := math.Log2(Tolerance(s.plan.order))
-	s.native.threshold = usualThreshold
-	for mayBeZero := v.Exact; ; {
-		a, err := s.attempt(ctx, v, result.Bits, keep)
+	for mayBeZero, threshold := v.Exact, usualThreshold; ; {
+		a, err := s.attempt(ctx, v, result.Bits, threshold, keep)
 		if err != nil {
 			return result, err
 		}
@@ -196,9 +208,8 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 			result.Doubtful = !good
 			return result, nil
 		}
-		if result.Bits == 53 && !v.Complex && len(s.plan.nodes) > 1 &&
-			a.log2Error-a.log2Rare <= goal && s.native.threshold != strictThreshold {
-			s.native.threshold = strictThreshold // growth is cured by pivoting, not by bits
+		if result.Bits == 53 && len(s.plan.nodes) > 1 && a.log2Error-a.log2Rare <= goal && threshold != strictThreshold {
+			threshold = strictThreshold // growth is cured by pivoting, not by bits
 			continue
 		}
 		limit := cmp.Or(v.MaxBits, MaxBits)
@@ -238,13 +249,22 @@ func roundBits(bits int, v *Values) int {
 	return (bits + 63) &^ 63
 }
 
-// attempt eliminates once, in the arithmetic of the given width.
-func (s *Solver) attempt(ctx context.Context, v *Values, bits int, keep storage) (attempt, error) {
+// attempt eliminates once, in the arithmetic of the given width. The
+// threshold is for 53 bits; wider ones always have the usual.
+func (s *Solver) attempt(ctx context.Context, v *Values, bits int, threshold float64, keep storage) (a attempt, err error) {
 	bigSize := 48 + bits/2 // math/big keeps room for a full product
 	switch {
 	case bits == 53 && v.Complex:
-		return runGeneric(ctx, s, v, keep, 52, 16, func() field[complex128] { return complexField{} })
+		if s.complex == nil {
+			s.complex, err = newEngine(s.plan, s.options, 52, 16, func() arithmetic[complex128] { return newNativeComplex(s.options.Kernel) })
+			if err != nil {
+				return a, err
+			}
+		}
+		s.complex.threshold = threshold
+		return s.complex.run(ctx, v, keepNone)
 	case bits == 53:
+		s.native.threshold = threshold
 		return s.native.run(ctx, v, keep)
 	case bits == 106:
 		return runGeneric(ctx, s, v, keep, 103, 16, func() field[double] { return &doubleField{kernels: micro.Tables[string(s.options.Kernel)]} })
@@ -262,7 +282,13 @@ func runGeneric[T any](ctx context.Context, s *Solver, v *Values, keep storage, 
 		keep = keepAll // no node is cheap here
 		s.native.release()
 	}
-	e, err := newEngine(s.plan, s.options, bits, valueSize, func() arithmetic[T] { return &generic[T]{field: newField()} })
+	e, err := newEngine(s.plan, s.options, bits, valueSize, func() arithmetic[T] {
+		shared := 1 << 20 // about 0.2 ms
+		if valueSize > 16 {
+			shared = 1 << 12
+		}
+		return &generic[T]{field: newField(), newField: newField, shared: shared}
+	})
 	if err != nil {
 		return attempt{}, err
 	}

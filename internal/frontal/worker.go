@@ -13,6 +13,10 @@ import (
 // more than the memory is worth, and the block stays where it is.
 const packFrom = 400
 
+// recycledSize is the most values for which that buffer is rounded up to a size
+// class, so that it can be a used one.
+const recycledSize = 1 << 25
+
 // worker eliminates fronts on one goroutine.
 type worker[T any] struct {
 	*engine[T]
@@ -118,10 +122,17 @@ func (w *worker[T]) allocate(n int) (err error) {
 			room += room / 16 // for delayed pivots
 		}
 		size := max(n*f.stride, room*w.ar.stride(room))
+		if size <= recycledSize {
+			_, size = class(size)
+		}
 		if err := w.budget.take(size); err != nil {
 			return err
 		}
-		w.large = mem.Aligned[T](size)
+		if size <= recycledSize {
+			w.large = obtain[T](size)[:size]
+		} else {
+			w.large = mem.Aligned[T](size)
+		}
 	}
 	f.a = w.large
 	return nil
