@@ -12,8 +12,8 @@ import (
 	"github.com/planarz/planarz/kernel"
 )
 
-// native is float64 arithmetic on the micro-kernels. Its twin is generic on
-// the field of plain floats.
+// native is float64 arithmetic on the micro-kernels. It is tested against
+// the generic arithmetic.
 type native struct {
 	worker  *dense.Worker
 	kernels *micro.Table

@@ -15,6 +15,7 @@ type attempt struct {
 	value     number
 	log2Error float64 // of the relative error
 	log2Rare  float64 // of the factor in that error that is due to rare large pivots
+	log2Norm  float64 // of the inverse
 	flops     float64
 	levels    []Level
 	factor    Factor
@@ -39,7 +40,8 @@ func (w *worker[T]) finish(ctx context.Context) (attempt, error) {
 	if w.factor != nil {
 		w.keepRoot(big.NewFloat(1))
 	}
-	return attempt{value: sum.product, log2Error: w.log2Error(sum), log2Rare: sum.log2Rare(), flops: sum.flops}, nil
+	return attempt{value: sum.product, log2Error: w.log2Error(sum), log2Rare: sum.log2Rare(),
+		log2Norm: inverseNorm(w.ar, &w.front), flops: sum.flops}, nil
 }
 
 // keepRoot stores w.front as one variant of the root.
@@ -92,6 +94,7 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 		}
 		result.log2Error = addLog2(result.log2Error, bigNumber(pf).log2()+w.log2Error(sum))
 		result.log2Rare = max(result.log2Rare, sum.log2Rare())
+		result.log2Norm = max(result.log2Norm, inverseNorm(w.ar, &w.front))
 		result.flops += sum.flops
 		if sign < 0 {
 			pf.Neg(pf)

@@ -159,6 +159,11 @@ func Tolerance(n int) float64 { return 1e-11 * float64(max(n, 10)) }
 // whole inverse, which grows like the root of the order.
 func log2Lenience(n int) float64 { return math.Log2(min(max(math.Sqrt(float64(n)/100), 1), 100)) }
 
+// log2InverseTolerance bounds the absolute error of an inverse in more than 53
+// bits. That error is A⁻¹ δA A⁻¹, so the norm of the inverse enters twice, and
+// in the cold its users take small differences of huge entries.
+const log2InverseTolerance = -33
+
 // trusted is the log₂ of the largest error estimate that means what it says:
 // beyond it the probes have lost their own digits.
 const trusted = -7
@@ -170,7 +175,7 @@ func (s *Solver) Pfaffian(ctx context.Context, v *Values) (Result, error) {
 }
 
 // Factorize is Pfaffian for a real matrix, and also sets Result.Factor unless
-// the Pfaffian is zero.
+// the Pfaffian is zero. It may take more bits, for the sake of the inverse.
 func (s *Solver) Factorize(ctx context.Context, v *Values) (Result, error) {
 	return s.search(ctx, v, keepAll)
 }
@@ -187,7 +192,6 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 	if s.plan.order%2 == 1 {
 		return result, ctx.Err()
 	}
-	goal := math.Log2(Tolerance(s.plan.order))
 	for mayBeZero, threshold := v.Exact, usualThreshold; ; {
 		a, err := s.attempt(ctx, v, result.Bits, threshold, keep)
 		if err != nil {
@@ -201,6 +205,10 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 				return result, err
 			}
 			mayBeZero = false
+		}
+		goal := math.Log2(Tolerance(s.plan.order))
+		if keep != keepNone && result.Bits > 53 && a.log2Error <= trusted {
+			goal = min(goal, log2InverseTolerance-a.log2Norm)
 		}
 		good := a.log2Error-min(a.log2Rare, log2Lenience(s.plan.order)) <= goal
 		if good || s.options.Precision != 0 {
