@@ -101,9 +101,6 @@ func TestFieldFreeCorrelationsAreExact(t *testing.T) {
 	worst := 0.0
 	check := func(m *model.Model, name string) {
 		r, want := mustMarginals(t, m, Options{Method: Pfaffian, Threads: 1}), mustMarginals(t, m, Options{Method: Exact})
-		if r.PrecisionBits > 53 {
-			return
-		}
 		off := distance(allMarginalsOf(r), allMarginalsOf(want))
 		if worst = max(worst, off); !r.Exact || r.Warnings != nil || !(off <= 1e-7) {
 			t.Errorf("%s: off by %.3g in %+v", name, off, r.Result)
