@@ -78,7 +78,14 @@ func Draw(ctx context.Context, g Graph, keep []bool) (*Drawing, error) {
 
 // Drawn wraps a valid embedding of g.Links().
 func Drawn(g Graph, e *orient.Embedding) *Drawing {
-	return &Drawing{spins: g.Spins, edges: len(g.Edges), embedding: e, core: subgraph.Core(len(e.Start)-1, e.Edges)}
+	d := &Drawing{spins: g.Spins, edges: len(g.Edges), embedding: e}
+	for v, end := range e.Start[1:] {
+		if end-e.Start[v] == 1 {
+			d.core = subgraph.Core(len(e.Start)-1, e.Edges)
+			break
+		}
+	}
+	return d
 }
 
 func (d *Drawing) id(e int32) int32 {

@@ -1,10 +1,12 @@
 package loops
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/planarz/planarz/internal/dissect"
 	"github.com/planarz/planarz/internal/frontal"
+	"github.com/planarz/planarz/internal/par"
 )
 
 // Layout steers the ordering.
@@ -29,22 +31,19 @@ func Of(ctx context.Context, d *Drawing, o Layout) (*Matrix, error) {
 	m := meshOf(d, true)
 	mate := m.mates()
 	g := m.graph(mate)
-	t := oneFront(m.nodes())
-	if !o.Dense {
-		var err error
-		if t, err = dissect.Regions(ctx, g, leafNodes, o.Threads); err != nil {
-			return nil, err
+	var t dissect.Tree
+	var err error
+	par.Both(o.Threads, func() {
+		if o.Dense {
+			t = oneFront(g.Len())
+		} else {
+			t, err = dissect.Regions(ctx, g, leafNodes, o.Threads)
 		}
-	}
-	m = m.evenHeads(g, mate)
-	if err := ctx.Err(); err != nil {
+	}, func() { m = m.signedBy(g, mate) })
+	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
 	m, nodes := m.reorder(t)
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	m.kasteleyn()
 	return newMatrix(ctx, m, nodes, m.termSign(nil), o)
 }
 

@@ -78,11 +78,16 @@ func meshOf(d *Drawing, sweep bool) *mesh {
 	wireOf := mem.Make[int32](len(e.Edges)) // plus 1
 	queue, queued := mem.Make[int32](vertices)[:0], mem.Make[bool](vertices)
 	var darts []int32
-	for first, next := int32(0), 0; next < vertices; next++ {
+	var ahead scout
+	for first, next, fetched := int32(0), 0, 0; next < vertices; next++ {
 		for ; next == len(queue); first++ {
 			if !queued[first] {
 				queued[first], queue = true, append(queue, first)
 			}
+		}
+		if sweep && next == fetched {
+			fetched = min(next+scoutBatch, len(queue))
+			ahead.fetch(d, queue[next:fetched], wireOf, queued)
 		}
 		v := queue[next]
 		darts = darts[:0]
@@ -110,6 +115,41 @@ func meshOf(d *Drawing, sweep bool) *mesh {
 		}
 	}
 	return m
+}
+
+// scoutBatch is how many vertices a scout fetches at a time.
+const scoutBatch = 64
+
+// scout brings into the cache what meshOf will read of some vertices. With
+// shuffled labels each such read is a miss, and meshOf branches on every one.
+// The scout's loops do not, so their misses overlap.
+type scout struct {
+	rows  [scoutBatch][2]int32
+	found []int32
+	sum   int32 // keeps the loads alive
+}
+
+func (s *scout) fetch(d *Drawing, vertices, wireOf []int32, queued []bool) {
+	e := d.embedding
+	for i, v := range vertices {
+		s.rows[i] = [2]int32{e.Start[v], e.Start[v+1]}
+	}
+	found, sum := s.found[:0], s.sum
+	for _, r := range s.rows[:len(vertices)] {
+		for k := r[0]; k < r[1]; k++ { // too short for a call to copy
+			found = append(found, e.Darts[k])
+		}
+	}
+	for k, dart := range found {
+		found[k] = e.Edges[dart>>1][1-dart&1]
+		sum += wireOf[dart>>1]
+	}
+	for _, v := range found {
+		if queued[v] {
+			sum++
+		}
+	}
+	s.found, s.sum = found, sum
 }
 
 // addSpin adds a spin as a chain of nodes of at most four legs, along its

@@ -9,9 +9,17 @@ import (
 // signed returns the mesh with even heads and Kasteleyn's signs.
 func (m *mesh) signed() *mesh {
 	mate := m.mates()
-	m = m.evenHeads(m.graph(mate), mate)
-	m.kasteleyn()
-	return m
+	return m.signedBy(m.graph(mate), mate)
+}
+
+// signedBy is signed for a mesh whose graph and mates are known. It changes neither.
+func (m *mesh) signedBy(g dissect.Graph, mate []int32) *mesh {
+	even := m.evenHeads(g, mate)
+	if even != m {
+		mate = even.mates()
+	}
+	even.kasteleyn(mate)
+	return even
 }
 
 // evenHeads turns wires of a spanning forest round, from the leaves up, until
@@ -76,8 +84,7 @@ func (m *mesh) oddHeads(v int32) bool {
 // the first. Every face but one in each component needs an odd number of
 // positive corners. A tail's sign changes the faces on both its sides, so they
 // are put right from the leaves of a spanning tree of the faces up.
-func (m *mesh) kasteleyn() {
-	mate := m.mates()
+func (m *mesh) kasteleyn(mate []int32) {
 	next := mem.Make[int32](len(mate)) // the leg at which the face's next corner starts
 	last := mem.Make[bool](len(mate))
 	for v := range m.nodes() {
