@@ -1,0 +1,104 @@
+// Accuracy measures the errors of the estimates against the junction tree, and
+// prints the tables of docs/accuracy.md and docs/marginals.md.
+//
+//	go run ./bench/accuracy [-models DIR] [-seeds N] TABLE...
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+
+	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/model"
+)
+
+// study is one run of the program.
+type study struct {
+	models string // a folder of UAI files
+	seeds  int    // instances of each family of grids
+	side   int    // of the grids, and of a window
+}
+
+var tables = map[string]func(study, context.Context) (*table, error){
+	"models":    study.files,
+	"grids":     study.grids,
+	"guide":     study.guide,
+	"rule":      study.rule,
+	"marginals": study.marginals,
+	"clipping":  study.clipping,
+}
+
+func main() {
+	s := study{side: 16}
+	flag.StringVar(&s.models, "models", "", "a `folder` of UAI models, each with its evidence in NAME.evid")
+	flag.IntVar(&s.seeds, "seeds", 25, "instances of each family of grids")
+	flag.Usage = func() {
+		fmt.Fprintln(os.Stderr, "usage: accuracy [flags] models|grids|guide|rule|marginals|clipping...")
+		flag.PrintDefaults()
+	}
+	flag.Parse()
+	if flag.NArg() == 0 {
+		flag.Usage()
+		os.Exit(2)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	err := s.run(ctx, os.Stdout, flag.Args())
+	stop()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "accuracy:", err)
+		os.Exit(1)
+	}
+}
+
+func (s study) run(ctx context.Context, out io.Writer, names []string) error {
+	if s.seeds < 1 {
+		return errors.New("-seeds must be at least 1")
+	}
+	for _, name := range names {
+		measure, known := tables[name]
+		if !known {
+			return fmt.Errorf("unknown table %q", name)
+		}
+		t, err := measure(s, ctx)
+		if err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		if _, err := fmt.Fprintln(out, t); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func options(method planarz.Method) planarz.Options {
+	return planarz.Options{Method: method, Threads: 1}
+}
+
+// eachGrid calls body with the instances of a family: a generator without "grid:"
+// and without its seed.
+func (s study) eachGrid(ctx context.Context, family string, body func(*model.Model) error) error {
+	for seed := 1; seed <= s.seeds; seed++ {
+		spec := fmt.Sprintf("grid:%s,seed=%d", family, seed)
+		m, err := generate(ctx, spec)
+		if err == nil {
+			err = body(m)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", spec, err)
+		}
+	}
+	return nil
+}
+
+func generate(ctx context.Context, spec string) (*model.Model, error) {
+	g, err := model.ParseGrid(spec)
+	if err != nil {
+		return nil, err
+	}
+	return g.Generate(ctx, 1)
+}
