@@ -169,6 +169,9 @@ class Models(unittest.TestCase):
             planarz.log_z("grid:64", max_memory=1000)
 
     def test_interrupt(self):
+        # A shell's background job starts with the signal ignored.
+        previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+        self.addCleanup(signal.signal, signal.SIGINT, previous)
         model = planarz.Model.read("grid:256,theta=0.1")  # too much to finish
         threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
         with self.assertRaises(KeyboardInterrupt):
