@@ -20,7 +20,9 @@ import (
 // Sign is 0 for odd n and for a singular matrix. No tolerance decides that: up
 // to order 512, pivots that differ by ten orders of magnitude bring on a test in
 // exact arithmetic. A matrix that escapes it, or is singular only up to the
-// rounding of its entries, has a Pfaffian of the size of that rounding.
+// rounding of its entries, has a Pfaffian of the size of that rounding. The other
+// way round, a Pfaffian that is lost in cancellation can come out as 0. [Guarded]
+// has neither fault.
 func Dense(ctx context.Context, n int, a []float64, stride int, opts Options) (Value, error) {
 	return borrow(opts, func(w *Workspace) (Value, error) { return w.Dense(ctx, n, a, stride) })
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/planarz/planarz/internal/dense"
@@ -20,7 +21,10 @@ var ErrSingular = errors.New("matrix is singular")
 // LTL at once.
 //
 // For the Pfaffian alone, [Dense] is faster.
-type LTL[T float64 | complex128] struct{ f *ltl.Factors[T] }
+type LTL[T float64 | complex128] struct {
+	f        *ltl.Factors[T]
+	singular bool
+}
 
 // NewLTL factorises a matrix given and checked as for [Dense], in n³/3
 // operations. A singular matrix has factors too. One whose result depends on a
@@ -36,7 +40,32 @@ func NewLTL[T float64 | complex128](ctx context.Context, n int, a []T, stride in
 	if err != nil {
 		return nil, err
 	}
-	return &LTL[T]{f}, nil
+	singular, err := isSingular(ctx, f, a, stride, opts)
+	if err != nil {
+		return nil, err
+	}
+	return &LTL[T]{f, singular}, nil
+}
+
+// isSingular tells whether a, which f factorises, has the Pfaffian 0. Rounding
+// seldom leaves a pivot of exactly zero, so a very small one has [Dense] decide.
+func isSingular[T ltl.Scalar](ctx context.Context, f *ltl.Factors[T], a []T, stride int, opts Options) (bool, error) {
+	const suspectSpread = 0x1p33
+	smallest, largest := math.Inf(1), 0.0
+	for j, t := range f.Sub {
+		if largest = max(largest, ltl.Size(t)); j%2 == 0 {
+			smallest = min(smallest, ltl.Size(t))
+		}
+	}
+	if f.Singular() || largest < smallest*suspectSpread {
+		return f.Singular(), nil
+	}
+	if z, ok := any(a).([]complex128); ok {
+		pf, err := DenseComplex(ctx, f.N, z, stride, opts)
+		return pf.Phase == 0, err
+	}
+	pf, err := Dense(ctx, f.N, any(a).([]float64), stride, opts)
+	return pf.Sign == 0, err
 }
 
 // checkEither validates a real or complex row-major matrix.
@@ -52,8 +81,12 @@ func checkEither[T ltl.Scalar](ctx context.Context, n int, a []T, stride int, op
 }
 
 // LogPfaffian returns the Pfaffian as sign · exp(logAbs). The sign of a complex
-// Pfaffian is its phase. For a singular matrix they are 0 and −Inf.
+// Pfaffian is its phase. They are 0 and −Inf for a singular matrix, which is
+// told as [Dense] tells it.
 func (f *LTL[T]) LogPfaffian() (sign T, logAbs float64) {
+	if f.singular {
+		return 0, math.Inf(-1)
+	}
 	sign, modulus := f.f.Pfaffian()
 	return sign, modulus.LogAbs()
 }
@@ -75,7 +108,7 @@ func (f *LTL[T]) Factors() (perm []int, l, t []T) {
 // without gaps, so a plain vector is the case k = 1. They may be the same slice,
 // but must not overlap otherwise.
 //
-// It returns [ErrSingular], with x untouched, if the Pfaffian is exactly zero.
+// It returns [ErrSingular], with x untouched, if the Pfaffian's sign is 0.
 // There is no tolerance: the error in x grows with the condition number of A.
 // If the context ends or the solution overflows, x holds nothing of use.
 func (f *LTL[T]) Solve(ctx context.Context, x, b []T) error {
@@ -85,7 +118,7 @@ func (f *LTL[T]) Solve(ctx context.Context, x, b []T) error {
 		return err
 	case len(x) != len(b):
 		return fmt.Errorf("x has %d values but b has %d", len(x), len(b))
-	case f.f.Singular():
+	case f.singular:
 		return ErrSingular
 	}
 	return f.f.Solve(ctx, x, b, k)
@@ -97,7 +130,7 @@ func (f *LTL[T]) Inverse(ctx context.Context, dst []T) error {
 	switch n := f.f.N; {
 	case len(dst) != n*n:
 		return fmt.Errorf("the inverse has %d×%d values but dst has %d", n, n, len(dst))
-	case f.f.Singular():
+	case f.singular:
 		return ErrSingular
 	}
 	return f.f.Inverse(ctx, dst)

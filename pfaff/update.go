@@ -19,7 +19,8 @@ import (
 //
 // An Updater serves one goroutine at a time.
 type Updater[T float64 | complex128] struct {
-	n int
+	n    int
+	opts Options
 	updaterState[T]
 	spare updaterState[T] // where a fresh inverse is built, so that a failure costs nothing
 	probe int             // the row whose residual the next Accept tests
@@ -59,7 +60,7 @@ func NewUpdater[T float64 | complex128](ctx context.Context, n int, a []T, strid
 	if err != nil {
 		return nil, err
 	}
-	u := &Updater[T]{n: n, line: make([]T, 2*n)}
+	u := &Updater[T]{n: n, opts: opts, line: make([]T, 2*n)}
 	// A kind that resolves cannot fail.
 	u.whole, _ = ltl.New[T](kind, opts.Threads)
 	u.small, _ = ltl.New[T](kind, 1)

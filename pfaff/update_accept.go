@@ -1,6 +1,7 @@
 package pfaff
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,7 +30,8 @@ const (
 // For k rows or pairs of vectors it takes a small multiple of kn² operations.
 // Rounding does not pile up unseen: each call tests the residual of one row, in
 // turn, and computes the inverse afresh, in n³ operations, if that exceeds 1e-11
-// of the row's terms or if the ratio lost five digits to cancellation.
+// of the row's terms or if the ratio is below 1e-5 or lost five digits to
+// cancellation.
 func (u *Updater[T]) Accept(ctx context.Context) error {
 	if !u.pending {
 		return errors.New("no change is pending: each Accept needs a successful proposal")
@@ -64,7 +66,7 @@ func (u *Updater[T]) Accept(ctx context.Context) error {
 func (u *Updater[T]) prepare(ctx context.Context) bool {
 	m := 2 * u.k
 	switch {
-	case ltl.Size(u.ratio) < 0x1p-1000:
+	case ltl.Size(u.ratio) < 1/updateCancellation: // its terms may be the rounding of zeros in the inverse
 		return false
 	case len(u.index) == 1:
 		u.rowColumns()
@@ -158,8 +160,8 @@ func (u *Updater[T]) adoptSpare(ctx context.Context) error {
 	if err := u.whole.Factorize(ctx, n, next.a, n); err != nil {
 		return err
 	}
-	if u.whole.Singular() {
-		return ErrSingular
+	if singular, err := isSingular(ctx, u.whole, next.a, n, u.opts); err != nil || singular {
+		return cmp.Or(err, ErrSingular)
 	}
 	if err := u.whole.Inverse(ctx, ltl.Grow(&next.inverse, n*n)); err != nil {
 		return err
