@@ -24,13 +24,20 @@ type annotations struct {
 	err     error
 }
 
-var annotationPattern = regexp.MustCompile(`(?i)^#.*?vartype\s*[:=]\s*([\w.]*)|^#\s*offset\s*=\s*(\S*)\s*$|^%%MatrixMarket`)
+// A vartype is heard in more spellings than dimod's, since to pass over BINARY
+// gives a wrong number.
+var annotationPattern = regexp.MustCompile(`(?i)vartype["']?\s*[:=]\s*["']?([\w.]*)|^#\s*offset\s*=\s*(\S*?)[\s,;]*$|^%%MatrixMarket` +
+	`|(?:vartype\W+|^\W*)(spin|binary)\W*$`)
 
+// hear takes note of a comment or a header line.
 func (a *annotations) hear(comment []byte) {
-	if !bytes.ContainsAny(comment, "=:%") {
+	if !bytes.ContainsAny(comment, "=:%nN") {
 		return
 	}
 	match := annotationPattern.FindSubmatch(comment)
+	if match != nil && match[3] != nil {
+		match[1] = match[3]
+	}
 	switch {
 	case match == nil || a.err != nil:
 	case match[1] != nil:
@@ -67,22 +74,27 @@ func startsWithLetter(cell []byte) bool {
 
 // startList skips a header row, and lets the separator of the first line part
 // the tokens from there on.
-func startList(s *scan.Scanner) {
+func startList(s *scan.Scanner, notes *annotations) {
 	const maxHeaderLines = 4
 	for range maxHeaderLines {
 		cells := firstLineCells(s)
 		if len(cells) == 0 || !startsWithLetter(cells[0]) || isUAIHeader(cells[0]) || isDataLine(cells) {
 			break
 		}
+		notes.hear(s.PeekLine())
 		s.SkipLine()
 	}
 	s.SeparateBy(scan.Separator(s.PeekLine()))
 }
 
-// isDataLine tells a term that ends in a number, such as "a b 1.5", from a header.
+// isDataLine tells a term, such as "a b 1.5" or a mistyped or quoted one, from a
+// header: it ends in a number, or is three cells with one in the middle.
 func isDataLine(cells [][]byte) bool {
-	_, err := new(scan.Numbers).Parse(cells[len(cells)-1], 0)
-	return !errors.Is(err, scan.ErrNotNumber)
+	isNumber := func(cell []byte) bool {
+		_, err := new(scan.Numbers).Parse(bytes.Trim(cell, `"'`), 0)
+		return !errors.Is(err, scan.ErrNotNumber)
+	}
+	return isNumber(cells[len(cells)-1]) || len(cells) == 3 && isNumber(cells[1])
 }
 
 // readCOO returns nil if it leaves an error in s.
@@ -90,7 +102,7 @@ func readCOO(s *scan.Scanner, beta float64, notes *annotations) *Model {
 	var b builder
 	var labels labelSet
 	var bias [1]float64
-	startList(s)
+	startList(s, notes)
 	for first := true; first || s.More(); first = false {
 		i, j := s.Entry(bias[:])
 		u, v := labels.variable(s, &b.m, i), labels.variable(s, &b.m, j)
@@ -128,7 +140,7 @@ func (b *builder) fromBinary() {
 
 // readRudy returns nil if it leaves an error in s.
 func readRudy(s *scan.Scanner, beta float64, notes *annotations) *Model {
-	startList(s)
+	startList(s, notes)
 	n := s.Count("the number of vertices", maxVars)
 	count := s.Count("the number of edges", maxTerms)
 	room := s.Reserve(count, len("1 2 1 "), "edges")
@@ -143,6 +155,9 @@ func readRudy(s *scan.Scanner, beta float64, notes *annotations) *Model {
 		default:
 			b.addEdge(int32(i-1), int32(j-1), -beta*weight[0])
 		}
+	}
+	if s.More(); notes.vartype == "BINARY" && s.Err() == nil {
+		s.Fail(errors.New("the vartype is BINARY, but a rudy file holds spins: write the terms as coo"))
 	}
 	return b.finishEnergy(s, Source{Format: Rudy}, beta, notes)
 }

@@ -80,7 +80,7 @@ func ReadEvidenceFile(ctx context.Context, path string) (Evidence, error) {
 // variable and its state. It also takes the layout of 2010, which starts with
 // the number of cases, if that is 1.
 func ReadEvidence(ctx context.Context, r io.Reader) (Evidence, error) {
-	in, err := openText(ctx, r)
+	in, err := openText(ctx, r, evidenceAllowance)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -9,8 +10,12 @@ import (
 	"github.com/planarz/planarz/internal/scan"
 )
 
-// gzipAllowance is how far a gzipped file may expand however small it is.
-const gzipAllowance = 64 << 20
+// How far a gzipped file may expand however small it is. Evidence names each
+// variable once, so it never shrinks much.
+const (
+	modelAllowance    = 64 << 20
+	evidenceAllowance = 1 << 20
+)
 
 // ReadOptions adjusts how a model is read. The zero value suits most files.
 type ReadOptions struct {
@@ -51,7 +56,7 @@ func read(ctx context.Context, r io.Reader, byName Format, opts ReadOptions) (*M
 	if !finite(beta) {
 		return nil, fmt.Errorf("beta is %v, not a finite number", beta)
 	}
-	in, err := openText(ctx, r)
+	in, err := openText(ctx, r, modelAllowance)
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +106,7 @@ func detect(s *scan.Scanner, byName Format, notes *annotations) Format {
 		return COO
 	}
 	cells := firstLineCells(s)
-	if len(cells) == 3 && scan.Separator(s.PeekLine()) != 0 || len(cells) > 0 && len(cells) <= 3 && !startsWithLetter(cells[0]) {
+	if len(cells) == 3 && bytes.ContainsAny(s.PeekLine(), ",;|\t") || len(cells) > 0 && len(cells) <= 3 && !startsWithLetter(cells[0]) {
 		return [...]Format{LibDAI, Rudy, COO}[len(cells)-1]
 	}
 	s.Failf("cannot tell the format of a model that starts with %s: a UAI file starts with MARKOV or BAYES, and the others are fg, coo and rudy",
@@ -109,8 +114,8 @@ func detect(s *scan.Scanner, byName Format, notes *annotations) Format {
 	return ""
 }
 
-func openText(ctx context.Context, r io.Reader) (*scan.Input, error) {
-	in, err := scan.Open(ctx, r, gzipAllowance)
+func openText(ctx context.Context, r io.Reader, allowance int64) (*scan.Input, error) {
+	in, err := scan.Open(ctx, r, allowance)
 	if err != nil {
 		return nil, err
 	}

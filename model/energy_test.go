@@ -1,0 +1,42 @@
+package model_test
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/planarz/planarz/model"
+)
+
+const someTerms = "0 0 0.5\n0 1 -1.25\n1 2 2\n"
+
+func TestEverySpellingOfTheVartypeIsHeard(t *testing.T) {
+	opts := model.ReadOptions{Format: model.COO}
+	binary, spin := parse(t, "# vartype=BINARY\n"+someTerms, opts), parse(t, someTerms, opts)
+	for line, want := range map[string]*model.Model{
+		"vartype=BINARY": binary, "% vartype=BINARY": binary, "// vartype: binary": binary, "# vartype BINARY": binary,
+		"# BINARY": binary, "BINARY,,": binary, `# {"vartype": "BINARY"}`: binary,
+		"# spin": spin, "# converted from binary": spin, "# binary tree": spin, "# offset=0,,": spin,
+	} {
+		if got := parse(t, line+"\n"+someTerms, opts); !reflect.DeepEqual(got, want) {
+			t.Errorf("below %q: got %+v, want %+v", line, got, want)
+		}
+	}
+	_, err := model.Read(t.Context(), strings.NewReader("# vartype=BINARY\n2 1\n1 2 1\n"), model.ReadOptions{Format: model.Rudy})
+	refuses(t, err, "holds spins")
+}
+
+func TestATermIsNeverTakenForAHeader(t *testing.T) {
+	for _, line := range []string{`"3" "4" "1"`, `"3,4,1"`, "O 1 0.5x"} {
+		_, err := model.Read(t.Context(), strings.NewReader(line+"\n"+someTerms), model.ReadOptions{Format: model.COO})
+		refuses(t, err, "line 1")
+	}
+	if got, want := parse(t, "i\tj\tbias\n"+someTerms, model.ReadOptions{}), parse(t, someTerms, model.ReadOptions{}); !reflect.DeepEqual(got, want) {
+		t.Errorf("below a header with tabs: got %+v, want %+v", got, want)
+	}
+}
+
+func TestGzippedEvidenceMayGrowLittle(t *testing.T) {
+	_, err := model.ReadEvidence(t.Context(), strings.NewReader(zipped(t, "200000000\n"+strings.Repeat("0 1\n", 1<<20))))
+	refuses(t, err, "grows past")
+}
