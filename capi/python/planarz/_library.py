@@ -106,7 +106,10 @@ def numbers(name: str, values: ArrayLike) -> NDArray[Any]:
     array = np.asarray(values)
     if array.dtype.kind not in "biufc":
         raise TypeError(f"{name} must be numeric, not of type {array.dtype}")
-    return np.require(array, "c16" if array.dtype.kind == "c" else "f8", "A")
+    x = np.require(array, "c16" if array.dtype.kind == "c" else "f8", "A")
+    if x.itemsize < array.itemsize and ((x == 0) & (array != 0)).any():
+        raise ValueError(f"{name} has an entry too small for float64")
+    return x
 
 
 def reals(name: str, values: ArrayLike) -> NDArray[Any]:

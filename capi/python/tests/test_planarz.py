@@ -77,6 +77,12 @@ class Dense(unittest.TestCase):
         a = b @ skew(10, dtype=int) @ b.T
         self.assertEqual(planarz.slogpf(a, guard=True).sign, 0)
 
+    @unittest.skipIf(np.longdouble().itemsize == 8, "no long double")
+    def test_long_double_does_not_vanish(self):
+        x = np.longdouble("1e-400")
+        with self.assertRaisesRegex(ValueError, "too small"):
+            planarz.slogpf(np.array([[0, x], [-x, 0]]))
+
     def test_range(self):
         for x in 1e200, 1e-200:
             a = np.triu(np.full((4, 4), x))
