@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"unsafe"
 
 	"github.com/planarz/planarz/internal/matfile"
@@ -109,6 +110,9 @@ func (f field[T]) fromCoordinates(ctx context.Context, n int, rows, cols []int32
 	entries, upper, err := upperTriangle(rows, cols, values)
 	if err != nil {
 		return pfValue{}, err
+	}
+	if 2*len(entries) < n { // some row is empty, and the order may be far more than the file backs up
+		return pfValue{logAbs: math.Inf(-1), Report: pfaff.Report{PrecisionBits: 53}}, nil
 	}
 	plan, err := pfaff.NewSparsePlan(ctx, n, entries, opts)
 	if err != nil {

@@ -43,6 +43,14 @@ func TestPfReal(t *testing.T) {
 	s.fails(exitFailure, "pf a.txt --max-memory 100", "memory")
 }
 
+func TestPfOfEmptyRowsTakesNoMemory(t *testing.T) {
+	s := newShell(t)
+	s.stdin = "%%MatrixMarket matrix coordinate real skew-symmetric\n200000000 200000000 1\n2 1 1\n"
+	r := s.json("pf - --max-memory 10MB")
+	r.is(0.0, "sign")
+	r.is(nil, "log_abs")
+}
+
 func TestPfComplexAndBatch(t *testing.T) {
 	s := newShell(t)
 	s.stdin = npy(t, "<c16", "(2, 2)", []complex128{0, 3 + 4i, -3 - 4i, 0})

@@ -29,7 +29,7 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 		"damping", "BP keeps the share `D` of each old message (default 0)")
 	f.tuning.Var(number(&bp.Tolerance, "a positive number", func(x float64) bool { return x > 0 }),
 		"tolerance", "BP has converged when no message moves by more than `T` (default 1e-10)")
-	f.tuning.Var(atLeast(&bp.MaxSweeps, 1), "max-sweeps", "BP makes at most `N` sweeps from each start (default 10000)")
+	f.tuning.Var(atLeast(&bp.MaxSweeps, 1), "max-sweeps", "BP makes at most `N` sweeps from each start (default 100000, or 10000 with --no-fallback)")
 	f.tuning.BoolVar(&bp.NoFallback, "no-fallback", false, "BP gives up when sweeps stall, instead of using a convergent solver")
 	f.tuning.BoolVar(&bp.SingleStart, "single-start", false, "BP starts from uniform messages only")
 	cmd.Flags().AddFlagSet(f.tuning)
