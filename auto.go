@@ -22,6 +22,13 @@ const (
 
 // auto is the method Auto.
 func (s *solver) auto(ctx context.Context, m *model.Model) (*Result, error) {
+	if s.unmerged != nil {
+		r, err := s.quickTree(ctx, m)
+		if r == nil && err == nil {
+			err = s.unmerged
+		}
+		return r, err
+	}
 	if !s.frozen(m) {
 		if r, err := s.fieldFree(ctx, m, nil); r != nil || err != nil {
 			return r, err
@@ -118,7 +125,10 @@ func (s *solver) autoPart(ctx context.Context, m *model.Model) (*Result, error) 
 	if s.fallsBack(r, err) {
 		err = nil
 	}
-	return r, err
+	if err != nil {
+		return nil, err
+	}
+	return r, s.confine(ctx, m, r)
 }
 
 // Auto tries the second order up to secondLinks links, where it takes a second or

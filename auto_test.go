@@ -184,3 +184,19 @@ func TestRoundingErrorCoversMerging(t *testing.T) {
 		t.Errorf("ln Z = %.15g, got %+v", want, r)
 	}
 }
+
+func TestTablesTooWideToMerge(t *testing.T) {
+	m := &model.Model{NumVars: 4, Edges: [][2]int32{{0, 1}, {2, 3}, {1, 0}}, Couplings: []float64{900, 0.4, -0.3},
+		Factors: []model.Factor{brute.Factor(newRand(1), []int32{2, 0, 1}, 1, 0), {Vars: []int32{3}, Table: []float64{1, 2}}, {Table: []float64{3}}}}
+	for _, method := range []Method{Auto, Exact} {
+		if r := mustLogZ(t, m, Options{Method: method}); !r.Exact || !within(r.LogZ, brute.LogZ(m), r.RoundingError) {
+			t.Errorf("%s: ln Z = %.15g, got %+v", method, brute.LogZ(m), r)
+		}
+		if r := mustMarginals(t, m, Options{Method: method}); !r.Exact || !(distance(r.P1, brute.Marginals(m)) < 1e-10) {
+			t.Errorf("%s: want %v, got %+v", method, brute.Marginals(m), r)
+		}
+	}
+	if r, err := LogZ(t.Context(), m, Options{Method: Pfaffian}); err == nil {
+		t.Errorf("pfaffian gives %+v", r)
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"github.com/planarz/planarz/internal/loops"
 	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/internal/reduce"
 	"github.com/planarz/planarz/model"
 )
 
@@ -35,8 +36,11 @@ func (s *solver) fieldFree(ctx context.Context, m *model.Model, gradient []float
 		return nil, nil
 	}
 	a, err := s.analyse(ctx, m, loops.Graph{Spins: m.NumVars, Edges: m.Edges}, nil)
-	if err != nil || !a.whole() {
+	if err != nil {
 		return nil, err
+	}
+	if !a.whole() {
+		return s.dilutedTorus(ctx, m, gradient)
 	}
 	if a.buffer == nil {
 		a.buffer = mem.Make[float64](len(m.Edges))
@@ -57,6 +61,24 @@ func (s *solver) fieldFree(ctx context.Context, m *model.Model, gradient []float
 	}
 	r.Exact = z.Error <= worstExact && (gradient == nil || !z.Doubtful) // the inverse loses more
 	return r, nil
+}
+
+// dilutedTorus is fieldFree for a torus that lacks some edges, and nil for any
+// other graph.
+func (s *solver) dilutedTorus(ctx context.Context, m *model.Model, gradient []float64) (*Result, error) {
+	torus, place := reduce.FillTorus(m)
+	if torus == nil {
+		return nil, nil
+	}
+	if gradient == nil {
+		return s.fieldFree(ctx, torus, nil)
+	}
+	all := mem.Make[float64](len(torus.Edges))
+	r, err := s.fieldFree(ctx, torus, all)
+	for e, at := range place {
+		gradient[e] = all[at]
+	}
+	return r, err
 }
 
 // tanhAndLogCosh sets c to tanh j and returns Σ ln cosh j, with one exponential

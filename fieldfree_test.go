@@ -221,3 +221,22 @@ func TestRoundedFieldsAreNoFields(t *testing.T) {
 		}
 	}
 }
+
+func TestDilutedTorusIsExact(t *testing.T) {
+	eachSeed(t, 30, func(seed uint64, rng *rand.Rand) {
+		full := gridModel(t, fmt.Sprintf("%dx%d,periodic,beta=2,seed=%d", 3+rng.IntN(4), 3+rng.IntN(4), seed))
+		m := &model.Model{NumVars: full.NumVars}
+		for _, e := range rng.Perm(len(full.Edges)) {
+			if rng.IntN(8) > 0 {
+				m.Edges, m.Couplings = append(m.Edges, full.Edges[e]), append(m.Couplings, full.Couplings[e]*float64(min(rng.IntN(12), 1)))
+			}
+		}
+		want, opts := mustMarginals(t, m, Options{Method: Exact}), Options{Method: Pfaffian}
+		if r := mustLogZ(t, m, opts); !r.Exact || !within(r.LogZ, want.LogZ, r.RoundingError) {
+			t.Errorf("seed %d: ln Z = %.15g, got %+v", seed, want.LogZ, r)
+		}
+		if r := mustMarginals(t, m, opts); !r.Exact || !(distance(r.Correlations, want.Correlations) < 1e-9) {
+			t.Errorf("seed %d: want %v, got %+v", seed, want.Correlations, r)
+		}
+	})
+}

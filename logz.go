@@ -43,6 +43,7 @@ type solver struct {
 
 	treeSeconds float64 // what Auto has granted junction trees so far
 	last        *analysis
+	unmerged    error // why the model could not be simplified, if only the junction tree can take it
 }
 
 func newSolver(opts Options) (*solver, error) {
@@ -92,6 +93,10 @@ func (s *solver) simplify(ctx context.Context, m *model.Model) (*reduce.Reduced,
 		return &reduce.Reduced{Model: m}, ctx.Err()
 	}
 	r, err := reduce.Simplify(ctx, m)
+	if errors.Is(err, reduce.ErrRange) && (s.opts.Method == Auto || s.opts.Method == Exact) {
+		s.unmerged = err
+		return &reduce.Reduced{Model: m}, nil
+	}
 	if err == nil && !r.Zero {
 		r.Zero = contradictory(r.Model)
 	}

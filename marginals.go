@@ -178,8 +178,11 @@ func (s *solver) condition(ctx context.Context, m *model.Model, v int32, r *Resu
 		}
 		logZ[state], r.Exact = z.LogZ, r.Exact && z.Exact
 		r.RoundingError = max(r.RoundingError, z.RoundingError)
-		if z.BP != nil && !z.BP.Converged {
+		switch {
+		case z.BP != nil && !z.BP.Converged:
 			r.warn("BP did not converge for some variable's states, so its marginal may be far off")
+		case len(z.Warnings) > 0 && len(r.Warnings) == 0:
+			r.warn("with a variable fixed, %s", z.Warnings[0])
 		}
 	}
 	if math.IsInf(max(logZ[0], logZ[1]), -1) {

@@ -125,6 +125,13 @@ func (s *solver) differentiate(ctx context.Context, m *model.Model) (*tables, co
 
 // autoTables is the method Auto.
 func (s *solver) autoTables(ctx context.Context, m *model.Model) (*tables, error) {
+	if s.unmerged != nil {
+		t, err := s.quickTreeTables(ctx, m)
+		if t == nil && err == nil {
+			err = s.unmerged
+		}
+		return t, err
+	}
 	if !s.frozen(m) {
 		if t, err := s.fieldFreeTables(ctx, m); t != nil || err != nil {
 			return t, err

@@ -259,3 +259,11 @@ func TestMarginalsFeelFaintFields(t *testing.T) {
 		}
 	}
 }
+
+// The one strong field goes when its variable is fixed, and the rest is ordered.
+func TestConditioningPassesOnWarnings(t *testing.T) {
+	m := sideBySide(gridModel(t, "6,couplings=uniform,beta=0.8,theta=1e-4"), &model.Model{NumVars: 1, Fields: []float64{5}})
+	if r := mustMarginals(t, m, Options{Method: Conditioning, Variables: []int{36}}); !warns(&r.Result, "with a variable fixed") {
+		t.Errorf("warnings %q", r.Warnings)
+	}
+}

@@ -89,6 +89,9 @@ func (s *solver) correct(ctx context.Context, m *model.Model, sum loopSum) (c co
 	if p.doubt != "" {
 		c.warn("%s, so the estimate may be far off", p.doubt)
 	}
+	if limit, ok := spuriousOrder(m, c.beliefs); ok {
+		c.warn("BP has ordered, though fields this weak keep every P(state 1) within %.2g of 1/2, so the estimate may be far off", limit)
+	}
 	start := time.Now()
 	c.graph = graphOf(m, c.beliefs)
 	c.weights = c.graph.weights(m, c.beliefs)

@@ -42,6 +42,42 @@ func guessLattice(m *model.Model) (l model.Lattice, ok bool) {
 	return l, min(l.Rows, cols) >= 3 && l.Rows*cols == m.NumVars && l.NumEdges() == len(m.Edges)
 }
 
+// FillTorus returns m as a declared torus with the coupling 0 on the edges that
+// it lacks, and the index there of each edge of m. It returns nil unless m has no
+// Factors and its edges, none repeated, lie on a torus numbered row by row.
+func FillTorus(m *model.Model) (*model.Model, []int32) {
+	if len(m.Factors) > 0 || m.Lattice != nil {
+		return nil, nil
+	}
+	var gaps []int // between the ends of an edge: some of 1, cols−1, cols and n−cols
+	for _, e := range m.Edges {
+		if gap := int(max(e[0], e[1]) - min(e[0], e[1])); !slices.Contains(gaps, gap) {
+			if gaps = append(gaps, gap); len(gaps) > 4 {
+				return nil, nil
+			}
+		}
+	}
+	for _, cols := range gaps {
+		l := model.Lattice{Rows: m.NumVars / cols, Cols: cols, Periodic: true}
+		if min(l.Rows, cols) < 3 || l.Rows*cols != m.NumVars ||
+			slices.ContainsFunc(m.Edges, func(e [2]int32) bool { return placeIn(l, e) < 0 }) {
+			continue
+		}
+		torus := &model.Model{NumVars: m.NumVars, Offset: m.Offset, Fields: m.Fields,
+			Edges: l.Edges(), Couplings: mem.Make[float64](l.NumEdges()), Lattice: &l}
+		place, taken := mem.Make[int32](len(m.Edges)), make([]bool, l.NumEdges())
+		for i, e := range m.Edges {
+			at := placeIn(l, e)
+			if taken[at] {
+				return nil, nil
+			}
+			place[i], taken[at], torus.Couplings[at] = int32(at), true, m.Couplings[i]
+		}
+		return torus, place
+	}
+	return nil, nil
+}
+
 // placeIn returns the index of an edge in l.Edges(), or −1.
 func placeIn(l model.Lattice, e [2]int32) int {
 	u, v := int(min(e[0], e[1])), int(max(e[0], e[1]))

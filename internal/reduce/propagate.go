@@ -225,7 +225,7 @@ func (w *network) emit(t *table) {
 	}
 	const reach = 708 // exp(±reach) is a normal float64
 	if !(high-low <= 2*reach) {
-		w.err = fmt.Errorf("the weights of the factor over variables %v span a ratio of exp(%.4g), beyond the range of float64", t.vars, high-low)
+		w.err = fmt.Errorf("the weights of the factor over variables %v span a ratio of exp(%.4g), %w", t.vars, high-low, ErrRange)
 		return
 	}
 	shift := min(high, low+reach)

@@ -5,6 +5,7 @@ package reduce
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -19,6 +20,9 @@ const (
 	Fixed0 = -1
 	Fixed1 = -2
 )
+
+// ErrRange is matched by the error for a merged table that float64 cannot hold.
+var ErrRange = errors.New("beyond the range of float64")
 
 // Reduced is a simplified model.
 type Reduced struct {
