@@ -57,7 +57,7 @@ func pzSparsePfaffian(h C.uintptr_t, at unsafe.Pointer, realOut *C.planarz_real,
 			*realOut = realPart(fromValue(asComplex(r.Value)))
 			return err
 		}
-		r, err := withValues(p, at, p.ComplexPfaffian)
+		r, err := withValues(p, at, p.PfaffianComplex)
 		*complexOut = fromValue(r.ComplexValue)
 		return err
 	})

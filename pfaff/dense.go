@@ -39,9 +39,9 @@ func Matrix(ctx context.Context, a mat.Matrix, opts Options) (Value, error) {
 	return borrow(opts, func(w *Workspace) (Value, error) { return w.Matrix(ctx, a) })
 }
 
-// ComplexMatrix is [Matrix] for a complex matrix.
-func ComplexMatrix(ctx context.Context, a mat.CMatrix, opts Options) (ComplexValue, error) {
-	return borrow(opts, func(w *Workspace) (ComplexValue, error) { return w.ComplexMatrix(ctx, a) })
+// MatrixComplex is [Matrix] for a complex matrix.
+func MatrixComplex(ctx context.Context, a mat.CMatrix, opts Options) (ComplexValue, error) {
+	return borrow(opts, func(w *Workspace) (ComplexValue, error) { return w.MatrixComplex(ctx, a) })
 }
 
 // spareWorkspaces serves the calls that bring no Workspace, until the garbage
@@ -134,8 +134,8 @@ func (w *Workspace) Matrix(ctx context.Context, a mat.Matrix) (Value, error) {
 	return w.Dense(ctx, n, data, stride)
 }
 
-// ComplexMatrix is the function [ComplexMatrix] in the memory of w.
-func (w *Workspace) ComplexMatrix(ctx context.Context, a mat.CMatrix) (ComplexValue, error) {
+// MatrixComplex is the function [MatrixComplex] in the memory of w.
+func (w *Workspace) MatrixComplex(ctx context.Context, a mat.CMatrix) (ComplexValue, error) {
 	n, data, stride, err := complexRows(a, &w.complexes)
 	if err != nil {
 		return ComplexValue{}, err

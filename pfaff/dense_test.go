@@ -60,7 +60,7 @@ func TestMatrixAgainstDeterminant(t *testing.T) {
 					t.Errorf("%s, order %d: got %v, %v; want %v, %v", kind, n, got, err, sign, logAbs)
 				}
 			}
-			got, err := pfaff.ComplexMatrix(t.Context(), c, opts)
+			got, err := pfaff.MatrixComplex(t.Context(), c, opts)
 			if phase := cmplx.Rect(sign, 0.15*float64(n)); err != nil || !(cmplx.Abs(got.Phase-phase)+math.Abs(got.LogAbs-logAbs) < 1e-8) {
 				t.Errorf("%s, order %d: got %v, %v; want %v, %v", kind, n, got, err, phase, logAbs)
 			}

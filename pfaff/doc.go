@@ -7,7 +7,7 @@
 //
 // Dense matrices are reduced by Parlett–Reid steps with partial pivoting, in
 // n³/3 floating-point operations. [Dense] and [DenseComplex] take row-major
-// slices, [Matrix] and [ComplexMatrix] take gonum matrices, and a [Workspace]
+// slices, [Matrix] and [MatrixComplex] take gonum matrices, and a [Workspace]
 // does the same without allocating. None of them changes its input.
 //
 // Sparse matrices go to [Sparse], or to a [SparsePlan] if one pattern gets many

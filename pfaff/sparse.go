@@ -91,8 +91,8 @@ func (p *SparsePlan) Pfaffian(ctx context.Context, values []float64) (Result, er
 	return resultOf(r), err
 }
 
-// ComplexPfaffian is Pfaffian for complex values.
-func (p *SparsePlan) ComplexPfaffian(ctx context.Context, values []complex128) (ComplexResult, error) {
+// PfaffianComplex is Pfaffian for complex values.
+func (p *SparsePlan) PfaffianComplex(ctx context.Context, values []complex128) (ComplexResult, error) {
 	r, err := p.run(ctx, 2, partsOf(values), p.solver.Pfaffian)
 	return complexResultOf(r), err
 }

@@ -78,7 +78,7 @@ func TestComplexSparseAndGuardedAgreeWithDense(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		sparse, err1 := p.ComplexPfaffian(t.Context(), values)
+		sparse, err1 := p.PfaffianComplex(t.Context(), values)
 		guarded, err2 := GuardedComplex(t.Context(), n, a, n, Options{})
 		for _, got := range []ComplexResult{sparse, guarded} {
 			if cmplx.Abs(got.Phase-want.Phase) > 1e-9 || math.Abs(got.LogAbs-want.LogAbs) > 1e-9 {

@@ -36,7 +36,7 @@ var complexes = field[complex128]{
 		return complexValue(pfaff.GuardedComplex(ctx, n, a, n, opts))
 	},
 	func(ctx context.Context, plan *pfaff.SparsePlan, values []complex128) (pfValue, error) {
-		return complexValue(plan.ComplexPfaffian(ctx, values))
+		return complexValue(plan.PfaffianComplex(ctx, values))
 	},
 }
 
