@@ -114,6 +114,9 @@ func (a *app) sweepSpec(f *sweepFlags) (*disorder.Spec, error) {
 		return nil, errors.New("--sizes is missing")
 	}
 	for _, size := range f.sizes {
+		if strings.Contains(size, ",") { // quotes let it through, and the keys after it would be ignored
+			return nil, fmt.Errorf("--sizes: %q is not ROWS or ROWSxCOLS", size)
+		}
 		g, err := model.ParseGrid("grid:" + size)
 		if err != nil {
 			return nil, fmt.Errorf("--sizes: %w", err)

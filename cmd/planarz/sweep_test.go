@@ -32,6 +32,7 @@ func TestSweepAverages(t *testing.T) {
 	contains(t, s.ok(line+" --out run.jsonl"), "3x4", "std error")
 	s.fails(exitFailure, line+" --out run.jsonl --damping 0.5", "different settings")
 	s.fails(exitFailure, "sweep --sizes 4,16000 --max-memory 1GB", "memory")
+	s.fails(exitUsage, `sweep --sizes "4,periodic"`, "ROWSxCOLS")
 }
 
 func TestSweepShardsMergeToTheWhole(t *testing.T) {
