@@ -31,6 +31,7 @@ type ComplexOutcome struct {
 	Done     int
 	Product  Complex
 	MaxPivot float64
+	MinPivot float64
 }
 
 // EliminateComplex is Eliminate for a front whose imaginary parts are in im,
@@ -39,7 +40,7 @@ type ComplexOutcome struct {
 func (w *Worker) EliminateComplex(ctx context.Context, f *Front, im []float64, threads int) (ComplexOutcome, error) {
 	e := complexElimination{Worker: w, square: square{f.A, im, f.N, f.Stride}, summed: f.Summed, threshold: f.Threshold}
 	err := e.run(ctx, threads, false)
-	return ComplexOutcome{e.k, e.result.pf, e.result.largest}, err
+	return ComplexOutcome{e.k, e.result.pf, e.result.largest, e.result.smallest}, err
 }
 
 func (w *Worker) reduceComplex(ctx context.Context, m *square, threads int) (attempt, error) {

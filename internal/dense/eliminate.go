@@ -32,7 +32,11 @@ func (w *Worker) Eliminate(ctx context.Context, f *Front, threads int) (Outcome,
 	var e elimination
 	e.Worker, e.Front = w, *f
 	err := e.run(ctx, threads)
-	return Outcome{Done: e.k, Product: e.product.value(), MaxPivot: e.product.largest()}, err
+	out := Outcome{Done: e.k, Product: e.product.value(), MaxPivot: e.product.largest()}
+	if e.k > 0 {
+		out.MinPivot = e.product.smallest()
+	}
+	return out, err
 }
 
 // elimination is the state of a blocked elimination. The pairs of a panel are

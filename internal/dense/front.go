@@ -42,6 +42,7 @@ type Outcome struct {
 	Done     int
 	Product  scaled.Real
 	MaxPivot float64 // the largest pivot in absolute value
+	MinPivot float64 // the smallest, if Done is not 0
 }
 
 // StrideFor returns the stride for a front of order n: a multiple of 8. Above

@@ -64,12 +64,14 @@ type tally struct {
 	largest float64 // pivot, in absolute value
 	growth  float64 // Σ over the eliminated variables of their front's largest pivot, kept within 1 and commonPivot, squared
 	flops   float64
+	depth   float64 // as in outcome
 }
 
 func (t *tally) add(u tally) {
 	t.product = t.product.mul(u.product)
 	t.largest = max(t.largest, u.largest)
 	t.growth += u.growth
+	t.depth = max(t.depth, u.depth)
 	t.flops += u.flops
 }
 
@@ -78,6 +80,14 @@ type outcome struct {
 	done     int
 	product  number
 	maxPivot float64
+	depth    float64 // −log₂ of the smallest pivot, or 0 if none is below 1
+}
+
+func depthOf(done int, minPivot float64) float64 {
+	if done == 0 || !(minPivot < 1) {
+		return 0
+	}
+	return -roughLog2(minPivot)
 }
 
 // arithmetic does the numeric work on fronts for one goroutine.

@@ -119,6 +119,7 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 		out.product = out.product.mul(ar.number(&f.a[k+1+k*f.stride]))
 		out.product.frac = -out.product.frac // the stored entry is A(k+1, k)
 		out.maxPivot = max(out.maxPivot, math.Exp2(pivot))
+		out.depth = max(out.depth, -pivot)
 		ar.inv(&f.a[k+k*f.stride], &f.a[k+1+k*f.stride])
 		if err := ar.update(ctx, f, k, k+2, k+2, f.summed, threads); err != nil {
 			return out, err

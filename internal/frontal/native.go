@@ -129,7 +129,7 @@ func (ar *native) eliminate(ctx context.Context, f *front[float64], threshold fl
 		L: f.l, LRows: f.n - probes}
 	out, err := ar.worker.Eliminate(ctx, &ar.front, threads)
 	ar.front = dense.Front{} // lets go of the memory
-	return outcome{out.Done, number{complex(out.Product.Frac, 0), out.Product.Exp}, out.MaxPivot}, err
+	return outcome{out.Done, number{complex(out.Product.Frac, 0), out.Product.Exp}, out.MaxPivot, depthOf(out.Done, out.MinPivot)}, err
 }
 
 func (*native) move(dst, src []float64)            { copy(dst, src) }

@@ -66,5 +66,5 @@ func (ar *nativeComplex) eliminate(ctx context.Context, f *front[complex128], th
 		}
 		copy(f.a[j*f.stride+j+1:], column)
 	}
-	return outcome{out.Done, number{out.Product.Frac, out.Product.Exp}, out.MaxPivot}, err
+	return outcome{out.Done, number{out.Product.Frac, out.Product.Exp}, out.MaxPivot, depthOf(out.Done, out.MinPivot)}, err
 }

@@ -41,7 +41,7 @@ func (w *worker[T]) finish(ctx context.Context) (attempt, error) {
 		w.keepRoot(big.NewFloat(1))
 	}
 	return attempt{value: sum.product, log2Error: w.log2Error(sum), log2Rare: sum.log2Rare(),
-		log2Norm: inverseNorm(w.ar, &w.front), flops: sum.flops}, nil
+		log2Norm: w.log2Norm(sum), flops: sum.flops}, nil
 }
 
 // keepRoot stores w.front as one variant of the root.
@@ -58,11 +58,19 @@ func (w *worker[T]) keepRoot(share *big.Float) {
 // that. The factors cover unlucky probes, and growth that cancels again before
 // it reaches a pivot.
 func (w *worker[T]) log2Error(sum tally) float64 {
-	e := sum.log2Entry(sum.largest) + inverseNorm(w.ar, &w.front) - float64(w.bits)
+	e := sum.log2Entry(sum.largest) + w.log2Norm(sum) - float64(w.bits)
 	if math.IsNaN(e) {
 		return unknown
 	}
 	return e
+}
+
+// log2Norm estimates log₂ ‖A⁻¹‖_F. After a pivot that is mere rounding, the
+// probes can turn parallel and cancel to nothing. But the inverse of each Schur
+// complement is a part of A⁻¹, so its norm is at least about 1/pivot.
+func (w *worker[T]) log2Norm(sum tally) float64 {
+	const margin = 6 // for the threshold and the length of the pivot's column
+	return max(inverseNorm(w.ar, &w.front), sum.depth-margin)
 }
 
 // log2Entry is the size of entry that log2Error reckons with.
@@ -87,14 +95,14 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 		if shared, err = w.assemble(nd, variant); err != nil {
 			return result, err
 		}
-		sum := tally{product: one, largest: shared.largest, growth: shared.growth}
+		sum := tally{product: one, largest: shared.largest, growth: shared.growth, depth: shared.depth}
 		pf, err := w.rootPfaffian(ctx, &sum, nd, start)
 		if err != nil {
 			return result, err
 		}
 		result.log2Error = addLog2(result.log2Error, bigNumber(pf).log2()+w.log2Error(sum))
 		result.log2Rare = max(result.log2Rare, sum.log2Rare())
-		result.log2Norm = max(result.log2Norm, inverseNorm(w.ar, &w.front))
+		result.log2Norm = max(result.log2Norm, w.log2Norm(sum))
 		result.flops += sum.flops
 		if sign < 0 {
 			pf.Neg(pf)

@@ -1,0 +1,42 @@
+package pfaff
+
+import (
+	"math"
+	"testing"
+)
+
+// The leading terms of these Pfaffians cancel exactly, and so do the probes of
+// an elimination in too few bits. The values are from rational arithmetic.
+func TestGuardSurvivesProbesThatCancel(t *testing.T) {
+	const b, h, l = 1e50, 1e200, 1e-200
+	for _, c := range []struct {
+		n, sign int
+		size    float64
+		upper   []float64
+	}{
+		{8, 1, b, []float64{0, 0, -b, 0, 0, -b, b, 0, 0, 1, -1, 0, -b, 0, -1, 0, -1, b, 0, -1, b, -b, 0, -1, 0, 0, b, 0}},
+		{8, 1, h, []float64{-1, -l, 0, 0, h, h, 0, -h, 1, l, 0, 0, -l, l, 0, h, 0, 0, -h, -l, -h, 0, 0, 0, 0, -h, 0, l}},
+		{10, -1, h, []float64{0, -h, l, 0, 0, 0, 0, -1, 0, 0, -h, 0, 0, 0, 0, -l, -1, 0, 0, -1, -h, 1, 0, h,
+			l, 0, 1, h, 0, 0, h, -1, 0, l, 0, h, l, 0, 0, 0, 0, 0, -h, 0, h}},
+	} {
+		n, upper := c.n, c.upper
+		a := make([]float64, n*n)
+		var entries [][2]int32
+		var values []float64
+		for i := range n {
+			for j := i + 1; j < n; j, upper = j+1, upper[1:] {
+				if x := upper[0]; x != 0 {
+					a[i*n+j], a[j*n+i] = x, -x
+					entries, values = append(entries, [2]int32{int32(i), int32(j)}), append(values, x)
+				}
+			}
+		}
+		dense, err1 := Guarded(t.Context(), n, a, n, Options{})
+		sparse, err2 := Sparse(t.Context(), n, entries, values, Options{})
+		for _, got := range []Result{dense, sparse} {
+			if err1 != nil || err2 != nil || got.Sign != c.sign || math.Abs(got.LogAbs-math.Log(c.size)) > 1e-9 {
+				t.Errorf("order %d: got %+v (%v, %v), want %d·%g", n, got, err1, err2, c.sign, c.size)
+			}
+		}
+	}
+}
