@@ -240,3 +240,32 @@ func TestDilutedTorusIsExact(t *testing.T) {
 		}
 	})
 }
+
+// With equal |J| the rounding errors are alike too, and can cancel in the probes.
+func TestEqualColdCouplings(t *testing.T) {
+	for _, seed := range []uint64{37, 477, 2616, 8195, 14800, 17348, 18081, 18968} {
+		rng, m := rand.New(rand.NewPCG(seed, 1)), &model.Model{}
+		switch seed % 5 {
+		case 2:
+			m.NumVars, m.Edges = graphs.Grid(3+rng.IntN(4), 3+rng.IntN(4))
+		case 3:
+			m.NumVars, m.Edges = graphs.Apollonian(5+rng.IntN(14), seed)
+		default:
+			m.NumVars = 4 + rng.IntN(14)
+			for v := int32(2); int(v) < m.NumVars; v++ {
+				m.Edges = append(m.Edges, [2]int32{0, v}, [2]int32{v, 1})
+			}
+		}
+		beta := float64(5 + rng.IntN(46))
+		if seed%4 == 0 {
+			beta = 10 + 150*rng.Float64()
+		}
+		for range m.Edges {
+			m.Couplings = append(m.Couplings, math.Copysign(beta, rng.NormFloat64()))
+		}
+		want := treeLogZ(t, m)
+		if r, err := LogZ(t.Context(), m, Options{Method: Pfaffian}); err != nil || !within(r.LogZ, want, 2*r.RoundingError) {
+			t.Errorf("seed %d: ln Z = %.15g, got %+v, %v", seed, want, r, err)
+		}
+	}
+}

@@ -80,7 +80,7 @@ type outcome struct {
 	done     int
 	product  number
 	maxPivot float64
-	depth    float64 // −log₂ of the smallest pivot, or 0 if none is below 1
+	depth    float64 // −log₂ of the smallest pivot, or 0 if none is below 1; more if the probes have swollen
 }
 
 func depthOf(done int, minPivot float64) float64 {

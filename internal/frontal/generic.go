@@ -33,6 +33,7 @@ type generic[T any] struct {
 	field[T]
 	values        []T
 	inverse, s, t T
+	bits          int
 
 	// newField serves other threads, and shared is the least number of
 	// multiplications that repays starting them.
@@ -120,6 +121,8 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 		out.product.frac = -out.product.frac // the stored entry is A(k+1, k)
 		out.maxPivot = max(out.maxPivot, math.Exp2(pivot))
 		out.depth = max(out.depth, -pivot)
+		// The probes' own block may swell and cancel again, and forgets all below its rounding.
+		out.depth = max(out.depth, ar.probeSize(f, k)+ar.probeSize(f, k+1)-pivot-float64(ar.bits)+depthMargin)
 		ar.inv(&f.a[k+k*f.stride], &f.a[k+1+k*f.stride])
 		if err := ar.update(ctx, f, k, k+2, k+2, f.summed, threads); err != nil {
 			return out, err
@@ -132,6 +135,15 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 	}
 	// No pivot depends on the other columns, so each can stay in the cache for all.
 	return out, ar.update(ctx, f, 0, out.done, f.summed, f.n-1, threads)
+}
+
+// probeSize returns log₂ of the largest probe in column k, without their scale.
+func (ar *generic[T]) probeSize(f *front[T], k int) float64 {
+	size := math.Inf(-1)
+	for i := f.n - probes; i < f.n; i++ {
+		size = max(size, ar.size(&f.a[i+k*f.stride]))
+	}
+	return size - probeExp
 }
 
 // keep writes the first columns of L. With the columns x and y and the pivot p,

@@ -69,9 +69,11 @@ func (w *worker[T]) log2Error(sum tally) float64 {
 // probes can turn parallel and cancel to nothing. But the inverse of each Schur
 // complement is a part of A⁻¹, so its norm is at least about 1/pivot.
 func (w *worker[T]) log2Norm(sum tally) float64 {
-	const margin = 6 // for the threshold and the length of the pivot's column
-	return max(inverseNorm(w.ar, &w.front), sum.depth-margin)
+	return max(inverseNorm(w.ar, &w.front), sum.depth-depthMargin)
 }
+
+// depthMargin allows for the threshold and the length of the pivot's column.
+const depthMargin = 6
 
 // log2Entry is the size of entry that log2Error reckons with.
 func (t tally) log2Entry(largest float64) float64 {

@@ -295,7 +295,7 @@ func runGeneric[T any](ctx context.Context, s *Solver, v *Values, keep storage, 
 		if valueSize > 16 {
 			shared = 1 << 12
 		}
-		return &generic[T]{field: newField(), newField: newField, shared: shared}
+		return &generic[T]{field: newField(), newField: newField, shared: shared, bits: bits}
 	})
 	if err != nil {
 		return attempt{}, err
