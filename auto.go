@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/planarz/planarz/internal/jtree"
-	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/reduce"
 	"github.com/planarz/planarz/model"
 )
@@ -146,7 +145,7 @@ func (s *solver) estimate(ctx context.Context, m *model.Model) (*Result, error) 
 		if err == nil && r.Sign != 0 && r.BP.Converged && second.LeftOut == 0 && second.Largest <= secondLargest {
 			r.addSecond(second)
 		}
-		if !errors.Is(err, mem.ErrLimit) {
+		if !errors.Is(err, ErrMemory) {
 			return r, err
 		}
 	}
@@ -157,7 +156,7 @@ func (s *solver) estimate(ctx context.Context, m *model.Model) (*Result, error) 
 // fallsBack reports whether err is a failed loop correction, for which Auto
 // answers with r, BP's estimate; and if so it says that in r.
 func (s *solver) fallsBack(r *Result, err error) bool {
-	if !errors.Is(err, ErrEstimate) || s.opts.Precision != 0 {
+	if !errors.Is(err, ErrNoEstimate) || s.opts.Precision != 0 {
 		return false
 	}
 	r.Method, r.LogZ, r.Exact = BP, r.BP.LogZ, false
@@ -192,7 +191,7 @@ func (s *solver) symmetricFactors(ctx context.Context, m *model.Model) (*Result,
 		return nil, err
 	}
 	c, err := s.correct(ctx, m, s.firstOrder)
-	if errors.Is(err, ErrEstimate) || err == nil && (!c.Exact || len(c.Warnings) > 0) {
+	if errors.Is(err, ErrNoEstimate) || err == nil && (!c.Exact || len(c.Warnings) > 0) {
 		return nil, nil
 	}
 	return c.Result, err

@@ -98,7 +98,7 @@ func TestImpossibleModels(t *testing.T) {
 		for _, m := range []*model.Model{small, sideBySide(gridModel(t, "4,theta=1"), small)} {
 			for _, method := range coreMethods {
 				r, err := LogZ(t.Context(), m, Options{Method: method})
-				if c.hidden && method != Auto && method != Exact && (errors.Is(err, ErrEstimate) || err == nil && !r.Exact) {
+				if c.hidden && method != Auto && method != Exact && (errors.Is(err, ErrNoEstimate) || err == nil && !r.Exact) {
 					continue
 				}
 				if err != nil || r.Sign != 0 || !math.IsInf(r.LogZ, -1) || !r.Exact {
@@ -129,7 +129,7 @@ func TestHugeWeights(t *testing.T) {
 			r, err := LogZ(t.Context(), m, options(method))
 			switch always := method == Auto || method == Exact; {
 			case err != nil:
-				if always || !errors.Is(err, ErrEstimate) {
+				if always || !errors.Is(err, ErrNoEstimate) {
 					t.Errorf("%s: %v", name, err)
 				}
 			case r.Sign != 1 || math.IsNaN(r.LogZ-r.LogZ+r.RoundingError), r.Exact && !within(r.LogZ, want, r.RoundingError), always && !r.Exact:
@@ -140,7 +140,7 @@ func TestHugeWeights(t *testing.T) {
 			r, err := Marginals(t.Context(), m, options(method))
 			switch {
 			case err != nil:
-				if method == Auto || method == Exact || !errors.Is(err, ErrEstimate) {
+				if method == Auto || method == Exact || !errors.Is(err, ErrNoEstimate) {
 					t.Errorf("seed %d, marginals by %s: %v", seed, method, err)
 				}
 			case math.IsNaN(distance(r.P1, r.P1) + r.Energy), r.Exact && distance(r.P1, p1) > 1e-6:
@@ -152,7 +152,7 @@ func TestHugeWeights(t *testing.T) {
 
 func TestNoPrecisionIsEnough(t *testing.T) {
 	m := &model.Model{NumVars: 3, Edges: [][2]int32{{0, 1}, {1, 2}, {2, 0}}, Couplings: []float64{-1e6, -1e6, -1e6}}
-	if r, err := LogZ(t.Context(), m, Options{Method: Pfaffian}); !errors.Is(err, ErrEstimate) {
+	if r, err := LogZ(t.Context(), m, Options{Method: Pfaffian}); !errors.Is(err, ErrNoEstimate) {
 		t.Errorf("got %+v, %v", r, err)
 	}
 	if r := mustLogZ(t, m, Options{}); r.Method != Exact || !within(r.LogZ, 1e6+math.Log(6), r.RoundingError) {

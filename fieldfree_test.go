@@ -69,7 +69,7 @@ func TestFieldFreeIsWithinItsRoundingError(t *testing.T) {
 		for _, bits := range []int{0, 53, 106, 192} {
 			r, err := LogZ(t.Context(), m, Options{Method: Pfaffian, Precision: bits, Threads: 1})
 			if err != nil {
-				if bits == 0 || !errors.Is(err, ErrEstimate) {
+				if bits == 0 || !errors.Is(err, ErrNoEstimate) {
 					t.Errorf("seed %d (%s), %d bits: %v", seed, name, bits, err)
 				}
 				continue
@@ -102,7 +102,7 @@ func TestSymmetricTablesAreExact(t *testing.T) {
 		}
 		r, err := LogZ(t.Context(), m, Options{Method: Pfaffian})
 		switch {
-		case err != nil && !errors.Is(err, ErrEstimate):
+		case err != nil && !errors.Is(err, ErrNoEstimate):
 			t.Errorf("seed %d: %v", seed, err)
 		case err == nil && !within(r.LogZ, want, r.RoundingError):
 			t.Errorf("seed %d: ln Z = %.15g, got %+v", seed, want, r)
@@ -176,7 +176,7 @@ func TestColdGlassTakesMoreBits(t *testing.T) {
 	if r.Method != Pfaffian || r.PrecisionBits <= 53 || !within(r.LogZ, want, 1e-9) {
 		t.Errorf("ln Z = %.15g, got %+v", want, r)
 	}
-	if r, err := LogZ(t.Context(), m, Options{Precision: 53}); !errors.Is(err, ErrEstimate) {
+	if r, err := LogZ(t.Context(), m, Options{Precision: 53}); !errors.Is(err, ErrNoEstimate) {
 		t.Errorf("53 bits give %+v, %v", r, err)
 	}
 }

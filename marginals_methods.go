@@ -111,7 +111,7 @@ func (s *solver) differentiate(ctx context.Context, m *model.Model) (*tables, co
 	p, err := c.beliefs.Marginals(ctx, gradient[:len(m.Edges)], c.graph.byFactor(m, gradient))
 	if err != nil {
 		if ctx.Err() == nil {
-			err = fmt.Errorf("%w: %w", ErrEstimate, err)
+			err = fmt.Errorf("%w: %w", ErrNoEstimate, err)
 		}
 		return nil, c, err
 	}

@@ -71,7 +71,7 @@ func TestExactMarginalsAreBruteForce(t *testing.T) {
 			r, err := Marginals(t.Context(), m, Options{Method: method})
 			always := method == Auto || method == Exact
 			if err != nil {
-				if always || !errors.Is(err, ErrEstimate) {
+				if always || !errors.Is(err, ErrNoEstimate) {
 					t.Errorf("seed %d, %s: %v", seed, method, err)
 				}
 				continue

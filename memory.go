@@ -6,6 +6,10 @@ import (
 	"github.com/planarz/planarz/model"
 )
 
+// ErrMemory is matched by every refusal of work that would not fit in memory.
+// It is the same error as pfaff.ErrMemory.
+var ErrMemory = mem.ErrLimit
+
 // CheckMemory returns the error that LogZ would give for a model on l that
 // cannot fit in memory, so that a caller need not build the model to learn it.
 func CheckMemory(l model.Lattice, opts Options) error {

@@ -12,7 +12,6 @@ import (
 	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/internal/brute"
 	"github.com/planarz/planarz/internal/graphs"
-	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/model"
 	"github.com/planarz/planarz/orient"
@@ -160,21 +159,21 @@ func TestEmbedding(t *testing.T) {
 func TestMemoryLimit(t *testing.T) {
 	m := gridModel(t, "100,beta=0.5,theta=0.1")
 	for _, method := range coreMethods {
-		if _, err := LogZ(t.Context(), m, Options{Method: method, MaxMemory: 100 << 10}); !errors.Is(err, mem.ErrLimit) {
+		if _, err := LogZ(t.Context(), m, Options{Method: method, MaxMemory: 100 << 10}); !errors.Is(err, ErrMemory) {
 			t.Errorf("%s: got %v", method, err)
 		}
 	}
-	if _, err := Marginals(t.Context(), m, Options{MaxMemory: 100 << 10}); !errors.Is(err, mem.ErrLimit) {
+	if _, err := Marginals(t.Context(), m, Options{MaxMemory: 100 << 10}); !errors.Is(err, ErrMemory) {
 		t.Errorf("marginals: got %v", err)
 	}
-	if _, err := LogZ(t.Context(), m, Options{Method: Exact}); !errors.Is(err, mem.ErrLimit) || !strings.Contains(err.Error(), "width") {
+	if _, err := LogZ(t.Context(), m, Options{Method: Exact}); !errors.Is(err, ErrMemory) || !strings.Contains(err.Error(), "width") {
 		t.Errorf("too wide a model: got %v", err)
 	}
 
 	// At the least limit that Z∅ fits in, Auto does without the second order.
 	for limit := int64(1 << 20); ; limit += limit / 8 {
 		first, err := LogZ(t.Context(), m, Options{Method: Pfaffian, MaxMemory: limit})
-		if errors.Is(err, mem.ErrLimit) {
+		if errors.Is(err, ErrMemory) {
 			continue
 		}
 		if r := mustLogZ(t, m, Options{MaxMemory: limit}); err != nil || r.Method != Pfaffian || r.LogZ != first.LogZ {

@@ -76,7 +76,7 @@ func (s *solver) firstOrder(ctx context.Context, m *model.Model, c *corrected) (
 	return s.sum(ctx, m, c.analysis, c.weights, nil)
 }
 
-// correct computes Z∅ = Z_BP · z∅. If the error matches ErrEstimate, the Result
+// correct computes Z∅ = Z_BP · z∅. If the error matches ErrNoEstimate, the Result
 // is BP's.
 func (s *solver) correct(ctx context.Context, m *model.Model, sum loopSum) (c corrected, err error) {
 	p, err := s.settle(ctx, m, false)
@@ -132,16 +132,16 @@ const worstExact = 1e-3
 func (r *Result) apply(z frontal.Result, err error) error {
 	switch {
 	case errors.Is(err, loops.ErrCancelled):
-		return fmt.Errorf("%w: %w, and Z may be 0; the method exact can tell", ErrEstimate, err)
+		return fmt.Errorf("%w: %w, and Z may be 0; the method exact can tell", ErrNoEstimate, err)
 	case errors.Is(err, frontal.ErrPrecision):
-		return fmt.Errorf("%w: %w; the method exact takes couplings of any size", ErrEstimate, err)
+		return fmt.Errorf("%w: %w; the method exact takes couplings of any size", ErrNoEstimate, err)
 	case err != nil:
 		return err
 	case math.IsInf(z.Error, 1):
-		return fmt.Errorf("%w: with %d bits the Pfaffian is lost in rounding; ask for more, or leave the precision automatic", ErrEstimate, z.Bits)
+		return fmt.Errorf("%w: with %d bits the Pfaffian is lost in rounding; ask for more, or leave the precision automatic", ErrNoEstimate, z.Bits)
 	case z.Sign() <= 0:
 		return fmt.Errorf("%w: the loop correction z∅ is negative (−exp(%.6g)), so Z∅ has no logarithm; BP alone gives ln Z = %.10g",
-			ErrEstimate, z.LogAbs, r.LogZ)
+			ErrNoEstimate, z.LogAbs, r.LogZ)
 	}
 	r.Method, r.PrecisionBits = Pfaffian, z.Bits
 	r.LogZ += z.LogAbs

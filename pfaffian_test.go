@@ -101,7 +101,7 @@ func TestCorrectionIsTheSumOfLoops(t *testing.T) {
 		case math.Abs(want) < 1e-6:
 		case want < 0:
 			negative++
-			if !errors.Is(err, ErrEstimate) {
+			if !errors.Is(err, ErrNoEstimate) {
 				t.Errorf("seed %d: z∅ = %g, got %+v, %v", seed, want, r, err)
 			}
 		case err != nil:
@@ -146,7 +146,7 @@ func TestExactMeansExact(t *testing.T) {
 			r, err := LogZ(t.Context(), m, Options{Method: method})
 			switch always := method == Auto || method == Exact; {
 			case err != nil:
-				if always || !errors.Is(err, ErrEstimate) {
+				if always || !errors.Is(err, ErrNoEstimate) {
 					t.Errorf("seed %d, %s: %v", seed, method, err)
 				}
 			case math.IsNaN(r.LogZ+r.RoundingError+r.SecondOrder) || (r.Sign == 0) != math.IsInf(r.LogZ, -1) || r.Sign == 0 && !r.Exact,

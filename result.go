@@ -18,8 +18,10 @@ type Result struct {
 	LogZ float64
 	Sign int
 
-	Method Method // never Auto: if components differ, the least exact one's
-	Exact  bool   // LogZ is the true value, up to RoundingError
+	// Method is never Auto: if components differ, it is the least exact one's.
+	// The result of a Series has "series".
+	Method Method
+	Exact  bool // LogZ is the true value, up to RoundingError
 
 	// RoundingError is a cautious estimate of the error in LogZ that comes from
 	// the arithmetic, not from the method.
@@ -61,9 +63,9 @@ type Level struct {
 	Time         time.Duration // summed over the threads
 }
 
-// ErrEstimate is matched by the error for a model on which the loop correction
+// ErrNoEstimate is matched by the error for a model on which the loop correction
 // is negative or zero, so that the method has no estimate of ln Z.
-var ErrEstimate = errors.New("the estimate has failed")
+var ErrNoEstimate = errors.New("the estimate has failed")
 
 // warn adds a warning unless it is there already.
 func (r *Result) warn(format string, args ...any) {

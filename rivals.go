@@ -71,7 +71,7 @@ func (s *solver) loopSeries(ctx context.Context, m *model.Model) (*Result, error
 	}
 	if z.Sum <= 0 {
 		return nil, fmt.Errorf("%w: the loops of up to %d edges sum to %.6g, which has no logarithm; BP alone gives ln Z = %.10g",
-			ErrEstimate, z.Length, z.Sum, r.LogZ)
+			ErrNoEstimate, z.Length, z.Sum, r.LogZ)
 	}
 	r.Method = TLSBP
 	r.LogZ += math.Log(z.Sum)

@@ -213,7 +213,7 @@ func (x *Series) higherTerm(ctx context.Context) (v series.Value, err error) {
 
 // Result returns the sum so far. It is Exact only if the series is complete, BP
 // is at a fixed point and little has been lost in rounding. If the sum is empty,
-// negative or lost in rounding, the error matches ErrEstimate; more terms may
+// negative or lost in rounding, the error matches ErrNoEstimate; more terms may
 // mend that.
 func (x *Series) Result() (*Result, error) {
 	if x.zero {
@@ -222,13 +222,13 @@ func (x *Series) Result() (*Result, error) {
 	z, rounding := x.sum.Total(), x.errorOf(&x.sum, x.complete)
 	switch {
 	case x.count == 0:
-		return nil, fmt.Errorf("%w: the series has no term yet", ErrEstimate)
+		return nil, fmt.Errorf("%w: the series has no term yet", ErrNoEstimate)
 	case !(rounding < 0.5):
 		return nil, fmt.Errorf("%w: after %s the series cancels to within its rounding error; the method exact may have the answer",
-			ErrEstimate, count(int(x.count), "term"))
+			ErrNoEstimate, count(int(x.count), "term"))
 	case z.Sign() < 0:
 		return nil, fmt.Errorf("%w: after %s the series is negative (−exp(%.6g)), so it has no logarithm; BP alone gives ln Z = %.10g",
-			ErrEstimate, count(int(x.count), "term"), z.LogAbs(), x.bethe.LogZ)
+			ErrNoEstimate, count(int(x.count), "term"), z.LogAbs(), x.bethe.LogZ)
 	}
 	r, report := *x.bethe, *x.bethe.BP
 	r.Method, r.BP, r.Warnings = methodSeries, &report, slices.Clone(r.Warnings)

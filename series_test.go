@@ -113,7 +113,7 @@ func TestCompleteSeriesIsBruteForce(t *testing.T) {
 				t.Fatalf("%v, seed %d: %d terms for %d triplets", c, seed, len(terms), triplets)
 			}
 			r, err := x.Result()
-			if c.mayDecline && (errors.Is(err, ErrEstimate) || err == nil && !r.Exact && len(r.Warnings) > 0) {
+			if c.mayDecline && (errors.Is(err, ErrNoEstimate) || err == nil && !r.Exact && len(r.Warnings) > 0) {
 				continue
 			}
 			if err != nil {
@@ -182,7 +182,7 @@ func TestSeriesPassesThroughNegativeSums(t *testing.T) {
 	m := seriesModel(2824, 2, 0.3)
 	x := seriesOf(t, m, Options{})
 	first := takeTerms(t, x, 1)[0]
-	if _, err := x.Result(); first.SumSign != -1 || !errors.Is(err, ErrEstimate) {
+	if _, err := x.Result(); first.SumSign != -1 || !errors.Is(err, ErrNoEstimate) {
 		t.Errorf("the first term is %+v, and the error %v", first, err)
 	}
 	takeTerms(t, x, -1)
@@ -199,7 +199,7 @@ func TestSeriesStartsWithPfaffian(t *testing.T) {
 			t.Fatal(err)
 		}
 		x := seriesOf(t, m, Options{})
-		if _, err := x.Result(); !errors.Is(err, ErrEstimate) {
+		if _, err := x.Result(); !errors.Is(err, ErrNoEstimate) {
 			t.Errorf("%s: the empty sum gives %v", spec, err)
 		}
 		takeTerms(t, x, 1)

@@ -47,7 +47,7 @@ func report(err error) C.int {
 		return C.PLANARZ_NO_MEMORY
 	case errors.As(err, new(*fs.PathError)):
 		return C.PLANARZ_IO
-	case errors.Is(err, planarz.ErrEstimate), errors.Is(err, planarz.ErrImpossible):
+	case errors.Is(err, planarz.ErrNoEstimate), errors.Is(err, planarz.ErrImpossible):
 		return C.PLANARZ_NO_ANSWER
 	case errors.Is(err, context.Canceled):
 		return C.PLANARZ_CANCELLED

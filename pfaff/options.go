@@ -29,3 +29,6 @@ func (o Options) memory() int64 {
 	}
 	return mem.Limit()
 }
+
+// ErrMemory is matched by every refusal of a matrix that would not fit in memory.
+var ErrMemory = mem.ErrLimit

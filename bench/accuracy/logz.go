@@ -30,7 +30,7 @@ func measure(ctx context.Context, m *model.Model) (trial, error) {
 	}
 	t := trial{logZ: exact.LogZ, first: math.Inf(1), second: math.Inf(1), correction: math.Inf(1)}
 	r, err := planarz.LogZ(ctx, m, options(planarz.Pfaffian2))
-	if errors.Is(err, planarz.ErrEstimate) {
+	if errors.Is(err, planarz.ErrNoEstimate) {
 		if r, err = planarz.LogZ(ctx, m, options(planarz.BP)); err == nil {
 			t.bp = r.LogZ - t.logZ
 		}

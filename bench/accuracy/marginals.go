@@ -27,7 +27,7 @@ func measureMarginals(ctx context.Context, m *model.Model) (t marginalTrial, err
 	}
 	for k, method := range marginalMethods {
 		r, err := planarz.Marginals(ctx, m, options(method))
-		if errors.Is(err, planarz.ErrEstimate) {
+		if errors.Is(err, planarz.ErrNoEstimate) {
 			t.errors[k] = math.Inf(1)
 			continue
 		}

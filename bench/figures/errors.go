@@ -111,7 +111,7 @@ func compare(ctx context.Context, grid model.Grid, chosen []method) ([]outcome, 
 	outcomes := make([]outcome, len(chosen))
 	for j, c := range chosen {
 		switch r, err := planarz.LogZ(ctx, m, c.opts); {
-		case errors.Is(err, planarz.ErrEstimate):
+		case errors.Is(err, planarz.ErrNoEstimate):
 			outcomes[j].error = math.NaN()
 		case err != nil:
 			return nil, fmt.Errorf("%s on %v: %w", c.name, grid, err)

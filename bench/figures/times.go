@@ -58,7 +58,7 @@ func leastTime(ctx context.Context, m *model.Model, opts planarz.Options) (float
 	least := math.Inf(1)
 	for first := time.Now(); math.IsInf(least, 1) || time.Since(first) < 20*time.Millisecond; {
 		start := time.Now()
-		if _, err := planarz.LogZ(ctx, m, opts); err != nil && !errors.Is(err, planarz.ErrEstimate) {
+		if _, err := planarz.LogZ(ctx, m, opts); err != nil && !errors.Is(err, planarz.ErrNoEstimate) {
 			return 0, err
 		}
 		least = min(least, time.Since(start).Seconds())

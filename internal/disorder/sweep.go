@@ -178,7 +178,7 @@ func (r *runner) compute(ctx context.Context, w *worker, k key) (*Sample, error)
 	}
 	x := &Sample{Version: Version, Point: k.Point, Seed: k.seed, Settings: r.spec.Settings, Total: r.total}
 	switch result, err := w.logZ(ctx, g); {
-	case errors.Is(err, planarz.ErrEstimate):
+	case errors.Is(err, planarz.ErrNoEstimate):
 		x.Error = err.Error()
 	case err != nil:
 		return nil, fmt.Errorf("%v: %w", g, err)
