@@ -55,7 +55,7 @@ func (s *solver) fieldFree(ctx context.Context, m *model.Model, gradient []float
 	bethe := m.Offset + float64(m.NumVars)*math.Ln2 + logCosh
 	r := &Result{LogZ: bethe, Sign: 1, RoundingError: termError(m), BP: &BPResult{LogZ: bethe, Converged: true}}
 	since(&s.times.BP, start)
-	z, err := s.sum(ctx, m, a, loops.Weights{C: a.buffer, K: m.Couplings}, gradient)
+	z, err := s.sum(ctx, m, a, loops.Tanh(a.buffer, m.Couplings), gradient)
 	if err := r.apply(z, err); err != nil {
 		return nil, err
 	}

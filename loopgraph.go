@@ -3,6 +3,7 @@ package planarz
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/internal/loops"
@@ -108,14 +109,16 @@ func heaviestPlaces(beliefs *bp.Result, f int, onLoop []bool) (best [3]int, whol
 
 // weights returns the loop weights of eq. 5.
 func (g *loopGraph) weights(m *model.Model, beliefs *bp.Result) loops.Weights {
-	w := loops.Weights{C: beliefs.Correlations(), K: beliefs.Couplings()}
+	w := loops.Weights{C: beliefs.Correlations(), Wide: len(g.Edges)}
+	var tables []float64 // K of the factors of two variables
+	w.K = sync.OnceValue(func() []float64 { return append(beliefs.Couplings(), tables...) })
 	for _, f := range g.pairs {
 		c := beliefs.Moment(f, 0, 1)
 		if t := m.Factors[f].Table; c != 0 && (t[0] == 0 && t[3] == 0 || t[1] == 0 && t[2] == 0) {
 			c = math.Copysign(1, c)
 		}
 		c = max(-1, min(c, 1))
-		w.C, w.K = append(w.C, c), append(w.K, math.Atanh(c))
+		w.C, tables = append(w.C, c), append(tables, math.Atanh(c))
 	}
 	for _, t := range g.triples {
 		p := t.places

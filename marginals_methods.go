@@ -101,7 +101,7 @@ func (s *solver) differentiate(ctx context.Context, m *model.Model) (*tables, co
 		return nil, c, ErrImpossible
 	}
 	defer since(&s.times.BP, time.Now())
-	for e, k := range c.weights.K { // from K to tanh K; a weight of ±1 cannot move
+	for e, k := range c.weights.K() { // from K to tanh K; a weight of ±1 cannot move
 		if cosh := math.Cosh(k); cosh < 1e150 {
 			gradient[e] *= cosh * cosh
 		} else {

@@ -53,7 +53,7 @@ func largestTerm(ctx context.Context, m *model.Model) (float64, error) {
 	for v := range m.NumVars {
 		b.Gamma = append(b.Gamma, beliefs.Gamma(v))
 	}
-	second, err := pairs.Sum(ctx, loops.Weights{C: beliefs.Correlations(), K: beliefs.Couplings()}, b, frontal.Options{Threads: 1})
+	second, err := pairs.Sum(ctx, loops.Tanh(beliefs.Correlations(), beliefs.Couplings()), b, frontal.Options{Threads: 1})
 	if second.LeftOut > 0 {
 		return math.Inf(1), err
 	}

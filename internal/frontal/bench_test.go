@@ -26,12 +26,13 @@ func BenchmarkGrid(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			var w loops.Weights
+			var tanh, couplings []float64
 			rng := rand.New(rand.NewPCG(1, 2))
 			for range l.NumEdges() {
 				k := rng.NormFloat64() / 2
-				w.K, w.C = append(w.K, k), append(w.C, math.Tanh(k))
+				couplings, tanh = append(couplings, k), append(tanh, math.Tanh(k))
 			}
+			w := loops.Tanh(tanh, couplings)
 			gradient := make([]float64, len(w.C))
 			for _, name := range []string{"sum", "gradient"} {
 				b.Run(name, func(b *testing.B) {

@@ -15,9 +15,15 @@ import (
 type Weights struct {
 	C []float64
 
-	// K, which may be shorter than C, gives the first weights as tanh K, for
-	// when they are needed to more than 53 bits. ±Inf is allowed.
-	K []float64
+	// The first Wide weights are tanh K, for when they are needed to more than 53
+	// bits. ±Inf is allowed. K is called only then, but often and concurrently.
+	Wide int
+	K    func() []float64
+}
+
+// Tanh returns the weights c, the first of which are tanh k.
+func Tanh(c, k []float64) Weights {
+	return Weights{C: c, Wide: len(k), K: func() []float64 { return k }}
 }
 
 // Evaluator computes z∅ on one Matrix for one set of weights after another. It
@@ -54,13 +60,13 @@ type elimination func(context.Context, *frontal.Values) (frontal.Result, error)
 // checked is sum, with the rounding of the weights in the estimate of the error.
 func (e *Evaluator) checked(ctx context.Context, w Weights, eliminate elimination) (frontal.Result, error) {
 	r, err := e.sum(ctx, w, eliminate)
-	if err != nil || r.Bits == 53 || len(w.K) == len(w.C) {
+	if err != nil || r.Bits == 53 || w.Wide == len(w.C) {
 		return r, err
 	}
 	// More bits cannot mend weights that have only 53. Shake their last bits and
 	// see how far the sum moves.
 	w.C = slices.Clone(w.C)
-	for k := len(w.K); k < len(w.C); k++ {
+	for k := w.Wide; k < len(w.C); k++ {
 		w.C[k] *= 1 - float64(1+uint32(k)*0x9e3779b9>>28)*0x1p-52
 	}
 	shaken, err := e.sum(ctx, w, e.solver.Pfaffian)
@@ -77,7 +83,7 @@ func (e *Evaluator) sum(ctx context.Context, w Weights, eliminate elimination) (
 	e.weights = w
 	defer func() { e.weights = Weights{} }()
 	e.values.MaxBits = 0
-	if len(w.K) < len(w.C) {
+	if w.Wide < len(w.C) {
 		e.values.MaxBits = 1024 // such a sum can be exactly zero
 	}
 	r, err := eliminate(ctx, &e.values)
@@ -167,8 +173,8 @@ func (e *Evaluator) fillBig(variant, lo, hi int, dst []big.Float) {
 
 // bigFactor is factor to the precision of z.
 func (e *Evaluator) bigFactor(z *big.Float, l int32, variant int) {
-	if index := e.weight[l]; index >= 0 && int(index) < len(e.weights.K) {
-		setTanh(z, e.legSign(l)*e.weights.K[index])
+	if index := e.weight[l]; index >= 0 && int(index) < e.weights.Wide {
+		setTanh(z, e.legSign(l)*e.weights.K()[index])
 	} else {
 		z.SetFloat64(e.factor(l, variant))
 	}

@@ -67,7 +67,7 @@ func (e *Evaluator) differentiate(v *frontal.View, node int, share float64, dst 
 				}
 			}
 		}
-		if c := e.weights.C[index]; int(index) < len(e.weights.K) {
+		if c := e.weights.C[index]; int(index) < e.weights.Wide {
 			d *= (1 - c) * (1 + c)
 		}
 		dst[index] += share * e.legSign(l) * d
@@ -101,7 +101,7 @@ func (e *Evaluator) differentiateBig(v *frontal.View, sums []big.Float, dst []fl
 					}
 				}
 			}
-			if c := &w[l-first]; int(index) < len(e.weights.K) {
+			if c := &w[l-first]; int(index) < e.weights.Wide {
 				d.Mul(d, term.Sub(one, term.Mul(c, c)))
 			}
 			x, _ := sums[index].Add(&sums[index], d.Mul(d, v.Share)).Float64()

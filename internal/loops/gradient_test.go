@@ -20,8 +20,8 @@ func checkGradient(t *testing.T, x *Matrix, k, rest []float64, precision int) {
 	}
 	params := append(k[:len(k):len(k)], rest...)
 	weights := func() Weights {
-		w := Weights{K: params[:len(k)], C: append([]float64(nil), params...)}
-		for i, x := range w.K {
+		w := Tanh(append([]float64(nil), params...), params[:len(k)])
+		for i, x := range w.K() {
 			w.C[i] = math.Tanh(x)
 		}
 		return w

@@ -111,7 +111,7 @@ func (p *piece) byPfaffian(ctx context.Context) (logZ, rounding float64, err err
 	if math.IsNaN(sum.Value()) {
 		return 0, 0, rival.ErrRange
 	}
-	z, err := p.loops.Gradient(ctx, loops.Weights{C: p.tanh, K: p.model.Couplings}, p.correlations)
+	z, err := p.loops.Gradient(ctx, loops.Tanh(p.tanh, p.model.Couplings), p.correlations)
 	if err != nil {
 		return 0, 0, err
 	}
