@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"math/big"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/planarz/planarz/internal/frontal"
@@ -65,19 +66,38 @@ func (e *Evaluator) checked(ctx context.Context, w Weights, eliminate eliminatio
 	}
 	// More bits cannot mend weights that have only 53. Shake their last bits and
 	// see how far the sum moves.
-	w.C = slices.Clone(w.C)
-	for k := w.Wide; k < len(w.C); k++ {
-		w.C[k] *= 1 - float64(1+uint32(k)*0x9e3779b9>>28)*0x1p-52
+	given, random := w.C, rand.New(rand.NewPCG(1, 2))
+	w.C = slices.Clone(given)
+	for round := range shakes {
+		for k := w.Wide; k < len(given); k++ {
+			by := shakeSize * (1 + random.Float64()) / 2
+			if round > 0 && random.IntN(2) == 0 {
+				by = -by
+			}
+			w.C[k] = given[k] - by*math.Copysign(1, given[k])
+		}
+		shaken, err := e.sum(ctx, w, e.solver.Pfaffian)
+		r.Flops += shaken.Flops
+		r.Error += math.Abs(shaken.LogAbs - r.LogAbs)
+		r.Doubtful = r.Error > 2*frontal.Tolerance(e.plan.Order())
+		if err == nil && (shaken.Sign() != r.Sign() || !(r.Error < 1)) {
+			err = ErrCancelled
+		}
+		if err != nil {
+			return r, err
+		}
 	}
-	shaken, err := e.sum(ctx, w, e.solver.Pfaffian)
-	r.Flops += shaken.Flops
-	r.Error += 4 * math.Abs(shaken.LogAbs-r.LogAbs)
-	r.Doubtful = r.Error > 2*frontal.Tolerance(e.plan.Order())
-	if err == nil && (shaken.Sign() != r.Sign() || !(r.Error < 1)) {
-		err = ErrCancelled
-	}
-	return r, err
+	return r, nil
 }
+
+// A weight of 53 bits is a difference of probabilities, so its error does not
+// shrink with it, and neither does the shake. The moves of several weights can
+// cancel in one shake, hence a few. The first moves all towards zero, as equal
+// tables err alike; the others have random signs.
+const (
+	shakes    = 3
+	shakeSize = 0x1p-47
+)
 
 func (e *Evaluator) sum(ctx context.Context, w Weights, eliminate elimination) (frontal.Result, error) {
 	e.weights = w
