@@ -35,7 +35,7 @@ func (s *solver) fieldFree(ctx context.Context, m *model.Model, gradient []float
 	if len(m.Factors) > 0 || !s.negligibleFields(m) {
 		return nil, nil
 	}
-	a, err := s.analyse(ctx, m, loops.Graph{Spins: m.NumVars, Edges: m.Edges}, nil)
+	a, err := s.analyse(ctx, m, coupledGraph(m), nil)
 	if err != nil {
 		return nil, err
 	}
@@ -61,6 +61,24 @@ func (s *solver) fieldFree(ctx context.Context, m *model.Model, gradient []float
 	}
 	r.Exact = z.Error <= worstExact && (gradient == nil || !z.Doubtful) // the inverse loses more
 	return r, nil
+}
+
+// coupledGraph returns the graph of m's edges. If most variables have none, it
+// leaves those out, so that they cost the drawing and the ordering nothing.
+func coupledGraph(m *model.Model) loops.Graph {
+	if m.Lattice != nil || m.NumVars/8 <= len(m.Edges) {
+		return loops.Graph{Spins: m.NumVars, Edges: m.Edges}
+	}
+	edges, index := make([][2]int32, len(m.Edges)), map[int32]int32{}
+	for e, ends := range m.Edges {
+		for i, v := range ends {
+			if _, seen := index[v]; !seen {
+				index[v] = int32(len(index))
+			}
+			edges[e][i] = index[v]
+		}
+	}
+	return loops.Graph{Spins: len(index), Edges: edges}
 }
 
 // dilutedTorus is fieldFree for a torus that lacks some edges, and nil for any
