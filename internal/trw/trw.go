@@ -57,8 +57,12 @@ func solve(ctx context.Context, m *model.Model, sweeps int) (rival.Estimate, err
 			r.Converged = largest <= tolerance
 			stop := r.Converged || r.Iterations >= sweeps
 			if stop || r.Iterations%16 == 0 {
-				if bound := s.bound(u); bound < r.LogZ {
+				bound, slack := s.bound(u)
+				if bound < r.LogZ {
 					r.LogZ = bound
+				}
+				if forest && r.Converged {
+					r.Error = 2 * slack
 				}
 			}
 			return math.Log(squares) / 2, stop
@@ -131,7 +135,9 @@ func (s *solver) sweep(u, change []float64) {
 // mixture of rooted trees, each a product of its root's belief and of its edges'
 // beliefs over their parents'. Summing out a child leaves exp(c + (u′ − u)·s),
 // where u′ is the updated message, and that is at most exp(c + |u′ − u|).
-func (s *solver) bound(u []float64) float64 {
+// The slack is what those differences add. On a forest, ln Z is at most twice
+// that below the bound.
+func (s *solver) bound(u []float64) (bound, slack float64) {
 	s.sumFields(u)
 	var sum par.Accumulator
 	sum.Add(s.Offset)
@@ -141,8 +147,10 @@ func (s *solver) bound(u []float64) float64 {
 	for e, ends := range s.Edges {
 		for k, p := range s.toward[e] {
 			c, next := logspace.SumSpin(s.Couplings[e]/s.rho(e), s.field[ends[1-k]]-u[2*e+1-k])
-			sum.Add(p * (c + math.Abs(next-u[2*e+k])))
+			off := math.Abs(next - u[2*e+k])
+			sum.Add(p * (c + off))
+			slack += p * off
 		}
 	}
-	return sum.Value()
+	return sum.Value(), slack
 }

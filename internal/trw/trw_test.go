@@ -61,3 +61,18 @@ func TestReportsNoConvergence(t *testing.T) {
 		t.Errorf("got %+v and %v", r, err)
 	}
 }
+
+func TestErrorOnAForestCoversTheLastChange(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	for trial := range 300 {
+		var edges [][2]int32
+		for v := range int32(9) {
+			edges = append(edges, [2]int32{rng.Int32N(v + 1), v + 1})
+		}
+		m := brute.Ising(rng, 10, edges, 5, 0.1)
+		r, err := LogZ(t.Context(), m)
+		if want := brute.LogZ(m); err != nil || !r.Exact || math.Abs(r.LogZ-want) > r.Error+2e-13 {
+			t.Fatalf("trial %d: got %+v and %v, want %v", trial, r, err, want)
+		}
+	}
+}
