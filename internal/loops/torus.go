@@ -5,6 +5,7 @@ import (
 
 	"github.com/planarz/planarz/internal/dissect"
 	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/par"
 	"github.com/planarz/planarz/model"
 	"github.com/planarz/planarz/orient"
 )
@@ -21,20 +22,31 @@ func ofTorus(ctx context.Context, l model.Lattice, m *mesh, t dissect.Tree, o La
 		t.Order = append(t.Order, int32(v))
 	}
 	t.Nodes = append(t.Nodes, dissect.Node{End: int32(m.nodes()), Children: 1})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	m, nodes := m.reorder(t)
 
 	open := int32(l.NumEdges() - l.Rows - l.Cols)
 	across := int32(l.Rows * (l.Cols - 1))
-	row := m.termSign(m.wiresOf(func(e int32) bool { return int(e) < l.Cols-1 || e == open }))
-	column := m.termSign(m.wiresOf(func(e int32) bool {
-		return e >= across && e < open && int(e-across)%l.Cols == 0 || e == open+int32(l.Rows)
-	}))
-	x, err := newMatrix(ctx, m, nodes, m.termSign(nil), o)
+	paths := [...]func(edge int32) bool{ // the empty loop, the first row and the first column
+		func(int32) bool { return false },
+		func(e int32) bool { return int(e) < l.Cols-1 || e == open },
+		func(e int32) bool {
+			return e >= across && e < open && int(e-across)%l.Cols == 0 || e == open+int32(l.Rows)
+		},
+	}
+	var signs [len(paths)]int
+	err := par.For(ctx, o.Threads, len(signs), 1, func(k, _ int) { signs[k] = m.termSign(m.wiresOf(paths[k])) })
+	if err != nil {
+		return nil, err
+	}
+	x, err := newMatrix(ctx, m, nodes, signs[0], o)
 	if err != nil {
 		return nil, err
 	}
 	for variant := range 4 {
-		a, b := x.sign*row*(1-variant&1*2), x.sign*column*(1-variant&2)
+		a, b := x.sign*signs[1]*(1-variant&1*2), x.sign*signs[2]*(1-variant&2)
 		x.variants = append(x.variants, (1+a+b-a*b)/2)
 	}
 	return x, nil
