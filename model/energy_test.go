@@ -40,3 +40,9 @@ func TestGzippedEvidenceMayGrowLittle(t *testing.T) {
 	_, err := model.ReadEvidence(t.Context(), strings.NewReader(zipped(t, "200000000\n"+strings.Repeat("0 1\n", 1<<20))))
 	refuses(t, err, "grows past")
 }
+
+func TestGzippedTermsMayGrowLittle(t *testing.T) {
+	stream := zipped(t, strings.Repeat("0 1 1.00000000000000000\n", 1<<20))
+	_, err := model.Read(t.Context(), strings.NewReader(stream), model.ReadOptions{Format: model.COO})
+	refuses(t, err, "grows past the limit of 16 MiB")
+}

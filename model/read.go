@@ -2,6 +2,7 @@ package model
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,10 +11,11 @@ import (
 	"github.com/planarz/planarz/internal/scan"
 )
 
-// How far a gzipped file may expand however small it is. Evidence names each
-// variable once, so it never shrinks much.
+// How far a gzipped file may expand however small it is. A list of terms or of
+// evidence names other variables in each line, so it never shrinks much.
 const (
 	modelAllowance    = 64 << 20
+	termsAllowance    = 16 << 20
 	evidenceAllowance = 1 << 20
 )
 
@@ -56,7 +58,11 @@ func read(ctx context.Context, r io.Reader, byName Format, opts ReadOptions) (*M
 	if !finite(beta) {
 		return nil, fmt.Errorf("beta is %v, not a finite number", beta)
 	}
-	in, err := openText(ctx, r, modelAllowance)
+	allowance := int64(modelAllowance)
+	if named := cmp.Or(format, byName); named == COO || named == Rudy {
+		allowance = termsAllowance
+	}
+	in, err := openText(ctx, r, allowance)
 	if err != nil {
 		return nil, err
 	}
