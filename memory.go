@@ -65,14 +65,20 @@ func (s *solver) usesPfaffian() bool {
 	return m == Auto || m == Pfaffian || m == Pfaffian2 || m == Conditioning
 }
 
+// frontMargin is what the pools of small fronts hold, in bytes.
+const frontMargin = 16 << 20
+
+// checkMemory refuses only what surely does not fit, and then names a size with
+// a margin for the fronts, which is enough for a square lattice.
 func (s *solver) checkMemory(z size) error {
-	need := s.fixedBytes(z)
+	need, margin := s.fixedBytes(z), 0.0
 	if l := z.lattice; l != nil && s.usesPfaffian() {
 		side := float64(min(l.Rows, l.Cols))
-		values := 5 * side * side * float64(min(par.Threads(s.opts.Threads), 6))
+		values := 6 * side * side * float64(min(par.Threads(s.opts.Threads), 6))
 		if l.Periodic {
-			values *= 6
+			values *= 8
 		}
+		margin = 4*values + frontMargin
 		if s.opts.DensePfaffian {
 			values = z.links * z.links
 		}
@@ -80,7 +86,7 @@ func (s *solver) checkMemory(z size) error {
 	}
 	if need > float64(s.opts.MaxMemory) {
 		return mem.Errorf("a model of %.0f variables needs about %s of memory, and the limit is %s",
-			z.vars, mem.Format(int64(min(need, 1<<62))), mem.Format(s.opts.MaxMemory))
+			z.vars, mem.Format(int64(min(need+margin, 1<<62))), mem.Format(s.opts.MaxMemory))
 	}
 	return nil
 }
