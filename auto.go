@@ -28,7 +28,7 @@ func (s *solver) auto(ctx context.Context, m *model.Model) (*Result, error) {
 		}
 		return r, err
 	}
-	if !s.frozen(m) {
+	if !s.prefersTree(m) {
 		if r, err := s.fieldFree(ctx, m, nil); r != nil || err != nil {
 			return r, err
 		}
@@ -49,10 +49,26 @@ func (s *solver) auto(ctx context.Context, m *model.Model) (*Result, error) {
 // thousands of bits. To the junction tree their size makes no odds.
 const coldest = 200
 
-// frozen reports whether Auto should prefer the junction tree to an exact Pfaffian.
+// frozen reports whether m is too cold for an exact Pfaffian to be cheap.
 func (s *solver) frozen(m *model.Model) bool {
 	beyond := func(x float64) bool { return math.Abs(x) > coldest }
 	return s.opts.Precision == 0 && (slices.ContainsFunc(m.Couplings, beyond) || slices.ContainsFunc(m.Fields, beyond))
+}
+
+// prefersTree reports whether Auto tries the junction tree before an exact Pfaffian.
+func (s *solver) prefersTree(m *model.Model) bool {
+	return s.frozen(m) || s.opts.Precision == 0 && thinTorus(m.Lattice)
+}
+
+// thinTorus reports whether l is a torus on which the junction tree, at about
+// long · short · 4^short steps, beats the Pfaffian, whose last front takes long³.
+func thinTorus(l *model.Lattice) bool {
+	if l == nil || !l.Periodic {
+		return false
+	}
+	const quick = 256 // the side up to which the Pfaffian takes milliseconds
+	short, long := float64(min(l.Rows, l.Cols)), float64(max(l.Rows, l.Cols))
+	return long > quick && short*math.Pow(4, short) < long*long
 }
 
 // smallComponent is the size up to which a component costs the junction tree
@@ -112,7 +128,7 @@ func appendComponent(to *reduce.Component, c reduce.Component) {
 // estimate that applies.
 func (s *solver) autoPart(ctx context.Context, m *model.Model) (*Result, error) {
 	ways := []func(context.Context, *model.Model) (*Result, error){s.exactPfaffian, s.quickTree}
-	if s.frozen(m) {
+	if s.prefersTree(m) {
 		slices.Reverse(ways)
 	}
 	for _, way := range ways {

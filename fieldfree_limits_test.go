@@ -1,8 +1,10 @@
 package planarz
 
 import (
+	"fmt"
 	"math"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/planarz/planarz/internal/brute"
@@ -54,5 +56,33 @@ func TestIsolatedVariablesCostLittle(t *testing.T) {
 	got, want := mustMarginals(t, m, Options{Method: Pfaffian}), mustMarginals(t, triangle, Options{Method: Exact})
 	if d := distance(got.Correlations, want.Correlations); d > 1e-12 || len(got.P1) != 100 {
 		t.Errorf("the correlations are %v, want %v", got.Correlations, want.Correlations)
+	}
+}
+
+func TestAutoSumsOverAThinTorus(t *testing.T) {
+	m := gridModel(t, "3x300,periodic")
+	r, want := mustLogZ(t, m, Options{}), mustLogZ(t, m, Options{Method: Pfaffian})
+	if r.Method != Exact || !within(r.LogZ, want.LogZ, r.RoundingError+want.RoundingError) {
+		t.Errorf("got %+v, want %v from the junction tree", r, want.LogZ)
+	}
+	if r := mustLogZ(t, gridModel(t, "3x10000,periodic"), Options{MaxMemory: 100 << 20}); !r.Exact {
+		t.Errorf("got %+v", r)
+	}
+}
+
+// Whoever grants the memory that a refusal names must not be refused again.
+func TestTheMemoryNamedForASquareSuffices(t *testing.T) {
+	for _, spec := range []string{"256", "300", "200,periodic"} {
+		m := gridModel(t, spec)
+		opts := Options{Threads: 2, MaxMemory: 1 << 20}
+		var megabytes float64
+		_, named, _ := strings.Cut(fmt.Sprint(CheckMemory(*m.Lattice, opts)), "needs about ")
+		if _, err := fmt.Sscanf(named, "%f MB", &megabytes); err != nil {
+			t.Fatalf("grid:%s: the refusal names %q", spec, named)
+		}
+		opts.MaxMemory = int64(megabytes * 1e6)
+		if _, err := LogZ(t.Context(), m, opts); err != nil {
+			t.Errorf("grid:%s within %d bytes: %v", spec, opts.MaxMemory, err)
+		}
 	}
 }

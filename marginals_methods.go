@@ -132,7 +132,7 @@ func (s *solver) autoTables(ctx context.Context, m *model.Model) (*tables, error
 		}
 		return t, err
 	}
-	if !s.frozen(m) {
+	if !s.prefersTree(m) {
 		if t, err := s.fieldFreeTables(ctx, m); t != nil || err != nil {
 			return t, err
 		}
@@ -154,7 +154,7 @@ func (s *solver) autoTables(ctx context.Context, m *model.Model) (*tables, error
 
 func (s *solver) autoPartTables(ctx context.Context, m *model.Model) (*tables, error) {
 	ways := []func(context.Context, *model.Model) (*tables, error){s.fieldFreeTables, s.quickTreeTables}
-	if s.frozen(m) {
+	if s.prefersTree(m) {
 		slices.Reverse(ways)
 	}
 	for _, way := range ways {

@@ -17,7 +17,8 @@ import (
 //
 // On a graph that is not planar, the subgraph chosen for the first weights is
 // kept. Zeros in Factors that force other variables change the graph that is
-// left, which is then analysed anew.
+// left, which is then analysed anew. An edge whose coupling is zero stays in the
+// graph, so with fields an estimate may differ a little from that of [LogZ].
 type Plan struct {
 	opts     Options
 	shape    model.Model // the graph, without weights
