@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -13,11 +14,9 @@ import (
 	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/internal/brute"
 	"github.com/planarz/planarz/internal/graphs"
-	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/reduce"
 	"github.com/planarz/planarz/model"
 	"github.com/planarz/planarz/orient"
-	"reflect"
 )
 
 // seriesModel turns some vertices of degree 3 of a planar graph into
@@ -78,19 +77,6 @@ func takeTerms(t testing.TB, x *Series, n int) (terms []Term) {
 		}
 	}
 	return terms
-}
-
-func seriesGrid(t testing.TB, spec string) *model.Model {
-	t.Helper()
-	g, err := model.ParseGrid(spec)
-	if err != nil {
-		t.Fatal(err)
-	}
-	m, err := g.Generate(t.Context(), 1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
 }
 
 // In the cold a series may decline, but what it calls exact has to be.
@@ -164,8 +150,8 @@ func TestSeriesOfConstraints(t *testing.T) {
 // factorisation complete the series.
 func TestCompleteSeriesOfUpdates(t *testing.T) {
 	whole := reduce.Component{Model: new(model.Model)}
-	for _, spec := range []string{"grid:3,theta=1", "grid:9,beta=0.5", "grid:2x3,theta=1"} {
-		appendComponent(&whole, reduce.Component{Model: seriesGrid(t, spec)})
+	for _, spec := range []string{"3,theta=1", "9,beta=0.5", "2x3,theta=1"} {
+		appendComponent(&whole, reduce.Component{Model: gridModel(t, spec)})
 	}
 	want, err := LogZ(t.Context(), whole.Model, Options{Method: Exact})
 	if err != nil {
@@ -192,8 +178,8 @@ func TestSeriesPassesThroughNegativeSums(t *testing.T) {
 }
 
 func TestSeriesStartsWithPfaffian(t *testing.T) {
-	for spec, complete := range map[string]bool{"grid:12,theta=0.3": false, "grid:12": true, "grid:8,couplings=pm,beta=10": true} {
-		m := seriesGrid(t, spec)
+	for spec, complete := range map[string]bool{"12,theta=0.3": false, "12": true, "8,couplings=pm,beta=10": true} {
+		m := gridModel(t, spec)
 		want, err := LogZ(t.Context(), m, Options{Method: Pfaffian})
 		if err != nil {
 			t.Fatal(err)
@@ -212,7 +198,7 @@ func TestSeriesStartsWithPfaffian(t *testing.T) {
 
 func TestLargeTermsComeFirst(t *testing.T) {
 	var sizes []float64
-	for _, term := range takeTerms(t, seriesOf(t, seriesGrid(t, "grid:4,theta=0.5"), Options{}), -1)[1:] {
+	for _, term := range takeTerms(t, seriesOf(t, gridModel(t, "4,theta=0.5"), Options{}), -1)[1:] {
 		sizes = append(sizes, math.Exp(term.LogAbs))
 	}
 	if share := sumAbs(sizes[:100]) / sumAbs(sizes); !(share > 0.9) {
@@ -221,7 +207,7 @@ func TestLargeTermsComeFirst(t *testing.T) {
 }
 
 func TestSeriesResumes(t *testing.T) {
-	m := seriesGrid(t, "grid:9,theta=0.5")
+	m := gridModel(t, "9,theta=0.5")
 	want := takeTerms(t, seriesOf(t, m, Options{Threads: 1}), 40)
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
@@ -247,7 +233,7 @@ func TestSeriesResumes(t *testing.T) {
 
 func TestSeriesNeedsFixedPoint(t *testing.T) {
 	for _, o := range []bp.Options{{MaxSweeps: 1, NoFallback: true}, {Tolerance: 0.05}} {
-		x := seriesOf(t, seriesGrid(t, "grid:3,theta=1,beta=2"), Options{BP: o})
+		x := seriesOf(t, gridModel(t, "3,theta=1,beta=2"), Options{BP: o})
 		takeTerms(t, x, -1)
 		if r, err := x.Result(); err != nil || r.Exact || len(r.Warnings) == 0 || !x.Complete() {
 			t.Errorf("%+v: got %+v, %v", o, r, err)
@@ -263,7 +249,7 @@ func TestSeriesNeedsFixedPoint(t *testing.T) {
 }
 
 func TestTripletsNameTheCallersVariables(t *testing.T) {
-	m, err := seriesGrid(t, "grid:3x4,theta=1").Condition(model.Evidence{{Var: 0, State: 1}})
+	m, err := gridModel(t, "3x4,theta=1").Condition(model.Evidence{{Var: 0, State: 1}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -277,7 +263,7 @@ func TestTripletsNameTheCallersVariables(t *testing.T) {
 }
 
 func TestSeriesRefusals(t *testing.T) {
-	if _, err := NewSeries(t.Context(), seriesGrid(t, "grid:4,theta=1,periodic"), Options{}); !errors.Is(err, orient.ErrNotPlanar) {
+	if _, err := NewSeries(t.Context(), gridModel(t, "4,theta=1,periodic"), Options{}); !errors.Is(err, orient.ErrNotPlanar) {
 		t.Errorf("a torus gives %v", err)
 	}
 	m, rng := &model.Model{NumVars: 6}, rand.New(rand.NewPCG(1, 1))
@@ -287,9 +273,9 @@ func TestSeriesRefusals(t *testing.T) {
 	if _, err := NewSeries(t.Context(), m, Options{}); err == nil || !strings.Contains(err.Error(), "[0 1 2 3]") {
 		t.Errorf("a factor of four variables gives %v", err)
 	}
-	x := seriesOf(t, seriesGrid(t, "grid:40,theta=1"), Options{MaxMemory: 1500000, Threads: 1})
+	x := seriesOf(t, gridModel(t, "40,theta=1"), Options{MaxMemory: 1500000, Threads: 1})
 	for _, err := range x.Terms(t.Context()) {
-		if x.Count() > 1 || err != nil && !errors.Is(err, mem.ErrLimit) {
+		if x.Count() > 1 || err != nil && !errors.Is(err, ErrMemory) {
 			t.Fatalf("too little memory gives %d terms and %v", x.Count(), err)
 		}
 	}
@@ -298,9 +284,9 @@ func TestSeriesRefusals(t *testing.T) {
 // BenchmarkSeriesTerm reports the cost of the terms in their own order, and how
 // many pair terms take as long as ordering and factoring z∅.
 func BenchmarkSeriesTerm(b *testing.B) {
-	for _, spec := range []string{"grid:4x5,theta=0.5", "grid:7,theta=0.1", "grid:256,theta=0.1"} {
+	for _, spec := range []string{"4x5,theta=0.5", "7,theta=0.1", "256,theta=0.1"} {
 		b.Run(spec, func(b *testing.B) {
-			m, opts := seriesGrid(b, spec), Options{Method: Pfaffian, Threads: 1}
+			m, opts := gridModel(b, spec), Options{Method: Pfaffian, Threads: 1}
 			empty := math.Inf(1)
 			for range 3 {
 				r, err := LogZ(b.Context(), m, opts)
