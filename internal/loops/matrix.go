@@ -32,15 +32,19 @@ func Of(ctx context.Context, d *Drawing, o Layout) (*Matrix, error) {
 	mate := m.mates()
 	g := m.graph(mate)
 	var t dissect.Tree
-	var err error
-	par.Both(o.Threads, func() {
-		if o.Dense {
-			t = oneFront(g.Len())
-		} else {
-			t, err = dissect.Regions(ctx, g, leafNodes, o.Threads)
-		}
-	}, func() { m = m.signedBy(g, mate) })
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	var cutErr error
+	jobs := [...]func(){ // neither depends on the other
+		func() {
+			if o.Dense {
+				t = oneFront(g.Len())
+			} else {
+				t, cutErr = dissect.Regions(ctx, g, leafNodes, o.Threads)
+			}
+		},
+		func() { m = m.signedBy(g, mate) },
+	}
+	err := par.For(ctx, o.Threads, len(jobs), 1, func(k, _ int) { jobs[k]() })
+	if err = cmp.Or(cutErr, err); err != nil {
 		return nil, err
 	}
 	m, nodes := m.reorder(t)

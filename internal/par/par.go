@@ -44,19 +44,6 @@ func For(ctx context.Context, threads, n, chunk int, body func(lo, hi int)) erro
 	return ctx.Err()
 }
 
-// Both calls two independent functions, side by side if there are threads for that.
-func Both(threads int, first, second func()) {
-	if Threads(threads) == 1 {
-		first()
-		second()
-		return
-	}
-	var wg Group
-	wg.Go(second)
-	defer wg.Wait()
-	first()
-}
-
 // Sum is For with the values of body added up in the order of the chunks.
 func Sum(ctx context.Context, threads, n, chunk int, body func(lo, hi int) float64) (float64, error) {
 	parts := make([]float64, (n+chunk-1)/chunk)
