@@ -50,14 +50,13 @@ func NewLTL[T float64 | complex128](ctx context.Context, n int, a []T, stride in
 // isSingular tells whether a, which f factorises, has the Pfaffian 0. Rounding
 // seldom leaves a pivot of exactly zero, so a very small one has [Dense] decide.
 func isSingular[T ltl.Scalar](ctx context.Context, f *ltl.Factors[T], a []T, stride int, opts Options) (bool, error) {
-	const suspectSpread = 0x1p33
 	smallest, largest := math.Inf(1), 0.0
 	for j, t := range f.Sub {
 		if largest = max(largest, ltl.Size(t)); j%2 == 0 {
 			smallest = min(smallest, ltl.Size(t))
 		}
 	}
-	if f.Singular() || largest < smallest*suspectSpread {
+	if f.Singular() || largest < smallest*dense.PivotSpread {
 		return f.Singular(), nil
 	}
 	if z, ok := any(a).([]complex128); ok {

@@ -52,12 +52,12 @@ type attempt struct {
 // other that none is likely to be mere rounding.
 const (
 	pivotRange  = 0x1p256
-	pivotSpread = 0x1p33
+	PivotSpread = 0x1p33
 )
 
 func (a *attempt) ordinary() bool {
 	return a.pf.Frac != 0 && finite(a.pf.Frac) &&
-		a.largest < pivotRange && a.smallest > 1/pivotRange && a.largest < a.smallest*pivotSpread
+		a.largest < pivotRange && a.smallest > 1/pivotRange && a.largest < a.smallest*PivotSpread
 }
 
 func (w *Worker) pfaffian(ctx context.Context, src *source, threads int) (Complex, error) {
