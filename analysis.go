@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/planarz/planarz/internal/frontal"
-	"github.com/planarz/planarz/internal/loops"
-	"github.com/planarz/planarz/internal/subgraph"
+	"github.com/planarz/planarz/internal/engine/loops"
+	"github.com/planarz/planarz/internal/graph/subgraph"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/model"
 	"github.com/planarz/planarz/orient"
 )

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/jtree"
-	"github.com/planarz/planarz/internal/reduce"
+	"github.com/planarz/planarz/internal/engine/jtree"
+	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/model"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/planarz/planarz/internal/brute"
-	"github.com/planarz/planarz/internal/graphs"
+	"github.com/planarz/planarz/internal/testkit/brute"
+	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
 )
 

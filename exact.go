@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/planarz/planarz/internal/jtree"
+	"github.com/planarz/planarz/internal/engine/jtree"
 	"github.com/planarz/planarz/model"
 )
 

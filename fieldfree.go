@@ -6,10 +6,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/planarz/planarz/internal/loops"
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/par"
-	"github.com/planarz/planarz/internal/reduce"
+	"github.com/planarz/planarz/internal/engine/loops"
+	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
 

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/planarz/planarz/internal/frontal"
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/reduce"
+	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
 

@@ -6,8 +6,8 @@ import (
 	"sync"
 
 	"github.com/planarz/planarz/bp"
-	"github.com/planarz/planarz/internal/loops"
-	"github.com/planarz/planarz/internal/subgraph"
+	"github.com/planarz/planarz/internal/engine/loops"
+	"github.com/planarz/planarz/internal/graph/subgraph"
 	"github.com/planarz/planarz/model"
 )
 

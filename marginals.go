@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/planarz/planarz/internal/ising"
-	"github.com/planarz/planarz/internal/par"
-	"github.com/planarz/planarz/internal/progress"
-	"github.com/planarz/planarz/internal/reduce"
+	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/num/ising"
+	"github.com/planarz/planarz/internal/sys/par"
+	"github.com/planarz/planarz/internal/sys/progress"
 	"github.com/planarz/planarz/model"
 )
 

@@ -3,7 +3,7 @@ package planarz
 import (
 	"slices"
 
-	"github.com/planarz/planarz/internal/reduce"
+	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/model"
 )
 

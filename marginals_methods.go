@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/planarz/planarz/bp"
-	"github.com/planarz/planarz/internal/frontal"
-	"github.com/planarz/planarz/internal/jtree"
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/engine/jtree"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
 

@@ -1,8 +1,8 @@
 package planarz
 
 import (
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
 

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/bp"
-	"github.com/planarz/planarz/internal/brute"
-	"github.com/planarz/planarz/internal/graphs"
+	"github.com/planarz/planarz/internal/testkit/brute"
+	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/model"
 	"github.com/planarz/planarz/orient"

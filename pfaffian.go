@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/planarz/planarz/bp"
-	"github.com/planarz/planarz/internal/frontal"
-	"github.com/planarz/planarz/internal/loops"
-	"github.com/planarz/planarz/internal/reduce"
+	"github.com/planarz/planarz/internal/engine/loops"
+	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/model"
 )
 

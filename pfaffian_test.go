@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/bp"
-	"github.com/planarz/planarz/internal/brute"
-	"github.com/planarz/planarz/internal/graphs"
-	"github.com/planarz/planarz/internal/reduce"
+	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/testkit/brute"
+	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
 )
 

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/planarz/planarz/internal/loops"
-	"github.com/planarz/planarz/internal/reduce"
+	"github.com/planarz/planarz/internal/engine/loops"
+	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/model"
 )
 

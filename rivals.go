@@ -6,19 +6,19 @@ import (
 	"math"
 	"time"
 
-	"github.com/planarz/planarz/internal/cvm"
-	"github.com/planarz/planarz/internal/pdc"
-	"github.com/planarz/planarz/internal/rival"
-	"github.com/planarz/planarz/internal/tlsbp"
-	"github.com/planarz/planarz/internal/treeep"
-	"github.com/planarz/planarz/internal/trw"
+	"github.com/planarz/planarz/internal/method/baseline"
+	"github.com/planarz/planarz/internal/method/baseline/cvm"
+	"github.com/planarz/planarz/internal/method/baseline/pdc"
+	"github.com/planarz/planarz/internal/method/baseline/tlsbp"
+	"github.com/planarz/planarz/internal/method/baseline/treeep"
+	"github.com/planarz/planarz/internal/method/baseline/trw"
 	"github.com/planarz/planarz/model"
 )
 
 // rival is each of the methods that the paper compares against, but TLSBP.
 func (s *solver) rival(ctx context.Context, m *model.Model) (*Result, error) {
 	defer since(&s.times.Factor, time.Now())
-	var e rival.Estimate
+	var e baseline.Estimate
 	var err error
 	method, doubt := s.opts.Method, "the estimate may be far off"
 	switch method {

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz"
-	"github.com/planarz/planarz/internal/brute"
-	"github.com/planarz/planarz/internal/graphs"
+	"github.com/planarz/planarz/internal/testkit/brute"
+	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
 )
 

@@ -4,9 +4,9 @@ import (
 	"context"
 	"time"
 
-	"github.com/planarz/planarz/internal/frontal"
-	"github.com/planarz/planarz/internal/loops"
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/engine/loops"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
 

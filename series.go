@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/planarz/planarz/internal/progress"
-	"github.com/planarz/planarz/internal/series"
+	"github.com/planarz/planarz/internal/method/series"
+	"github.com/planarz/planarz/internal/sys/progress"
 	"github.com/planarz/planarz/model"
 )
 

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/planarz/planarz/internal/loops"
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/series"
+	"github.com/planarz/planarz/internal/engine/loops"
+	"github.com/planarz/planarz/internal/method/series"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 	"github.com/planarz/planarz/orient"
 	"github.com/planarz/planarz/pfaff"

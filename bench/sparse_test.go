@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz"
-	"github.com/planarz/planarz/internal/graphs"
+	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
 	"github.com/planarz/planarz/pfaff"
 )

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/par"
-	"github.com/planarz/planarz/internal/sweep"
+	"github.com/planarz/planarz/bp/internal/sweeps"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
 
@@ -111,7 +111,7 @@ func (s *adjoint) sweep(ctx context.Context, r *Result, c []float64) error {
 		}
 		b[v] /= sigma[v]
 	}
-	state, err := sweep.Solve(ctx, &model.Model{NumVars: s.n, Fields: b, Edges: s.edges, Couplings: c, Lattice: r.p.source.Lattice}, sweep.Options{
+	state, err := sweeps.Solve(ctx, &model.Model{NumVars: s.n, Fields: b, Edges: s.edges, Couplings: c, Lattice: r.p.source.Lattice}, sweeps.Options{
 		Adaptive: true, Tolerance: s.tolerance / 2, MaxSweeps: defaultMaxSweeps, MaxWork: patience / 2,
 		Threads: r.opts.Threads, Kernel: r.opts.Kernel,
 	})

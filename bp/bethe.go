@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/planarz/planarz/internal/logspace"
-	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/internal/num/logspace"
+	"github.com/planarz/planarz/internal/sys/par"
 )
 
 // With Z_t the weight of term t under its cavity fields and Z_v = 2 cosh H_v,

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/planarz/planarz/internal/logspace"
+	"github.com/planarz/planarz/internal/num/logspace"
 	"github.com/planarz/planarz/model"
 )
 

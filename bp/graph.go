@@ -4,7 +4,7 @@ import (
 	"iter"
 	"math/bits"
 
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // graph lists the slots of each variable of a problem.

@@ -3,7 +3,7 @@ package bp
 import (
 	"math"
 
-	"github.com/planarz/planarz/internal/logspace"
+	"github.com/planarz/planarz/internal/num/logspace"
 )
 
 // This file has the algebra of one edge or factor under given cavity fields,

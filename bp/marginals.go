@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/logspace"
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/internal/num/logspace"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 )
 
 // Marginals is the gradient of a corrected ln Z by the parameters of the model.

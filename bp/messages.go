@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/progress"
-	"github.com/planarz/planarz/internal/sweep"
+	"github.com/planarz/planarz/bp/internal/sweeps"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/progress"
 )
 
 // maxMessage bounds what a factor with zeros sends. Around a cycle of such
@@ -139,7 +139,7 @@ func (s *messages) update(v int32, damping, tol float64, active bitset) {
 
 // sweep updates the variables that still move, in order, until the residual is
 // within the tolerance or a limit is reached. It returns the number of sweeps.
-func (s *messages) sweep(ctx context.Context, opts sweep.Options) (int, error) {
+func (s *messages) sweep(ctx context.Context, opts sweeps.Options) (int, error) {
 	active := newBitset(s.n)
 	sweeps, work := 0, 0.0
 	for ; sweeps < opts.MaxSweeps && work < opts.MaxWork; sweeps++ {

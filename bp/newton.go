@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/progress"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/progress"
 )
 
 // newton finds a minimum of the Bethe free energy, which sweeps may be unable

@@ -5,15 +5,15 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/par"
-	"github.com/planarz/planarz/internal/sweep"
+	"github.com/planarz/planarz/bp/internal/sweeps"
+	"github.com/planarz/planarz/internal/sys/par"
 )
 
 // This file reads the results of package sweep, in which an edge has w = e^−2J
 // and sees the odds x = e^2a and y = e^2b.
 
 // oddsResult describes s, with one pass over the edges for the residual and ln Z.
-func oddsResult(ctx context.Context, p *problem, s *sweep.State, opts Options) (*Result, error) {
+func oddsResult(ctx context.Context, p *problem, s *sweeps.State, opts Options) (*Result, error) {
 	r := &Result{Sweeps: s.Sweeps, p: p, cavity: s.Cavity, total: s.Total, odds: true, opts: opts}
 	residuals := make([]float64, len(p.edges)/chunk+1)
 	edges, err := par.Sum(ctx, opts.Threads, len(p.edges), chunk, func(lo, hi int) float64 {

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/planarz/planarz/internal/dissect"
-	"github.com/planarz/planarz/internal/lu"
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/bp/internal/lu"
+	"github.com/planarz/planarz/internal/graph/dissect"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // equations is a system of the shape of belief propagation, in the unknowns u,

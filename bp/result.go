@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 )
 
 // Result is a fixed point of belief propagation, or the last messages of a run

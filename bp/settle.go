@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/progress"
+	"github.com/planarz/planarz/internal/sys/progress"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/planarz/planarz/internal/sweep"
+	"github.com/planarz/planarz/bp/internal/sweeps"
 	"github.com/planarz/planarz/model"
 )
 
@@ -51,8 +51,8 @@ func (s *solver) graph() *graph {
 // as stalled if there is a fallback.
 const patience = 1000
 
-func (s *solver) sweepOptions(spins []int8) sweep.Options {
-	opts := sweep.Options{
+func (s *solver) sweepOptions(spins []int8) sweeps.Options {
+	opts := sweeps.Options{
 		Damping: s.opts.Damping, Adaptive: !s.opts.NoFallback,
 		Tolerance: s.opts.Tolerance, MaxSweeps: s.opts.MaxSweeps,
 		MaxWork: patience / (1 - min(s.opts.Damping, 0.9)),
@@ -69,7 +69,7 @@ func (s *solver) sweepOptions(spins []int8) sweep.Options {
 func (s *solver) sweepFrom(ctx context.Context, spins []int8) (*Result, error) {
 	opts := s.sweepOptions(spins)
 	r, err := s.sweepOdds(ctx, opts)
-	if errors.Is(err, sweep.ErrRange) {
+	if errors.Is(err, sweeps.ErrRange) {
 		state := newMessages(s.graph())
 		if spins != nil {
 			state.align(spins)
@@ -89,19 +89,19 @@ func (s *solver) swept(r *Result) *Result {
 	return r
 }
 
-func (s *solver) sweepOdds(ctx context.Context, opts sweep.Options) (*Result, error) {
+func (s *solver) sweepOdds(ctx context.Context, opts sweeps.Options) (*Result, error) {
 	if len(s.factors) > 0 {
-		return nil, sweep.ErrRange
+		return nil, sweeps.ErrRange
 	}
 	m := &model.Model{NumVars: s.n, Fields: s.fields, Edges: s.edges, Couplings: s.couplings, Lattice: s.source.Lattice}
-	state, err := sweep.Run(ctx, m, opts)
+	state, err := sweeps.Run(ctx, m, opts)
 	if err != nil {
 		return nil, err
 	}
 	return oddsResult(ctx, s.problem, state, s.opts)
 }
 
-func (s *solver) sweepFields(ctx context.Context, state *messages, opts sweep.Options) (*Result, error) {
+func (s *solver) sweepFields(ctx context.Context, state *messages, opts sweeps.Options) (*Result, error) {
 	opts.MaxWork /= 3 // these sweeps are dear beside Newton's steps
 	sweeps, err := state.sweep(ctx, opts)
 	if err != nil {

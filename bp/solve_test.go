@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/planarz/planarz/internal/graphs"
+	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/model"
 )

@@ -12,10 +12,10 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/planarz/planarz/internal/batch"
-	"github.com/planarz/planarz/internal/dense"
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/scaled"
+	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/pfaffian/batch"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/pfaff"
 )
 

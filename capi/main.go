@@ -20,7 +20,7 @@ import (
 	"unsafe"
 
 	"github.com/planarz/planarz"
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 func main() {}

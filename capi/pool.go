@@ -5,7 +5,7 @@ package main
 import (
 	"sync"
 
-	"github.com/planarz/planarz/internal/dense"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
 	"github.com/planarz/planarz/kernel"
 )
 

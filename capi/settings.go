@@ -13,7 +13,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/pfaff"
 )

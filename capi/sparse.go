@@ -11,7 +11,7 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/pfaff"
 )
 

@@ -9,8 +9,8 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/planarz/planarz/internal/dense"
-	"github.com/planarz/planarz/internal/scaled"
+	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
 	"github.com/planarz/planarz/pfaff"
 )
 

@@ -3,10 +3,10 @@ package model
 import (
 	"slices"
 
-	"github.com/planarz/planarz/internal/ising"
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/par"
-	"github.com/planarz/planarz/internal/scan"
+	"github.com/planarz/planarz/internal/fileio/scan"
+	"github.com/planarz/planarz/internal/num/ising"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 )
 
 // builder gathers the tables of a file into a model.

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/planarz/planarz/internal/ising"
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/scan"
+	"github.com/planarz/planarz/internal/fileio/scan"
+	"github.com/planarz/planarz/internal/num/ising"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // The COO and Rudy formats list the terms of an energy E, and the weight of a

@@ -7,7 +7,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/planarz/planarz/internal/scan"
+	"github.com/planarz/planarz/internal/fileio/scan"
 )
 
 // Observation says that a variable is in state 0 or 1. If the model's Source

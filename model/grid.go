@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 )
 
 // Couplings names the distribution of a grid's couplings J and fields h.

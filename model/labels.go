@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/planarz/planarz/internal/scan"
+	"github.com/planarz/planarz/internal/fileio/scan"
 )
 
 // labelSet numbers the variables of a file that names them freely: first in the

@@ -1,6 +1,6 @@
 package model
 
-import "github.com/planarz/planarz/internal/mem"
+import "github.com/planarz/planarz/internal/sys/mem"
 
 // NumEdges returns the number of edges of the lattice.
 func (l Lattice) NumEdges() int {

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/planarz/planarz/internal/scan"
+	"github.com/planarz/planarz/internal/fileio/scan"
 )
 
 // How far a gzipped file may expand however small it is. A list of terms or of

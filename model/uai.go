@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/scan"
+	"github.com/planarz/planarz/internal/fileio/scan"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 func isUAIHeader(token []byte) bool {

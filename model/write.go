@@ -13,7 +13,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
-	"github.com/planarz/planarz/internal/atomicfile"
+	"github.com/planarz/planarz/internal/fileio/atomicfile"
 )
 
 // WriteFile is [Write] to the named file, which is replaced wholly or not at

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/planarz/planarz/internal/planarity"
+	"github.com/planarz/planarz/internal/graph/planarity"
 )
 
 // ErrNotPlanar matches, by [errors.Is], the error for a graph that cannot be drawn

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/planarz/planarz/internal/graphs"
+	"github.com/planarz/planarz/internal/testkit/graphs"
 )
 
 // embed fails unless Embed's answer passes Euler's formula.

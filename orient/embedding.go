@@ -2,7 +2,7 @@
 // Pfaffian counts their perfect matchings.
 package orient
 
-import "github.com/planarz/planarz/internal/mem"
+import "github.com/planarz/planarz/internal/sys/mem"
 
 // Embedding is a drawing of a graph without crossings, given as the order of
 // the edges around each vertex.

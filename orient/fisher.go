@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/planarity"
+	"github.com/planarz/planarz/internal/graph/planarity"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // Extended is Fisher's extended graph of an embedded graph. Its perfect matchings

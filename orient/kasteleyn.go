@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // pollMask spaces the looks at the context.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/planarz/planarz/internal/graphs"
+	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/pfaff"
 )
 

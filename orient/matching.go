@@ -3,7 +3,7 @@ package orient
 import (
 	"context"
 
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // HasPerfectMatching reports whether some set of edges meets every vertex once.

@@ -6,8 +6,8 @@ import (
 	"math/bits"
 	"sync"
 
-	"github.com/planarz/planarz/internal/batch"
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/pfaffian/batch"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // Batch returns the Pfaffians of count row-major n×n matrices that follow each

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/planarz/planarz/internal/dense"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
 )
 
 // Dense returns the Pfaffian of the n×n matrix whose entry (i, j) is

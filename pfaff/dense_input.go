@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/planarz/planarz/internal/dense"
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // The faults of a matrix. Errors wrap them and add the place.

@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/dense"
-	"github.com/planarz/planarz/internal/ltl"
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/pfaffian/ltl"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // ErrSingular reports a matrix that has no inverse.

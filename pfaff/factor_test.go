@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/planarz/planarz/internal/ltl"
+	"github.com/planarz/planarz/internal/pfaffian/ltl"
 	"github.com/planarz/planarz/kernel"
 )
 

@@ -3,8 +3,8 @@ package pfaff
 import (
 	"context"
 
-	"github.com/planarz/planarz/internal/dense"
-	"github.com/planarz/planarz/internal/frontal"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
 )
 
 // Report tells how far to trust a guarded Pfaffian, and what it cost.

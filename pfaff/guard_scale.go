@@ -8,7 +8,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/planarz/planarz/internal/frontal"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
 )
 
 // scaledMatrix is S A S, with powers of two on the diagonal of S that bring the

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/planarz/planarz/internal/graphs"
+	"github.com/planarz/planarz/internal/testkit/graphs"
 )
 
 // congruent returns B J Bᵀ, whose Pfaffian is det B, for J = diag([[0, 1], [−1, 0]], …).

@@ -1,7 +1,7 @@
 package pfaff
 
 import (
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/kernel"
 )
 

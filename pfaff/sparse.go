@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/planarz/planarz/internal/frontal"
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // Sparse returns the Pfaffian of the n×n matrix to which entries[k] = {i, j}

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/frontal"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
 )
 
 // SparseFactor is the stored factorisation of a sparse real matrix, in the

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/planarz/planarz/internal/dissect"
-	"github.com/planarz/planarz/internal/frontal"
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/graph/dissect"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // leafRows is the number of rows up to which a part is eliminated as one front.

@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/ltl"
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/scaled"
+	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/pfaffian/ltl"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // Updater follows a regular skew matrix A, its inverse and its Pfaffian through

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/planarz/planarz/internal/ltl"
-	"github.com/planarz/planarz/internal/scaled"
+	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/pfaffian/ltl"
 )
 
 const (

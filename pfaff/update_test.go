@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/planarz/planarz/internal/ltl"
+	"github.com/planarz/planarz/internal/pfaffian/ltl"
 )
 
 func mustUpdater[T ltl.Scalar](t testing.TB, n int, a []T) *Updater[T] {

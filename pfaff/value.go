@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/planarz/planarz/internal/dense"
-	"github.com/planarz/planarz/internal/scaled"
+	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
 )
 
 // Value is the real number Sign · exp(LogAbs).

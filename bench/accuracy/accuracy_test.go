@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz"
-	"github.com/planarz/planarz/internal/brute"
+	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/planarz/planarz/bp"
-	"github.com/planarz/planarz/internal/frontal"
-	"github.com/planarz/planarz/internal/loops"
+	"github.com/planarz/planarz/internal/engine/loops"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/model"
 )
 

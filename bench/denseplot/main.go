@@ -22,7 +22,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/planarz/planarz/internal/atomicfile"
+	"github.com/planarz/planarz/internal/fileio/atomicfile"
 	"github.com/planarz/planarz/internal/speed"
 )
 

@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/planarz/planarz/internal/atomicfile"
+	"github.com/planarz/planarz/internal/fileio/atomicfile"
 )
 
 // table is the contents of a CSV file.

@@ -17,7 +17,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 
-	"github.com/planarz/planarz/internal/atomicfile"
+	"github.com/planarz/planarz/internal/fileio/atomicfile"
 )
 
 // picture is a grid of panels with one legend at its right.

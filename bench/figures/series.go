@@ -10,8 +10,8 @@ import (
 
 	"github.com/planarz/planarz"
 	"github.com/planarz/planarz/bp"
-	"github.com/planarz/planarz/internal/par"
-	"github.com/planarz/planarz/internal/tlsbp"
+	"github.com/planarz/planarz/internal/method/baseline/tlsbp"
+	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
 

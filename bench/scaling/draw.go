@@ -12,7 +12,7 @@ import (
 	canvas "gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 
-	"github.com/planarz/planarz/internal/atomicfile"
+	"github.com/planarz/planarz/internal/fileio/atomicfile"
 )
 
 // draw plots flops and time side by side, on logarithmic axes.

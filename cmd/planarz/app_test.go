@@ -19,7 +19,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/planarz/planarz/internal/progress"
+	"github.com/planarz/planarz/internal/sys/progress"
 )
 
 // shell runs the command in this process.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/par"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/kernel"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/planarz/planarz/internal/brute"
+	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
 

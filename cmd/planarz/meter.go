@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/planarz/planarz/internal/progress"
+	"github.com/planarz/planarz/internal/sys/progress"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/planarz/planarz/internal/matfile"
+	"github.com/planarz/planarz/cmd/planarz/internal/matfile"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/pfaff"
 )

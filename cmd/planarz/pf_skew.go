@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/dense"
-	"github.com/planarz/planarz/internal/mem"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/pfaff"
 )
 

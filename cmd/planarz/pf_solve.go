@@ -7,10 +7,10 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/planarz/planarz/internal/matfile"
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/par"
-	"github.com/planarz/planarz/internal/sqrtdet"
+	"github.com/planarz/planarz/cmd/planarz/internal/matfile"
+	"github.com/planarz/planarz/internal/pfaffian/sqrtdet"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/pfaff"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/planarz/planarz/internal/progress"
+	"github.com/planarz/planarz/internal/sys/progress"
 )
 
 func (s *shell) series(line string) (out seriesJSON) {

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/planarz/planarz/internal/disorder"
+	"github.com/planarz/planarz/cmd/planarz/internal/sweep"
 	"github.com/planarz/planarz/model"
 )
 
@@ -20,12 +20,12 @@ import (
 type sweepFlags struct {
 	sizes, betas, thetas []string
 	seeds, shard, out    string
-	settings             disorder.Settings
+	settings             sweep.Settings
 	solver               solverFlags
 }
 
 func (a *app) sweepCommand() *cobra.Command {
-	f := sweepFlags{settings: disorder.Settings{Couplings: model.Mixed.String()}}
+	f := sweepFlags{settings: sweep.Settings{Couplings: model.Mixed.String()}}
 	cmd := &cobra.Command{
 		Use:   "sweep --sizes LIST",
 		Short: "Average log Z over the disorder of generated grids",
@@ -66,18 +66,18 @@ func (a *app) sweep(ctx context.Context, f *sweepFlags) error {
 	if err != nil {
 		return err
 	}
-	set := new(disorder.Set)
+	set := new(sweep.Set)
 	switch {
 	case path != "" && !toStdout:
 		set, err = a.resume(ctx, spec, path)
 	case a.json:
-		err = disorder.Run(ctx, spec, set, io.Discard)
+		err = sweep.Run(ctx, spec, set, io.Discard)
 	default:
 		lines := a.rawStdout
 		if isTerminal(lines) {
 			a.meter.stop() // the lines show the progress
 		}
-		err = disorder.Run(ctx, spec, set, lines)
+		err = sweep.Run(ctx, spec, set, lines)
 		// What a program reads stays JSON lines to the end.
 		a.json = !isTerminal(lines)
 	}
@@ -88,19 +88,19 @@ func (a *app) sweep(ctx context.Context, f *sweepFlags) error {
 }
 
 // resume completes the sweep in the file at path and returns all its samples.
-func (a *app) resume(ctx context.Context, spec *disorder.Spec, path string) (*disorder.Set, error) {
-	file, set, err := disorder.Resume(path, spec)
+func (a *app) resume(ctx context.Context, spec *sweep.Spec, path string) (*sweep.Set, error) {
+	file, set, err := sweep.Resume(path, spec)
 	if err != nil {
 		return nil, err
 	}
-	if err = errors.Join(disorder.Run(ctx, spec, set, file), file.Close()); err != nil && set.Len() > 0 {
+	if err = errors.Join(sweep.Run(ctx, spec, set, file), file.Close()); err != nil && set.Len() > 0 {
 		a.notef("%s holds %d samples; the same command resumes", path, set.Len())
 	}
 	return set, err
 }
 
-func (a *app) sweepSpec(f *sweepFlags) (*disorder.Spec, error) {
-	spec := &disorder.Spec{Settings: f.settings, Options: a.options(&f.solver)}
+func (a *app) sweepSpec(f *sweepFlags) (*sweep.Spec, error) {
+	spec := &sweep.Spec{Settings: f.settings, Options: a.options(&f.solver)}
 	spec.Settings.Method = string(spec.Options.Method)
 	var tuning []string
 	f.solver.tuning.VisitAll(func(flag *pflag.Flag) {
@@ -135,9 +135,9 @@ func (a *app) sweepSpec(f *sweepFlags) (*disorder.Spec, error) {
 	}
 	slices.Sort(spec.Seeds)
 	if f.shard != "" {
-		spec.Shard, err = disorder.ParseShard(f.shard)
+		spec.Shard, err = sweep.ParseShard(f.shard)
 	} else {
-		spec.Shard, err = disorder.SlurmShard(a.getenv)
+		spec.Shard, err = sweep.SlurmShard(a.getenv)
 	}
 	return spec, err
 }
@@ -173,7 +173,7 @@ for bit. A sample in several files counts once. "-" is standard input.`,
 		Example: "  planarz sweep merge run-*.jsonl --json",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(_ *cobra.Command, paths []string) error {
-			var set disorder.Set
+			var set sweep.Set
 			for _, path := range paths {
 				if err := a.readSamples(&set, path); err != nil {
 					return err
@@ -191,14 +191,14 @@ for bit. A sample in several files counts once. "-" is standard input.`,
 	}
 }
 
-func (a *app) readSamples(set *disorder.Set, path string) error {
+func (a *app) readSamples(set *sweep.Set, path string) error {
 	if path == "-" {
 		return set.Read(a.stdin, "standard input")
 	}
 	return set.ReadFile(path)
 }
 
-func (a *app) printSummary(sum disorder.Summary) error {
+func (a *app) printSummary(sum sweep.Summary) error {
 	t := table{{"size", "beta", "theta", "samples", "exact", "mean ln Z", "std error", "per spin", "std error"}}
 	for _, p := range sum.Points {
 		t.add(fmt.Sprintf("%dx%d", p.Rows, p.Cols), full(p.Beta), full(p.Theta), strconv.Itoa(p.Samples), strconv.Itoa(p.Exact),

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/planarz/planarz/internal/brute"
+	"github.com/planarz/planarz/internal/testkit/brute"
 )
 
 func TestSweepAverages(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/planarz/planarz/internal/mem"
 	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/kernel"
 )
 

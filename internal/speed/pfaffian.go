@@ -5,9 +5,9 @@ import (
 	"errors"
 	"math/rand/v2"
 
-	"github.com/planarz/planarz/internal/ltl"
-	"github.com/planarz/planarz/internal/mem"
-	"github.com/planarz/planarz/internal/sqrtdet"
+	"github.com/planarz/planarz/internal/pfaffian/ltl"
+	"github.com/planarz/planarz/internal/pfaffian/sqrtdet"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/pfaff"
 )

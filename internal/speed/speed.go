@@ -8,7 +8,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/planarz/planarz/internal/progress"
+	"github.com/planarz/planarz/internal/sys/progress"
 )
 
 // Case is one thing to time.

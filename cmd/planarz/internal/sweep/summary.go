@@ -1,0 +1,93 @@
+package sweep
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/planarz/planarz/internal/sys/par"
+)
+
+// Summary holds the disorder averages of a set of samples. It depends on the
+// set alone, bit for bit, not on the order or the files in which they came.
+type Summary struct {
+	Version int `json:"version"`
+	Settings
+	Samples  int       `json:"samples"`
+	Total    int       `json:"total"`
+	Complete bool      `json:"complete"`
+	Points   []Average `json:"points"`
+}
+
+// Average summarises the seeds of one point. Failed samples are left out of the
+// means; unconverged ones are in them.
+type Average struct {
+	Point
+	Samples     int      `json:"samples"`
+	Exact       int      `json:"exact"`
+	Unconverged int      `json:"unconverged"`
+	Failed      int      `json:"failed"`
+	LogZ        Estimate `json:"log_z"`
+	LogZPerSpin Estimate `json:"log_z_per_spin"`
+}
+
+// Estimate is a mean and its standard error s/√n. Each is nil without the one
+// or two values that it needs.
+type Estimate struct {
+	Mean   *float64 `json:"mean"`
+	StdErr *float64 `json:"stderr"`
+}
+
+// Summary averages the set, with points in order of size, β and Θ.
+func (s *Set) Summary() Summary {
+	keys := slices.SortedFunc(maps.Keys(s.samples), func(a, b key) int {
+		return cmp.Or(cmp.Compare(a.Rows, b.Rows), cmp.Compare(a.Cols, b.Cols),
+			cmp.Compare(a.Beta, b.Beta), cmp.Compare(a.Theta, b.Theta), cmp.Compare(a.seed, b.seed))
+	})
+	sum := Summary{Version: Version, Settings: s.settings, Samples: len(keys),
+		Total: max(s.total, len(keys)), Complete: len(keys) >= s.total, Points: []Average{}}
+	for len(keys) > 0 {
+		a := Average{Point: keys[0].Point}
+		var values []float64
+		for ; len(keys) > 0 && keys[0].Point == a.Point; keys = keys[1:] {
+			o := s.samples[keys[0]]
+			a.Samples++
+			switch {
+			case math.IsNaN(o.logZ):
+				a.Failed++
+				continue
+			case o.exact:
+				a.Exact++
+			case !o.converged:
+				a.Unconverged++
+			}
+			values = append(values, o.logZ)
+		}
+		a.LogZ, a.LogZPerSpin = estimate(values, 1), estimate(values, a.spins())
+		sum.Points = append(sum.Points, a)
+	}
+	return sum
+}
+
+// estimate averages values/unit in two passes, since the spread of log Z is
+// tiny beside its size.
+func estimate(values []float64, unit float64) (e Estimate) {
+	n := float64(len(values))
+	if n == 0 {
+		return e
+	}
+	var sum, squares par.Accumulator
+	for _, x := range values {
+		sum.Add(x)
+	}
+	mean := sum.Value() / n
+	e.Mean = new(mean / unit)
+	if n > 1 {
+		for _, x := range values {
+			squares.Add(float64((x - mean) * (x - mean))) // the conversion forbids a fused multiply-add
+		}
+		e.StdErr = new(math.Sqrt(squares.Value()/(n*(n-1))) / unit)
+	}
+	return e
+}

@@ -1,0 +1,149 @@
+package loops
+
+import (
+	"github.com/planarz/planarz/internal/graph/dissect"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/sys/mem"
+)
+
+// signed returns the mesh with even heads and Kasteleyn's signs.
+func (m *mesh) signed() *mesh {
+	mate := m.mates()
+	return m.signedBy(m.graph(mate), mate)
+}
+
+// signedBy is signed for a mesh whose graph and mates are known. It changes neither.
+func (m *mesh) signedBy(g dissect.Graph, mate []int32) *mesh {
+	even := m.evenHeads(g, mate)
+	if even != m {
+		mate = even.mates()
+	}
+	even.kasteleyn(mate)
+	return even
+}
+
+// evenHeads turns wires of a spanning forest round, from the leaves up, until
+// only roots have an odd number of heads. It returns the mesh with a stub at
+// each such root.
+func (m *mesh) evenHeads(g dissect.Graph, mate []int32) *mesh {
+	const unseen, root = 0, -1
+	up := mem.Make[int32](m.nodes()) // 1 + the leg towards the root
+	queue := mem.Make[int32](m.nodes())[:0]
+	for first := range int32(m.nodes()) {
+		if up[first] != unseen {
+			continue
+		}
+		up[first], queue = root, append(queue, first)
+		for next := len(queue) - 1; next < len(queue); next++ {
+			for l := m.start[queue[next]]; l < m.start[queue[next]+1]; l++ {
+				if v := g.Adj[l]; m.flags[l]&fixed == 0 && up[v] == unseen {
+					up[v], queue = mate[l]+1, append(queue, v)
+				}
+			}
+		}
+	}
+	stubs := 0
+	for k := len(queue) - 1; k >= 0; k-- {
+		switch v := queue[k]; {
+		case !m.oddHeads(v):
+		case up[v] == root:
+			stubs++
+		default:
+			a, b := up[v]-1, mate[up[v]-1]
+			m.flags[a], m.flags[b] = m.flags[b], m.flags[a]
+			m.weight[a], m.weight[b] = m.weight[b], m.weight[a]
+		}
+	}
+	if stubs == 0 {
+		return m
+	}
+	out := newMesh(m.nodes(), len(m.wire)+stubs)
+	out.wires, out.vertex = m.wires, m.vertex
+	for v := range int32(m.nodes()) {
+		for l := m.start[v]; l < m.start[v+1]; l++ {
+			out.addLeg(m.wire[l], m.weight[l], m.flags[l])
+		}
+		if up[v] == root && m.oddHeads(v) {
+			out.addLeg(out.newWire(), unit, 0)
+		}
+		out.endNode()
+	}
+	return out
+}
+
+func (m *mesh) oddHeads(v int32) bool {
+	var parity uint8
+	for _, f := range m.flags[m.start[v]:m.start[v+1]] {
+		parity ^= ^f
+	}
+	return parity&tail != 0
+}
+
+// kasteleyn sets the signs. The entry between a leg and the next one of its
+// node is an edge of the medial graph, and is positive but from the last leg to
+// the first. Every face but one in each component needs an odd number of
+// positive corners. A tail's sign changes the faces on both its sides, so they
+// are put right from the leaves of a spanning tree of the faces up.
+func (m *mesh) kasteleyn(mate []int32) {
+	next := mem.Make[int32](len(mate)) // the leg at which the face's next corner starts
+	last := mem.Make[bool](len(mate))
+	for v := range m.nodes() {
+		lo, hi := m.start[v], m.start[v+1]
+		copy(next[lo:hi], mate[lo+1:hi])
+		next[hi-1], last[hi-1] = mate[lo], true
+	}
+	type face struct {
+		leg, parent int32 // leg's wire parts the face from its parent
+		odd         bool
+	}
+	faces := mem.Make[face](m.wires - m.nodes() + 2)[:0]
+	seen := mem.Make[bool](len(mate))
+	visit := func(leg, parent int32) {
+		f := face{leg: leg, parent: parent}
+		for l := leg; !seen[l]; l = next[l] {
+			seen[l], f.odd = true, f.odd == last[l]
+		}
+		faces = append(faces, f)
+	}
+	for first, k := int32(0), 0; int(first) < len(mate); first++ {
+		if !seen[first] {
+			visit(first, -1)
+		}
+		for ; k < len(faces); k++ {
+			for l, again := faces[k].leg, true; again; l, again = next[l], next[l] != faces[k].leg {
+				if !seen[mate[l]] {
+					visit(mate[l], int32(k))
+				}
+			}
+		}
+	}
+	for k := len(faces) - 1; k >= 0; k-- {
+		if f := faces[k]; !f.odd && f.parent >= 0 {
+			if m.flags[f.leg]&tail == 0 {
+				f.leg = mate[f.leg]
+			}
+			m.flags[f.leg] ^= negative
+			faces[f.parent].odd = !faces[f.parent].odd
+		}
+	}
+}
+
+// termSign returns the sign in the Pfaffian of one even subgraph: the one whose
+// wires taken marks, or the empty one if taken is nil. It is the parity of the
+// order in which the nodes supply the variables, times the tails' signs.
+func (m *mesh) termSign(taken []bool) int {
+	order := mem.Make[int32](m.wires)[:0]
+	sign := 1
+	for l, w := range m.wire {
+		if (m.flags[l]&tail != 0) == (taken != nil && taken[w]) {
+			order = append(order, w)
+			if m.flags[l]&negative != 0 {
+				sign = -sign
+			}
+		}
+	}
+	if frontal.Odd(order) {
+		sign = -sign
+	}
+	return sign
+}

@@ -1,0 +1,97 @@
+package reduce
+
+import (
+	"slices"
+
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/model"
+)
+
+// adoptLattice declares a Lattice if the edges of m, none of them repeated, are
+// those of a grid or torus numbered row by row, with both sides at least 3. Files
+// list such edges in any order, and the solvers are faster on a declared one.
+func adoptLattice(m *model.Model) {
+	l, ok := guessLattice(m)
+	if !ok || slices.ContainsFunc(m.Edges, func(e [2]int32) bool { return placeIn(l, e) < 0 }) {
+		return
+	}
+	couplings := mem.Make[float64](len(m.Edges))
+	for i, e := range m.Edges {
+		couplings[placeIn(l, e)] = m.Couplings[i]
+	}
+	m.Edges, m.Couplings, m.Lattice = l.Edges(), couplings, &l
+}
+
+// guessLattice reads the shape off the neighbours of variable 0, which are
+// {1, cols} on a grid and {1, cols−1, cols, n−cols} on a torus.
+func guessLattice(m *model.Model) (l model.Lattice, ok bool) {
+	var near []int
+	for _, e := range m.Edges {
+		if min(e[0], e[1]) == 0 {
+			if near = append(near, int(max(e[0], e[1]))); len(near) > 4 {
+				return l, false
+			}
+		}
+	}
+	if len(near) != 2 && len(near) != 4 {
+		return l, false
+	}
+	slices.Sort(near)
+	cols := near[len(near)/2]
+	l = model.Lattice{Rows: m.NumVars / cols, Cols: cols, Periodic: len(near) == 4}
+	return l, min(l.Rows, cols) >= 3 && l.Rows*cols == m.NumVars && l.NumEdges() == len(m.Edges)
+}
+
+// FillTorus returns m as a declared torus with the coupling 0 on the edges that
+// it lacks, and the index there of each edge of m. It returns nil unless m has no
+// Factors and its edges, none repeated, lie on a torus numbered row by row.
+func FillTorus(m *model.Model) (*model.Model, []int32) {
+	if len(m.Factors) > 0 || m.Lattice != nil {
+		return nil, nil
+	}
+	var gaps []int // between the ends of an edge: some of 1, cols−1, cols and n−cols
+	for _, e := range m.Edges {
+		if gap := int(max(e[0], e[1]) - min(e[0], e[1])); !slices.Contains(gaps, gap) {
+			if gaps = append(gaps, gap); len(gaps) > 4 {
+				return nil, nil
+			}
+		}
+	}
+	for _, cols := range gaps {
+		l := model.Lattice{Rows: m.NumVars / cols, Cols: cols, Periodic: true}
+		if min(l.Rows, cols) < 3 || l.Rows*cols != m.NumVars ||
+			slices.ContainsFunc(m.Edges, func(e [2]int32) bool { return placeIn(l, e) < 0 }) {
+			continue
+		}
+		torus := &model.Model{NumVars: m.NumVars, Offset: m.Offset, Fields: m.Fields,
+			Edges: l.Edges(), Couplings: mem.Make[float64](l.NumEdges()), Lattice: &l}
+		place, taken := mem.Make[int32](len(m.Edges)), make([]bool, l.NumEdges())
+		for i, e := range m.Edges {
+			at := placeIn(l, e)
+			if taken[at] {
+				return nil, nil
+			}
+			place[i], taken[at], torus.Couplings[at] = int32(at), true, m.Couplings[i]
+		}
+		return torus, place
+	}
+	return nil, nil
+}
+
+// placeIn returns the index of an edge in l.Edges(), or −1.
+func placeIn(l model.Lattice, e [2]int32) int {
+	u, v := int(min(e[0], e[1])), int(max(e[0], e[1]))
+	n := l.Rows * l.Cols
+	open := 2*n - l.Rows - l.Cols
+	switch {
+	case v == u+l.Cols:
+		return n - l.Rows + u
+	case v == u+1 && v%l.Cols != 0:
+		return u - v/l.Cols
+	case l.Periodic && v == u+l.Cols-1 && u%l.Cols == 0:
+		return open + u/l.Cols
+	case l.Periodic && v == u+n-l.Cols:
+		return open + l.Rows + u
+	}
+	return -1
+}

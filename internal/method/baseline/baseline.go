@@ -1,0 +1,82 @@
+// Package baseline holds what the methods that the paper compares against have in
+// common: their result, the pairwise form of a model, spanning forests and an
+// accelerated fixed-point iteration.
+package baseline
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/planarz/planarz/internal/num/ising"
+	"github.com/planarz/planarz/internal/sys/par"
+	"github.com/planarz/planarz/model"
+)
+
+// Estimate is one method's answer.
+type Estimate struct {
+	LogZ       float64
+	Converged  bool    // an upper bound is one even if not
+	Exact      bool    // the method makes no approximation on this model
+	Error      float64 // of the arithmetic, where it is more than rounding each term
+	Iterations int
+}
+
+// ErrRange reports a model whose numbers overflow in a method's arithmetic.
+var ErrRange = errors.New("the couplings or fields are too large for a float64")
+
+// Checked returns e, or ErrRange if its LogZ is not finite.
+func (e Estimate) Checked() (Estimate, error) {
+	if math.IsNaN(e.LogZ) || math.IsInf(e.LogZ, 0) {
+		return Estimate{}, ErrRange
+	}
+	return e, nil
+}
+
+// Pairwise returns m with a field for every variable, no Factors, and no edge
+// that repeats or has no coupling. If m has no such form the error says why.
+func Pairwise(m *model.Model) (*model.Model, error) {
+	p := &model.Model{NumVars: m.NumVars, Fields: make([]float64, m.NumVars)}
+	copy(p.Fields, m.Fields)
+	var offset par.Accumulator
+	offset.Add(m.Offset)
+	var edges [][2]int32
+	couplings := make(map[[2]int32]float64, len(m.Edges))
+	couple := func(u, v int32, j float64) {
+		uv := [2]int32{min(u, v), max(u, v)}
+		if _, known := couplings[uv]; !known {
+			edges = append(edges, uv)
+		}
+		couplings[uv] += j
+	}
+	for e, uv := range m.Edges {
+		couple(uv[0], uv[1], m.Couplings[e])
+	}
+	for _, f := range m.Factors {
+		switch {
+		case len(f.Vars) > 2:
+			return nil, fmt.Errorf("it takes pairwise models only, and a factor has %d variables", len(f.Vars))
+		case !ising.Positive(f.Table):
+			return nil, errors.New("it takes positive tables only, and a factor has a zero")
+		case len(f.Vars) == 2:
+			c, hu, hv, j := ising.Pair(f.Table)
+			offset.Add(c)
+			p.Fields[f.Vars[0]] += hu
+			p.Fields[f.Vars[1]] += hv
+			couple(f.Vars[0], f.Vars[1], j)
+		case len(f.Vars) == 1:
+			c, h := ising.Unary(f.Table)
+			offset.Add(c)
+			p.Fields[f.Vars[0]] += h
+		default:
+			offset.Add(ising.Log(f.Table[0]))
+		}
+	}
+	for _, uv := range edges {
+		if j := couplings[uv]; j != 0 {
+			p.Edges, p.Couplings = append(p.Edges, uv), append(p.Couplings, j)
+		}
+	}
+	p.Offset = offset.Value()
+	return p, nil
+}

@@ -1,0 +1,57 @@
+package baseline
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/planarz/planarz/internal/testkit/brute"
+	"github.com/planarz/planarz/model"
+)
+
+func TestPairwiseKeepsZ(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	m := brute.Ising(rng, 4, [][2]int32{{0, 1}, {1, 0}, {2, 3}}, 1, 1)
+	for _, vars := range [][]int32{{}, {2}, {3, 2}, {3, 0}} {
+		m.Factors = append(m.Factors, brute.Factor(rng, vars, 2, 0))
+	}
+	p, err := Pairwise(m)
+	if err != nil || len(p.Edges) != 3 || p.Factors != nil || math.Abs(brute.LogZ(p)-brute.LogZ(m)) > 1e-13 {
+		t.Errorf("got %+v and %v", p, err)
+	}
+	for want, f := range map[string]model.Factor{
+		"3 variables": brute.Factor(rng, []int32{0, 1, 2}, 1, 0),
+		"zero":        {Vars: []int32{0}, Table: []float64{0, 1}},
+	} {
+		m.Factors = []model.Factor{f}
+		if _, err := Pairwise(m); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+// Plain gradient steps on this quadratic would need tens of thousands.
+func TestAndersonSolvesASlowIteration(t *testing.T) {
+	rates, steps := []float64{1, 0.1, 0.01, 0.001}, 0
+	step := func(x, residual []float64) (merit float64, stop bool) {
+		for i, rate := range rates {
+			merit += rate * x[i] * x[i]
+			residual[i] = -rate * x[i]
+			x[i] += residual[i]
+		}
+		steps++
+		return merit, merit < 1e-20
+	}
+	a := NewAnderson(4, 4, 6)
+	if err := a.Iterate(t.Context(), []float64{1, 1, 1, 1}, 0, step); err != nil || steps > 100 {
+		t.Errorf("%d steps and error %v", steps, err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if err := a.Iterate(ctx, make([]float64, 4), 0, step); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v, want cancellation", err)
+	}
+}

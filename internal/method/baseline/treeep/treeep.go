@@ -1,0 +1,129 @@
+// Package treeep estimates ln Z of a pairwise model by tree-structured
+// expectation propagation (Minka and Qi, 2004).
+//
+// The approximation q is an Ising model on a spanning tree. Each edge outside the
+// tree closes one cycle, and stands in q as a site: extra fields and couplings
+// along the tree's path between its ends. An update takes the site out, puts the
+// edge in, solves that ring exactly, and chooses the site that gives q the ring's
+// marginals on the path.
+package treeep
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/planarz/planarz/internal/graph"
+	"github.com/planarz/planarz/internal/method/baseline"
+	"github.com/planarz/planarz/internal/num/logspace"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
+	"github.com/planarz/planarz/model"
+)
+
+const (
+	tolerance = 1e-9 // on a sweep's largest undamped change of a site
+	maxSweeps = 1000
+	patience  = 50 // sweeps without a new least change before damping grows
+	minStep   = 0.125
+)
+
+// site belongs to an edge outside the tree.
+type site struct {
+	edge   int32
+	params []float64 // field, coupling, field, …, field along the path
+}
+
+// LogZ returns the estimate, which is exact if no two cycles share a component.
+// It refuses a model whose sites need more than maxBytes.
+func LogZ(ctx context.Context, m *model.Model, maxBytes int64) (baseline.Estimate, error) {
+	m, err := baseline.Pairwise(m)
+	if err != nil {
+		return baseline.Estimate{}, err
+	}
+	q := newTree(m, graph.Span(m.NumVars, m.Edges, byInformation(m)))
+	sites, err := newSites(ctx, m, q, maxBytes)
+	if err != nil {
+		return baseline.Estimate{}, err
+	}
+	var r baseline.Estimate
+	var work ring
+	step, least, since := 1.0, math.Inf(1), 0
+	for ; !r.Converged && r.Iterations < maxSweeps; r.Iterations++ {
+		largest := 0.0
+		for _, s := range sites {
+			if err := ctx.Err(); err != nil {
+				return r, err
+			}
+			path := work.load(m, q, s)
+			work.solve(m.Couplings[s.edge])
+			for i, target := range work.matched {
+				change := target - work.cavity[i] - s.params[i]
+				largest = max(largest, math.Abs(change))
+				s.params[i] += step * change
+				work.matched[i] = step * change
+			}
+			q.shift(path, work.matched)
+		}
+		r.Converged = largest <= tolerance
+		if since++; largest < least {
+			least, since = largest, 0
+		} else if since >= patience {
+			step, since = max(step/2, minStep), 0
+		}
+	}
+	// ln Z ≈ ln Z(q) + Σ ln [Z(q with the edge for its site) / Z(q)]
+	var sum par.Accumulator
+	sum.Add(m.Offset)
+	for _, s := range sites {
+		if err := ctx.Err(); err != nil {
+			return r, err
+		}
+		work.load(m, q, s)
+		sum.Add(work.solve(m.Couplings[s.edge]) - work.chainLogZ(s.params))
+	}
+	sum.Add(q.logZ())
+	r.LogZ, r.Exact = sum.Value(), r.Converged && len(sites) <= 1
+	return r.Checked()
+}
+
+// byInformation orders the edges by the mutual information of their spins, the
+// greatest first, with each pair taken alone with its two fields.
+func byInformation(m *model.Model) []int32 {
+	information := make([]float64, len(m.Edges))
+	for e, uv := range m.Edges {
+		j, a, b := m.Couplings[e], m.Fields[uv[0]], m.Fields[uv[1]]
+		w := [4]float64{j - a - b, b - j - a, a - j - b, j + a + b}
+		logZ := logspace.Add(logspace.Add(w[0], w[1]), logspace.Add(w[2], w[3]))
+		for i, x := range w {
+			information[e] += math.Exp(x-logZ) * (x + logZ - logspace.Add(x, w[i^1]) - logspace.Add(x, w[i^2]))
+		}
+	}
+	order := graph.Indices(len(m.Edges))
+	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(information[b], information[a]) })
+	return order
+}
+
+// newSites returns empty sites in the tree's depth-first order, so that the
+// focus travels little from one to the next.
+func newSites(ctx context.Context, m *model.Model, q *tree, maxBytes int64) ([]site, error) {
+	rank := make([]int32, m.NumVars)
+	for i, v := range q.Order {
+		rank[v] = int32(i)
+	}
+	slices.SortFunc(q.Rest, func(a, b int32) int { return cmp.Compare(rank[m.Edges[a][0]], rank[m.Edges[b][0]]) })
+	sites := make([]site, len(q.Rest))
+	var bytes int64
+	for i, e := range q.Rest {
+		n := 2*len(q.path(m.Edges[e][0], m.Edges[e][1])) - 1
+		if bytes += 8 * int64(n); bytes > maxBytes {
+			return nil, mem.Errorf("its cycles need more than the %s of memory allowed", mem.Format(maxBytes))
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		sites[i] = site{e, make([]float64, n)}
+	}
+	return sites, nil
+}

@@ -1,0 +1,106 @@
+package dense
+
+import (
+	"context"
+
+	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/sys/mem"
+)
+
+// source is the caller's triangle, real or complex. The upper one is read as
+// the lower one of the matrix with its variables reversed, which needs no
+// transposition.
+type source struct {
+	reals     []float64
+	complexes []complex128
+	n, stride int
+	mirror    bool
+}
+
+// square is a whole skew matrix laid out as a Front, with the imaginary parts,
+// if it has them, in a second plane.
+type square struct {
+	re, im    []float64
+	n, stride int
+}
+
+// at returns the entry (i, j), for i > j.
+func (m *square) at(i, j int) complex128 {
+	if m.im == nil {
+		return complex(m.re[i+j*m.stride], 0)
+	}
+	return complex(m.re[i+j*m.stride], m.im[i+j*m.stride])
+}
+
+func (m *square) finite() bool {
+	for j := range m.n {
+		for i := j + 1; i < m.n; i++ {
+			if !finite(m.at(i, j)) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// loadColumns is how many columns are copied at a time.
+const loadColumns = 32
+
+// loading is the job of copying a triangle.
+type loading struct {
+	kernels *micro.Table
+	dst     square
+	src     source
+}
+
+func (l *loading) do(part int) {
+	lo := part * loadColumns
+	l.src.copyColumns(l.kernels, &l.dst, lo, min(lo+loadColumns, l.src.n))
+}
+
+func (s *source) copyColumns(t *micro.Table, m *square, lo, hi int) {
+	n := s.n
+	if s.complexes == nil {
+		_ = s.reals[(n-1)*s.stride+n-1] // the kernels do not check
+		t.Load(m.re, m.stride, s.reals, s.stride, n, lo, hi, s.mirror)
+		return
+	}
+	for j := lo; j < hi; j++ {
+		re, im := m.re[j*m.stride:][j+1:n], m.im[j*m.stride:][j+1:n]
+		at, step := j*s.stride+j+1, 1
+		if s.mirror {
+			at, step = (n-1-j)*s.stride+n-2-j, -1
+		}
+		for i := range re {
+			z := s.complexes[at+i*step]
+			re[i], im[i] = real(z), imag(z)
+		}
+	}
+}
+
+// load makes m a copy of src in the memory of w.
+func (w *Worker) load(ctx context.Context, m *square, src *source, threads int) error {
+	n := src.n
+	m.n, m.stride = n, StrideFor(n)
+	plane, planes := n*m.stride, 1
+	if src.complexes != nil {
+		planes = 2
+	}
+	// The caller's matrix is as large as the copy, and has to fit beside it.
+	if bytes := 8 * int64(planes) * int64(plane); n >= sharedOrder && bytes > mem.Limit()/2 {
+		return mem.Errorf("a dense matrix of order %d and its working copy need %s, and there is %s of memory",
+			n, mem.Format(2*bytes), mem.Format(mem.Limit()))
+	}
+	all := reserve(&w.matrix, planes*plane)
+	if m.re = all[:plane]; planes == 2 {
+		m.im = all[plane:]
+	}
+	if n < sharedOrder {
+		src.copyColumns(w.kernels, m, 0, n)
+		return nil
+	}
+	w.loading = loading{w.kernels, *m, *src}
+	err := w.crew.run(ctx, threads, (n+loadColumns-1)/loadColumns, &w.loading)
+	w.loading = loading{} // lets go of the caller's matrix
+	return err
+}

@@ -1,0 +1,74 @@
+package dense
+
+import (
+	"math/bits"
+
+	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/kernel"
+)
+
+// widePanel is the width of the panels of a large matrix. The last panel of a
+// front may be half as wide again.
+const (
+	widePanel = 64
+	maxWidth  = widePanel * 3 / 2
+)
+
+// sharedOrder is the order from which a pass over a whole matrix is worth
+// sharing among threads.
+const sharedOrder = 768
+
+// Worker holds the kernels and the scratch space of one goroutine.
+type Worker struct {
+	// CheckThreads is the thread setting of Asymmetry, 1 at first.
+	CheckThreads int
+
+	kernels *micro.Table
+	shift   int // the logarithm of kernels.Lanes
+
+	panel  []float64 // packed operands of the kernels
+	matrix []float64 // the copy that a Pfaffian destroys
+	plain  []float64 // column-major scratch
+	sums   []float64 // the columns that a complex step works on
+	pivots [maxWidth / 2]float64
+	rows   [maxWidth / 2]int
+
+	swaps  []swap // the exchanges of an elimination that keeps its factor
+	panels []span // and its panels
+
+	tiny     tinySpace
+	balancer balancer
+	residues []uint64
+
+	crew         crew
+	trailing     trailing
+	loading      loading
+	realCheck    checking[float64]
+	complexCheck checking[complex128]
+}
+
+// NewWorker returns a Worker on the given kernels.
+func NewWorker(kind kernel.Kind) (*Worker, error) {
+	kind, err := kind.Resolve()
+	if err != nil {
+		return nil, err
+	}
+	t := micro.Tables[string(kind)]
+	return &Worker{CheckThreads: 1, kernels: t, shift: bits.TrailingZeros(uint(t.Lanes))}, nil
+}
+
+// Add adds src to the start of dst, entry by entry.
+func (w *Worker) Add(dst, src []float64) { w.kernels.Axpy(dst[:len(src)], src, 1) }
+
+// slivers returns how many slivers hold n rows.
+func (w *Worker) slivers(n int) int { return (n + w.kernels.Lanes - 1) >> w.shift }
+
+// reserve returns n aligned values of *buf, which grows if it must and then
+// loses its contents.
+func reserve(buf *[]float64, n int) []float64 {
+	if len(*buf) < n {
+		*buf = mem.Aligned[float64](max(n, min(2*len(*buf), n+1<<16)))
+	}
+	return (*buf)[:n]
+}

@@ -1,0 +1,198 @@
+package frontal
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync/atomic"
+
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
+	"github.com/planarz/planarz/internal/sys/progress"
+)
+
+// errSingular ends an elimination that has met a column of zeros.
+var errSingular = errors.New("singular")
+
+// storage says which panels of the factor a run keeps.
+type storage int
+
+const (
+	keepNone storage = iota
+	keepDear         // all but those of cheap nodes
+	keepAll
+)
+
+// engine walks the tree in one arithmetic, and keeps its buffers between runs.
+type engine[T any] struct {
+	plan      *Plan
+	bits      int
+	workers   []*worker[T] // the first also does the nodes above the tasks
+	tasks     []int        // roots of the subtrees that run side by side
+	results   []block[T]   // one for each task
+	byFirst   []int        // indices of tasks, in the order of the tree
+	budget    budget
+	values    *Values
+	threshold float64
+	storage   storage
+	factor    *factor[T] // nil unless this run stores it
+	borrowed  [][]T      // the memory of the last factor of the kind keepDear
+
+	threads       int
+	newArithmetic func() arithmetic[T]
+
+	work atomic.Int64 // done so far, for the progress report
+}
+
+func newEngine[T any](p *Plan, o Options, bits int, valueSize int, newArithmetic func() arithmetic[T]) (*engine[T], error) {
+	e := &engine[T]{plan: p, bits: bits, threshold: usualThreshold, tasks: p.schedule(o.Threads), threads: o.Threads, newArithmetic: newArithmetic}
+	e.budget.limit, e.budget.valueSize = o.MaxMemory, int64(valueSize)
+	if err := e.budget.check(p.workspace(o.Threads) * float64(valueSize)); err != nil {
+		return nil, err
+	}
+	e.results = make([]block[T], len(e.tasks))
+	for t := range e.tasks {
+		e.byFirst = append(e.byFirst, t)
+	}
+	slices.SortFunc(e.byFirst, func(a, b int) int { return e.tasks[a] - e.tasks[b] })
+	for range max(1, min(o.Threads, len(e.tasks))) {
+		w := &worker[T]{engine: e, ar: newArithmetic()}
+		w.pool.budget = &e.budget
+		if o.Profile {
+			w.levels = make([]Level, p.height)
+		}
+		e.workers = append(e.workers, w)
+	}
+	return e, nil
+}
+
+// newFactor checks that the factor will fit, and returns it empty.
+func (e *engine[T]) newFactor() (*factor[T], error) {
+	plan, bits, threads, newArithmetic := e.plan, e.bits, e.threads, e.newArithmetic
+	f, fill := &factor[T]{plan: plan, bits: bits}, plan.fill
+	if e.storage == keepDear {
+		f.engine = e
+		for i := range plan.root() {
+			if nd := &plan.nodes[i]; nd.cheap() {
+				fill -= float64(nd.own) * float64(nd.own+nd.boundary)
+			}
+		}
+	} else {
+		f.ar = newArithmetic()
+		f.crew = func() *engine[T] {
+			e, _ := newEngine(plan, Options{Threads: threads}, bits, 0, newArithmetic) // it has no limit
+			return e
+		}
+	}
+	if err := e.budget.check((fill + plan.workspace(threads)) * float64(e.budget.valueSize)); err != nil {
+		return nil, err
+	}
+	f.panels = mem.Make[panel[T]](len(plan.nodes))
+	return f, nil
+}
+
+// release recycles the memory of the fronts and of a borrowed factor.
+func (e *engine[T]) release() {
+	for _, chunk := range e.borrowed {
+		recycle(chunk)
+	}
+	for _, w := range e.workers {
+		w.shelve()
+		w.pool.empty()
+		w.front = front[T]{}
+	}
+	e.borrowed = nil
+	e.budget.used.Store(0)
+	e.budget.lent.Store(0)
+}
+
+// run computes the Pfaffian once.
+func (e *engine[T]) run(ctx context.Context, v *Values, keep storage) (result attempt, err error) {
+	if e.borrowed != nil {
+		e.release()
+	}
+	e.budget.used.Add(-e.budget.lent.Swap(0))
+	if e.storage = keep; keep != keepNone {
+		if e.factor, err = e.newFactor(); err != nil {
+			return attempt{}, err
+		}
+	}
+	e.values = v
+	e.work.Store(0)
+	for _, w := range e.workers {
+		clear(w.levels)
+	}
+	result, err = e.walk(ctx)
+	for _, w := range e.workers {
+		w.pop(len(w.stack))
+		if keep == keepDear {
+			e.borrowed = append(e.borrowed, w.columns.chunks...)
+		}
+		w.columns, w.places, w.front.l = arena[T]{}, arena[int32]{}, nil
+		result.levels = AddLevels(result.levels, w.levels)
+	}
+	for t := range e.results {
+		e.results[t].release()
+	}
+	if keep != keepNone && result.value.frac != 0 {
+		e.factor.panels[e.plan.root()] = e.factor.roots[0]
+		result.factor = e.factor
+	}
+	e.factor = nil
+	if errors.Is(err, errSingular) {
+		return attempt{log2Error: unknown}, nil
+	}
+	return result, err
+}
+
+func (e *engine[T]) walk(ctx context.Context) (attempt, error) {
+	if err := e.runTasks(ctx); err != nil {
+		return attempt{}, err
+	}
+	w, next := e.workers[0], 0
+	for _, t := range e.byFirst {
+		if err := w.run(ctx, next, int(e.plan.nodes[e.tasks[t]].first), w.threads); err != nil {
+			return attempt{}, err
+		}
+		w.stack = append(w.stack, e.results[t])
+		e.results[t], next = block[T]{}, e.tasks[t]+1
+	}
+	if err := w.run(ctx, next, e.plan.root(), w.threads); err != nil {
+		return attempt{}, err
+	}
+	return w.finish(ctx)
+}
+
+// runTasks eliminates the subtrees in parallel and stops at the first error.
+func (e *engine[T]) runTasks(parent context.Context) error {
+	if len(e.tasks) == 0 {
+		return nil
+	}
+	ctx, stop := context.WithCancelCause(parent)
+	defer stop(nil)
+	var next atomic.Int64
+	var wg par.Group
+	for _, w := range e.workers {
+		wg.Go(func() {
+			for t := int(next.Add(1)) - 1; t < len(e.tasks); t = int(next.Add(1)) - 1 {
+				root := e.tasks[t]
+				if err := w.run(ctx, int(e.plan.nodes[root].first), root+1, 1); err != nil {
+					stop(err)
+					return
+				}
+				e.results[t], w.stack = w.stack[0], w.stack[:0]
+			}
+		})
+	}
+	wg.Wait()
+	if err := parent.Err(); err != nil {
+		return err
+	}
+	return context.Cause(ctx)
+}
+
+// report counts finished work towards the progress of the run.
+func (e *engine[T]) report(ctx context.Context, work float64) {
+	done := float64(e.work.Add(int64(work)))
+	progress.Report(ctx, "factor", min(1, done/e.plan.nodes[e.plan.root()].work))
+}

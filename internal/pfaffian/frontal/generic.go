@@ -1,0 +1,229 @@
+package frontal
+
+import (
+	"context"
+	"math"
+	"math/big"
+	"slices"
+
+	"github.com/planarz/planarz/internal/sys/par"
+)
+
+// field is the scalar arithmetic of one goroutine. The result z of an
+// operation is never one of its operands unless the operation names it twice.
+type field[T any] interface {
+	load(v *Values, variant, lo, hi int, dst []T)
+	zero(x []T)
+	set(z *T, x float64, exp int) // z = x · 2^exp
+	copy(z, x *T)
+	add(z, x *T)                        // z += x
+	scatter(z []T, rows []int32, x []T) // z[rows[i]] += x[i]
+	neg(z *T)
+	mul(z, x, y *T)
+	inv(z, x *T)
+	addMul(z, x []T, a *T)        // z += a·x
+	addMuls(z, x, y []T, a, b *T) // z += a·x + b·y
+	size(x *T) float64            // log₂ |x| within about 1, and −Inf for 0
+	number(x *T) number
+	big(x *T) *big.Float
+}
+
+// generic works on fronts in any field, by unblocked Parlett–Reid steps.
+type generic[T any] struct {
+	field[T]
+	values        []T
+	inverse, s, t T
+	bits          int
+
+	// newField serves other threads, and shared is the least number of
+	// multiplications that repays starting them.
+	newField func() field[T]
+	shared   int
+	helpers  []*generic[T]
+}
+
+func (*generic[T]) stride(n int) int { return n }
+
+func (ar *generic[T]) merge(f *front[T], kids []block[T]) {
+	for j := range f.n {
+		ar.zero(f.a[j*f.stride+j : (j+1)*f.stride])
+	}
+	for k := range kids {
+		ar.extend(f, &kids[k])
+	}
+}
+
+func (ar *generic[T]) addProbes(f *front[T], nd *node) {
+	a, ld := f.a[f.delayed*(f.stride+1):], f.stride
+	for k := range int(nd.own) {
+		for r := range probes {
+			ar.set(&ar.s, probeValue(probeBits(nd.firstVar+int32(k)), r), probeExp)
+			ar.add(&a[k*ld+nd.size()-probes+r], &ar.s)
+		}
+	}
+}
+
+func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, variant int) {
+	ar.addProbes(f, nd)
+	a, ld := f.a[f.delayed*(f.stride+1):], f.stride
+	if nd.values == 0 {
+		return
+	}
+	ar.values = slices.Grow(ar.values[:0], nd.values)[:nd.values]
+	ar.load(v, variant, int(nd.firstElem), int(nd.endElem), ar.values)
+	next := 0
+	for e := nd.firstElem; e < nd.endElem; e++ {
+		legs := p.legs[p.start[e]:p.start[e+1]]
+		for k, i := range legs {
+			for _, j := range legs[k+1:] {
+				x := &ar.values[next]
+				next++
+				if i < j {
+					ar.neg(x)
+				}
+				ar.add(&a[int(max(i, j))+int(min(i, j))*ld], x)
+			}
+		}
+	}
+}
+
+func (ar *generic[T]) extend(f *front[T], b *block[T]) {
+	for j := range b.n - 1 {
+		ar.scatter(f.a[int(b.to[j])*f.stride:], b.to[j+1:], b.column(j))
+	}
+}
+
+func (ar *generic[T]) move(dst, src []T) {
+	for i := range src {
+		dst[i], src[i] = src[i], dst[i] // a copy would share a big.Float's mantissa
+	}
+}
+
+func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold float64, threads int) (outcome, error) {
+	out := outcome{product: one}
+	slack := math.Log2(threshold)
+	for try := 0; try < f.summed && out.done+1 < f.summed; {
+		k := out.done
+		if try != k {
+			ar.exchange(f, k, try)
+			out.product.frac = -out.product.frac
+		}
+		r, pivot, largest := ar.search(f, k)
+		if math.IsInf(pivot, -1) || pivot < largest+slack {
+			try++
+			continue
+		}
+		if r != k+1 {
+			ar.exchange(f, k+1, r)
+			out.product.frac = -out.product.frac
+		}
+		out.product = out.product.mul(ar.number(&f.a[k+1+k*f.stride]))
+		out.product.frac = -out.product.frac // the stored entry is A(k+1, k)
+		out.maxPivot = max(out.maxPivot, math.Exp2(pivot))
+		out.depth = max(out.depth, -pivot)
+		// The probes' own block may swell and cancel again, and forgets all below its rounding.
+		out.depth = max(out.depth, ar.probeSize(f, k)+ar.probeSize(f, k+1)-pivot-float64(ar.bits)+depthMargin)
+		ar.inv(&f.a[k+k*f.stride], &f.a[k+1+k*f.stride])
+		if err := ar.update(ctx, f, k, k+2, k+2, f.summed, threads); err != nil {
+			return out, err
+		}
+		out.done += 2
+		try = out.done
+	}
+	if f.l != nil {
+		ar.keep(f, out.done)
+	}
+	// No pivot depends on the other columns, so each can stay in the cache for all.
+	return out, ar.update(ctx, f, 0, out.done, f.summed, f.n-1, threads)
+}
+
+// probeSize returns log₂ of the largest probe in column k, without their scale.
+func (ar *generic[T]) probeSize(f *front[T], k int) float64 {
+	size := math.Inf(-1)
+	for i := f.n - probes; i < f.n; i++ {
+		size = max(size, ar.size(&f.a[i+k*f.stride]))
+	}
+	return size - probeExp
+}
+
+// keep writes the first columns of L. With the columns x and y and the pivot p,
+// they are −y/p and x/p.
+func (ar *generic[T]) keep(f *front[T], done int) {
+	n := f.n - probes
+	for k := 0; k < done; k += 2 {
+		x, y, l := f.a[k*f.stride:][:n], f.a[(k+1)*f.stride:][:n], f.l[k*n:][:2*n]
+		ar.copy(&l[k+1], &x[k])
+		ar.scale(l[k+2:n], y[k+2:], &l[k+1], -1)
+		ar.scale(l[n+k+2:], x[k+2:], &l[k+1], 1)
+	}
+}
+
+// search returns the row and the size of the largest summed entry of column k,
+// and the size of the largest entry in any row but the probes.
+func (ar *generic[T]) search(f *front[T], k int) (row int, pivot, largest float64) {
+	pivot, largest = math.Inf(-1), math.Inf(-1)
+	for i := k + 1; i < f.n-probes; i++ {
+		size := ar.size(&f.a[i+k*f.stride])
+		if i < f.summed && size > pivot {
+			row, pivot = i, size
+		}
+		largest = max(largest, size)
+	}
+	return row, pivot, largest
+}
+
+// update applies the pairs of the columns [first, last) to the columns [lo, hi).
+func (ar *generic[T]) update(ctx context.Context, f *front[T], first, last, lo, hi, threads int) error {
+	if threads == 1 || (last-first)*(hi-lo)*(f.n-lo) < ar.shared {
+		return ar.updateEvery(ctx, f, first, last, lo, hi, 1)
+	}
+	for len(ar.helpers) < threads {
+		ar.helpers = append(ar.helpers, &generic[T]{field: ar.newField()})
+	}
+	return par.For(ctx, threads, threads, 1, func(t, _ int) {
+		// A thread keeps its columns from one pivot to the next.
+		start := lo + (t+threads-lo%threads)%threads
+		_ = ar.helpers[t].updateEvery(ctx, f, first, last, start, hi, threads) // For reports the same error
+	})
+}
+
+// updateEvery adds (x yᵀ − y xᵀ) / p to every step-th column, for each pair's
+// columns x and y and pivot p, whose inverse stands on the diagonal of x.
+func (ar *generic[T]) updateEvery(ctx context.Context, f *front[T], first, last, lo, hi, step int) error {
+	for j, work := lo, 0; j < hi; j += step {
+		column := f.a[j*f.stride:][j+1 : f.n]
+		for k := first; k < last; k += 2 {
+			if work -= len(column); work < 0 {
+				if work = 256; ctx.Err() != nil {
+					return ctx.Err()
+				}
+			}
+			x, y := f.a[k*f.stride:], f.a[(k+1)*f.stride:]
+			ar.mul(&ar.s, &y[j], &x[k])
+			ar.mul(&ar.t, &x[j], &x[k])
+			ar.neg(&ar.t)
+			ar.addMuls(column, x[j+1:], y[j+1:], &ar.s, &ar.t)
+		}
+	}
+	return nil
+}
+
+// exchange swaps the variables i < j.
+func (ar *generic[T]) exchange(f *front[T], i, j int) {
+	a, ld := f.a, f.stride
+	for c := range i {
+		a[i+c*ld], a[j+c*ld] = a[j+c*ld], a[i+c*ld]
+	}
+	for c := i + 1; c < j; c++ {
+		a[c+i*ld], a[j+c*ld] = a[j+c*ld], a[c+i*ld]
+		ar.neg(&a[c+i*ld])
+		ar.neg(&a[j+c*ld])
+	}
+	ar.neg(&a[j+i*ld])
+	for r := j + 1; r < f.n; r++ {
+		a[r+i*ld], a[r+j*ld] = a[r+j*ld], a[r+i*ld]
+	}
+	if f.perm != nil {
+		f.perm[i], f.perm[j] = f.perm[j], f.perm[i]
+	}
+}

@@ -1,0 +1,253 @@
+// Package ltl factorises real and complex skew-symmetric matrices as
+// P·A·Pᵀ = L·T·Lᵀ, and solves with the factors.
+package ltl
+
+import (
+	"context"
+	"errors"
+	"math"
+	"sync"
+
+	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/sys/par"
+	"github.com/planarz/planarz/kernel"
+)
+
+const (
+	panelWidth = 32  // columns eliminated between two trailing updates
+	stripWidth = 96  // columns of the trailing update in one product
+	parallelAt = 256 // the order from which threads pay
+)
+
+// ErrOverflow reports that a result left the range of float64.
+var ErrOverflow = errors.New("the result overflows float64")
+
+var errUnderflow = errors.New("the entries differ too much in size for L to hold their ratios: scale the rows and columns")
+
+// Factors holds P·A·Pᵀ = L·T·Lᵀ. L is unit lower triangular with first column
+// e₀, and T is skew and tridiagonal. After Factorize, its other methods may be
+// called from several goroutines.
+type Factors[T Scalar] struct {
+	N    int
+	Perm []int // row i of P·A·Pᵀ is row Perm[i] of A
+	Sub  []T   // Sub[j] = T(j+1, j)
+
+	// a[i+(j−1)*stride] is L(i, j) for i ≥ j ≥ 1, the ones included. The rest
+	// is scratch.
+	a      []T
+	stride int
+	odd    bool    // the parity of Perm
+	lost   float64 // the largest pivot under which an entry of L underflowed
+
+	h       []T // the panel's columns of L·Tᵀ
+	kind    kernel.Kind
+	threads int
+	mu      sync.Mutex
+	idle    []*Multiplier[T]
+}
+
+// New returns empty factors that will work with the given kernels and threads.
+func New[T Scalar](kind kernel.Kind, threads int) (*Factors[T], error) {
+	p, err := NewMultiplier[T](kind)
+	return &Factors[T]{kind: kind, threads: threads, idle: []*Multiplier[T]{p}}, err
+}
+
+func (f *Factors[T]) borrow() (p *Multiplier[T]) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if last := len(f.idle) - 1; last >= 0 {
+		p, f.idle = f.idle[last], f.idle[:last]
+		return p
+	}
+	p, _ = NewMultiplier[T](f.kind) // New has tried the kind
+	return p
+}
+
+func (f *Factors[T]) release(p *Multiplier[T]) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.idle = append(f.idle, p)
+}
+
+// each runs body on chunks of [0, n), on several threads if the matrix is large.
+func (f *Factors[T]) each(ctx context.Context, n, chunk int, body func(p *Multiplier[T], lo, hi int)) error {
+	threads := f.threads
+	if f.N < parallelAt {
+		threads = 1
+	}
+	return par.For(ctx, threads, n, chunk, func(lo, hi int) {
+		p := f.borrow()
+		defer f.release(p)
+		body(p, lo, hi)
+	})
+}
+
+// column returns the storage of column j ≥ 1 of L, which is valid from row j on.
+func (f *Factors[T]) column(j int) []T { return f.a[(j-1)*f.stride:][:f.N] }
+
+// view returns the part of L from row i and column j ≥ 1 on.
+func (f *Factors[T]) view(i, j int) View[T] { return View[T]{f.a[i+(j-1)*f.stride:], f.stride} }
+
+// L returns the entry (i, j) of L.
+func (f *Factors[T]) L(i, j int) T {
+	switch {
+	case i == j:
+		return 1
+	case i < j || j == 0:
+		return 0
+	}
+	return f.column(j)[i]
+}
+
+// Factorize factorises the skew matrix whose entry (i, j) is a[i*stride+j] for
+// i < j, in the memory of the last one if that suffices.
+//
+// With lⱼ the columns of L and tⱼ = Sub[j], P·A·Pᵀ = Σ tⱼ(lⱼ₊₁·lⱼᵀ − lⱼ·lⱼ₊₁ᵀ).
+// Column j of that sum, less the terms before j, is tⱼ·lⱼ₊₁. The terms of a
+// panel are taken from the trailing matrix in one product. These are the factors
+// of Parlett and Reid in Aasen's order, which takes n³/3 operations, not 2n³/3.
+func (f *Factors[T]) Factorize(ctx context.Context, n int, a []T, stride int) error {
+	f.N, f.stride, f.odd, f.lost = n, dense.StrideFor(n), false, 0
+	Grow(&f.a, n*f.stride)
+	Grow(&f.h, (panelWidth+1)*f.stride)
+	f.Perm, f.Sub = f.Perm[:0], f.Sub[:0]
+	for j := range n {
+		if j%1024 == 1023 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		f.Perm = append(f.Perm, j)
+		col := f.a[j*f.stride+j+1:]
+		for i, x := range a[j*stride+j+1 : j*stride+n] {
+			col[i] = -x
+		}
+	}
+	for lo := 0; lo < n-1; lo += panelWidth {
+		hi := min(lo+panelWidth, n-1)
+		p := f.borrow()
+		for j := lo; j < hi; j++ {
+			f.step(p, max(lo, 1), j)
+		}
+		f.release(p)
+		if err := f.update(ctx, max(lo, 1), hi); err != nil {
+			return err
+		}
+	}
+	if NotFinite(f.Sub) >= 0 {
+		return ErrOverflow
+	}
+	// An underflow in L is an error of 2⁻¹⁰⁷⁴ times its pivot in A.
+	for j := 0; j < len(f.Sub) && f.lost > 0; j += 2 {
+		if Size(f.Sub[j])/f.lost < 0x1p-1020 {
+			return errUnderflow
+		}
+	}
+	return ctx.Err()
+}
+
+// step finds tⱼ and lⱼ₊₁. The terms from lo on are still in the matrix. Term 0
+// never counts, since l₀ is zero below its first row.
+func (f *Factors[T]) step(p *Multiplier[T], lo, j int) {
+	col := f.column(j + 1)[j+1:]
+	if j > lo {
+		h := f.h[:j-lo+1]
+		clear(h)
+		for q := lo; q < j; q++ {
+			h[q+1-lo] += f.Sub[q] * f.column(q)[j]
+			h[q-lo] -= f.Sub[q] * f.column(q + 1)[j]
+		}
+		p.MulAdd(len(col), 1, len(h), -1, f.view(j+1, lo), View[T]{h, len(h)}, false, View[T]{col, len(col)})
+	}
+	best, largest, smallest := 0, 0.0, math.Inf(1)
+	for i, x := range col {
+		s := Size(x)
+		if s < smallest && s != 0 {
+			smallest = s
+		}
+		if !(s <= largest) { // a NaN becomes the pivot, and is noticed
+			best, largest = i, s
+			if s != s {
+				break
+			}
+		}
+	}
+	if best != 0 {
+		f.swap(j+1, j+1+best)
+	}
+	f.Sub = append(f.Sub, col[0])
+	if largest != 0 {
+		divide(col[1:], col[0])
+	}
+	if smallest/largest < 0x1p-1022 {
+		f.lost = max(f.lost, largest)
+	}
+	col[0] = 1
+}
+
+// swap exchanges the variables i < j in L and in the trailing matrix.
+func (f *Factors[T]) swap(i, j int) {
+	a, ld := f.a, f.stride
+	for c := range i {
+		a[i+c*ld], a[j+c*ld] = a[j+c*ld], a[i+c*ld]
+	}
+	x, y := a[i*ld:][:f.N], a[j*ld:][:f.N]
+	for c := i + 1; c < j; c++ {
+		x[c], a[j+c*ld] = -a[j+c*ld], -x[c]
+	}
+	x[j] = -x[j]
+	for r := j + 1; r < len(x); r++ {
+		x[r], y[r] = y[r], x[r]
+	}
+	f.Perm[i], f.Perm[j], f.odd = f.Perm[j], f.Perm[i], !f.odd
+}
+
+// update takes the terms [lo, hi) from the columns from hi on.
+func (f *Factors[T]) update(ctx context.Context, lo, hi int) error {
+	rest, k := f.N-hi, hi-lo+1
+	if rest < 2 {
+		return nil
+	}
+	clear(f.h[:k*f.stride])
+	p := f.borrow()
+	for q := lo; q < hi; q++ {
+		p.Axpy(f.Sub[q], f.column(q)[hi:], f.h[(q+1-lo)*f.stride:])
+		p.Axpy(-f.Sub[q], f.column(q + 1)[hi:], f.h[(q-lo)*f.stride:])
+	}
+	f.release(p)
+	return f.each(ctx, rest, stripWidth, func(p *Multiplier[T], from, to int) {
+		p.MulAdd(rest-from, to-from, k, -1, f.view(hi+from, lo), View[T]{f.h[from:], f.stride}, true, f.view(hi+from, hi+from+1))
+	})
+}
+
+// Singular tells whether the Pfaffian is exactly zero.
+func (f *Factors[T]) Singular() bool {
+	for j := 0; j < len(f.Sub); j += 2 {
+		if f.Sub[j] == 0 {
+			return true
+		}
+	}
+	return f.N%2 == 1
+}
+
+// Pfaffian returns det P · Π T(2j, 2j+1) as a sign or phase and a modulus.
+func (f *Factors[T]) Pfaffian() (sign T, modulus scaled.Real) {
+	if f.Singular() {
+		return 0, scaled.Real{}
+	}
+	sign, modulus = 1, scaled.One()
+	if f.odd {
+		sign = -1
+	}
+	for j := 0; j < len(f.Sub); j += 2 {
+		s, r := Polar(-f.Sub[j])
+		sign, modulus = sign*s, modulus.Mul(scaled.Of(r))
+	}
+	sign, _ = Polar(sign)
+	return sign, modulus
+}
+
+// Value returns the Pfaffian itself, which may overflow or vanish.
+func (f *Factors[T]) Value() T {
+	sign, modulus := f.Pfaffian()
+	return sign * Real[T](math.Ldexp(modulus.Frac, modulus.Exp))
+}
