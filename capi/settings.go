@@ -14,12 +14,10 @@ import (
 	"sync/atomic"
 
 	"github.com/planarz/planarz/internal/sys/par"
+	"github.com/planarz/planarz/internal/sys/version"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/pfaff"
 )
-
-// version is set by the linker.
-var version = "devel"
 
 // The settings of the process. A kernel from the environment is checked when it
 // is first used, so that a wrong one fails a call and not the loading.
@@ -56,7 +54,7 @@ func constant(s string) *C.char {
 
 //export pzVersion
 func pzVersion(out **C.char) C.int {
-	*out = constant(version)
+	*out = constant(version.String())
 	return C.PLANARZ_OK
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/version"
 	"github.com/planarz/planarz/kernel"
 )
 
@@ -102,7 +103,7 @@ status is 0 for an answer, 1 for bad input or no answer, and 2 for bad usage.`,
   planarz logz model.uai --evidence model.evid --json
   planarz marginals grid:64,theta=0.1 --png marginals.png
   planarz pf matrix.npy`,
-		Version:           buildVersion(),
+		Version:           version.String(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return a.prepare(cmd) },

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"runtime"
-	"runtime/debug"
 	"strconv"
 	"strings"
 
@@ -11,21 +10,9 @@ import (
 
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
+	"github.com/planarz/planarz/internal/sys/version"
 	"github.com/planarz/planarz/kernel"
 )
-
-// version is set by the linker in the Makefile's builds.
-var version string
-
-func buildVersion() string {
-	if version != "" {
-		return version
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
-		return info.Main.Version
-	}
-	return "devel"
-}
 
 type infoJSON struct {
 	Version   string        `json:"version"`
@@ -46,7 +33,7 @@ func (a *app) infoCommand() *cobra.Command {
 		Args:    operands(),
 		RunE: func(*cobra.Command, []string) error {
 			info := infoJSON{
-				Version: buildVersion(), Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
+				Version: version.String(), Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
 				CPU: kernel.CPU(), Kernel: a.kernel, Kernels: kernel.Available(),
 				Threads: par.Threads(a.threads), MaxMemory: a.memoryLimit(),
 			}
