@@ -30,19 +30,23 @@ const (
 // Available lists the kinds that can run here. The first is Auto's choice.
 func Available() []Kind { return slices.Clone(available) }
 
-// preference orders the kinds from Auto's first choice to its last.
-var preference = []Kind{AVX512, AVX2, NEON, Go, OpenBLAS}
+// set is a kind with its kernels.
+type set struct {
+	kind  Kind
+	table *micro.Table
+}
 
-var available []Kind
+var available = register()
 
-func init() { register(Go, twins(4)) }
-
-// register offers a set of kernels that this CPU can run.
-func register(k Kind, t *micro.Table) {
-	micro.Tables[string(k)] = t
-	available = slices.DeleteFunc(slices.Clone(preference), func(k Kind) bool {
-		return micro.Tables[string(k)] == nil
-	})
+// register puts the sets that can run here into micro.Tables, and returns their
+// kinds from Auto's first choice to its last.
+func register() (kinds []Kind) {
+	sets := append(assemblySets(), set{Go, twins(4)})
+	for _, s := range append(sets, librarySets(*sets[0].table)...) {
+		micro.Tables[string(s.kind)] = s.table
+		kinds = append(kinds, s.kind)
+	}
+	return kinds
 }
 
 // Resolve returns the kind that k stands for, or says why it cannot run here.

@@ -8,11 +8,12 @@ import (
 	"github.com/planarz/planarz/internal/micro"
 )
 
-func init() {
+// assemblySets returns the sets that this CPU can run, the fastest first.
+func assemblySets() []set {
 	if !cpuid.CPU.Supports(cpuid.AVX2, cpuid.FMA3) {
-		return
+		return nil
 	}
-	register(AVX2, &micro.Table{
+	avx2 := &micro.Table{
 		Lanes: 4, Update: updateAVX2, Pair: pairAVX2, Panel: panelAVX2,
 		Exchange: exchangeAVX2, ComplexStep: complexStepAVX2, ComplexAsymmetry: complexAsymmetryAVX2,
 		Load: loadAVX2, Asymmetry: asymmetryAVX2, Axpy: axpyAVX2, Dot: dotAVX2,
@@ -20,16 +21,37 @@ func init() {
 			Merge: mergeAVX2, Compress: compressAVX2, Unpack: unpackAVX2,
 			Recur: recurAVX2, Mirror: mirrorAVX2, AddDouble: addDoubleAVX2,
 		},
-	})
-	if cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512BW, cpuid.AVX512VL) {
-		register(AVX512, &micro.Table{
-			Lanes: 8, Update: updateAVX512, Pair: pairAVX512, Panel: panelAVX512,
-			Exchange: exchangeAVX512, ComplexStep: complexStepAVX512, ComplexAsymmetry: complexAsymmetryAVX2,
-			Load: loadAVX512, Asymmetry: asymmetryAVX2, Axpy: axpyAVX512, Dot: dotAVX512,
-			Fronts: micro.Fronts{
-				Merge: mergeAVX512, Compress: compressAVX512, Unpack: unpackAVX512,
-				Recur: recurAVX512, Mirror: mirrorAVX512, AddDouble: addDoubleAVX512,
-			},
-		})
+		OddsCell: oddsCellAVX2, LinearCell: linearCellAVX2, Peak: peakAVX2, PeakFlops: 12 * 4 * 2,
 	}
+	if !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512BW, cpuid.AVX512VL) {
+		return []set{{AVX2, avx2}}
+	}
+	avx512 := &micro.Table{
+		Lanes: 8, Update: updateAVX512, Pair: pairAVX512, Panel: panelAVX512,
+		Exchange: exchangeAVX512, ComplexStep: complexStepAVX512, ComplexAsymmetry: complexAsymmetryAVX2,
+		Load: loadAVX512, Asymmetry: asymmetryAVX2, Axpy: axpyAVX512, Dot: dotAVX512,
+		Fronts: micro.Fronts{
+			Merge: mergeAVX512, Compress: compressAVX512, Unpack: unpackAVX512,
+			Recur: recurAVX512, Mirror: mirrorAVX512, AddDouble: addDoubleAVX512,
+		},
+		OddsCell: oddsCellAVX512, LinearCell: linearCellAVX512, Peak: peakAVX512, PeakFlops: 12 * 8 * 2,
+	}
+	return []set{{AVX512, avx512}, {AVX2, avx2}}
 }
+
+// The kernels that are not generated, in cells_amd64.s and peak_amd64.s.
+
+//go:noescape
+func oddsCellAVX512(data []float64, at int, s *micro.Step, moved *micro.Moves)
+
+//go:noescape
+func oddsCellAVX2(data []float64, at int, s *micro.Step, moved *micro.Moves)
+
+//go:noescape
+func linearCellAVX512(data []float64, at int, s *micro.Step, moved *micro.Moves)
+
+//go:noescape
+func linearCellAVX2(data []float64, at int, s *micro.Step, moved *micro.Moves)
+
+func peakAVX512(rounds int)
+func peakAVX2(rounds int)

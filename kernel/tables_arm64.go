@@ -2,15 +2,18 @@
 
 package kernel
 
-// NEON is part of every arm64 CPU. Its set replaces the twins that do nearly
-// all the arithmetic, and keeps their pivot search and copies.
-func init() {
+// assemblySets returns NEON, which is part of every arm64 CPU. It replaces the twins
+// that do nearly all the arithmetic, and keeps their pivot search and copies.
+func assemblySets() []set {
 	t := twins(neonLanes)
 	t.Update, t.Pair, t.Axpy, t.Dot = updateNEON, pairNEON, axpyNEON, dotNEON
-	register(NEON, t)
+	t.Peak, t.PeakFlops = peakNEON, 24*2*2
+	return []set{{NEON, t}}
 }
 
 const neonLanes = 4
+
+func peakNEON(rounds int)
 
 // stripNEON adds a∧b to blocks > 0 slivers of c, in its first cols ≤ 4 columns.
 // b is one sliver.

@@ -15,6 +15,7 @@ func twins(lanes int) *micro.Table {
 	g := twin{table: t, lanes: lanes, shift: bits.TrailingZeros(uint(lanes))}
 	t.Update, t.Pair, t.Panel, t.Exchange, t.ComplexStep = g.update, g.pair, g.panel, g.exchange, g.complexStep
 	t.Fronts = micro.Fronts{Merge: g.merge, Compress: compressGo, Unpack: g.unpack, Recur: g.recur, Mirror: g.mirror, AddDouble: addDoubleGo}
+	t.OddsCell, t.LinearCell = oddsCellGo, linearCellGo
 	return t
 }
 

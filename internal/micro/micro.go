@@ -1,5 +1,5 @@
 // Package micro is the contract between the micro-kernels of package kernel
-// and the algorithms of package dense, which users of neither should see.
+// and the algorithms that call them, which users of neither should see.
 //
 // Matrices are column-major. A panel is a tall matrix stored in slivers of
 // Lanes rows, so that one vector load takes one column of a sliver: its entry
@@ -75,6 +75,15 @@ type Table struct {
 
 	// Dot returns the inner product of two vectors of one length.
 	Dot func(x, y []float64) float64
+
+	// OddsCell multiplies messages and sends x as (x + w)/(xw + 1). LinearCell adds
+	// them and sends a LinearMessage.
+	OddsCell, LinearCell CellKernel
+
+	// Peak, if not nil, runs independent fused multiply-adds on registers, PeakFlops
+	// in a round. It computes nothing, and so has no twin.
+	Peak      func(rounds int)
+	PeakFlops float64
 
 	// Gemm, if not nil, replaces Update in eliminations and products. It adds
 	// alpha·op(a)·op(b) to the m×n matrix c, as dgemm does with beta = 1.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
@@ -271,10 +272,10 @@ func (g *graph) update(i int32, threshold, damping float64) bool {
 		if g.rule == odds {
 			fresh, scale = (total+float64(p.w*in[k]))/(float64(p.w*total)+in[k]), old
 		} else {
-			fresh, scale = linearMessage(total-in[k], p.w), 1
+			fresh, scale = micro.LinearMessage(total-in[k], p.w), 1
 		}
 		g.in[p.twin] = float64((1-damping)*fresh) + float64(damping*old)
-		moved := when(math.Abs(fresh-old) > threshold*scale, 1)
+		moved := micro.When(math.Abs(fresh-old) > threshold*scale, 1)
 		some |= moved
 		if p.node^i < blockNodes {
 			g.awake[p.node>>6] |= moved << (p.node & 63)

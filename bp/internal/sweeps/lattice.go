@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"sync/atomic"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
@@ -34,7 +35,7 @@ type lattice struct {
 	queue        []int
 
 	rule    rule
-	kernel  cellKernel
+	kernel  micro.CellKernel
 	threads int
 }
 
@@ -45,7 +46,7 @@ func fillsCells(l *model.Lattice) bool {
 	if l == nil || l.Periodic {
 		return false
 	}
-	return (l.Rows+cellRows+2)*(l.Cols+3*cellCols) < 3*l.Rows*l.Cols+1<<14
+	return (l.Rows+micro.CellRows+2)*(l.Cols+3*micro.CellCols) < 3*l.Rows*l.Cols+1<<14
 }
 
 func runLattice(ctx context.Context, m *model.Model, opts Options) (*State, error) {
@@ -62,14 +63,14 @@ func runLattice(ctx context.Context, m *model.Model, opts Options) (*State, erro
 }
 
 func newLattice(rows, cols int, opts Options) *lattice {
-	high, wide := ceilDiv(rows, cellRows), ceilDiv(cols, cellCols)
+	high, wide := ceilDiv(rows, micro.CellRows), ceilDiv(cols, micro.CellCols)
 	l := &lattice{
 		rows: rows, cols: cols, numCells: high * wide,
-		plane: ((wide + 1) | 1) * lanes, // an odd number of cache lines
+		plane: ((wide + 1) | 1) * micro.CellLanes, // an odd number of cache lines
 		down:  ceilDiv(high, blockSide), across: ceilDiv(wide, blockSide),
-		rule: opts.rule, kernel: kernelFor(opts.Kernel, opts.rule), threads: opts.Threads,
+		rule: opts.rule, kernel: opts.rule.cellKernel(opts.Kernel), threads: opts.Threads,
 	}
-	l.data = mem.Aligned[float64]((high*cellRows + 2) * 2 * planes * l.plane)
+	l.data = mem.Aligned[float64]((high*micro.CellRows + 2) * 2 * micro.Planes * l.plane)
 	l.cells, l.awake = make([]uint64, l.down*l.across), make([]uint64, l.down*l.across)
 	for r := range high {
 		for c := range wide {
@@ -82,7 +83,7 @@ func newLattice(rows, cols int, opts Options) *lattice {
 // site returns the index of site (r, c) in its first plane. The vector of
 // padding before a plane also serves as that after the one before it.
 func (l *lattice) site(r, c int) int {
-	return (2*(r+1)+(r+c)&1)*planes*l.plane + lanes + c>>1
+	return (2*(r+1)+(r+c)&1)*micro.Planes*l.plane + micro.CellLanes + c>>1
 }
 
 // rowChunk is how many rows a thread takes at a time.
@@ -90,7 +91,7 @@ func (l *lattice) rowChunk() int { return ceilDiv(1<<14, l.cols) }
 
 // load sets the weights and the first messages.
 func (l *lattice) load(ctx context.Context, m *model.Model, spins []int8) error {
-	p, row, vertical := l.plane, 2*planes*l.plane, l.rows*(l.cols-1)
+	p, row, vertical := l.plane, 2*micro.Planes*l.plane, l.rows*(l.cols-1)
 	var strong atomic.Bool
 	err := par.For(ctx, l.threads, len(l.data)/row, l.rowChunk(), func(lo, hi int) {
 		if l.rule == odds {
@@ -115,13 +116,13 @@ func (l *lattice) load(ctx context.Context, m *model.Model, spins []int8) error 
 			for c := range l.cols {
 				at, v := l.site(r, c), r*l.cols+c
 				if m.Fields != nil {
-					l.data[at+prior*p] = value(m.Fields[v], 2)
+					l.data[at+micro.Prior*p] = value(m.Fields[v], 2)
 				}
 				if c+1 < l.cols {
-					l.data[at+weightRight*p] = value(m.Couplings[v-r], -2)
+					l.data[at+micro.WeightRight*p] = value(m.Couplings[v-r], -2)
 				}
 				if r+1 < l.rows {
-					l.data[at+weightDown*p] = value(m.Couplings[vertical+v], -2)
+					l.data[at+micro.WeightDown*p] = value(m.Couplings[vertical+v], -2)
 				}
 			}
 		}
@@ -132,10 +133,10 @@ func (l *lattice) load(ctx context.Context, m *model.Model, spins []int8) error 
 	for v, spin := range spins {
 		r, c := v/l.cols, v%l.cols
 		at, left, up := l.site(r, c), l.site(r, c-1), l.site(r-1, c)
-		l.data[left+fromRight*p] = firstMessage(spin, l.data[left+weightRight*p])
-		l.data[l.site(r, c+1)+fromLeft*p] = firstMessage(spin, l.data[at+weightRight*p])
-		l.data[up+fromDown*p] = firstMessage(spin, l.data[up+weightDown*p])
-		l.data[l.site(r+1, c)+fromUp*p] = firstMessage(spin, l.data[at+weightDown*p])
+		l.data[left+micro.FromRight*p] = firstMessage(spin, l.data[left+micro.WeightRight*p])
+		l.data[l.site(r, c+1)+micro.FromLeft*p] = firstMessage(spin, l.data[at+micro.WeightRight*p])
+		l.data[up+micro.FromDown*p] = firstMessage(spin, l.data[up+micro.WeightDown*p])
+		l.data[l.site(r+1, c)+micro.FromUp*p] = firstMessage(spin, l.data[at+micro.WeightDown*p])
 	}
 	return err
 }
@@ -148,8 +149,8 @@ func (l *lattice) store(ctx context.Context, s *State) error {
 		for r := lo; r < hi; r++ {
 			for c := range l.cols {
 				in, v := l.data[l.site(r, c):], r*l.cols+c
-				left, right, up, down := in[fromLeft*p], in[fromRight*p], in[fromUp*p], in[fromDown*p]
-				across, along := join(in[prior*p], join(left, right)), join(in[prior*p], join(up, down))
+				left, right, up, down := in[micro.FromLeft*p], in[micro.FromRight*p], in[micro.FromUp*p], in[micro.FromDown*p]
+				across, along := join(in[micro.Prior*p], join(left, right)), join(in[micro.Prior*p], join(up, down))
 				s.Total[v] = join(across, join(up, down))
 				if c > 0 {
 					s.Cavity[2*(v-r-1)+1] = join(along, right)
@@ -175,7 +176,7 @@ func (l *lattice) asleep() bool { return !anySet(l.awake) }
 // round takes the blocks as a chessboard too. Those of one colour exchange no
 // message, so their order does not matter.
 func (l *lattice) round(ctx context.Context, inner int, threshold, damping float64) (int, float64, error) {
-	s := &step{plane: l.plane, threshold: threshold, keep: damping, take: 1 - damping}
+	s := &micro.Step{Plane: l.plane, Threshold: threshold, Keep: damping, Take: 1 - damping}
 	var depths atomic.Uint64
 	var updates atomic.Int64
 	for colour := range 2 {
@@ -206,22 +207,22 @@ func (l *lattice) round(ctx context.Context, inner int, threshold, damping float
 }
 
 // sweepBlock sweeps the waking cells of block b up to inner times.
-func (l *lattice) sweepBlock(b, inner int, s *step) (sweeps, updates int) {
+func (l *lattice) sweepBlock(b, inner int, s *micro.Step) (sweeps, updates int) {
 	row, col := b/l.across, b%l.across
-	first, cellStride := l.site(row*blockSide*cellRows, col*blockSide*cellCols), cellRows*2*planes*l.plane
+	first, cellStride := l.site(row*blockSide*micro.CellRows, col*blockSide*micro.CellCols), micro.CellRows*2*micro.Planes*l.plane
 	awake := l.awake[b]
-	moved := new(moves)
+	moved := new(micro.Moves)
 	var left, right, up, down uint64 // the cells that have sent a change that way
 	for ; awake != 0 && sweeps < inner; sweeps++ {
 		for rest := awake; rest != 0; updates++ {
 			i := bits.TrailingZeros64(rest)
 			cell := uint64(1) << i
-			l.kernel(l.data, first+i/blockSide*cellStride+i%blockSide*lanes, s, moved)
+			l.kernel(l.data, first+i/blockSide*cellStride+i%blockSide*micro.CellLanes, s, moved)
 			if moved[0]|moved[1]|moved[2]|moved[3] == 0 {
 				awake &^= cell
 			} else {
-				w, e := when(moved[0]&lowBits != 0, cell), when(moved[1]&(lowBits<<7) != 0, cell)
-				n, so := when(moved[2]>>56 != 0, cell), when(moved[3]&0xff != 0, cell)
+				w, e := micro.When(moved[0]&lowBits != 0, cell), micro.When(moved[1]&(lowBits<<7) != 0, cell)
+				n, so := micro.When(moved[2]>>56 != 0, cell), micro.When(moved[3]&0xff != 0, cell)
 				left, right, up, down = left|w, right|e, up|n, down|so
 				awake |= (w&^lowBits>>1 | e&^(lowBits<<7)<<1 | n>>8 | so<<8) & l.cells[b]
 			}

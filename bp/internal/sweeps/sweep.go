@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/progress"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/model"
@@ -98,14 +99,12 @@ func (r rule) join(x, y float64) float64 {
 	return x * y
 }
 
-// maxLinear bounds a linear message. The assembly has the same constant.
-const maxLinear = 1e6
-
-func linearMessage(x, c float64) float64 {
-	if x = float64(x * c); math.Abs(x) > maxLinear {
-		return math.Copysign(maxLinear, x)
+// cellKernel returns the rule's kernel of a resolved kind.
+func (r rule) cellKernel(kind kernel.Kind) micro.CellKernel {
+	if r == linear {
+		return micro.Tables[string(kind)].LinearCell
 	}
-	return x
+	return micro.Tables[string(kind)].OddsCell
 }
 
 // firstMessage returns what a spin sends through an edge at the start.

@@ -18,7 +18,7 @@
 	MOVQ  data_base+0(FP), SI \
 	MOVQ  at+24(FP), BX \
 	LEAQ  (SI)(BX*8), SI \
-	MOVQ  step_plane(AX), R8 \
+	MOVQ  step_Plane(AX), R8 \
 	SHLQ  $3, R8 \
 	LEAQ  (R8)(R8*2), R9 \
 	LEAQ  (R8)(R8*4), R10 \
@@ -77,9 +77,9 @@
 #define CONSTANTS(r10, r11, r12, r13, r14, r15) \
 	VBROADCASTSD constants<>+0(SB), r10 \
 	VBROADCASTSD constants<>+8(SB), r11 \
-	VBROADCASTSD step_threshold(AX), r12 \
-	VBROADCASTSD step_keep(AX), r13 \
-	VBROADCASTSD step_take(AX), r14 \
+	VBROADCASTSD step_Threshold(AX), r12 \
+	VBROADCASTSD step_Keep(AX), r13 \
+	VBROADCASTSD step_Take(AX), r14 \
 	VBROADCASTSD constants<>+16(SB), r15
 
 DATA constants<>+0(SB)/8, $1.0
@@ -192,8 +192,8 @@ GLOBL constants<>(SB), RODATA|NOPTR, $24
 	LEAQ    (DI)(R11*1), DX \
 	SEND256(RULE, Y3, off(SI)(R10*1), off(DX)(R8*2), R15, shift)
 
-// func oddsAVX512(data []float64, at int, s *step, moved *moves)
-TEXT ·oddsAVX512(SB), NOSPLIT, $0-48
+// func oddsCellAVX512(data []float64, at int, s *micro.Step, moved *micro.Moves)
+TEXT ·oddsCellAVX512(SB), NOSPLIT, $0-48
 	MOVQ s+32(FP), AX
 	CONSTANTS(Z10, Z11, Z12, Z13, Z14, Z15)
 	SETUP
@@ -206,8 +206,8 @@ row:
 	FINISH
 	RET
 
-// func linearAVX512(data []float64, at int, s *step, moved *moves)
-TEXT ·linearAVX512(SB), NOSPLIT, $0-48
+// func linearCellAVX512(data []float64, at int, s *micro.Step, moved *micro.Moves)
+TEXT ·linearCellAVX512(SB), NOSPLIT, $0-48
 	MOVQ s+32(FP), AX
 	CONSTANTS(Z10, Z11, Z12, Z13, Z14, Z15)
 	SETUP
@@ -220,8 +220,8 @@ row:
 	FINISH
 	RET
 
-// func oddsAVX2(data []float64, at int, s *step, moved *moves)
-TEXT ·oddsAVX2(SB), NOSPLIT, $0-48
+// func oddsCellAVX2(data []float64, at int, s *micro.Step, moved *micro.Moves)
+TEXT ·oddsCellAVX2(SB), NOSPLIT, $0-48
 	MOVQ s+32(FP), AX
 	CONSTANTS(Y10, Y11, Y12, Y13, Y14, Y15)
 	SETUP
@@ -235,8 +235,8 @@ row:
 	FINISH
 	RET
 
-// func linearAVX2(data []float64, at int, s *step, moved *moves)
-TEXT ·linearAVX2(SB), NOSPLIT, $0-48
+// func linearCellAVX2(data []float64, at int, s *micro.Step, moved *micro.Moves)
+TEXT ·linearCellAVX2(SB), NOSPLIT, $0-48
 	MOVQ s+32(FP), AX
 	CONSTANTS(Y10, Y11, Y12, Y13, Y14, Y15)
 	SETUP

@@ -5,8 +5,8 @@
 // Twelve sums cover two units with a latency of up to six cycles.
 #define FOUR(x, a, b, c, d) VFMADD231PD x, x, a; VFMADD231PD x, x, b; VFMADD231PD x, x, c; VFMADD231PD x, x, d
 
-// func chainAVX512(rounds int)
-TEXT ·chainAVX512(SB), NOSPLIT, $0-8
+// func peakAVX512(rounds int)
+TEXT ·peakAVX512(SB), NOSPLIT, $0-8
 	MOVQ rounds+0(FP), AX
 	VZEROALL
 
@@ -19,8 +19,8 @@ loop:
 	VZEROUPPER
 	RET
 
-// func chainAVX2(rounds int)
-TEXT ·chainAVX2(SB), NOSPLIT, $0-8
+// func peakAVX2(rounds int)
+TEXT ·peakAVX2(SB), NOSPLIT, $0-8
 	MOVQ rounds+0(FP), AX
 	VZEROALL
 

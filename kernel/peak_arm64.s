@@ -9,8 +9,8 @@
 #define ZERO(v) VEOR v.B16, v.B16, v.B16
 #define FMA(v)  VFMLA V24.D2, V24.D2, v.D2
 
-// func chainNEON(rounds int)
-TEXT ·chainNEON(SB), NOSPLIT, $0-8
+// func peakNEON(rounds int)
+TEXT ·peakNEON(SB), NOSPLIT, $0-8
 	MOVD rounds+0(FP), R0
 	ZERO(V24)
 	ALL(ZERO)
