@@ -20,7 +20,7 @@ import (
 //
 // Then total_v is dF/dh_v, and w_s is the derivative of F by message s.
 type adjoint struct {
-	*graph
+	*incidence
 	region    *region
 	u, total  []float64
 	source    []float64   // ∂F/∂a of each slot
@@ -37,7 +37,7 @@ const adjointSteps = 100
 func solveAdjoint(ctx context.Context, r *Result, dEdge []float64, dPair [][]float64) (*adjoint, error) {
 	p := r.p
 	s := &adjoint{
-		graph: newGraph(p), u: mem.Make[float64](p.slots), total: mem.Make[float64](p.n),
+		incidence: newIncidence(p), u: mem.Make[float64](p.slots), total: mem.Make[float64](p.n),
 		source: mem.Make[float64](p.slots), slopes: mem.Make[float64](2 * len(p.edges)),
 		blocks: make([][]float64, len(p.factors)), tolerance: 10 * r.opts.Tolerance,
 	}
@@ -62,7 +62,7 @@ func solveAdjoint(ctx context.Context, r *Result, dEdge []float64, dPair [][]flo
 	if err != nil {
 		return nil, err
 	}
-	s.region = newRegion(s.graph, r.opts.Threads)
+	s.region = newRegion(s.incidence, r.opts.Threads)
 	if s.converged, err = s.region.settle(ctx, s, adjointSteps); err != nil && !errors.Is(err, errBudget) {
 		return nil, err
 	}

@@ -7,7 +7,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/planarz/planarz/internal/num/logspace"
+	"github.com/planarz/planarz/internal/testkit"
+	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
 
@@ -22,42 +23,9 @@ func run(t testing.TB, m *model.Model, opts Options) *Result {
 
 func near(t testing.TB, what string, got, want, tol float64) {
 	t.Helper()
-	if got != want && !(math.Abs(got-want) <= tol) {
+	if !testkit.Near(got, want, tol) {
 		t.Errorf("%s = %.15g, want %.15g within %g", what, got, want, tol)
 	}
-}
-
-// enumerate returns ln Z and each variable's P(state 1) by brute force.
-func enumerate(m *model.Model) (float64, []float64) {
-	logs := make([]float64, 1<<m.NumVars)
-	for x := range logs {
-		l := m.Offset
-		for v, h := range m.Fields {
-			l += h * spinOf(x, 1<<v)
-		}
-		for e, ends := range m.Edges {
-			l += m.Couplings[e] * spinOf(x, 1<<ends[0]) * spinOf(x, 1<<ends[1])
-		}
-		for _, f := range m.Factors {
-			i := 0
-			for _, v := range f.Vars {
-				i = i<<1 | x>>v&1
-			}
-			l += math.Log(f.Table[i])
-		}
-		logs[x] = l
-	}
-	logZ := math.Inf(-1)
-	for _, l := range logs {
-		logZ = logspace.Add(logZ, l)
-	}
-	p1 := make([]float64, m.NumVars)
-	for x, l := range logs {
-		for v := range p1 {
-			p1[v] += float64(x>>v&1) * math.Exp(l-logZ)
-		}
-	}
-	return logZ, p1
 }
 
 func normals(rng *rand.Rand, n int, sd float64) []float64 {
@@ -123,7 +91,7 @@ func TestTreesAreExact(t *testing.T) {
 		}
 		m.Fields = normals(rng, m.NumVars, scale)
 		r := run(t, m, Options{})
-		logZ, p1 := enumerate(m)
+		logZ, p1 := brute.LogZ(m), brute.Marginals(m)
 		near(t, "LogZ", r.LogZ, logZ, 1e-9)
 		if math.IsInf(logZ, -1) {
 			impossible++
@@ -152,7 +120,7 @@ func checkConsistent(t testing.TB, m *model.Model, r *Result) {
 			for x, b := range table {
 				p += b * (1 + spinOf(x, bitOf(k, len(vars)))) / 2
 			}
-			if !(math.Abs(p-r.Belief(int(v))) <= 1e-8) {
+			if !testkit.Near(p, r.Belief(int(v)), 1e-8) {
 				t.Fatalf("the term on %v gives variable %d the belief %g, not %g", vars, v, p, r.Belief(int(v)))
 			}
 		}
@@ -213,7 +181,7 @@ func TestLoopSeriesIsExact(t *testing.T) {
 		}
 		r := run(t, m, Options{})
 		checkConsistent(t, m, r)
-		logZ, _ := enumerate(m)
+		logZ := brute.LogZ(m)
 		near(t, "corrected ln Z", r.LogZ+math.Log(loopSeries(m, r)), logZ, 1e-8)
 	}
 }
@@ -228,7 +196,7 @@ func TestSymmetricFixedPoint(t *testing.T) {
 	for e, k := range r.Couplings() {
 		near(t, "effective coupling", k, m.Couplings[e], 0)
 	}
-	logZ, _ := enumerate(m)
+	logZ := brute.LogZ(m)
 	near(t, "corrected ln Z", r.LogZ+math.Log(loopSeries(m, r)), logZ, 1e-12)
 }
 
@@ -246,7 +214,7 @@ func TestCouplingsKeepTheirDigits(t *testing.T) {
 func TestUnconvergedIsReported(t *testing.T) {
 	m := glass(1, model.Lattice{Rows: 9, Cols: 9}, 0.5, 0.3)
 	r := run(t, m, Options{MaxSweeps: 5, Damping: 0.999999999999, NoFallback: true})
-	if r.Converged || r.Residual < 0.01 {
+	if r.Converged || !(r.Residual >= 0.01) {
 		t.Errorf("converged = %v with the residual %g", r.Converged, r.Residual)
 	}
 }

@@ -46,7 +46,7 @@ func (s *solver) combine(ctx context.Context, a, b *Result) (*Result, error) {
 	if slices.Max(gain) < worthwhile {
 		return a, nil
 	}
-	state := newMessages(s.graph())
+	state := newMessages(s.incidence())
 	for v, c := range cell {
 		if c >= 0 && gain[c] >= worthwhile {
 			state.adopt(b, int32(v))
@@ -66,11 +66,7 @@ func (s *solver) mend(ctx context.Context, state *messages, solver string) (*Res
 	if solver == byNewton {
 		return s.newtonFrom(ctx, state)
 	}
-	r, err := s.sweepFields(ctx, state, s.sweepOptions(nil))
-	if err != nil {
-		return nil, err
-	}
-	return s.swept(r), nil
+	return s.swept(s.sweepFields(ctx, state, s.sweepOptions(nil)))
 }
 
 // differences finds the connected clusters in which the beliefs of a and b
@@ -91,11 +87,11 @@ func (s *solver) differences(a, b *Result) (cell []int32, cells int) {
 	var queue []int32
 	spread := func(head int, anywhere bool) {
 		for ; head < len(queue); head++ {
-			for _, slot := range s.graph().slotsOf(queue[head]) {
+			for _, slot := range s.incidence().slotsOf(queue[head]) {
 				if e := int(slot / 2); !anywhere && e < len(s.edges) && math.Abs(s.couplings[e]) < weak {
 					continue
 				}
-				vars, _ := s.graph().scope(slot)
+				vars, _ := s.incidence().scope(slot)
 				for _, w := range vars {
 					if cell[w] < 0 && (anywhere || differs.remove(w)) {
 						cell[w], queue = cell[queue[head]], append(queue, w)

@@ -16,21 +16,21 @@ const maxMessage = 1e4
 
 // messages is the state of belief propagation on any problem, as fields.
 type messages struct {
-	*graph
+	*incidence
 	u     []float64 // what each slot's term sends to its variable
 	total []float64 // each variable's field plus all that it receives
 
 	cavities, logs []float64 // scratch for one factor
 }
 
-func newMessages(g *graph) *messages {
-	s := &messages{graph: g, u: mem.Make[float64](g.slots), total: mem.Make[float64](g.n)}
+func newMessages(g *incidence) *messages {
+	s := &messages{incidence: g, u: mem.Make[float64](g.slots), total: mem.Make[float64](g.n)}
 	copy(s.total, g.fields)
 	return s
 }
 
 // messagesOf returns the state that r describes.
-func messagesOf(g *graph, r *Result) *messages {
+func messagesOf(g *incidence, r *Result) *messages {
 	s := newMessages(g)
 	for v := range int32(s.n) {
 		s.adopt(r, v)

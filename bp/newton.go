@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/progress"
 )
 
@@ -37,10 +36,6 @@ const (
 	firstShift = 0.05
 	lastShift  = 100
 )
-
-func newNewton(s *messages, r *region, tolerance float64) *newton {
-	return &newton{messages: s, region: r, tolerance: tolerance, stride: 1, shift: mem.Make[float64](s.n)}
-}
 
 func (s *newton) holds(v int32) bool {
 	return math.Abs(s.imbalance(v)) <= s.tolerance && s.residual(v) <= s.tolerance
@@ -119,7 +114,7 @@ func (s *newton) anneal(ctx context.Context, ratio float64) error {
 		loose     = 1e-2 // the tolerance on the way
 		stepsEach = 40
 	)
-	whole, tolerance := s.graph, s.tolerance
+	whole, tolerance := s.incidence, s.tolerance
 	stages := max(0, int(math.Ceil(math.Log(whole.strongest()/warm)/math.Log(ratio))))
 	s.rescale(math.Pow(ratio, -float64(stages)))
 	var err error
@@ -127,13 +122,13 @@ func (s *newton) anneal(ctx context.Context, ratio float64) error {
 		if err == nil {
 			warmer := *whole
 			warmer.problem = whole.heated(math.Pow(ratio, -float64(k)))
-			s.graph, s.tolerance = &warmer, loose
+			s.incidence, s.tolerance = &warmer, loose
 			_, err = s.region.settle(ctx, s, stepsEach)
 			progress.Report(ctx, "bp", 1-float64(k)/float64(stages+1))
 		}
 		s.rescale(ratio)
 	}
-	s.graph, s.tolerance = whole, tolerance
+	s.incidence, s.tolerance = whole, tolerance
 	if err != nil {
 		return err
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/planarz/planarz/internal/sys/par"
 )
 
-// This file reads the results of package sweep, in which an edge has w = e^−2J
+// This file reads the results of package sweeps, in which an edge has w = e^−2J
 // and sees the odds x = e^2a and y = e^2b.
 
 // oddsResult describes s, with one pass over the edges for the residual and ln Z.

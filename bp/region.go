@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/planarz/planarz/bp/internal/lu"
-	"github.com/planarz/planarz/internal/graph/dissect"
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
@@ -35,7 +35,7 @@ type equations interface {
 // At a fixed point that matrix is the Hessian of the Bethe free energy in the
 // mean spins, scaled by a diagonal. So its pivots are positive at a minimum.
 type region struct {
-	*graph
+	*incidence
 	threads int
 	window  int // the most variables to solve for at once
 	steps   int
@@ -66,13 +66,9 @@ const (
 	compliance = 1e-12
 )
 
-func newRegion(g *graph, threads int) *region {
+func newRegion(g *incidence, threads int) *region {
 	budget := baseBudget + slotBudget*float64(g.slots)
-	r := &region{graph: g, threads: threads, window: windowSize, budget: budget, row: mem.Make[int32](g.n)}
-	for v := range r.row {
-		r.row[v] = -1
-	}
-	return r
+	return &region{incidence: g, threads: threads, window: windowSize, budget: budget, row: graph.Fill(mem.Make[int32](g.n), -1)}
 }
 
 // cover makes the region hold vars, which are in increasing order. It keeps the
@@ -88,7 +84,7 @@ func (r *region) cover(ctx context.Context, vars []int32) error {
 	for i, v := range vars {
 		r.row[v] = int32(i)
 	}
-	pattern := dissect.Graph{Start: make([]int32, 1, len(vars)+1)}
+	pattern := graph.Adjacency{Start: make([]int32, 1, len(vars)+1)}
 	size, cost := 0, 0
 	for _, v := range vars {
 		for _, slot := range r.slotsOf(v) {
@@ -96,7 +92,7 @@ func (r *region) cover(ctx context.Context, vars []int32) error {
 			least := true
 			for _, w := range scope {
 				if w != v && r.row[w] >= 0 {
-					pattern.Adj, least = append(pattern.Adj, r.row[w]), least && v < w
+					pattern.Items, least = append(pattern.Items, r.row[w]), least && v < w
 				}
 			}
 			if k := len(scope); least {
@@ -104,7 +100,7 @@ func (r *region) cover(ctx context.Context, vars []int32) error {
 				size, cost = size+k*(k+1), cost+k*slotCost*max(1, 1<<k/4)
 			}
 		}
-		pattern.Start = append(pattern.Start, int32(len(pattern.Adj)))
+		pattern.Start = append(pattern.Start, int32(len(pattern.Items)))
 	}
 	matrix, err := lu.Analyze(ctx, pattern, r.threads)
 	if err != nil {
@@ -115,7 +111,7 @@ func (r *region) cover(ctx context.Context, vars []int32) error {
 	}
 	r.matrix, r.cost = matrix, float64(cost)+matrix.Flops
 	r.budget -= 2 * float64(cost)
-	r.blocks, r.dy = slices.Grow(r.blocks[:0], size)[:size], slices.Grow(r.dy[:0], len(vars))[:len(vars)]
+	r.blocks, r.dy = graph.Resize(r.blocks, size), graph.Resize(r.dy, len(vars))
 	return nil
 }
 

@@ -67,9 +67,17 @@ func (r *Result) tilted(buf []float64, f *factor) []float64 {
 	return tilt(buf, f.logs, r.cavity[f.slot:][:len(f.vars)])
 }
 
-// each calls body on chunks of [0, n), on the threads of the run.
-func (r *Result) each(n int, body func(lo, hi int)) {
-	_ = par.For(context.Background(), r.opts.Threads, n, chunk, body) // fails only if its context ends
+// ofEdges returns the value of every edge, computed on the threads of the run.
+func (r *Result) ofEdges(value func(r *Result, e int) float64) []float64 {
+	values := mem.Make[float64](len(r.p.edges))
+	if !r.impossible() {
+		_ = par.For(context.Background(), r.opts.Threads, len(values), chunk, func(lo, hi int) { // fails only if its context ends
+			for e := lo; e < hi; e++ {
+				values[e] = value(r, e)
+			}
+		})
+	}
+	return values
 }
 
 // Belief returns the belief that variable v is in state 1.
@@ -129,32 +137,12 @@ func (p *problem) expand(f int, free []float64) []float64 {
 
 // Correlations returns a new slice with the loop weight of each edge: the
 // correlation coefficient c of its two spins under its belief.
-func (r *Result) Correlations() []float64 {
-	c := mem.Make[float64](len(r.p.edges))
-	if !r.impossible() {
-		r.each(len(c), func(lo, hi int) {
-			for e := lo; e < hi; e++ {
-				c[e] = r.correlation(e)
-			}
-		})
-	}
-	return c
-}
+func (r *Result) Correlations() []float64 { return r.ofEdges((*Result).correlation) }
 
 // Couplings returns a new slice with the effective coupling atanh c of each
 // edge, which keeps its digits where c rounds to ±1. Without fields it is the
 // coupling itself, exactly.
-func (r *Result) Couplings() []float64 {
-	k := mem.Make[float64](len(r.p.edges))
-	if !r.impossible() {
-		r.each(len(k), func(lo, hi int) {
-			for e := lo; e < hi; e++ {
-				k[e] = r.effective(e)
-			}
-		})
-	}
-	return k
-}
+func (r *Result) Couplings() []float64 { return r.ofEdges((*Result).effective) }
 
 func (r *Result) correlation(e int) float64 {
 	if r.odds {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/progress"
 )
 
@@ -24,7 +25,7 @@ const (
 // place has had about limit steps. It reports whether all hold.
 func (r *region) settle(ctx context.Context, eq equations, limit int) (bool, error) {
 	if r.n <= r.window {
-		left, err := r.settleWindow(ctx, eq, r.everything(), nil, limit)
+		left, err := r.settleWindow(ctx, eq, graph.Indices(r.n), nil, limit)
 		return err == nil && len(left) == 0, err
 	}
 	pending := newBitset(r.n)
@@ -85,7 +86,7 @@ func (r *region) settleWindow(ctx context.Context, eq equations, suspects []int3
 		}
 		vars := r.around(suspects, margin+steps/2, r.n, inside)
 		if inside == nil && r.n <= len(vars)*5/4+fewVariables {
-			vars = r.everything()
+			vars = graph.Indices(r.n)
 		}
 		if err := r.cover(ctx, vars); err != nil {
 			return nil, err
@@ -102,7 +103,7 @@ func (r *region) settleWindow(ctx context.Context, eq equations, suspects []int3
 
 // around returns, in increasing order, the distinct seeds and what lies within
 // radius of them: about the nearest limit, and only those inside unless it is nil.
-func (g *graph) around(seeds []int32, radius, limit int, inside bitset) []int32 {
+func (g *incidence) around(seeds []int32, radius, limit int, inside bitset) []int32 {
 	seen := newBitset(g.n)
 	queue := slices.Clone(seeds)
 	for _, v := range queue {

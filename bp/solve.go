@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/planarz/planarz/bp/internal/sweeps"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
 
@@ -13,8 +14,8 @@ import (
 type solver struct {
 	*problem
 	opts   Options
-	index  *graph  // built on first use
-	region *region // likewise; its budget serves the whole run
+	index  *incidence // built on first use
+	region *region    // likewise; its budget serves the whole run
 	sweeps int
 	direct bool // whether Newton's method has started from uniform messages
 }
@@ -40,9 +41,9 @@ func solve(ctx context.Context, p *problem, opts Options) (*Result, error) {
 	return r, nil
 }
 
-func (s *solver) graph() *graph {
+func (s *solver) incidence() *incidence {
 	if s.index == nil {
-		s.index = newGraph(s.problem)
+		s.index = newIncidence(s.problem)
 	}
 	return s.index
 }
@@ -70,23 +71,23 @@ func (s *solver) sweepFrom(ctx context.Context, spins []int8) (*Result, error) {
 	opts := s.sweepOptions(spins)
 	r, err := s.sweepOdds(ctx, opts)
 	if errors.Is(err, sweeps.ErrRange) {
-		state := newMessages(s.graph())
+		state := newMessages(s.incidence())
 		if spins != nil {
 			state.align(spins)
 		}
 		r, err = s.sweepFields(ctx, state, opts)
 	}
-	if err != nil {
-		return nil, err
-	}
-	return s.swept(r), nil
+	return s.swept(r, err)
 }
 
 // swept completes a result of sweeps.
-func (s *solver) swept(r *Result) *Result {
+func (s *solver) swept(r *Result, err error) (*Result, error) {
+	if err != nil {
+		return nil, err
+	}
 	s.sweeps += r.Sweeps
 	r.Solver, r.Converged = bySweeps, r.Residual <= s.opts.Tolerance
-	return r
+	return r, nil
 }
 
 func (s *solver) sweepOdds(ctx context.Context, opts sweeps.Options) (*Result, error) {
@@ -144,7 +145,7 @@ func (s *solver) rescue(ctx context.Context, stalled *Result) (*Result, error) {
 // of the model. Otherwise their state is a worse start than none.
 func (s *solver) finish(ctx context.Context, stalled *Result) (*Result, error) {
 	const nearly = 1e-3
-	state, restless := messagesOf(s.graph(), stalled), 0
+	state, restless := messagesOf(s.incidence(), stalled), 0
 	err := state.scan(ctx, func(_ int32, residual float64) {
 		if residual > nearly {
 			restless++
@@ -158,7 +159,7 @@ func (s *solver) finish(ctx context.Context, stalled *Result) (*Result, error) {
 
 func (s *solver) newtonFromUniform(ctx context.Context) (*Result, error) {
 	s.direct = true
-	return s.newtonFrom(ctx, newMessages(s.graph()))
+	return s.newtonFrom(ctx, newMessages(s.incidence()))
 }
 
 func (s *solver) newtonFrom(ctx context.Context, state *messages) (*Result, error) {
@@ -167,17 +168,17 @@ func (s *solver) newtonFrom(ctx context.Context, state *messages) (*Result, erro
 }
 
 func (s *solver) anneal(ctx context.Context, ratio, stride float64) (*Result, error) {
-	n := s.newton(newMessages(s.graph()))
+	n := s.newton(newMessages(s.incidence()))
 	n.stride = stride
 	return s.outcome(ctx, n, n.anneal(ctx, ratio))
 }
 
 func (s *solver) newton(state *messages) *newton {
 	if s.region == nil {
-		s.region = newRegion(s.graph(), s.opts.Threads)
+		s.region = newRegion(s.incidence(), s.opts.Threads)
 	}
 	// The imbalances of the variables add to the residual in the end.
-	return newNewton(state, s.region, s.opts.Tolerance/8)
+	return &newton{messages: state, region: s.region, tolerance: s.opts.Tolerance / 8, stride: 1, shift: mem.Make[float64](s.n)}
 }
 
 func (s *solver) exhausted() bool { return s.region != nil && s.region.budget < 0 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
+	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/model"
@@ -62,7 +64,7 @@ func TestFrustratedFactorsConverge(t *testing.T) {
 	for trial := range 150 {
 		m := randomModel(rng, 9, 6, 7, float64(1+trial%4), 0.15*float64(trial%3))
 		r := run(t, m, Options{})
-		if logZ, _ := enumerate(m); math.IsInf(logZ, -1) {
+		if logZ := brute.LogZ(m); math.IsInf(logZ, -1) {
 			continue
 		}
 		if math.IsInf(r.LogZ, 0) || !finite(r.Couplings()) {
@@ -83,7 +85,7 @@ func TestNewtonInWindows(t *testing.T) {
 	p, _ := newProblem(m)
 	opts, _ := Options{}.resolve()
 	s := &solver{problem: p, opts: opts}
-	s.region = newRegion(s.graph(), 1)
+	s.region = newRegion(s.incidence(), 1)
 	s.region.window = 900
 	r, err := s.newtonFromUniform(context.Background())
 	if err != nil {
@@ -125,11 +127,11 @@ func TestStartsChooseEachDomain(t *testing.T) {
 			r := run(t, m, Options{})
 			checkConsistent(t, m, r)
 			for v, spin := range spins {
-				if (2*r.Belief(v)-1)*spin < 0.9 {
+				if !testkit.Near(2*r.Belief(v)-1, spin, 0.1) {
 					t.Fatalf("%d strips joined by %g: variable %d has the belief %g", strips, link, v, r.Belief(v))
 				}
 			}
-			if single := run(t, m, Options{SingleStart: true}); single.LogZ > r.LogZ-1 {
+			if single := run(t, m, Options{SingleStart: true}); !(single.LogZ <= r.LogZ-1) {
 				t.Errorf("one start gives %g, several %g", single.LogZ, r.LogZ)
 			}
 		}

@@ -5,6 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/planarz/planarz/internal/graph"
 )
 
 const (
@@ -15,7 +17,7 @@ const (
 )
 
 // restart tries further starts where several fixed points are likely, and
-// returns the best of all; see docs/bp.md for the rule.
+// returns the best of all.
 func (s *solver) restart(ctx context.Context, best *Result) (*Result, error) {
 	small := s.slots <= fewSlots
 	if best.Converged && s.monotone() || !small && !s.nearlyUnfrustrated() || s.branching(1) < ordered {
@@ -59,7 +61,7 @@ func (s *solver) restart(ctx context.Context, best *Result) (*Result, error) {
 
 func (s *solver) alignedStart(ctx context.Context, spins []int8) (*Result, error) {
 	if s.direct { // sweeps have failed already
-		state := newMessages(s.graph())
+		state := newMessages(s.incidence())
 		state.align(spins)
 		return s.newtonFrom(ctx, state)
 	}
@@ -72,7 +74,7 @@ func (s *solver) alignedStart(ctx context.Context, spins []int8) (*Result, error
 
 // mirroredStart starts from r with every message reversed.
 func (s *solver) mirroredStart(ctx context.Context, r *Result) (*Result, error) {
-	state := messagesOf(s.graph(), r)
+	state := messagesOf(s.incidence(), r)
 	state.rescale(-1)
 	for v := range int32(s.n) {
 		state.gather(v)
@@ -142,7 +144,7 @@ func (p *problem) nearlyUnfrustrated() bool {
 			}
 		}
 	}
-	f := newForest(p.n)
+	f := ties{graph.NewSets(2 * p.n)}
 	for e, ends := range p.edges {
 		if j := p.couplings[e]; j != 0 && !f.join(ends[0], ends[1], j < 0) {
 			return false
@@ -160,11 +162,8 @@ func (p *problem) nearlyUnfrustrated() bool {
 // state or its opposite, then sweeps from uniform messages rise monotonically
 // to the best fixed point, and the matter is decided.
 func (p *problem) gauge() (spins []int8, decided bool) {
-	f := newForest(p.n)
-	edges := make([]int32, len(p.edges))
-	for e := range edges {
-		edges[e] = int32(e)
-	}
+	f := ties{graph.NewSets(2 * p.n)}
+	edges := graph.Indices(len(p.edges))
 	if p.slots <= fewSlots {
 		slices.SortStableFunc(edges, func(a, b int32) int {
 			return cmp.Compare(math.Abs(p.couplings[b]), math.Abs(p.couplings[a]))
@@ -207,40 +206,25 @@ func (p *problem) gauge() (spins []int8, decided bool) {
 	return spins, decided
 }
 
-// forest is a union-find structure that knows each spin relative to its root.
-type forest struct {
-	parent []int32
-	spin   []int8 // relative to the parent
-}
+// ties groups spins that are tied together. Its elements are the two states of
+// each, 2v for +1 and 2v+1 for −1, and a part holds states that go together.
+type ties struct{ graph.Sets }
 
-func newForest(n int) *forest {
-	f := &forest{parent: make([]int32, n), spin: make([]int8, n)}
-	for v := range n {
-		f.parent[v], f.spin[v] = int32(v), 1
-	}
-	return f
-}
-
-func (f *forest) find(v int32) (root int32, spin int8) {
-	for spin = 1; f.parent[v] != v; v = f.parent[v] {
-		p := f.parent[v]
-		f.parent[v], f.spin[v] = f.parent[p], f.spin[v]*f.spin[p]
-		spin *= f.spin[v]
-	}
-	return v, spin
+// find returns the least spin tied to v, and the state of v when that one is +1.
+func (f ties) find(v int32) (root int32, spin int8) {
+	state := f.Find(2 * v)
+	return state >> 1, int8(1 - 2*(state&1))
 }
 
 // join ties u and v together, as opposite spins or equal ones. It reports false
 // if they were tied the other way already.
-func (f *forest) join(u, v int32, opposite bool) bool {
-	a, s := f.find(u)
-	b, t := f.find(v)
+func (f ties) join(u, v int32, opposite bool) bool {
+	a, b := f.Find(2*u), f.Find(2*v)
 	if opposite {
-		s = -s
+		b ^= 1
 	}
-	if a == b {
-		return s == t
+	if a>>1 == b>>1 {
+		return a == b
 	}
-	f.parent[max(a, b)], f.spin[max(a, b)] = min(a, b), s*t
-	return true
+	return f.Join(a, b) && f.Join(a^1, b^1)
 }

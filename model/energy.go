@@ -206,11 +206,7 @@ func writeCOO(w *textWriter, m *Model) {
 	w.text("# vartype=SPIN\n")
 	writeOffset(w, m)
 	for v := int32(0); int(v) < m.NumVars && w.err == nil; v++ {
-		h := 0.0
-		if m.Fields != nil {
-			h = m.Fields[v]
-		}
-		w.term(m.label(v), m.label(v), h)
+		w.term(m.label(v), m.label(v), m.field(int(v)))
 	}
 	for e := 0; e < len(m.Edges) && w.err == nil; e++ {
 		w.term(m.label(m.Edges[e][0]), m.label(m.Edges[e][1]), m.Couplings[e])

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -87,7 +88,7 @@ func ReadEvidence(ctx context.Context, r io.Reader) (Evidence, error) {
 	s := scan.NewScanner(in)
 	s.SeparateBy(',')
 	if !s.More() {
-		return nil, emptyError(s, "the file is empty: write 0 for no evidence")
+		return nil, cmp.Or(s.Err(), errors.New("the file is empty: write 0 for no evidence"))
 	}
 	// With one case of k pairs there are 2 + 2k numbers, without cases 1 + 2k.
 	count := s.Count("the number of observations", maxVars)

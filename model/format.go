@@ -40,9 +40,6 @@ func ParseFormat(name string) (Format, error) {
 // FormatOf returns the format that the extension of path stands for, before any
 // ".gz", or the zero Format.
 func FormatOf(path string) Format {
-	f, err := ParseFormat(scan.Extension(path))
-	if err != nil {
-		return ""
-	}
+	f, _ := ParseFormat(scan.Extension(path)) // zero if it is unknown
 	return f
 }

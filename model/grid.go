@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 )
@@ -231,8 +232,8 @@ func (g Grid) draw(m *Model, lo, hi int) {
 	forJ, forH := newStream(g.Seed, 1), newStream(g.Seed, 2)
 	switch g.Couplings {
 	case Uniform:
-		fill(j, g.Beta)
-		fill(h, g.Beta*g.Theta)
+		graph.Fill(j, g.Beta)
+		graph.Fill(h, g.Beta*g.Theta)
 		return
 	case PlusMinus:
 		for k := range j {
@@ -245,12 +246,6 @@ func (g Grid) draw(m *Model, lo, hi int) {
 	if g.Couplings == Attractive {
 		makePositive(j)
 		makePositive(h)
-	}
-}
-
-func fill(xs []float64, x float64) {
-	for i := range xs {
-		xs[i] = x
 	}
 }
 

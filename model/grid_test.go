@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
@@ -69,7 +70,7 @@ func TestGridShapes(t *testing.T) {
 		}
 	}
 	_, ring := generate(t, "grid:1x5,periodic,couplings=uniform,beta=0.3", 1)
-	if got, want := brute.LogZ(ring), math.Log(math.Pow(2*math.Cosh(0.3), 5)+math.Pow(2*math.Sinh(0.3), 5)); !near(got, want) {
+	if got, want := brute.LogZ(ring), math.Log(math.Pow(2*math.Cosh(0.3), 5)+math.Pow(2*math.Sinh(0.3), 5)); !testkit.Close(got, want, 1e-12) {
 		t.Errorf("a ring has ln Z = %v, want %v", got, want)
 	}
 }
@@ -97,7 +98,7 @@ func TestGridDistributions(t *testing.T) {
 				}
 			}
 			n, p := float64(len(xs)), math.Erfc(-z/math.Sqrt2)/2
-			if math.Abs(below-n*p) > 4*math.Sqrt(n*p*(1-p)) {
+			if !testkit.Near(below, n*p, 4*math.Sqrt(n*p*(1-p))) {
 				t.Errorf("%v of %v draws are below %v standard deviations, want about %.0f", below, n, z, n*p)
 			}
 		}
@@ -114,7 +115,7 @@ func TestGridDistributions(t *testing.T) {
 			t.Fatalf("a ±4 coupling is %v", j)
 		}
 	}
-	if math.Abs(sum) > 4*math.Sqrt(float64(len(pm.Couplings))) || !slices.Equal(pm.Fields, m.Fields) {
+	if !testkit.Near(sum, 0, 4*math.Sqrt(float64(len(pm.Couplings)))) || !slices.Equal(pm.Fields, m.Fields) {
 		t.Errorf("the signs add up to %v, or the fields differ from mixed ones", sum)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
@@ -59,7 +60,7 @@ func TestCondition(t *testing.T) {
 		check(t, err)
 	}
 	for _, c := range cases {
-		if got := brute.LogZ(c.m); !near(got, math.Log(c.z)) {
+		if got := brute.LogZ(c.m); !testkit.Close(got, math.Log(c.z), 1e-12) {
 			t.Errorf("%v: Z = %v, want %v", c.evidence, math.Exp(got), c.z)
 		}
 	}

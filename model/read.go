@@ -70,7 +70,7 @@ func read(ctx context.Context, r io.Reader, byName Format, opts ReadOptions) (*M
 	var notes annotations
 	s.OnComment = notes.hear
 	if !s.More() {
-		return nil, emptyError(s, "the file is empty")
+		return nil, cmp.Or(s.Err(), errors.New("the file is empty"))
 	}
 	guessed := format == "" && byName == "" && !isUAIHeader(s.Peek())
 	if format == "" {
@@ -126,12 +126,4 @@ func openText(ctx context.Context, r io.Reader, allowance int64) (*scan.Input, e
 		return nil, err
 	}
 	return in.Text()
-}
-
-// emptyError explains why s found no token at all.
-func emptyError(s *scan.Scanner, message string) error {
-	if s.Err() != nil {
-		return s.Err()
-	}
-	return errors.New(message)
 }

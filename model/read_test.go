@@ -13,11 +13,10 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
-
-func near(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-12*max(1, math.Abs(b)) }
 
 func check(tb testing.TB, err error) {
 	tb.Helper()
@@ -111,7 +110,7 @@ func TestReadGivesTheWeightsOfTheFile(t *testing.T) {
 				continue
 			}
 			for state, want := range c.weights {
-				if got := math.Exp(brute.LogWeight(m, uint64(state))); math.Abs(got-want) > 1e-12*want {
+				if got := math.Exp(brute.LogWeight(m, uint64(state))); !testkit.Near(got, want, 1e-12*want) {
 					t.Errorf("%q: state %b has weight %v, want %v", c.file, state, got, want)
 				}
 			}
@@ -129,7 +128,7 @@ func padding(file string) string {
 
 func TestSymmetricTablesGiveNoFields(t *testing.T) {
 	m := parse(t, "MARKOV 2 2 2 3 2 0 1 2 1 0 1 1 4 0.3 0.7 0.7 0.3 4 1e300 1e-300 1e-300 1e300 2 0.1 0.1", model.ReadOptions{})
-	if m.Fields != nil || m.Factors != nil || !near(m.Couplings[1], 300*math.Ln10) {
+	if m.Fields != nil || m.Factors != nil || !testkit.Close(m.Couplings[1], 300*math.Ln10, 1e-12) {
 		t.Errorf("got %+v", m)
 	}
 }
@@ -153,7 +152,7 @@ func TestKeepTablesAndLabels(t *testing.T) {
 func TestBeta(t *testing.T) {
 	for _, beta := range []float64{0, 0.5} {
 		m := parse(t, "3 1\n1 2 3\n", model.ReadOptions{Beta: &beta})
-		if got, want := brute.LogZ(m), math.Log(8*math.Cosh(3*beta)); !near(got, want) {
+		if got, want := brute.LogZ(m), math.Log(8*math.Cosh(3*beta)); !testkit.Close(got, want, 1e-12) {
 			t.Errorf("β = %v: ln Z = %v, want %v", beta, got, want)
 		}
 		_, err := model.Read(t.Context(), strings.NewReader(pairUAI), model.ReadOptions{Beta: &beta})

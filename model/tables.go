@@ -3,6 +3,8 @@ package model
 import (
 	"fmt"
 	"math"
+
+	"github.com/planarz/planarz/internal/graph"
 )
 
 const (
@@ -39,7 +41,7 @@ func newTableList(m *Model, format Format, everyVariable bool) (*tableList, erro
 	}
 	terms := len(m.Edges)
 	for v := range t.unary {
-		h := t.field(v)
+		h := t.m.field(v)
 		if t.unary[v] = t.unary[v] || h != 0; t.unary[v] {
 			if pieces(h) > maxPieces {
 				return nil, tooLarge(fmt.Sprintf("the field of variable %d", v), h)
@@ -71,9 +73,7 @@ func newTableList(m *Model, format Format, everyVariable bool) (*tableList, erro
 }
 
 func (t *tableList) markIsolated() {
-	for v := range t.unary {
-		t.unary[v] = true
-	}
+	graph.Fill(t.unary, true)
 	for _, e := range t.m.Edges {
 		t.unary[e[0]], t.unary[e[1]] = false, false
 	}
@@ -84,11 +84,11 @@ func (t *tableList) markIsolated() {
 	}
 }
 
-func (t *tableList) field(v int) float64 {
-	if t.m.Fields == nil {
+func (m *Model) field(v int) float64 {
+	if m.Fields == nil {
 		return 0
 	}
-	return t.m.Fields[v]
+	return m.Fields[v]
 }
 
 // pieces returns the number of tables that a term of size x takes.
@@ -119,7 +119,7 @@ func (t *tableList) all(yield func(vars []int32, table []float64) bool) {
 		return true
 	}
 	for v, wanted := range t.unary {
-		if vars[0] = int32(v); wanted && !term(1, pieces(t.field(v)), t.share, t.field(v)) {
+		if vars[0] = int32(v); wanted && !term(1, pieces(t.m.field(v)), t.share, t.m.field(v)) {
 			return
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Limits on a model, whatever its origin.
@@ -116,10 +117,8 @@ func (f Factor) validate(numVars int) error {
 		if v < 0 || int(v) >= numVars {
 			return unknownVariable(int64(v), numVars)
 		}
-		for _, u := range f.Vars[:i] {
-			if u == v {
-				return fmt.Errorf("variable %d appears twice", v)
-			}
+		if slices.Contains(f.Vars[:i], v) {
+			return fmt.Errorf("variable %d appears twice", v)
 		}
 	}
 	if want := 1 << len(f.Vars); len(f.Table) != want {

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
@@ -46,7 +47,7 @@ func TestRoundTripKeepsEveryWeight(t *testing.T) {
 				t.Fatalf("%s: %d variables came back", name, back.NumVars)
 			}
 			for state := range uint64(1) << m.NumVars {
-				if got, want := brute.LogWeight(back, state), brute.LogWeight(m, state); got != want && !(math.Abs(got-want) < 1e-12*(1+size)) {
+				if got, want := brute.LogWeight(back, state), brute.LogWeight(m, state); !testkit.Near(got, want, 1e-12*(1+size)) {
 					t.Errorf("%s, size %g: state %b has log-weight %v, want %v", name, size, state, got, want)
 				}
 			}
@@ -59,7 +60,7 @@ func TestOffsetAloneSurvives(t *testing.T) {
 		for n := range 2 {
 			var out strings.Builder
 			check(t, model.Write(t.Context(), &out, &model.Model{NumVars: n, Offset: -2500}, format))
-			if back := parse(t, out.String(), model.ReadOptions{}); back.NumVars != n || !near(back.Offset, -2500) {
+			if back := parse(t, out.String(), model.ReadOptions{}); back.NumVars != n || !testkit.Close(back.Offset, -2500, 1e-12) {
 				t.Errorf("%s: got %+v", format, back)
 			}
 		}

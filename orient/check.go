@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
@@ -82,7 +83,7 @@ func (g *Embedding) checkLists(ctx context.Context) error {
 	}
 	listed := mem.Make[bool](len(g.Darts))
 	for v := range int32(n) {
-		if v&pollMask == 0 && ctx.Err() != nil {
+		if v&graph.PollMask == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		for _, d := range g.around(v) {

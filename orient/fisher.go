@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/graph/planarity"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
@@ -47,7 +48,7 @@ func (g *Embedding) Fisher(ctx context.Context) (*Extended, error) {
 	x.layOutPorts(g)
 	spare := int32(len(g.Darts))
 	for v := range int32(g.order()) {
-		if v&pollMask == 0 && ctx.Err() != nil {
+		if v&graph.PollMask == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		switch darts := g.around(v); {

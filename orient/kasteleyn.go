@@ -5,11 +5,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
-
-// pollMask spaces the looks at the context.
-const pollMask = 1<<16 - 1
 
 // Kasteleyn orients the edges, in linear time, so that a Pfaffian counts the
 // perfect matchings. Edge e points from Edges[e][0] to Edges[e][1] if signs[e] is
@@ -66,7 +64,7 @@ func (g *Embedding) walkContour(ctx context.Context) (signs []int8, rank []int32
 		rank[root] = met
 		path = append(path, visit{root, 0, int32(len(g.around(root)))})
 		for len(path) > 0 {
-			if steps++; steps&pollMask == 0 && ctx.Err() != nil {
+			if steps++; steps&graph.PollMask == 0 && ctx.Err() != nil {
 				return nil, nil, ctx.Err()
 			}
 			top := &path[len(path)-1]

@@ -3,11 +3,11 @@ package orient
 import (
 	"context"
 	"errors"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/pfaff"
 )
@@ -79,15 +79,13 @@ func evenSubgraphs(edges [][2]int32, weights []float64, odd uint64) float64 {
 	return 0
 }
 
-func near(got, want float64) bool { return math.Abs(got-want) <= 1e-9*(1+math.Abs(want)) }
-
 func TestPfaffianCountsMatchings(t *testing.T) {
 	matchable := 0
 	for seed := range uint64(3000) {
 		n, edges := multigraph(int(seed%19), seed)
 		g := embed(t, n, edges)
 		for _, weights := range [][]float64{ones(len(edges)), signedWeights(len(edges), seed)} {
-			if got, want := pfaffian(t, g, weights), matchings(g, weights, 0); !near(got, want) {
+			if got, want := pfaffian(t, g, weights), matchings(g, weights, 0); !testkit.Close(got, want, 1e-9) {
 				t.Fatalf("seed %d: Pfaffian %g, enumeration %g", seed, got, want)
 			}
 		}
@@ -131,7 +129,7 @@ func TestFisherSumsEvenSubgraphs(t *testing.T) {
 				t.Fatal(err)
 			}
 			want := evenSubgraphs(edges, original, 0)
-			if got := pfaffian(t, &x.Embedding, weights); !near(got, want) {
+			if got := pfaffian(t, &x.Embedding, weights); !testkit.Close(got, want, 1e-9) {
 				t.Fatalf("seed %d: Pfaffian %g, enumeration %g", seed, got, want)
 			}
 			if want < 0 {

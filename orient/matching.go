@@ -3,6 +3,7 @@ package orient
 import (
 	"context"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
@@ -19,10 +20,7 @@ func (g *Embedding) HasPerfectMatching(ctx context.Context) (bool, error) {
 	if g.order()%2 == 1 {
 		return false, nil
 	}
-	m := matcher{g: g, at: mem.Make[matched](g.order())}
-	for v := range m.at {
-		m.at[v] = matched{mate: none, from: none, base: int32(v)}
-	}
+	m := matcher{g: g, at: graph.Fill(mem.Make[matched](g.order()), matched{mate: none, from: none}), blossoms: graph.NewSets(g.order())}
 	order, err := m.greedy(ctx)
 	if err != nil {
 		return false, err
@@ -41,18 +39,18 @@ const none = -1
 
 // matcher grows one alternating tree at a time.
 type matcher struct {
-	g     *Embedding
-	at    []matched // by vertex
-	queue []int32   // the tree's outer vertices
-	inner []int32   // the vertices that entered the tree as inner ones
-	cycle []int32   // the vertices of the blossom being shrunk
-	stamp int       // counts the blossoms
+	g        *Embedding
+	at       []matched  // by vertex
+	blossoms graph.Sets // each with its base as the root
+	queue    []int32    // the tree's outer vertices
+	inner    []int32    // the vertices that entered the tree as inner ones
+	cycle    []int32    // the vertices of the blossom being shrunk
+	stamp    int        // counts the blossoms
 }
 
 type matched struct {
 	mate  int32
 	from  int32 // the next vertex towards the root, by an unmatched edge
-	base  int32 // union-find parent; a set is a blossom, and its root the base
 	outer bool  // an alternating path of even length leads to the root
 	stamp int
 }
@@ -62,7 +60,7 @@ type matched struct {
 func (m *matcher) greedy(ctx context.Context) ([]int32, error) {
 	order, seen := mem.Make[int32](len(m.at))[:0], mem.Make[bool](len(m.at))
 	for root, i := int32(0), 0; i < len(m.at); i++ {
-		if i&pollMask == 0 && ctx.Err() != nil {
+		if i&graph.PollMask == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		for ; i == len(order); root++ {
@@ -91,7 +89,7 @@ func (m *matcher) augment(ctx context.Context, root int32) (bool, error) {
 	at := m.at
 	m.enqueue(root)
 	for i := 0; i < len(m.queue); i++ {
-		if i&pollMask == 0 && ctx.Err() != nil {
+		if i&graph.PollMask == 0 && ctx.Err() != nil {
 			return false, ctx.Err()
 		}
 		v := m.queue[i]
@@ -123,35 +121,27 @@ func (m *matcher) enqueue(v int32) {
 func (m *matcher) reset() {
 	for _, list := range [][]int32{m.queue, m.inner} {
 		for _, v := range list {
-			m.at[v] = matched{mate: m.at[v].mate, from: none, base: v}
+			m.at[v], m.blossoms[v] = matched{mate: m.at[v].mate, from: none}, v
 		}
 	}
 	m.queue, m.inner = m.queue[:0], m.inner[:0]
 }
 
-// base is the base of the blossom that holds v.
-func (m *matcher) base(v int32) int32 {
-	for at := m.at; at[v].base != v; v = at[v].base {
-		at[v].base = at[at[v].base].base
-	}
-	return v
-}
-
 // shrink merges the odd cycle that an edge between outer vertices closes.
 func (m *matcher) shrink(v, w int32) {
-	if m.base(v) == m.base(w) {
+	if m.blossoms.Find(v) == m.blossoms.Find(w) {
 		return
 	}
 	at, top := m.at, m.commonBase(v, w)
 	m.cycle = m.cycle[:0]
 	for _, ends := range [][2]int32{{v, w}, {w, v}} {
-		for u, other := ends[0], ends[1]; m.base(u) != top; u = at[other].from {
+		for u, other := ends[0], ends[1]; m.blossoms.Find(u) != top; u = at[other].from {
 			at[u].from, other = other, at[u].mate
 			m.cycle = append(m.cycle, u, other)
 		}
 	}
 	for _, u := range m.cycle {
-		at[m.base(u)].base = top
+		m.blossoms[m.blossoms.Find(u)] = top
 		if !at[u].outer {
 			m.enqueue(u)
 		}
@@ -165,7 +155,7 @@ func (m *matcher) commonBase(v, w int32) int32 {
 		if v == none {
 			continue
 		}
-		if v = m.base(v); m.at[v].stamp == m.stamp {
+		if v = m.blossoms.Find(v); m.at[v].stamp == m.stamp {
 			return v
 		}
 		m.at[v].stamp = m.stamp

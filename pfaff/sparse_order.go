@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/graph/dissect"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -28,7 +29,7 @@ func (o *sparseOrder) pair(k int) (i, j int) {
 }
 
 func orderSparse(ctx context.Context, n int, entries [][2]int32, threads int) (*sparseOrder, *frontal.Plan, error) {
-	tree, err := dissect.Separators(ctx, dissect.GraphOf(n, entries), leafRows, threads)
+	tree, err := dissect.Separators(ctx, graph.Adjacent(n, entries), leafRows, threads)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -1,17 +1,14 @@
-// Package graph holds what every algorithm on graphs needs: adjacency lists,
-// union-find and spanning forests.
 package graph
 
-import "github.com/planarz/planarz/internal/sys/mem"
-
 // Sets is a partition of 0 to n−1 whose parts can be joined. It holds the parent
-// of each element, which is never above the element itself.
+// of each element; a root is its own. Join makes the least element of a part its
+// root, and a caller that needs another sets the parent of a root itself.
 type Sets []int32
 
 // NewSets returns n parts of one element each.
 func NewSets(n int) Sets { return Indices(n) }
 
-// Find returns the least element of the part of v.
+// Find returns the root of the part of v.
 func (s Sets) Find(v int32) int32 {
 	for s[v] != v {
 		s[v] = s[s[v]]
@@ -27,11 +24,14 @@ func (s Sets) Join(a, b int32) bool {
 	return a != b
 }
 
-// Indices returns 0 to n−1.
-func Indices(n int) []int32 {
-	s := mem.Make[int32](n)
-	for i := range s {
-		s[i] = int32(i)
+// Number replaces each parent, in sets that only Join has changed, by the number
+// of its part, in the order of their least elements. It returns how many there are.
+func (s Sets) Number() (parts int) {
+	for v, parent := range s {
+		if s[v] = s[parent]; int(parent) == v {
+			s[v] = int32(parts)
+			parts++
+		}
 	}
-	return s
+	return parts
 }

@@ -7,6 +7,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/graph/dissect"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
@@ -52,7 +53,7 @@ func (f *front) index(place int32) int {
 
 // Analyze orders a matrix whose entries off the diagonal are the edges of g. It
 // allocates no values, so that the caller can look at the cost first.
-func Analyze(ctx context.Context, g dissect.Graph, threads int) (*Matrix, error) {
+func Analyze(ctx context.Context, g graph.Adjacency, threads int) (*Matrix, error) {
 	tree, err := dissect.Separators(ctx, g, leafSize, threads)
 	if err != nil {
 		return nil, err
@@ -81,8 +82,7 @@ func Analyze(ctx context.Context, g dissect.Graph, threads int) (*Matrix, error)
 		}
 		for ; first < int(node.End); first++ {
 			m.front[first] = int32(i)
-			row := m.order[first]
-			for _, other := range g.Adj[g.Start[row]:g.Start[row+1]] {
+			for _, other := range g.At(m.order[first]) {
 				meet(m.place[other])
 			}
 		}

@@ -2,31 +2,18 @@ package lu
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 	"testing"
 
-	"github.com/planarz/planarz/internal/graph/dissect"
+	"github.com/planarz/planarz/internal/graph"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 )
-
-func graphOf(n int, edges [][2]int32) dissect.Graph {
-	lists := make([][]int32, n)
-	for _, e := range edges {
-		lists[e[0]], lists[e[1]] = append(lists[e[0]], e[1]), append(lists[e[1]], e[0])
-	}
-	g := dissect.Graph{Start: []int32{0}}
-	for _, list := range lists {
-		g.Adj = append(g.Adj, list...)
-		g.Start = append(g.Start, int32(len(g.Adj)))
-	}
-	return g
-}
 
 func TestSolve(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	check := func(n int, edges [][2]int32) {
-		m, err := Analyze(context.Background(), graphOf(n, edges), 1)
+		m, err := Analyze(context.Background(), graph.Adjacent(n, edges), 1)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -52,7 +39,7 @@ func TestSolve(t *testing.T) {
 			}
 			m.Solve(b)
 			for i := range x {
-				if !(math.Abs(b[i]-x[i]) < 1e-11) {
+				if !testkit.Near(b[i], x[i], 1e-11) {
 					t.Fatalf("order %d: x[%d] = %g, want %g", n, i, b[i], x[i])
 				}
 			}

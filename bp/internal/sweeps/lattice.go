@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"sync/atomic"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
@@ -96,9 +97,7 @@ func (l *lattice) load(ctx context.Context, m *model.Model, spins []int8) error 
 	err := par.For(ctx, l.threads, len(l.data)/row, l.rowChunk(), func(lo, hi int) {
 		if l.rule == odds {
 			ones := l.data[lo*row : hi*row]
-			for i := range row {
-				ones[i] = 1
-			}
+			graph.Fill(ones[:row], 1)
 			for i := row; i < len(ones); i += row {
 				copy(ones[i:], ones[:row])
 			}

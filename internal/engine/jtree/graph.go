@@ -1,82 +1,70 @@
 package jtree
 
-import "github.com/planarz/planarz/model"
+import (
+	"fmt"
+	"math"
 
-// lists is a sequence of lists in one slice. As a graph, list v holds the
-// neighbours of vertex v, each once.
-type lists struct {
-	start []int
-	items []int32
-}
+	"github.com/planarz/planarz/internal/graph"
+	"github.com/planarz/planarz/model"
+)
 
-func (l lists) len() int           { return len(l.start) - 1 }
-func (l lists) at(i int32) []int32 { return l.items[l.start[i]:l.start[i+1]] }
-
-// group builds n lists from the pairs that each reports. It calls each twice.
-func group(n int, each func(add func(list, item int32))) lists {
-	start := make([]int, n+2)
-	each(func(list, _ int32) { start[list+2]++ })
-	for i := range n {
-		start[i+2] += start[i+1]
+// interactionGraph joins the variables that share an edge or a factor, each pair once.
+func interactionGraph(m *model.Model) (graph.Adjacency, error) {
+	pairs := 2 * int64(len(m.Edges))
+	for _, f := range m.Factors {
+		pairs += int64(len(f.Vars) * (len(f.Vars) - 1))
 	}
-	items := make([]int32, start[n+1])
-	each(func(list, item int32) {
-		items[start[list+1]] = item
-		start[list+1]++
-	})
-	return lists{start[:n+1], items}
-}
-
-// interactionGraph joins the variables that share an edge or a factor.
-func interactionGraph(m *model.Model) lists {
-	g := group(m.NumVars, func(add func(u, v int32)) {
+	if pairs > math.MaxInt32 {
+		return graph.Adjacency{}, fmt.Errorf("the terms join %d pairs of variables, over the limit of %d", pairs/2, math.MaxInt32/2)
+	}
+	g := graph.Group(m.NumVars, func(b *graph.Builder[int32]) {
 		for _, uv := range m.Edges {
-			add(uv[0], uv[1])
-			add(uv[1], uv[0])
+			b.Add(uv[0], uv[1])
+			b.Add(uv[1], uv[0])
 		}
 		for _, f := range m.Factors {
 			for _, u := range f.Vars {
 				for _, v := range f.Vars {
 					if u != v {
-						add(u, v)
+						b.Add(u, v)
 					}
 				}
 			}
 		}
 	})
 	seenBy := make([]int32, m.NumVars)
-	kept := 0
+	kept := int32(0)
 	for v := range int32(m.NumVars) {
-		all := g.at(v)
-		g.start[v] = kept
+		all := g.At(v)
+		g.Start[v] = kept
 		for _, u := range all {
 			if seenBy[u] != v+1 {
 				seenBy[u] = v + 1
-				g.items[kept] = u
+				g.Items[kept] = u
 				kept++
 			}
 		}
 	}
-	g.start[m.NumVars] = kept
-	return g
+	g.Start[m.NumVars] = kept
+	return g, nil
 }
 
 // induced returns the subgraph whose vertex i is vertices[i]. The scratch has
 // an entry for each vertex of the graph; it is zero before and after.
-func induced(neighbours func(int32) []int32, vertices, scratch []int32) lists {
+func induced(neighbours func(int32) []int32, vertices, scratch []int32) graph.Adjacency {
 	total := 0
 	for i, v := range vertices {
 		scratch[v] = int32(i) + 1
 		total += len(neighbours(v))
 	}
-	sub := lists{make([]int, 1, len(vertices)+1), make([]int32, 0, total)}
+	sub := graph.Adjacency{Start: make([]int32, 1, len(vertices)+1), Items: make([]int32, 0, total)}
 	for _, v := range vertices {
 		for _, u := range neighbours(v) {
 			if scratch[u] > 0 {
-				sub.items = append(sub.items, scratch[u]-1)
+				sub.Items = append(sub.Items, scratch[u]-1)
 			}
 		}
-		sub.start = append(sub.start, len(sub.items))
+		sub.Start = append(sub.Start, int32(len(sub.Items)))
 	}
 	for _, v := range vertices {
 		scratch[v] = 0
@@ -86,12 +74,12 @@ func induced(neighbours func(int32) []int32, vertices, scratch []int32) lists {
 
 // search appends to queue, breadth first, the vertices of level 0 that can be
 // reached from root, and gives them their distance from it plus one as level.
-func search(g lists, root int32, level, queue []int32) []int32 {
+func search(g graph.Adjacency, root int32, level, queue []int32) []int32 {
 	level[root] = 1
 	queue = append(queue, root)
 	for i := len(queue) - 1; i < len(queue); i++ {
 		v := queue[i]
-		for _, u := range g.at(v) {
+		for _, u := range g.At(v) {
 			if level[u] == 0 {
 				level[u] = level[v] + 1
 				queue = append(queue, u)
@@ -102,74 +90,20 @@ func search(g lists, root int32, level, queue []int32) []int32 {
 }
 
 // peel returns the vertices outside the 2-core, leaves first.
-func peel(g lists) []int32 {
-	degree := make([]int32, g.len())
-	order := make([]int32, 0, g.len())
-	for v := range int32(g.len()) {
-		if degree[v] = int32(len(g.at(v))); degree[v] <= 1 {
+func peel(g graph.Adjacency) []int32 {
+	degree := make([]int32, g.Len())
+	order := make([]int32, 0, g.Len())
+	for v := range int32(g.Len()) {
+		if degree[v] = int32(len(g.At(v))); degree[v] <= 1 {
 			order = append(order, v)
 		}
 	}
 	for i := 0; i < len(order); i++ {
-		for _, u := range g.at(order[i]) {
+		for _, u := range g.At(order[i]) {
 			if degree[u]--; degree[u] == 1 {
 				order = append(order, u)
 			}
 		}
 	}
 	return order
-}
-
-// queue is a binary heap of vertices whose keys can change, least key first.
-// It is the inner loop of both searches for an order, where container/heap's
-// calls through an interface would double the time.
-type queue struct {
-	heap []int32
-	key  []uint64
-	slot []int32 // index in heap plus one, or 0
-}
-
-func newQueue(n int) *queue { return &queue{key: make([]uint64, n), slot: make([]int32, n)} }
-
-// set inserts v or changes its key.
-func (q *queue) set(v int32, key uint64) {
-	if q.slot[v] == 0 {
-		q.heap = append(q.heap, v)
-		q.slot[v] = int32(len(q.heap))
-	}
-	q.key[v] = key
-	q.settle(v, int(q.slot[v]-1))
-}
-
-func (q *queue) pop() int32 {
-	n := len(q.heap) - 1
-	first, last := q.heap[0], q.heap[n]
-	q.heap = q.heap[:n]
-	if n > 0 {
-		q.settle(last, 0)
-	}
-	q.slot[first] = 0
-	return first
-}
-
-// settle moves v from index i to its place.
-func (q *queue) settle(v int32, i int) {
-	move := func(from int) {
-		q.heap[i] = q.heap[from]
-		q.slot[q.heap[i]] = int32(i + 1)
-		i = from
-	}
-	for i > 0 && q.key[q.heap[(i-1)/2]] > q.key[v] {
-		move((i - 1) / 2)
-	}
-	for c := 2*i + 1; c < len(q.heap); c = 2*i + 1 {
-		if c+1 < len(q.heap) && q.key[q.heap[c+1]] < q.key[q.heap[c]] {
-			c++
-		}
-		if q.key[q.heap[c]] >= q.key[v] {
-			break
-		}
-		move(c)
-	}
-	q.heap[i], q.slot[v] = v, int32(i+1)
 }

@@ -9,12 +9,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
 )
-
-func near(a, b, tol float64) bool { return a == b || math.Abs(a-b) <= tol*max(1, math.Abs(b)) }
 
 func analyze(t testing.TB, m *model.Model, lim Limits) *Plan {
 	t.Helper()
@@ -61,11 +60,11 @@ func TestAgainstEnumeration(t *testing.T) {
 	for trial := range 400 {
 		m := randomModel(rng)
 		want := brute.LogZ(m)
-		if got := logZ(t, m, 1); !near(got, want, 1e-12) {
+		if got := logZ(t, m, 1); !testkit.Close(got, want, 1e-12) {
 			t.Fatalf("trial %d: ln Z = %v, want %v", trial, got, want)
 		}
 		r, err := analyze(t, m, Limits{Marginals: true}).Marginals(t.Context(), 1)
-		if err != nil || !near(r.LogZ, want, 1e-12) {
+		if err != nil || !testkit.Close(r.LogZ, want, 1e-12) {
 			t.Fatalf("trial %d: got %+v and %v, want ln Z = %v", trial, r, err, want)
 		}
 		if math.IsInf(want, -1) {
@@ -86,7 +85,7 @@ func TestAgainstEnumeration(t *testing.T) {
 				sums[i] += w
 			}
 			for i := range sums {
-				if !near(got[i], sums[i], 1e-10) {
+				if !testkit.Close(got[i], sums[i], 1e-10) {
 					t.Fatalf("trial %d: marginal of %v is %v, want %v", trial, vars, got, sums)
 				}
 			}
@@ -123,7 +122,7 @@ func TestTablesOfManyBlocks(t *testing.T) {
 		z += ways * math.Exp(j*(sum*sum-n)/2+h*sum)
 		ways *= (n - up) / (up + 1)
 	}
-	if one, three := logZ(t, m, 1), logZ(t, m, 3); one != three || !near(one, math.Log(z), 1e-13) {
+	if one, three := logZ(t, m, 1), logZ(t, m, 3); one != three || !testkit.Close(one, math.Log(z), 1e-13) {
 		t.Errorf("ln Z = %v on one thread and %v on three, want %v", one, three, math.Log(z))
 	}
 }
@@ -137,11 +136,11 @@ func TestBothDomains(t *testing.T) {
 		m.Factors = append(m.Factors, brute.Factor(rng, brute.Scope(rng, n, 4), scale, 0.3))
 		want := brute.LogZ(m)
 		r, err := analyze(t, m, Limits{Marginals: true}).Marginals(t.Context(), 1)
-		if got := logZ(t, m, 1); err != nil || !near(got, want, 1e-13) || !near(r.LogZ, want, 1e-13) {
+		if got := logZ(t, m, 1); err != nil || !testkit.Close(got, want, 1e-13) || !testkit.Close(r.LogZ, want, 1e-13) {
 			t.Fatalf("scale %v: ln Z = %v and %+v (%v), want %v", scale, got, r, err, want)
 		}
 		for v, p1 := range brute.Marginals(m) {
-			if !near(r.P1[v], p1, 1e-11) {
+			if !testkit.Close(r.P1[v], p1, 1e-11) {
 				t.Errorf("scale %v: P(x%d = 1) = %v, want %v", scale, v, r.P1[v], p1)
 			}
 		}
@@ -168,8 +167,8 @@ func TestWidthsWithAnyLabels(t *testing.T) {
 }
 
 func TestSweepCrossesAGridAtItsSide(t *testing.T) {
-	g := interactionGraph(onGraph(graphs.Shuffle(30*30, (model.Lattice{Rows: 30, Cols: 30}).Edges(), 5)))
-	corner := search(g, 0, make([]int32, g.len()), nil)[g.len()-1]
+	g, _ := interactionGraph(onGraph(graphs.Shuffle(30*30, (model.Lattice{Rows: 30, Cols: 30}).Edges(), 5)))
+	corner := search(g, 0, make([]int32, g.Len()), nil)[g.Len()-1]
 	order, _ := sweep(t.Context(), g, corner, byLevel, reportWidth)
 	if tree, err := eliminate(t.Context(), g, order); err != nil || tree.width != 30 {
 		t.Errorf("width %d and error %v, want 30", tree.width, err)
@@ -183,7 +182,7 @@ func TestLongChain(t *testing.T) {
 	for _, j := range m.Couplings {
 		want += math.Log(2 * math.Cosh(j))
 	}
-	if got := logZ(t, m, 1); !near(got, want, 1e-13) {
+	if got := logZ(t, m, 1); !testkit.Close(got, want, 1e-13) {
 		t.Errorf("ln Z = %v, want %v", got, want)
 	}
 }
@@ -209,7 +208,7 @@ func TestBarrenFactorsCostNothing(t *testing.T) {
 		m.Factors = append(m.Factors, f)
 	}
 	m.Factors = append(m.Factors, model.Factor{Vars: []int32{0}, Table: []float64{0, 1}})
-	if got, want := logZ(t, m, 1), math.Log(m.Factors[0].Table[1]); !near(got, want, 1e-11) {
+	if got, want := logZ(t, m, 1), math.Log(m.Factors[0].Table[1]); !testkit.Close(got, want, 1e-11) {
 		t.Errorf("ln Z = %v, want %v", got, want)
 	}
 }

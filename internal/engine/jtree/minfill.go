@@ -5,12 +5,14 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/planarz/planarz/internal/graph"
 )
 
 // minFill always eliminates the vertex that adds the fewest edges, breaking
 // ties at random. It returns nil on meeting a degree above giveUp.
-func minFill(ctx context.Context, g lists, giveUp int, rng *rand.Rand) []int32 {
-	if order := newFiller(ctx, g, rng).run(ctx, giveUp); len(order) == g.len() {
+func minFill(ctx context.Context, g graph.Adjacency, giveUp int, rng *rand.Rand) []int32 {
+	if order := newFiller(ctx, g, rng).run(ctx, giveUp); len(order) == g.Len() {
 		return order
 	}
 	return nil
@@ -31,21 +33,21 @@ type filler struct {
 }
 
 // newFiller leaves the graph incomplete if ctx ends; run then does nothing.
-func newFiller(ctx context.Context, g lists, rng *rand.Rand) *filler {
-	n := g.len()
+func newFiller(ctx context.Context, g graph.Adjacency, rng *rand.Rand) *filler {
+	n := g.Len()
 	f := &filler{
 		adjacent: make([][]int32, n), degree: make([]int32, n), fill: make([]int, n),
 		luck: make([]uint16, n), queue: newQueue(n), stale: make([]bool, n),
 	}
-	f.edges.resize(len(g.items) + 1)
-	room := make([]int32, 2*len(g.items))
+	f.edges.resize(len(g.Items) + 1)
+	room := make([]int32, 2*len(g.Items))
 	for v := range int32(n) {
-		f.adjacent[v] = room[2*g.start[v] : 2*g.start[v] : 2*g.start[v+1]]
+		f.adjacent[v] = room[2*int(g.Start[v]):][: 0 : 2*len(g.At(v))]
 		f.luck[v] = uint16(rng.Uint32())
 		f.touch(v)
 	}
 	for v := int32(0); v < int32(n) && ctx.Err() == nil; v++ {
-		for _, u := range g.at(v) {
+		for _, u := range g.At(v) {
 			if u < v {
 				f.join(u, v)
 			}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/planarz/planarz/internal/graph"
 )
 
 const (
@@ -27,20 +29,20 @@ const (
 
 // findOrder orders the trees that hang on the graph first, then each component
 // of the rest on its own.
-func findOrder(ctx context.Context, g lists, lim Limits) ([]int32, error) {
+func findOrder(ctx context.Context, g graph.Adjacency, lim Limits) ([]int32, error) {
 	order := peel(g)
-	level, scratch := make([]int32, g.len()), make([]int32, g.len())
+	level, scratch := make([]int32, g.Len()), make([]int32, g.Len())
 	for _, v := range order {
 		level[v] = -1
 	}
-	for root := range int32(g.len()) {
+	for root := range int32(g.Len()) {
 		if level[root] != 0 {
 			continue
 		}
 		done := len(order)
 		order = search(g, root, level, order)
 		if part := order[done:]; len(part) > tiny {
-			local, err := orderComponent(ctx, induced(g.at, part, scratch), lim)
+			local, err := orderComponent(ctx, induced(g.At, part, scratch), lim)
 			if err != nil {
 				return nil, err
 			}
@@ -58,10 +60,10 @@ func findOrder(ctx context.Context, g lists, lim Limits) ([]int32, error) {
 // suits irregular graphs, and a sweep over what min-fill leaves when only its
 // cheap steps are taken suits much in between. The attempts are seeded and
 // counted, never timed, so the same model and limits give the same order.
-func orderComponent(ctx context.Context, g lists, lim Limits) ([]int32, error) {
+func orderComponent(ctx context.Context, g graph.Adjacency, lim Limits) ([]int32, error) {
 	limit := lim.maxWidth()
 	giveUp := limit + 2
-	if g.len() <= probeSize {
+	if g.Len() <= probeSize {
 		giveUp = max(giveUp, reportWidth)
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
@@ -71,7 +73,7 @@ func orderComponent(ctx context.Context, g lists, lim Limits) ([]int32, error) {
 		var order []int32
 		switch {
 		case attempt == 0:
-			order, rough = sweep(ctx, g, int32(g.len()-1), byLevel, giveUp)
+			order, rough = sweep(ctx, g, int32(g.Len()-1), byLevel, giveUp)
 		case attempt == 1 && best == nil && hasWidePart(ctx, g, giveUp, rng):
 		case attempt%2 == 1:
 			order = minFill(ctx, g, giveUp, rng)
@@ -95,7 +97,7 @@ func orderComponent(ctx context.Context, g lists, lim Limits) ([]int32, error) {
 		case best == nil && attempt > 0:
 			return nil, roughly(max(rough, giveUp+1), lim)
 		case best == nil, attempt == 0 && best.width > limit:
-		case float64((attempt+1)*g.len())*secondsPerVertex > best.searchBudget(lim):
+		case float64((attempt+1)*g.Len())*secondsPerVertex > best.searchBudget(lim):
 			return best.order, nil
 		}
 	}
@@ -129,14 +131,10 @@ func (t *tree) searchBudget(lim Limits) float64 {
 // hasWidePart reports whether min-fill already fails on the first vertices of
 // a large graph. No subgraph is wider than the whole, and a part fails in
 // milliseconds where the whole would take seconds.
-func hasWidePart(ctx context.Context, g lists, giveUp int, rng *rand.Rand) bool {
-	scratch := make([]int32, g.len())
-	for n := probeSize; 2*n <= g.len(); n *= 4 {
-		part := make([]int32, n)
-		for v := range part {
-			part[v] = int32(v)
-		}
-		if minFill(ctx, induced(g.at, part, scratch), giveUp, rng) == nil {
+func hasWidePart(ctx context.Context, g graph.Adjacency, giveUp int, rng *rand.Rand) bool {
+	scratch := make([]int32, g.Len())
+	for n := probeSize; 2*n <= g.Len(); n *= 4 {
+		if minFill(ctx, induced(g.At, graph.Indices(n), scratch), giveUp, rng) == nil {
 			return true
 		}
 	}
@@ -145,14 +143,14 @@ func hasWidePart(ctx context.Context, g lists, giveUp int, rng *rand.Rand) bool 
 
 // fillThenSweep takes min-fill's steps up to a random small degree and sweeps
 // the rest from a random start. It returns nil if the front outgrows giveUp.
-func fillThenSweep(ctx context.Context, g lists, giveUp int, rng *rand.Rand) []int32 {
+func fillThenSweep(ctx context.Context, g graph.Adjacency, giveUp int, rng *rand.Rand) []int32 {
 	f := newFiller(ctx, g, rng)
 	order := f.run(ctx, rng.IntN(10))
 	rest := slices.Clone(f.queue.heap)
 	if len(rest) == 0 || ctx.Err() != nil {
 		return order
 	}
-	left := induced(f.neighbours, rest, make([]int32, g.len()))
+	left := induced(f.neighbours, rest, make([]int32, g.Len()))
 	root := rng.Int32N(int32(len(rest)))
 	if rng.IntN(3) > 0 {
 		root = search(left, root, make([]int32, len(rest)), nil)[len(rest)-1]
@@ -179,8 +177,8 @@ const (
 // at most the largest front, the vertices that touch the region: L on an L×L
 // grid from a corner, and about 2L on a torus. If the front outgrows giveUp the
 // order is nil. The second result is the size of the largest level.
-func sweep(ctx context.Context, g lists, root int32, rule sweepRule, giveUp int) ([]int32, int) {
-	n := g.len()
+func sweep(ctx context.Context, g graph.Adjacency, root int32, rule sweepRule, giveUp int) ([]int32, int) {
+	n := g.Len()
 	level := make([]int32, n)
 	order := search(g, root, level, make([]int32, 0, n))
 	widest, first := 0, 0
@@ -194,7 +192,7 @@ func sweep(ctx context.Context, g lists, root int32, rule sweepRule, giveUp int)
 	reached := make([]bool, n)
 	known := make([]int32, n) // neighbours that have been reached
 	rank := func(v int32) {
-		a, b := uint64(level[v]), uint64(len(g.at(v))-int(known[v]))
+		a, b := uint64(level[v]), uint64(len(g.At(v))-int(known[v]))
 		if rule == byGrowth {
 			a, b = b, a
 		}
@@ -202,7 +200,7 @@ func sweep(ctx context.Context, g lists, root int32, rule sweepRule, giveUp int)
 	}
 	reach := func(v int32) {
 		reached[v] = true
-		for _, u := range g.at(v) {
+		for _, u := range g.At(v) {
 			if known[u]++; front.slot[u] != 0 {
 				rank(u)
 			}
@@ -216,7 +214,7 @@ func sweep(ctx context.Context, g lists, root int32, rule sweepRule, giveUp int)
 		}
 		v := front.pop()
 		order = append(order, v)
-		for _, u := range g.at(v) {
+		for _, u := range g.At(v) {
 			if !reached[u] {
 				reach(u)
 			}

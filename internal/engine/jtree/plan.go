@@ -14,6 +14,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
@@ -92,9 +93,9 @@ type Plan struct {
 	m         *model.Model // without its barren factors, unless marginals
 	marginals bool
 	tree      *tree
-	terms     lists   // by step: edge e as e, factor f as len(m.Edges)+f
-	schedule  []int32 // the steps, children first
-	offset    []int   // of each step's table in the arena
+	terms     graph.Lists[int32] // by step: edge e as e, factor f as len(m.Edges)+f
+	schedule  []int32            // the steps, children first
+	offset    []int              // of each step's table in the arena
 	arena     int
 }
 
@@ -119,7 +120,10 @@ func Analyze(ctx context.Context, m *model.Model, lim Limits) (*Plan, error) {
 	if !lim.Marginals {
 		m = withoutBarren(m)
 	}
-	g := interactionGraph(m)
+	g, err := interactionGraph(m)
+	if err != nil {
+		return nil, err
+	}
 	order, err := findOrder(ctx, g, lim)
 	if err != nil {
 		return nil, err
@@ -145,7 +149,7 @@ func (p *Plan) layOut() {
 	p.schedule = t.postorder()
 	odd := make([]bool, len(t.order))
 	for s := len(odd) - 1; s >= 0; s-- {
-		if scope := t.scopes.at(int32(s)); len(scope) > 0 {
+		if scope := t.scope(int32(s)); len(scope) > 0 {
 			odd[s] = !odd[scope[0]]
 		}
 	}
@@ -165,7 +169,7 @@ func (p *Plan) layOut() {
 		for c := t.child[s]; c >= 0; c = t.sibling[c] {
 			*other -= t.size(c)
 		}
-		if len(t.scopes.at(s)) == 0 {
+		if len(t.scope(s)) == 0 {
 			*own -= size
 		}
 	}
@@ -210,9 +214,9 @@ func (p *Plan) cold() bool {
 // assignTerms gives each edge and factor to the step of its first variable.
 func (p *Plan) assignTerms() {
 	step := p.tree.step
-	p.terms = group(len(step), func(add func(s, term int32)) {
+	p.terms = graph.Group(len(step), func(b *graph.Builder[int32]) {
 		for e, uv := range p.m.Edges {
-			add(min(step[uv[0]], step[uv[1]]), int32(e))
+			b.Add(min(step[uv[0]], step[uv[1]]), int32(e))
 		}
 		for f, factor := range p.m.Factors {
 			if len(factor.Vars) == 0 {
@@ -222,7 +226,7 @@ func (p *Plan) assignTerms() {
 			for _, v := range factor.Vars {
 				first = min(first, step[v])
 			}
-			add(first, int32(len(p.m.Edges)+f))
+			b.Add(first, int32(len(p.m.Edges)+f))
 		}
 	})
 }

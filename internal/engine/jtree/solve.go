@@ -70,7 +70,7 @@ func (p *Plan) LogZ(ctx context.Context, threads int) (float64, error) {
 }
 
 func (s *solver) table(step int32) []float64 {
-	return s.tables[s.offset[step]:][:1<<len(s.tree.scopes.at(step))]
+	return s.tables[s.offset[step]:][:1<<len(s.tree.scope(step))]
 }
 
 // collect passes the tables from the leaves to the roots.
@@ -200,7 +200,7 @@ func (s *solver) logFactor(f int) []float64 {
 // the three functions give for its variable, its edges and its factors.
 func (s *solver) bind(step int32, field func(int32) []float64, edge, factor func(int) []float64) {
 	t, m := s.tree, s.m
-	scope := t.scopes.at(step)
+	scope := t.scope(step)
 	for b, later := range scope {
 		s.bit[later] = int32(b)
 	}
@@ -223,7 +223,7 @@ func (s *solver) bind(step int32, field func(int32) []float64, edge, factor func
 		}
 	}
 	begin(field(t.order[step]), extent{})
-	for _, i := range s.terms.at(step) {
+	for _, i := range s.terms.At(step) {
 		if f := int(i) - len(m.Edges); f >= 0 {
 			term(factor(f), m.Factors[f].Vars)
 		} else {
@@ -232,7 +232,7 @@ func (s *solver) bind(step int32, field func(int32) []float64, edge, factor func
 	}
 	for c := t.child[step]; c >= 0; c = t.sibling[c] {
 		begin(s.table(c), s.extents[c])
-		for b, later := range t.scopes.at(c)[1:] {
+		for b, later := range t.scope(c)[1:] {
 			o.strides[s.bit[later]] = 2 << b
 		}
 	}

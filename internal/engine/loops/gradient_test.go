@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
 )
@@ -41,7 +42,7 @@ func checkGradient(t *testing.T, x *Matrix, k, rest []float64, precision int) {
 			}
 			want += side * r.LogAbs / (2 * h)
 		}
-		if params[i] = at; math.Abs(got[i]-want) > 2e-6 {
+		if params[i] = at; !testkit.Near(got[i], want, 2e-6) {
 			t.Fatalf("derivative %d of %d is %v, by differences %v", i, len(params), got[i], want)
 		}
 	}

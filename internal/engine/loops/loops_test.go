@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
 )
@@ -111,7 +112,7 @@ func TestSumEqualsEnumeratedLoops(t *testing.T) {
 		c := randomWeights(rng, len(g.Edges)+3*len(g.Triples), 2)
 		want := enumerate(g, c)
 		got := value(sumOf(t, matrixOf(t, g, Layout{}), c, frontal.Options{Precision: []int{0, 106, 128}[seed%3]}))
-		if math.Abs(got-want) > 1e-10*max(1, math.Abs(want)) {
+		if !testkit.Close(got, want, 1e-10) {
 			t.Fatalf("seed %d: z∅ = %v, enumerated %v", seed, got, want)
 		}
 		triples += len(g.Triples)
@@ -135,7 +136,7 @@ func TestDenseAndSparseAgree(t *testing.T) {
 		c := randomWeights(rng, len(g.Edges)+3*len(g.Triples), []float64{1e-3, 0.3, 1.5, 0.8}[seed%4])
 		sparse := sumOf(t, matrixOf(t, g, Layout{}), c, frontal.Options{})
 		dense := sumOf(t, matrixOf(t, g, Layout{Dense: true}), c, frontal.Options{})
-		if sparse.Sign() != dense.Sign() || math.Abs(sparse.LogAbs-dense.LogAbs) > sparse.Error+dense.Error {
+		if sparse.Sign() != dense.Sign() || !testkit.Near(sparse.LogAbs, dense.LogAbs, sparse.Error+dense.Error) {
 			t.Fatalf("seed %d: sparse %+v, dense %+v", seed, sparse, dense)
 		}
 	}
@@ -152,7 +153,7 @@ func TestLatticesEqualEnumeratedLoops(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got := value(sumOf(t, x, c, frontal.Options{})); math.Abs(got-want) > 1e-11*max(1, math.Abs(want)) {
+			if got := value(sumOf(t, x, c, frontal.Options{})); !testkit.Close(got, want, 1e-11) {
 				t.Errorf("%+v: z∅ = %v, enumerated %v", l, got, want)
 			}
 		}
@@ -173,7 +174,7 @@ func TestLatticeAgreesWithItsDrawingOnAnyThreads(t *testing.T) {
 		}
 	}
 	drawn := sumOf(t, matrixOf(t, Graph{Spins: l.Rows * l.Cols, Edges: l.Edges()}, Layout{}), c, frontal.Options{})
-	if drawn.Sign() != 1 || one.Sign() != 1 || math.Abs(drawn.LogAbs-one.LogAbs) > 1e-10 {
+	if drawn.Sign() != 1 || one.Sign() != 1 || !testkit.Near(drawn.LogAbs, one.LogAbs, 1e-10) {
 		t.Errorf("drawn %+v, lattice %+v", drawn, one)
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/planarz/planarz/internal/graph/dissect"
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
@@ -210,12 +210,12 @@ func (m *mesh) mates() []int32 {
 }
 
 // graph returns the nodes' adjacency, leg for leg. A stub is a loop.
-func (m *mesh) graph(mate []int32) dissect.Graph {
+func (m *mesh) graph(mate []int32) graph.Adjacency {
 	adj := mem.Make[int32](len(mate))
 	for v := range int32(m.nodes()) {
 		for _, l := range mate[m.start[v]:m.start[v+1]] {
 			adj[l] = v
 		}
 	}
-	return dissect.Graph{Start: m.start, Adj: adj}
+	return graph.Adjacency{Start: m.start, Items: adj}
 }

@@ -1,6 +1,7 @@
 package loops
 
 import (
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/graph/dissect"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -11,11 +12,7 @@ const leafNodes = 16
 
 // oneFront is the tree that does not dissect at all.
 func oneFront(nodes int) dissect.Tree {
-	t := dissect.Tree{Order: make([]int32, nodes), Nodes: []dissect.Node{{End: int32(nodes)}}}
-	for v := range t.Order {
-		t.Order[v] = int32(v)
-	}
-	return t
+	return dissect.Tree{Order: graph.Indices(nodes), Nodes: []dissect.Node{{End: int32(nodes)}}}
 }
 
 // reorder returns the mesh with its nodes in the order of t and its wires in
@@ -51,18 +48,17 @@ func (m *mesh) reorder(t dissect.Tree) (*mesh, []frontal.Node) {
 		out.endNode()
 	}
 
-	next := make([]int32, len(t.Nodes)+1)
-	for _, w := range met {
-		next[w.region+1]++
-	}
+	owned := graph.Group(len(t.Nodes), func(b *graph.Builder[int32]) {
+		for w, at := range met {
+			b.Add(at.region, int32(w))
+		}
+	})
 	nodes := make([]frontal.Node, len(t.Nodes))
 	for r, n := range t.Nodes {
-		next[r+1] += next[r]
-		nodes[r] = frontal.Node{Vars: next[r+1], Elements: n.End, Children: n.Children}
+		nodes[r] = frontal.Node{Vars: owned.Start[r+1], Elements: n.End, Children: n.Children}
 	}
-	for w, at := range met {
-		name[w] = next[at.region]
-		next[at.region]++
+	for variable, w := range owned.Items {
+		name[w] = int32(variable)
 	}
 	for l, w := range out.wire {
 		out.wire[l] = name[w]

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/graph/dissect"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
@@ -47,11 +48,10 @@ type term struct {
 // round is one dissection, and the terms whose nodes lie in its leaves.
 type round struct {
 	matrix    *Matrix
-	evaluator *Evaluator // made on first use
-	grid      *grid      // if not nil, it stands for the rest
-	place     []int32    // of each group's first node among the elements
-	terms     []term     // by leaf
-	termStart []int32    // by the first element of a leaf; the next leaf's ends them
+	evaluator *Evaluator        // made on first use
+	grid      *grid             // if not nil, it stands for the rest
+	place     []int32           // of each group's first node among the elements
+	terms     graph.Lists[term] // by the first element of their leaf
 }
 
 // PairsOf returns the second order of a drawing.
@@ -120,7 +120,7 @@ func (p *Pairs) survey(m *mesh, spins int) (groupOf []int32, terms []term) {
 		}
 		groupOf[node], p.groups[len(p.groups)-1].end = int32(len(p.groups)-1), node+1
 	}
-	beyond := m.graph(m.mates()).Adj
+	beyond := m.graph(m.mates()).Items
 	for k := range p.groups {
 		g := &p.groups[k]
 		for l := m.start[g.first]; l < m.start[g.end]; l++ {
@@ -173,7 +173,7 @@ func distinct(terms []term) []term {
 // addRound gives a new round the terms that lie within a leaf of t, and returns
 // the others.
 func (p *Pairs) addRound(x *Matrix, t dissect.Tree, groupOf []int32, terms []term) (rest []term) {
-	r := &round{matrix: x, place: mem.Make[int32](len(p.groups)), termStart: mem.Make[int32](len(t.Order) + 2)}
+	r := &round{matrix: x, place: mem.Make[int32](len(p.groups))}
 	leaf := mem.Make[int32](len(p.groups)) // its first element
 	from := int32(0)
 	for _, n := range t.Nodes {
@@ -186,24 +186,13 @@ func (p *Pairs) addRound(x *Matrix, t dissect.Tree, groupOf []int32, terms []ter
 	within := func(t term) bool {
 		return (t.v == none || leaf[t.v] == leaf[t.u]) && (t.factor == none || leaf[t.factor] == leaf[t.u])
 	}
-	next := r.termStart
-	for _, t := range terms {
-		if within(t) {
-			next[leaf[t.u]+2]++
+	r.terms = graph.Group(len(t.Order), func(b *graph.Builder[term]) {
+		for _, t := range terms {
+			if within(t) {
+				b.Add(leaf[t.u], t)
+			}
 		}
-	}
-	for k := 2; k < len(next); k++ {
-		next[k] += next[k-1]
-	}
-	r.terms, rest = mem.Make[term](int(next[len(next)-1])), terms[:0]
-	for _, t := range terms {
-		if within(t) {
-			r.terms[next[leaf[t.u]+1]] = t
-			next[leaf[t.u]+1]++
-		} else {
-			rest = append(rest, t)
-		}
-	}
+	})
 	p.rounds = append(p.rounds, r)
-	return rest
+	return slices.DeleteFunc(terms, within)
 }

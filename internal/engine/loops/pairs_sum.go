@@ -74,7 +74,7 @@ func (p *Pairs) Sum(ctx context.Context, w Weights, b Branchings, o frontal.Opti
 				return s, err
 			}
 		}
-		values := mem.Make[estimate](len(r.terms))
+		values := mem.Make[estimate](len(r.terms.Items))
 		visit := func(v *frontal.View) { p.visit(r, v, b, values) }
 		var tiles []Terms
 		if r.grid != nil {
@@ -102,7 +102,7 @@ func (p *Pairs) Sum(ctx context.Context, w Weights, b Branchings, o frontal.Opti
 
 // visit adds one variant's share to the terms of a leaf.
 func (p *Pairs) visit(r *round, v *frontal.View, b Branchings, values []estimate) {
-	if v.Hi > len(r.termStart)-2 {
+	if v.Hi > r.terms.Len() {
 		return // the seams of a torus
 	}
 	share, _ := v.Share.Float64()
@@ -114,8 +114,8 @@ func (p *Pairs) visit(r *round, v *frontal.View, b Branchings, values []estimate
 		}
 		return nodeSpan{r.place[k], r.place[k] + p.groups[k].end - p.groups[k].first}
 	}
-	for k := r.termStart[v.Lo]; k < r.termStart[v.Hi]; k++ {
-		t := r.terms[k]
+	for k := r.terms.Start[v.Lo]; k < r.terms.Start[v.Hi]; k++ {
+		t := r.terms.Items[k]
 		weight := b.Gamma[p.groups[t.u].vertex]
 		switch {
 		case t.v != none:

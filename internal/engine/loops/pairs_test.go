@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
 )
@@ -108,7 +109,7 @@ func TestPairTermsEqualEnumeratedLoops(t *testing.T) {
 		}
 		g := randomGraph(rng, n, edges[:min(len(edges), 15)])
 		c, b := randomLoops(rng, g)
-		if got, want := secondOfGraph(t, g, Layout{}, c, b), enumeratePairs(g, c, b, len(g.Edges)); math.Abs(got-want) > 1e-12 {
+		if got, want := secondOfGraph(t, g, Layout{}, c, b), enumeratePairs(g, c, b, len(g.Edges)); !testkit.Near(got, want, 1e-12) {
 			t.Fatalf("seed %d: %v, enumerated %v", seed, got, want)
 		}
 	}
@@ -116,7 +117,7 @@ func TestPairTermsEqualEnumeratedLoops(t *testing.T) {
 		g := Graph{Spins: l.Rows * l.Cols, Edges: l.Edges()}
 		c, b := randomLoops(rng, g)
 		p, err := PairsOfLattice(t.Context(), l, Layout{})
-		if got, want := secondOf(t, p, err, c, b), enumeratePairs(g, c, b, 2*g.Spins-l.Rows-l.Cols); math.Abs(got-want) > 1e-12 {
+		if got, want := secondOf(t, p, err, c, b), enumeratePairs(g, c, b, 2*g.Spins-l.Rows-l.Cols); !testkit.Near(got, want, 1e-12) {
 			t.Fatalf("%+v: %v, enumerated %v", l, got, want)
 		}
 	}
@@ -131,7 +132,7 @@ func TestRoundsFindEveryPairTermOnce(t *testing.T) {
 		}
 		g := randomGraph(rng, n, edges)
 		c, b := randomLoops(rng, g)
-		if got, want := secondOfGraph(t, g, Layout{}, c, b), secondOfGraph(t, g, Layout{Dense: true}, c, b); math.Abs(got-want) > 1e-11 {
+		if got, want := secondOfGraph(t, g, Layout{}, c, b), secondOfGraph(t, g, Layout{Dense: true}, c, b); !testkit.Near(got, want, 1e-11) {
 			t.Fatalf("seed %d: in rounds %v, at once %v", seed, got, want)
 		}
 	}
@@ -139,7 +140,7 @@ func TestRoundsFindEveryPairTermOnce(t *testing.T) {
 	g := Graph{Spins: l.Rows * l.Cols, Edges: l.Edges()}
 	c, b := randomLoops(rng, g)
 	p, err := PairsOfLattice(t.Context(), l, Layout{})
-	if got, want := secondOf(t, p, err, c, b), secondOfGraph(t, g, Layout{Dense: true}, c, b); math.Abs(got-want) > 1e-11 {
+	if got, want := secondOf(t, p, err, c, b), secondOfGraph(t, g, Layout{Dense: true}, c, b); !testkit.Near(got, want, 1e-11) {
 		t.Fatalf("lattice: in rounds %v, at once %v", got, want)
 	}
 }

@@ -3,6 +3,7 @@ package loops
 import (
 	"context"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/graph/dissect"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
@@ -24,46 +25,44 @@ const clusterNodes = 2*groupNodes + 2
 
 // keepTogether returns a tree that splits no group, and has the nodes of many of
 // the terms in one leaf: of the first at least.
-func (p *Pairs) keepTogether(ctx context.Context, terms []term, nodes dissect.Graph, groupOf []int32, threads int) (dissect.Tree, error) {
-	// A cluster is a ring of groups, each of which knows the cluster's leader.
-	leader, ring, size := make([]int32, len(p.groups)), make([]int32, len(p.groups)), make([]int32, len(p.groups))
+func (p *Pairs) keepTogether(ctx context.Context, terms []term, nodes graph.Adjacency, groupOf []int32, threads int) (dissect.Tree, error) {
+	// A cluster is a ring of groups, and its leader is their root in clusters.
+	clusters, ring, size := graph.NewSets(len(p.groups)), graph.Indices(len(p.groups)), make([]int32, len(p.groups))
 	for k, g := range p.groups {
-		leader[k], ring[k], size[k] = int32(k), int32(k), g.end-g.first
+		size[k] = g.end - g.first
 	}
 	if len(p.rounds) == 0 {
 		terms = nil // the leaves of a free dissection hold most of them
 	}
 	for _, t := range terms {
-		a := leader[t.u]
+		a := clusters.Find(t.u)
 		for _, k := range [2]int32{t.v, t.factor} {
-			if k == none || leader[k] == a || size[a]+size[leader[k]] > clusterNodes {
+			if k == none {
 				continue
 			}
-			b := leader[k]
-			for g := b; leader[g] != a; g = ring[g] {
-				leader[g] = a
+			if b := clusters.Find(k); a != b && size[a]+size[b] <= clusterNodes {
+				clusters[b], ring[a], ring[b], size[a] = a, ring[b], ring[a], size[a]+size[b]
 			}
-			ring[a], ring[b], size[a] = ring[b], ring[a], size[a]+size[b]
 		}
 	}
 
 	var leaders []int32
 	index := size
-	for k, l := range leader {
+	for k, l := range clusters {
 		if int(l) == k {
 			index[k], leaders = int32(len(leaders)), append(leaders, l)
 		}
 	}
 	var edges [][2]int32
 	for node, g := range groupOf {
-		for _, other := range nodes.Adj[nodes.Start[node]:nodes.Start[node+1]] {
-			if a, b := index[leader[g]], index[leader[groupOf[other]]]; a < b {
+		for _, other := range nodes.At(int32(node)) {
+			if a, b := index[clusters.Find(g)], index[clusters.Find(groupOf[other])]; a < b {
 				edges = append(edges, [2]int32{a, b})
 			}
 		}
 	}
 	leaf := max(2, 2*leafNodes*len(leaders)/max(len(groupOf), 1))
-	t, err := dissect.Regions(ctx, dissect.GraphOf(len(leaders), edges), leaf, threads)
+	t, err := dissect.Regions(ctx, graph.Adjacent(len(leaders), edges), leaf, threads)
 	if err != nil {
 		return t, err
 	}

@@ -1,7 +1,7 @@
 package loops
 
 import (
-	"github.com/planarz/planarz/internal/graph/dissect"
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
@@ -13,7 +13,7 @@ func (m *mesh) signed() *mesh {
 }
 
 // signedBy is signed for a mesh whose graph and mates are known. It changes neither.
-func (m *mesh) signedBy(g dissect.Graph, mate []int32) *mesh {
+func (m *mesh) signedBy(g graph.Adjacency, mate []int32) *mesh {
 	even := m.evenHeads(g, mate)
 	if even != m {
 		mate = even.mates()
@@ -25,7 +25,7 @@ func (m *mesh) signedBy(g dissect.Graph, mate []int32) *mesh {
 // evenHeads turns wires of a spanning forest round, from the leaves up, until
 // only roots have an odd number of heads. It returns the mesh with a stub at
 // each such root.
-func (m *mesh) evenHeads(g dissect.Graph, mate []int32) *mesh {
+func (m *mesh) evenHeads(g graph.Adjacency, mate []int32) *mesh {
 	const unseen, root = 0, -1
 	up := mem.Make[int32](m.nodes()) // 1 + the leg towards the root
 	queue := mem.Make[int32](m.nodes())[:0]
@@ -36,7 +36,7 @@ func (m *mesh) evenHeads(g dissect.Graph, mate []int32) *mesh {
 		up[first], queue = root, append(queue, first)
 		for next := len(queue) - 1; next < len(queue); next++ {
 			for l := m.start[queue[next]]; l < m.start[queue[next]+1]; l++ {
-				if v := g.Adj[l]; m.flags[l]&fixed == 0 && up[v] == unseen {
+				if v := g.Items[l]; m.flags[l]&fixed == 0 && up[v] == unseen {
 					up[v], queue = mate[l]+1, append(queue, v)
 				}
 			}

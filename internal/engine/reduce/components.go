@@ -3,6 +3,7 @@ package reduce
 import (
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
@@ -21,62 +22,63 @@ type Component struct {
 // A part whose fields are all zero has nil Fields. Factors of no variable, which
 // Simplify removes, go to the first part.
 func Components(m *model.Model) []Component {
-	n := m.NumVars
 	part, count := label(m)
-	vars := mem.Make[int32](n)
 	if count == 1 {
-		for v := range vars {
-			vars[v] = int32(v)
-		}
 		whole := *m
-		if whole.Offset = 0; allZero(whole.Fields) {
-			whole.Fields = nil
-		}
-		return []Component{{&whole, vars}}
+		whole.Offset, whole.Fields = 0, nilIfZero(m.Fields)
+		return []Component{{&whole, graph.Indices(m.NumVars)}}
 	}
 	if count == 0 {
 		return nil
 	}
 
-	varPlace, varStart := bucket(n, count, func(v int) int32 { return part[v] })
-	fields := mem.Make[float64](len(m.Fields))
-	for v, at := range varPlace {
-		vars[at] = int32(v)
-		if m.Fields != nil {
-			fields[at] = m.Fields[v]
+	vars := graph.Group(count, func(b *graph.Builder[int32]) {
+		for v, c := range part {
+			b.Add(c, int32(v))
 		}
-	}
-	local := func(v int32) int32 { return varPlace[v] - varStart[part[v]] }
-
-	edgePlace, edgeStart := bucket(len(m.Edges), count, func(e int) int32 { return part[m.Edges[e][0]] })
-	edges, couplings := mem.Make[[2]int32](len(m.Edges)), mem.Make[float64](len(m.Edges))
-	for e, at := range edgePlace {
-		edges[at], couplings[at] = [2]int32{local(m.Edges[e][0]), local(m.Edges[e][1])}, m.Couplings[e]
-	}
-
-	factorPlace, factorStart := bucket(len(m.Factors), count, func(f int) int32 {
-		if len(m.Factors[f].Vars) == 0 {
-			return 0
-		}
-		return part[m.Factors[f].Vars[0]]
 	})
-	factors := make([]model.Factor, len(m.Factors))
-	for f, at := range factorPlace {
-		factors[at] = model.Factor{Vars: slices.Clone(m.Factors[f].Vars), Table: m.Factors[f].Table}
-		for i, v := range factors[at].Vars {
-			factors[at].Vars[i] = local(v)
+	local := mem.Make[int32](m.NumVars)
+	fields := graph.Lists[float64]{Start: vars.Start, Items: mem.Make[float64](len(m.Fields))}
+	for at, v := range vars.Items {
+		if local[v] = int32(at) - vars.Start[part[v]]; m.Fields != nil {
+			fields.Items[at] = m.Fields[v]
+		}
+	}
+	edges := graph.Group(count, func(b *graph.Builder[[2]int32]) {
+		for _, e := range m.Edges {
+			b.Add(part[e[0]], [2]int32{local[e[0]], local[e[1]]})
+		}
+	})
+	couplings := graph.Group(count, func(b *graph.Builder[float64]) {
+		for e, j := range m.Couplings {
+			b.Add(part[m.Edges[e][0]], j)
+		}
+	})
+	factors := graph.Group(count, func(b *graph.Builder[model.Factor]) {
+		for _, f := range m.Factors {
+			if len(f.Vars) == 0 {
+				b.Add(0, f)
+			} else {
+				b.Add(part[f.Vars[0]], f)
+			}
+		}
+	})
+	for k := range factors.Items {
+		f := &factors.Items[k]
+		f.Vars = slices.Clone(f.Vars)
+		for i, v := range f.Vars {
+			f.Vars[i] = local[v]
 		}
 	}
 
 	models, parts := mem.Make[model.Model](count), mem.Make[Component](count)
-	for c := range parts {
+	for c := range int32(count) {
 		p := &models[c]
-		parts[c] = Component{p, section(vars, varStart, c)}
+		parts[c] = Component{p, section(vars, c)}
 		p.NumVars = len(parts[c].Vars)
-		p.Edges, p.Couplings = section(edges, edgeStart, c), section(couplings, edgeStart, c)
-		p.Factors = section(factors, factorStart, c)
-		if m.Fields != nil && !allZero(section(fields, varStart, c)) {
-			p.Fields = section(fields, varStart, c)
+		p.Edges, p.Couplings, p.Factors = section(edges, c), section(couplings, c), section(factors, c)
+		if m.Fields != nil {
+			p.Fields = nilIfZero(section(fields, c))
 		}
 	}
 	return parts
@@ -87,62 +89,22 @@ func label(m *model.Model) (part []int32, count int) {
 	if m.Lattice != nil {
 		return nil, 1
 	}
-	// Union-find in which a parent is never above its child.
-	parent := mem.Make[int32](m.NumVars)
-	for v := range parent {
-		parent[v] = int32(v)
-	}
-	root := func(v int32) int32 {
-		for parent[v] != v {
-			parent[v] = parent[parent[v]]
-			v = parent[v]
-		}
-		return v
-	}
-	join := func(u, v int32) {
-		u, v = root(u), root(v)
-		parent[max(u, v)] = min(u, v)
-	}
+	sets := graph.NewSets(m.NumVars)
 	for _, e := range m.Edges {
-		join(e[0], e[1])
+		sets.Join(e[0], e[1])
 	}
 	for _, f := range m.Factors {
 		for _, v := range f.Vars {
-			join(f.Vars[0], v)
+			sets.Join(f.Vars[0], v)
 		}
 	}
-	for v, p := range parent {
-		if int(p) == v {
-			parent[v] = int32(count)
-			count++
-		} else {
-			parent[v] = parent[p]
-		}
-	}
-	return parent, count
+	return sets, sets.Number()
 }
 
-// bucket sorts n items by their part, stably. It returns the new place of each
-// item, and the place where each part starts, followed by n.
-func bucket(n, parts int, partOf func(item int) int32) (place, start []int32) {
-	place, start = mem.Make[int32](n), mem.Make[int32](parts+2)
-	for i := range place {
-		place[i] = partOf(i)
-		start[place[i]+2]++
+// section returns list c with no room to grow into the next, or nil if it is empty.
+func section[T any](l graph.Lists[T], c int32) []T {
+	if list := l.At(c); len(list) > 0 {
+		return slices.Clip(list)
 	}
-	for c := range parts {
-		start[c+2] += start[c+1]
-	}
-	for i, c := range place {
-		place[i] = start[c+1]
-		start[c+1]++
-	}
-	return place, start[:parts+1]
-}
-
-func section[T any](xs []T, start []int32, c int) []T {
-	if start[c] == start[c+1] {
-		return nil
-	}
-	return xs[start[c]:start[c+1]:start[c+1]]
+	return nil
 }

@@ -3,6 +3,7 @@ package reduce
 import (
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
@@ -60,56 +61,27 @@ func (r *reducer) removeFixed() {
 	r.m.NumVars = int(free)
 }
 
-// mergeEdges adds each repeated edge to its first occurrence, then drops the
-// edges whose coupling is zero.
-func (r *reducer) mergeEdges() {
-	if r.m.Lattice == nil && len(r.m.Edges) > 1 {
-		r.sumRepeats()
-	}
-	r.dropZeroEdges()
-}
-
-// sumRepeats sorts the edges by their lower end, by counting, and looks for
-// equal upper ends within each bucket.
+// sumRepeats moves the coupling of each repeated edge to its first occurrence. It
+// groups the edges by their lower end, and looks for equal upper ends in each group.
 func (r *reducer) sumRepeats() {
 	type entry struct{ upper, edge int32 }
-	edges, n := r.m.Edges, r.m.NumVars
-	end := mem.Make[int32](n + 1)
-	for _, uv := range edges {
-		end[min(uv[0], uv[1])+1]++
-	}
-	for v := range n {
-		end[v+1] += end[v]
-	}
-	sorted := mem.Make[entry](len(edges))
-	const chunk = 1 << 18
-	for first := 0; first < len(edges); first += chunk {
-		if !r.proceed(chunk) {
-			return
+	groups := graph.Group(r.m.NumVars, func(b *graph.Builder[entry]) {
+		for e, uv := range r.m.Edges {
+			b.Add(min(uv[0], uv[1]), entry{max(uv[0], uv[1]), int32(e)})
 		}
-		for e, uv := range edges[first:min(first+chunk, len(edges))] {
-			at := &end[min(uv[0], uv[1])]
-			sorted[*at] = entry{max(uv[0], uv[1]), int32(first + e)}
-			*at++
-		}
-	}
-	seen := mem.Make[int32](n) // 1 + the last place in sorted that opened a pair with this upper end
-	lo := int32(0)
-	for _, hi := range end[:n] {
-		if !r.proceed(1) {
-			return
-		}
-		for i := lo; i < hi; i++ {
-			e := sorted[i]
+	})
+	seen := mem.Make[int32](r.m.NumVars) // 1 + the last place that opened a pair with this upper end
+	for v := 0; v < len(seen) && r.proceed(1); v++ {
+		for lo, i := groups.Start[v], groups.Start[v]; i < groups.Start[v+1]; i++ {
+			e := groups.Items[i]
 			if at := seen[e.upper]; at > lo {
 				r.editEdges()
-				r.m.Couplings[sorted[at-1].edge] += r.m.Couplings[e.edge]
+				r.m.Couplings[groups.Items[at-1].edge] += r.m.Couplings[e.edge]
 				r.m.Couplings[e.edge] = 0
 			} else {
 				seen[e.upper] = i + 1
 			}
 		}
-		lo = hi
 	}
 }
 

@@ -11,8 +11,8 @@ import (
 // those of a grid or torus numbered row by row, with both sides at least 3. Files
 // list such edges in any order, and the solvers are faster on a declared one.
 func adoptLattice(m *model.Model) {
-	l, ok := guessLattice(m)
-	if !ok || slices.ContainsFunc(m.Edges, func(e [2]int32) bool { return placeIn(l, e) < 0 }) {
+	l, ok := findLattice(m, func(l model.Lattice) bool { return l.NumEdges() == len(m.Edges) })
+	if !ok {
 		return
 	}
 	couplings := mem.Make[float64](len(m.Edges))
@@ -22,24 +22,27 @@ func adoptLattice(m *model.Model) {
 	m.Edges, m.Couplings, m.Lattice = l.Edges(), couplings, &l
 }
 
-// guessLattice reads the shape off the neighbours of variable 0, which are
-// {1, cols} on a grid and {1, cols−1, cols, n−cols} on a torus.
-func guessLattice(m *model.Model) (l model.Lattice, ok bool) {
-	var near []int
+// findLattice returns a wanted grid or torus, with both sides at least 3, on which
+// all the edges of m lie.
+func findLattice(m *model.Model, wanted func(model.Lattice) bool) (l model.Lattice, ok bool) {
+	var gaps []int // between the ends of an edge: some of 1, cols−1, cols and n−cols
 	for _, e := range m.Edges {
-		if min(e[0], e[1]) == 0 {
-			if near = append(near, int(max(e[0], e[1]))); len(near) > 4 {
+		if gap := int(max(e[0], e[1]) - min(e[0], e[1])); !slices.Contains(gaps, gap) {
+			if gaps = append(gaps, gap); len(gaps) > 4 {
 				return l, false
 			}
 		}
 	}
-	if len(near) != 2 && len(near) != 4 {
-		return l, false
+	for _, cols := range gaps {
+		for _, periodic := range [2]bool{false, true} {
+			l = model.Lattice{Rows: m.NumVars / cols, Cols: cols, Periodic: periodic}
+			if min(l.Rows, cols) >= 3 && l.Rows*cols == m.NumVars && wanted(l) &&
+				!slices.ContainsFunc(m.Edges, func(e [2]int32) bool { return placeIn(l, e) < 0 }) {
+				return l, true
+			}
+		}
 	}
-	slices.Sort(near)
-	cols := near[len(near)/2]
-	l = model.Lattice{Rows: m.NumVars / cols, Cols: cols, Periodic: len(near) == 4}
-	return l, min(l.Rows, cols) >= 3 && l.Rows*cols == m.NumVars && l.NumEdges() == len(m.Edges)
+	return l, false
 }
 
 // FillTorus returns m as a declared torus with the coupling 0 on the edges that
@@ -49,33 +52,21 @@ func FillTorus(m *model.Model) (*model.Model, []int32) {
 	if len(m.Factors) > 0 || m.Lattice != nil {
 		return nil, nil
 	}
-	var gaps []int // between the ends of an edge: some of 1, cols−1, cols and n−cols
-	for _, e := range m.Edges {
-		if gap := int(max(e[0], e[1]) - min(e[0], e[1])); !slices.Contains(gaps, gap) {
-			if gaps = append(gaps, gap); len(gaps) > 4 {
-				return nil, nil
-			}
-		}
+	l, ok := findLattice(m, func(l model.Lattice) bool { return l.Periodic })
+	if !ok {
+		return nil, nil
 	}
-	for _, cols := range gaps {
-		l := model.Lattice{Rows: m.NumVars / cols, Cols: cols, Periodic: true}
-		if min(l.Rows, cols) < 3 || l.Rows*cols != m.NumVars ||
-			slices.ContainsFunc(m.Edges, func(e [2]int32) bool { return placeIn(l, e) < 0 }) {
-			continue
+	torus := &model.Model{NumVars: m.NumVars, Offset: m.Offset, Fields: m.Fields,
+		Edges: l.Edges(), Couplings: mem.Make[float64](l.NumEdges()), Lattice: &l}
+	place, taken := mem.Make[int32](len(m.Edges)), make([]bool, l.NumEdges())
+	for i, e := range m.Edges {
+		at := placeIn(l, e)
+		if taken[at] {
+			return nil, nil
 		}
-		torus := &model.Model{NumVars: m.NumVars, Offset: m.Offset, Fields: m.Fields,
-			Edges: l.Edges(), Couplings: mem.Make[float64](l.NumEdges()), Lattice: &l}
-		place, taken := mem.Make[int32](len(m.Edges)), make([]bool, l.NumEdges())
-		for i, e := range m.Edges {
-			at := placeIn(l, e)
-			if taken[at] {
-				return nil, nil
-			}
-			place[i], taken[at], torus.Couplings[at] = int32(at), true, m.Couplings[i]
-		}
-		return torus, place
+		place[i], taken[at], torus.Couplings[at] = int32(at), true, m.Couplings[i]
 	}
-	return nil, nil
+	return torus, place
 }
 
 // placeIn returns the index of an edge in l.Edges(), or −1.

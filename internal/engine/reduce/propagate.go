@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/num/ising"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
@@ -18,9 +19,10 @@ type network struct {
 	tables []table
 	queue  []int32
 
-	// The tables of variable v are among incident[first[v]:][:degree[v]].
+	// The tables of variable v are among the first degree[v] of its list.
 	// Entries that have gone stale are removed when a search meets them.
-	first, degree, incident []int32
+	incident graph.Lists[int32]
+	degree   []int32
 }
 
 // settleTables simplifies the factors until nothing changes, and puts what is
@@ -38,23 +40,25 @@ func (r *reducer) settleTables(factors []model.Factor) {
 }
 
 func newNetwork(r *reducer, factors []model.Factor) *network {
-	n := r.m.NumVars
-	w := &network{reducer: r, tables: make([]table, len(factors)), first: mem.Make[int32](n + 1), degree: mem.Make[int32](n)}
+	w := &network{reducer: r, tables: make([]table, len(factors)), degree: mem.Make[int32](r.m.NumVars)}
 	mentions, entries := 0, 0
 	for _, f := range factors {
 		mentions, entries = mentions+len(f.Vars), entries+len(f.Table)
 		for _, v := range f.Vars {
-			w.first[v+1]++
+			w.degree[v]++
 		}
 	}
 	if mentions > math.MaxInt32 {
 		r.err = fmt.Errorf("the factors mention %d variables in all, over the limit of %d", mentions, math.MaxInt32)
 		return w
 	}
-	for v := range n {
-		w.first[v+1] += w.first[v]
-	}
-	w.incident = mem.Make[int32](mentions)
+	w.incident = graph.Group(r.m.NumVars, func(b *graph.Builder[int32]) {
+		for i, f := range factors {
+			for _, v := range f.Vars {
+				b.Add(v, int32(i))
+			}
+		}
+	})
 	vars, logs := mem.Make[int32](mentions), mem.Make[float64](entries)
 	for i, f := range factors {
 		if !r.proceed(len(f.Table)) {
@@ -64,10 +68,6 @@ func newNetwork(r *reducer, factors []model.Factor) *network {
 		w.tables[i] = table{vars: vars[:k:k], logs: logs[:size:size]}
 		r.takeLogs(logs[:size], f.Table)
 		vars, logs = vars[k:], logs[size:]
-		for _, v := range f.Vars {
-			w.incident[w.first[v]+w.degree[v]] = int32(i)
-			w.degree[v]++
-		}
 		w.push(int32(i))
 	}
 	return w
@@ -159,7 +159,7 @@ func (w *network) fix(v, fixed int32) {
 		w.index = mem.Make[int32](w.m.NumVars)
 	}
 	w.index[v] = fixed
-	for _, i := range w.incident[w.first[v]:][:w.degree[v]] {
+	for _, i := range w.incident.At(v)[:w.degree[v]] {
 		w.push(i)
 	}
 }
@@ -174,7 +174,7 @@ func (w *network) mergeInto(vars []int32, logs []float64, self int32) bool {
 			v = u
 		}
 	}
-	list := w.incident[w.first[v]:]
+	list := w.incident.At(v)
 	for k := int32(0); k < w.degree[v]; k++ {
 		i := list[k]
 		t := &w.tables[i]

@@ -72,20 +72,17 @@ func Simplify(ctx context.Context, m *model.Model) (*Reduced, error) {
 	if r.index != nil && r.err == nil {
 		r.removeFixed()
 	}
-	if r.err == nil {
-		r.mergeEdges()
+	if r.err == nil && r.m.Lattice == nil && len(r.m.Edges) > 1 {
+		r.sumRepeats()
 	}
 	if r.err != nil {
 		return nil, r.err
 	}
-	if r.m.Lattice == nil && len(r.m.Factors) == 0 {
+	if r.dropZeroEdges(); r.m.Lattice == nil && len(r.m.Factors) == 0 {
 		adoptLattice(&r.m)
 	}
 	out := r.m
-	out.Offset = r.offset.Value()
-	if allZero(out.Fields) {
-		out.Fields = nil
-	}
+	out.Offset, out.Fields = r.offset.Value(), nilIfZero(out.Fields)
 	if r.ownFields || r.ownEdges {
 		if err := out.Validate(); err != nil {
 			return nil, fmt.Errorf("adding up the model's terms overflows: %w", err)
@@ -170,8 +167,11 @@ func copyOf[T any](xs []T, n int) []T {
 	return c
 }
 
-func allZero(xs []float64) bool {
-	return !slices.ContainsFunc(xs, func(x float64) bool { return x != 0 })
+func nilIfZero(xs []float64) []float64 {
+	if slices.ContainsFunc(xs, func(x float64) bool { return x != 0 }) {
+		return xs
+	}
+	return nil
 }
 
 // FieldFree tells whether flipping every spin leaves each term of m unchanged:
@@ -184,5 +184,5 @@ func FieldFree(m *model.Model) bool {
 			}
 		}
 	}
-	return allZero(m.Fields)
+	return nilIfZero(m.Fields) == nil
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
@@ -45,8 +46,6 @@ func randomModel(seed uint64) *model.Model {
 	return m
 }
 
-func near(a, b float64) bool { return a == b || math.Abs(a-b) < 1e-11 }
-
 func simplify(tb testing.TB, m *model.Model) *Reduced {
 	tb.Helper()
 	r, err := Simplify(tb.Context(), m)
@@ -67,7 +66,7 @@ func TestSimplifyKeepsTheDistribution(t *testing.T) {
 		if r.Zero {
 			got = math.Inf(-1)
 		}
-		if !near(got, want) {
+		if !testkit.Near(got, want, 1e-11) {
 			t.Fatalf("seed %d: ln Z = %v, want %v", seed, got, want)
 		}
 		if fault := irregularity(r.Model); fault != "" {
@@ -79,12 +78,14 @@ func TestSimplifyKeepsTheDistribution(t *testing.T) {
 			if r.Var != nil {
 				i = r.Var[v]
 			}
-			if !near(reduced[i+2], p) {
+			if !testkit.Near(reduced[i+2], p, 1e-11) {
 				t.Fatalf("seed %d: variable %d has marginal %v, want %v", seed, v, reduced[i+2], p)
 			}
 		}
 	}
 }
+
+func allZero(xs []float64) bool { return testkit.AllNear(xs, make([]float64, len(xs)), 0) }
 
 // irregularity names a promise of Simplify that m breaks.
 func irregularity(m *model.Model) string {
@@ -134,7 +135,7 @@ func TestSimplifyFollowsAChainOfMerges(t *testing.T) {
 	}
 	m.Factors = append(m.Factors, model.Factor{Vars: []int32{0, 1}, Table: []float64{0, 0, 0, 1}})
 	r := simplify(t, m)
-	if r.Model.NumVars != 0 || !near(r.Model.Offset, links*math.Ln2) {
+	if r.Model.NumVars != 0 || !testkit.Near(r.Model.Offset, links*math.Ln2, 1e-11) {
 		t.Errorf("%d variables and ln Z = %v remain", r.Model.NumVars, r.Model.Offset)
 	}
 }
@@ -144,7 +145,7 @@ func TestSimplifyWithHugeCouplings(t *testing.T) {
 		NumVars: 3, Fields: []float64{600, -600, 0}, Edges: [][2]int32{{0, 1}}, Couplings: []float64{500},
 		Factors: []model.Factor{{Vars: []int32{0, 1, 2}, Table: []float64{1, 2, 3, 4, 5, 6, 7, 8}}},
 	}
-	if got, want := brute.LogZ(simplify(t, m).Model), 700+math.Log(11); !near(got, want) {
+	if got, want := brute.LogZ(simplify(t, m).Model), 700+math.Log(11); !testkit.Near(got, want, 1e-11) {
 		t.Errorf("ln Z = %v, want %v", got, want)
 	}
 	m.Couplings[0] = 5000
@@ -210,12 +211,12 @@ func TestComponents(t *testing.T) {
 			}
 			logZ += brute.LogZ(c.Model)
 			for i, p := range brute.Marginals(c.Model) {
-				if marginals != nil && !near(p, marginals[c.Vars[i]]) {
+				if marginals != nil && !testkit.Near(p, marginals[c.Vars[i]], 1e-11) {
 					t.Fatalf("seed %d: variable %d has marginal %v, want %v", seed, c.Vars[i], p, marginals[c.Vars[i]])
 				}
 			}
 		}
-		if want := brute.LogZ(m); !near(logZ, want) {
+		if want := brute.LogZ(m); !testkit.Near(logZ, want, 1e-11) {
 			t.Fatalf("seed %d: ln Z = %v, want %v", seed, logZ, want)
 		}
 	}

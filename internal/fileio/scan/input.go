@@ -45,8 +45,8 @@ func Open(ctx context.Context, r io.Reader, allowance int64) (*Input, error) {
 	src := &source{ctx: ctx, r: r, size: sizeOf(r)}
 	in := &Input{bufio.NewReaderSize(src, bufferSize), src.size}
 	for depth := 0; ; depth++ {
-		head, err := in.Peek(8)
-		if err != nil && !errors.Is(err, io.EOF) {
+		head, err := in.peek(8)
+		if err != nil {
 			return nil, err
 		}
 		if !bytes.HasPrefix(head, []byte("\x1f\x8b")) {
@@ -144,8 +144,8 @@ func gzipError(err error) error {
 
 // Text returns the input as UTF-8 without a byte-order mark.
 func (in *Input) Text() (*Input, error) {
-	head, err := in.Peek(4)
-	if err != nil && !errors.Is(err, io.EOF) {
+	head, err := in.peek(4)
+	if err != nil {
 		return nil, err
 	}
 	if enc := wideEncoding(head); enc != nil {
@@ -157,8 +157,8 @@ func (in *Input) Text() (*Input, error) {
 	}
 	const mark = "\ufeff"
 	for {
-		head, err = in.Peek(len(mark))
-		if err != nil && !errors.Is(err, io.EOF) {
+		head, err = in.peek(len(mark))
+		if err != nil {
 			return nil, err
 		}
 		if string(head) != mark {
@@ -191,8 +191,11 @@ func wideEncoding(head []byte) encoding.Encoding {
 }
 
 // Head returns up to 64 KiB from the start of the input without consuming them.
-func (in *Input) Head() ([]byte, error) {
-	head, err := in.Peek(bufferSize)
+func (in *Input) Head() ([]byte, error) { return in.peek(bufferSize) }
+
+// peek is Peek for which a shorter input is no error.
+func (in *Input) peek(n int) ([]byte, error) {
+	head, err := in.Peek(n)
 	if errors.Is(err, io.EOF) {
 		return head, nil
 	}

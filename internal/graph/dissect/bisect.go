@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"sync"
+
+	"github.com/planarz/planarz/internal/graph"
 )
 
 // coarsest is the size down to which a graph is contracted before it is cut.
@@ -14,7 +16,7 @@ type worker struct {
 	coarsener
 	cutter cutter
 	fence  fence
-	region graph
+	region weighted
 	state  []standing // all zero between cuts
 	zeros  []int32    // never written: the parts of a graph that is all on side 0
 	side   []int32
@@ -49,15 +51,15 @@ func (c *crew) put(w *worker) {
 
 // bisect returns the side, 0 or 1, of each vertex in a sparse edge cut of g,
 // which must have two vertices. It is the best of several tries at the coarsest level.
-func (w *worker) bisect(ctx context.Context, g *graph, tries int) []int32 {
+func (w *worker) bisect(ctx context.Context, g *weighted, tries int) []int32 {
 	levels := w.coarsen(ctx, g, coarsest)
 	small := finer(g, levels, len(levels))
-	w.side = resize(w.side, g.len())
+	w.side = graph.Resize(w.side, g.len())
 	side, record := w.side[:small.len()], math.Inf(1)
 	for try := 0; try == 0 || try < tries && ctx.Err() == nil; try++ {
 		if score := w.growCut(small, try, tries); score < record {
 			record = score
-			w.finishCut(fill(side, 0))
+			w.finishCut(graph.Fill(side, 0))
 		} else {
 			w.cutter.end()
 		}
@@ -72,15 +74,15 @@ func (w *worker) bisect(ctx context.Context, g *graph, tries int) []int32 {
 // growCut leaves the cutter with a cut grown from a vertex that depends on the
 // try, and returns its sparsity. Greedy growth can run along a strip and split it
 // lengthwise, so every third try grows breadth first from the rim instead.
-func (w *worker) growCut(g *graph, try, tries int) float64 {
-	w.state, w.zeros = resize(w.state, g.len()), resize(w.zeros, g.len())
+func (w *worker) growCut(g *weighted, try, tries int) float64 {
+	w.state, w.zeros = graph.Resize(w.state, g.len()), graph.Resize(w.zeros, g.len())
 	c := &w.cutter
 	c.begin(g, w.zeros, w.state, halves, [2]int{g.total, 0})
 	seed := int32(try * (g.len() - 1) / max(tries-1, 1))
 	if try%3 == 1 {
-		w.hops = resize(w.hops, g.len())
+		w.hops = graph.Resize(w.hops, g.len())
 		for range 2 {
-			w.queue = g.search(seed, fill(w.hops, -1), w.queue[:0])
+			w.queue = g.search(seed, graph.Fill(w.hops, -1), w.queue[:0])
 			seed = w.queue[len(w.queue)-1]
 		}
 		c.grow(w.queue...)
@@ -100,8 +102,8 @@ func (w *worker) finishCut(side []int32) {
 }
 
 // refineCut improves the cut of g that side describes.
-func (w *worker) refineCut(g *graph, side []int32) {
-	w.state = resize(w.state, g.len())
+func (w *worker) refineCut(g *weighted, side []int32) {
+	w.state = graph.Resize(w.state, g.len())
 	c := &w.cutter
 	c.begin(g, side, w.state, halves, [2]int{})
 	for v, s := range side {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/par"
 )
 
@@ -40,7 +41,7 @@ func (a *atlas) refine(ctx context.Context) error {
 	}
 	rounds := b.link()
 	for v, p := range a.part {
-		if v&pollMask == 0 && ctx.Err() != nil {
+		if v&graph.PollMask == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		last := b.block[p]

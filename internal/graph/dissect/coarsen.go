@@ -1,10 +1,14 @@
 package dissect
 
-import "context"
+import (
+	"context"
+
+	"github.com/planarz/planarz/internal/graph"
+)
 
 // level is a graph that was made by contracting pairs of vertices of a finer one.
 type level struct {
-	graph
+	weighted
 	image []int32 // the vertex that each of the finer graph's became
 }
 
@@ -16,7 +20,7 @@ type coarsener struct {
 
 // coarsen contracts g again and again, until at most target vertices are left,
 // it stops shrinking or ctx ends. The levels, finest first, last until the next call.
-func (c *coarsener) coarsen(ctx context.Context, g *graph, target int) []*level {
+func (c *coarsener) coarsen(ctx context.Context, g *weighted, target int) []*level {
 	depth := 0
 	for ; g.len() > target && ctx.Err() == nil; depth++ {
 		pairs := c.match(g, int32(min(4*g.total/g.len()+1, 3*g.total/target)))
@@ -29,7 +33,7 @@ func (c *coarsener) coarsen(ctx context.Context, g *graph, target int) []*level 
 		if c.contract(ctx, c.levels[depth], g, pairs) != nil {
 			break
 		}
-		g = &c.levels[depth].graph
+		g = &c.levels[depth].weighted
 	}
 	return c.levels[:depth]
 }
@@ -40,9 +44,9 @@ func (c *coarsener) coarsen(ctx context.Context, g *graph, target int) []*level 
 // Each vertex in turn takes the neighbour with the most edges for its weight,
 // the first among equals. On a lattice numbered breadth first from a corner
 // that tiles the plane with aligned blocks, so coarse cuts are straight.
-func (c *coarsener) match(g *graph, limit int32) (pairs int) {
-	c.mate = resize(c.mate, g.len())
-	mate := fill(c.mate, -1)
+func (c *coarsener) match(g *weighted, limit int32) (pairs int) {
+	c.mate = graph.Resize(c.mate, g.len())
+	mate := graph.Fill(c.mate, -1)
 	for v := range int32(g.len()) {
 		if mate[v] >= 0 {
 			continue
@@ -70,9 +74,9 @@ func (c *coarsener) match(g *graph, limit int32) (pairs int) {
 
 // matchSiblings pairs single vertices whose heaviest edges lead to the same
 // vertex. Without it the neighbours of a hub would go one a level.
-func (c *coarsener) matchSiblings(g *graph, limit int32) (pairs int) {
-	c.slot = resize(c.slot, g.len())
-	waiting := fill(c.slot, -1)
+func (c *coarsener) matchSiblings(g *weighted, limit int32) (pairs int) {
+	c.slot = graph.Resize(c.slot, g.len())
+	waiting := graph.Fill(c.slot, -1)
 	for v := range int32(g.len()) {
 		if c.mate[v] != v || g.weight[v] > limit/2 {
 			continue
@@ -96,11 +100,11 @@ func (c *coarsener) matchSiblings(g *graph, limit int32) (pairs int) {
 }
 
 // contract makes l the graph in which every pair of mates of g is one vertex.
-func (c *coarsener) contract(ctx context.Context, l *level, g *graph, pairs int) error {
+func (c *coarsener) contract(ctx context.Context, l *level, g *weighted, pairs int) error {
 	n := g.len() - pairs
-	l.image = resize(l.image, g.len())
-	l.start = resize(l.start, n+1)
-	l.weight = resize(l.weight, n)
+	l.image = graph.Resize(l.image, g.len())
+	l.start = graph.Resize(l.start, n+1)
+	l.weight = graph.Resize(l.weight, n)
 	l.total = g.total
 	image, next := l.image, int32(0)
 	for v, u := range c.mate {
@@ -109,12 +113,12 @@ func (c *coarsener) contract(ctx context.Context, l *level, g *graph, pairs int)
 			next++
 		}
 	}
-	c.slot = resize(c.slot, n)
-	slot := fill(c.slot, -1) // where the latest arc to each coarse vertex is
-	arcs, m := resize(l.arcs, len(g.arcs)), int32(0)
+	c.slot = graph.Resize(c.slot, n)
+	slot := graph.Fill(c.slot, -1) // where the latest arc to each coarse vertex is
+	arcs, m := graph.Resize(l.arcs, len(g.arcs)), int32(0)
 	l.start[0] = 0
 	for v, u := range c.mate {
-		if v&pollMask == pollMask && ctx.Err() != nil {
+		if v&graph.PollMask == graph.PollMask && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		if int(u) < v {
@@ -146,7 +150,7 @@ func (c *coarsener) contract(ctx context.Context, l *level, g *graph, pairs int)
 // project gives each vertex of the finer graph the label of its image. It works
 // in place if labels has the room, since no image exceeds its vertex.
 func (l *level) project(labels []int32) []int32 {
-	fine := resize(labels, len(l.image))
+	fine := graph.Resize(labels, len(l.image))
 	for v := len(fine) - 1; v >= 0; v-- {
 		fine[v] = labels[l.image[v]]
 	}
@@ -155,9 +159,9 @@ func (l *level) project(labels []int32) []int32 {
 
 // finer returns the graph from which levels[i] was made, g being the finest.
 // For i = len(levels) that is the coarsest.
-func finer(g *graph, levels []*level, i int) *graph {
+func finer(g *weighted, levels []*level, i int) *weighted {
 	if i == 0 {
 		return g
 	}
-	return &levels[i-1].graph
+	return &levels[i-1].weighted
 }

@@ -42,7 +42,7 @@ type standing struct {
 // only reads part, and touches only the standings of its region, so that cutters
 // of disjoint regions can share both.
 type cutter struct {
-	g *graph
+	g *weighted
 	span
 	part   []int32
 	state  []standing
@@ -56,7 +56,7 @@ type cutter struct {
 
 // begin starts on a cut whose sides have the given weights. The caller must then
 // meet every vertex of the region that has an edge in the cut.
-func (c *cutter) begin(g *graph, part []int32, state []standing, s span, weight [2]int) {
+func (c *cutter) begin(g *weighted, part []int32, state []standing, s span, weight [2]int) {
 	c.g, c.part, c.state, c.span, c.weight, c.size = g, part, state, s, weight, 0
 	c.known, c.moves = c.known[:0], c.moves[:0]
 }

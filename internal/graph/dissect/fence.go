@@ -1,6 +1,10 @@
 package dissect
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/planarz/planarz/internal/graph"
+)
 
 // inFence is the side of the vertices of a separator.
 const inFence = 2
@@ -8,7 +12,7 @@ const inFence = 2
 // fence improves a vertex separator. A move takes one of its vertices to a
 // side, and pulls that vertex's neighbours on the other side into it.
 type fence struct {
-	g      *graph
+	g      *weighted
 	side   []int32
 	weight [3]int
 	posts  []int32 // the separator; during a pass, also what has left it
@@ -18,9 +22,9 @@ type fence struct {
 }
 
 // begin starts on the separator of g that side describes, and will change side.
-func (f *fence) begin(g *graph, side []int32) {
+func (f *fence) begin(g *weighted, side []int32) {
 	f.g, f.side, f.weight, f.posts = g, side, [3]int{}, f.posts[:0]
-	f.gain = resize(f.gain, g.len())
+	f.gain = graph.Resize(f.gain, g.len())
 	for v, s := range side {
 		f.weight[s] += int(g.weight[v])
 		if s == inFence {

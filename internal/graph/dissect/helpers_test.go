@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/orient"
 )
@@ -14,9 +15,9 @@ import (
 type edgeList = [][2]int32
 
 // ordering is Regions or Separators.
-type ordering func(ctx context.Context, g Graph, leaf, threads int) (Tree, error)
+type ordering func(ctx context.Context, g graph.Adjacency, leaf, threads int) (Tree, error)
 
-func (o ordering) run(tb testing.TB, g Graph, leaf, threads int) Tree {
+func (o ordering) run(tb testing.TB, g graph.Adjacency, leaf, threads int) Tree {
 	tb.Helper()
 	tree, err := o(tb.Context(), g, leaf, threads)
 	if err != nil {
@@ -25,26 +26,9 @@ func (o ordering) run(tb testing.TB, g Graph, leaf, threads int) Tree {
 	return tree
 }
 
-func fromEdges(n int, edges edgeList) Graph {
-	g := Graph{Start: make([]int32, n+1), Adj: make([]int32, 2*len(edges))}
-	for _, e := range edges {
-		g.Start[e[0]+1]++
-		g.Start[e[1]+1]++
-	}
-	for v := range n {
-		g.Start[v+1] += g.Start[v]
-	}
-	next := slices.Clone(g.Start)
-	for _, e := range edges {
-		for i, v := range e {
-			g.Adj[next[v]] = e[1-i]
-			next[v]++
-		}
-	}
-	return g
+func shuffled(n int, edges edgeList) graph.Adjacency {
+	return graph.Adjacent(graphs.Shuffle(n, edges, 1))
 }
-
-func shuffled(n int, edges edgeList) Graph { return fromEdges(graphs.Shuffle(n, edges, 1)) }
 
 // splitHubs replaces each vertex of degree over 4 with a chain of vertices of
 // degree at most 4, along its cyclic order in a drawing.
@@ -89,7 +73,7 @@ var families = []family{
 }
 
 // split returns a member of the family with shuffled labels and no hubs.
-func (f family) split(tb testing.TB, size int) Graph {
+func (f family) split(tb testing.TB, size int) graph.Adjacency {
 	tb.Helper()
 	n, edges := f.generate(size)
 	n, edges = graphs.Shuffle(n, edges, 2)
@@ -136,7 +120,7 @@ type extent struct {
 }
 
 // extents checks that tree is one binary tree over all the vertices of g.
-func extents(t *testing.T, g Graph, tree Tree) []extent {
+func extents(t *testing.T, g graph.Adjacency, tree Tree) []extent {
 	t.Helper()
 	if len(tree.Order) != g.Len() {
 		t.Fatalf("%d vertices in the order, want %d", len(tree.Order), g.Len())
@@ -178,7 +162,7 @@ func height(all []extent) int {
 	return slices.Max(depth)
 }
 
-func checkRegions(t *testing.T, g Graph, tree Tree, leaf int) {
+func checkRegions(t *testing.T, g graph.Adjacency, tree Tree, leaf int) {
 	t.Helper()
 	all := extents(t, g, tree)
 	for i, e := range all {
@@ -189,20 +173,20 @@ func checkRegions(t *testing.T, g Graph, tree Tree, leaf int) {
 	checkHeight(t, g, all)
 }
 
-func checkSeparators(t *testing.T, g Graph, tree Tree, leaf int) {
+func checkSeparators(t *testing.T, g graph.Adjacency, tree Tree, leaf int) {
 	t.Helper()
 	all := extents(t, g, tree)
 	owner, place := make([]extent, g.Len()), make([]int32, g.Len())
 	for _, e := range all {
-		if own := tree.Order[e.start:e.End]; e.Children == 0 && e.parent >= 0 && weigh(g, own) > leaf && !isClique(g, own) {
-			t.Fatalf("a leaf of weight %d is no clique", weigh(g, own))
+		if own := tree.Order[e.start:e.End]; e.Children == 0 && e.parent >= 0 && len(own) > leaf && !isClique(g, own) {
+			t.Fatalf("a leaf of %d vertices is no clique", len(own))
 		}
 		for p := e.start; p < e.End; p++ {
 			owner[tree.Order[p]], place[tree.Order[p]] = e, p
 		}
 	}
 	for v := range int32(g.Len()) {
-		for _, u := range g.neighbours(v) {
+		for _, u := range g.At(v) {
 			if place[u] < owner[v].first {
 				t.Fatalf("the edge %d-%d joins two subtrees", u, v)
 			}
@@ -211,21 +195,10 @@ func checkSeparators(t *testing.T, g Graph, tree Tree, leaf int) {
 	checkHeight(t, g, all)
 }
 
-func weigh(g Graph, vertices []int32) int {
-	if g.Weight == nil {
-		return len(vertices)
-	}
-	total := 0
-	for _, v := range vertices {
-		total += int(g.Weight[v])
-	}
-	return total
-}
-
-func isClique(g Graph, vertices []int32) bool {
+func isClique(g graph.Adjacency, vertices []int32) bool {
 	for i, v := range vertices {
 		for _, u := range vertices[:i] {
-			if !slices.Contains(g.neighbours(v), u) {
+			if !slices.Contains(g.At(v), u) {
 				return false
 			}
 		}
@@ -233,7 +206,7 @@ func isClique(g Graph, vertices []int32) bool {
 	return true
 }
 
-func checkHeight(t *testing.T, g Graph, all []extent) {
+func checkHeight(t *testing.T, g graph.Adjacency, all []extent) {
 	t.Helper()
 	if h := height(all); float64(h) > 4+3*math.Log2(float64(g.Len()+1)) {
 		t.Fatalf("a tree of height %d on %d vertices", h, g.Len())

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/bits"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 )
@@ -15,8 +16,8 @@ import (
 // coarsest level to its finest, the cuts made so far are refined and the leaves
 // that now have too many vertices are split. So every cut is first made in a
 // small graph, and the time is linear. The only error is that of ctx.
-func Regions(ctx context.Context, g Graph, leaf, threads int) (Tree, error) {
-	leaf, g.Weight = max(leaf, 1), nil
+func Regions(ctx context.Context, g graph.Adjacency, leaf, threads int) (Tree, error) {
+	leaf = max(leaf, 1)
 	order, ends, err := components(ctx, g, nil)
 	if err != nil {
 		return Tree{}, err
@@ -70,7 +71,7 @@ func pack(ends []int32, leaf int) []int32 {
 // range of parts is its shallowest cut.
 type atlas struct {
 	layout
-	g     *graph
+	g     *weighted
 	depth []int32 // of each cut; depth[0] is -1
 	state []standing
 	spare []seed // storage kept from one refinement to the next
@@ -83,13 +84,13 @@ type atlas struct {
 // ranges of the n finest vertices that have the given ends. No edge joins two.
 func newAtlas(n int, ends []int32, levels []*level) *atlas {
 	a := &atlas{
-		layout: layout{order: mem.Make[int32](n), place: mem.Make[int32](n), part: mem.Make[int32](n)},
+		layout: layout{place: mem.Make[int32](n), part: mem.Make[int32](n)},
 		depth:  make([]int32, len(ends)),
 		state:  mem.Make[standing](n),
 	}
 	start := int32(0)
 	for i, end := range ends {
-		fill(a.part[start:end], int32(i))
+		graph.Fill(a.part[start:end], int32(i))
 		a.depth[i], start = int32(31-bits.TrailingZeros32(uint32(i))), end
 	}
 	for _, l := range levels {
@@ -104,19 +105,16 @@ func newAtlas(n int, ends []int32, levels []*level) *atlas {
 // gather lays the vertices out part by part, and returns where each part starts,
 // followed by the number of vertices.
 func (a *atlas) gather() []int32 {
-	starts := make([]int32, len(a.depth)+2)
-	for _, p := range a.part {
-		starts[p+2]++
+	parts := graph.Group(len(a.depth), func(b *graph.Builder[int32]) {
+		for v, p := range a.part {
+			b.Add(p, int32(v))
+		}
+	})
+	a.order = parts.Items
+	for i, v := range a.order {
+		a.place[v] = int32(i)
 	}
-	for p := 2; p < len(starts); p++ {
-		starts[p] += starts[p-1]
-	}
-	a.order = a.order[:len(a.part)]
-	for v, p := range a.part {
-		a.order[starts[p+1]], a.place[v] = int32(v), starts[p+1]
-		starts[p+1]++
-	}
-	return starts[:len(starts)-1]
+	return parts.Start
 }
 
 // piece is a range of places, and the depth of the cut on its left.

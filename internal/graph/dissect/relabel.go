@@ -3,20 +3,21 @@ package dissect
 import (
 	"context"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 )
 
-// With shuffled labels nearly every access to a Graph misses the cache. So the
+// With shuffled labels nearly every access to a graph misses the cache. So the
 // loops here avoid branching on what they have just loaded, and the misses overlap.
 
 // components lists the vertices of g, but those in omit, one connected component
 // after another, and returns where each component ends. Each is searched breadth
 // first from a vertex on its rim, so that neighbours get near numbers whatever
 // their labels were.
-func components(ctx context.Context, g Graph, omit []int32) (order, ends []int32, err error) {
+func components(ctx context.Context, g graph.Adjacency, omit []int32) (order, ends []int32, err error) {
 	const swept, listed = 1, 2
-	s := sweeper{Graph: g, order: mem.Make[int32](g.Len() + 1)[:0], mark: mem.Make[uint8](g.Len())}
+	s := sweeper{Adjacency: g, order: mem.Make[int32](g.Len() + 1)[:0], mark: mem.Make[uint8](g.Len())}
 	for _, v := range omit {
 		s.mark[v] = listed
 	}
@@ -37,9 +38,9 @@ func components(ctx context.Context, g Graph, omit []int32) (order, ends []int32
 	return s.order, ends, ctx.Err()
 }
 
-// sweeper searches a Graph breadth first.
+// sweeper searches a graph breadth first.
 type sweeper struct {
-	Graph
+	graph.Adjacency
 	order []int32 // with room for one more than all the vertices
 	mark  []uint8
 	rows  [128][2]int32
@@ -61,7 +62,7 @@ func (s *sweeper) sweep(ctx context.Context, root int32, stamp uint8) {
 		found := s.found[:0]
 		for _, r := range rows {
 			for i := r[0]; i < r[1]; i++ { // too short for a call to copy
-				found = append(found, s.Adj[i])
+				found = append(found, s.Items[i])
 			}
 		}
 		order, n := s.order[:cap(s.order)], len(s.order)
@@ -78,17 +79,13 @@ func (s *sweeper) sweep(ctx context.Context, root int32, stamp uint8) {
 
 // relabel returns the subgraph of g on the vertices in order, numbered by their
 // places there, with repeated edges merged.
-func relabel(ctx context.Context, g Graph, order []int32, threads int) (*graph, error) {
+func relabel(ctx context.Context, g graph.Adjacency, order []int32, threads int) (*weighted, error) {
 	n := len(order)
-	h := &graph{start: mem.Make[int32](n + 1), arcs: mem.Make[arc](len(g.Adj)), weight: fill(mem.Make[int32](n), 1)}
-	place := fill(mem.Make[int32](g.Len()), -1)
+	h := &weighted{start: mem.Make[int32](n + 1), arcs: mem.Make[arc](len(g.Items)), weight: graph.Fill(mem.Make[int32](n), 1), total: n}
+	place := graph.Fill(mem.Make[int32](g.Len()), -1)
 	for i, v := range order {
 		place[v] = int32(i)
 		h.start[i+1] = h.start[i] + g.Start[v+1] - g.Start[v]
-		if g.Weight != nil {
-			h.weight[i] = max(g.Weight[v], 1)
-		}
-		h.total += int(h.weight[i])
 	}
 	const chunk = 1024
 	err := par.For(ctx, threads, n, chunk, func(lo, hi int) {
@@ -99,7 +96,7 @@ func relabel(ctx context.Context, g Graph, order []int32, threads int) (*graph, 
 		for i, source := range sources[:hi-lo] {
 			row := h.from(int32(lo + i))
 			for j := range row {
-				row[j].to = g.Adj[int(source)+j]
+				row[j].to = g.Items[int(source)+j]
 			}
 		}
 		arcs := h.arcs[h.start[lo]:h.start[hi]]
@@ -116,8 +113,8 @@ func relabel(ctx context.Context, g Graph, order []int32, threads int) (*graph, 
 
 // simplify merges repeated arcs, and drops loops and arcs to negative vertices.
 // It overwrites slot, which must have an element for each vertex.
-func (g *graph) simplify(slot []int32) {
-	fill(slot, -1)
+func (g *weighted) simplify(slot []int32) {
+	graph.Fill(slot, -1)
 	var m, lo int32
 	for v := range int32(g.len()) {
 		first, hi := m, g.start[v+1]

@@ -5,15 +5,15 @@ import (
 	"math"
 	"slices"
 
-	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/par"
 )
 
 // Separators returns a nested dissection of any graph. An inner node has two
 // children, which no edge joins, and owns the vertices between them, which may
-// be none. A leaf weighs at most leaf, unless it is a clique, or the root with
+// be none. A leaf has at most leaf vertices, unless it is a clique, or the root with
 // the dense rows. The only error is that of ctx.
-func Separators(ctx context.Context, g Graph, leaf, threads int) (Tree, error) {
+func Separators(ctx context.Context, g graph.Adjacency, leaf, threads int) (Tree, error) {
 	dense := denseRows(g)
 	order, _, err := components(ctx, g, dense)
 	if err != nil {
@@ -24,10 +24,7 @@ func Separators(ctx context.Context, g Graph, leaf, threads int) (Tree, error) {
 		return Tree{}, err
 	}
 	n := len(order)
-	d := dissection{g: sparse, leaf: max(leaf, 1), layout: layout{order: mem.Make[int32](g.Len())[:n], place: mem.Make[int32](n)}}
-	for v := range int32(n) {
-		d.order[v], d.place[v] = v, v
-	}
+	d := dissection{g: sparse, leaf: max(leaf, 1), layout: layout{order: graph.Indices(g.Len())[:n], place: graph.Indices(n)}}
 	cells := []cell{{hi: int32(n)}}
 	for done := 0; done < len(cells); {
 		round := cells[done:]
@@ -59,12 +56,12 @@ func Separators(ctx context.Context, g Graph, leaf, threads int) (Tree, error) {
 
 // denseRows lists the vertices with so many neighbours that they would end in
 // the root anyway, and would meanwhile make every distance short.
-func denseRows(g Graph) (dense []int32) {
+func denseRows(g graph.Adjacency) (dense []int32) {
 	n := g.Len()
-	limit := max(int(10*math.Sqrt(float64(n))), 10*len(g.Adj)/max(n, 1))
+	limit := max(int(10*math.Sqrt(float64(n))), 10*len(g.Items)/max(n, 1))
 	var distinct []int32
 	for v := range int32(n) {
-		if row := g.neighbours(v); len(row) > limit {
+		if row := g.At(v); len(row) > limit {
 			distinct = append(distinct[:0], row...)
 			slices.Sort(distinct)
 			if len(slices.Compact(distinct)) > limit {
@@ -105,18 +102,14 @@ func postorder(cells []cell) []Node {
 // outside it are in separators, whose places are final.
 type dissection struct {
 	layout
-	g    *graph
+	g    *weighted
 	leaf int
 	crew crew
 }
 
 // divide finds the separator of c, unless it is a leaf.
 func (d *dissection) divide(ctx context.Context, w *worker, c *cell) {
-	weight := 0
-	for _, v := range d.order[c.lo:c.hi] {
-		weight += int(d.g.weight[v])
-	}
-	if weight <= d.leaf || c.hi-c.lo < 2 {
+	if int(c.hi-c.lo) <= d.leaf {
 		return
 	}
 	d.induce(&w.region, d.g, c.lo, c.hi)
@@ -135,20 +128,20 @@ func (d *dissection) divide(ctx context.Context, w *worker, c *cell) {
 // better of a level of a breadth-first search, which is hard to beat on a
 // regular mesh, and a separator refined from a contracted graph. It reports
 // whether the level won. If hasty, it takes any level that is fairly balanced.
-func (w *worker) separate(ctx context.Context, g *graph, hasty bool) (side []int32, regular bool) {
+func (w *worker) separate(ctx context.Context, g *weighted, hasty bool) (side []int32, regular bool) {
 	n := g.len()
-	w.side, w.dist = resize(w.side, n), resize(w.dist, n)
-	w.queue = g.search(0, fill(w.dist, -1), resize(w.queue, n)[:0])
+	w.side, w.dist = graph.Resize(w.side, n), graph.Resize(w.dist, n)
+	w.queue = g.search(0, graph.Fill(w.dist, -1), graph.Resize(w.queue, n)[:0])
 	if len(w.queue) < n {
 		return w.shareComponents(g), false
 	}
-	w.queue = g.search(w.queue[n-1], fill(w.dist, -1), w.queue[:0])
+	w.queue = g.search(w.queue[n-1], graph.Fill(w.dist, -1), w.queue[:0])
 	if w.dist[w.queue[n-1]] < 2 {
 		// The root is next to every vertex. Only in a clique is that true of them all.
-		w.queue = g.search(g.loneliest(), fill(w.dist, -1), w.queue[:0])
+		w.queue = g.search(g.loneliest(), graph.Fill(w.dist, -1), w.queue[:0])
 	}
 	if ctx.Err() != nil {
-		return fill(w.side, 0), false
+		return graph.Fill(w.side, 0), false
 	}
 	record := w.levelFence(g)
 	if hasty && 5*min(w.fence.weight[0], w.fence.weight[1]) > g.total {
@@ -163,7 +156,7 @@ func (w *worker) separate(ctx context.Context, g *graph, hasty bool) (side []int
 
 // shareComponents deals the components of g to two sides, each to the lighter.
 // The first has been searched.
-func (w *worker) shareComponents(g *graph) []int32 {
+func (w *worker) shareComponents(g *weighted) []int32 {
 	var weight [2]int
 	for v := range int32(g.len()) {
 		if v > 0 {
@@ -186,7 +179,7 @@ func (w *worker) shareComponents(g *graph) []int32 {
 
 // levelFence puts in w.side the best level of the latest search, refined, and
 // returns its sparsity.
-func (w *worker) levelFence(g *graph) float64 {
+func (w *worker) levelFence(g *weighted) float64 {
 	best, record, before := int32(0), math.Inf(1), 0
 	for i := 0; i < len(w.queue); {
 		dist, size := w.dist[w.queue[i]], 0
@@ -214,15 +207,15 @@ func (w *worker) levelFence(g *graph) float64 {
 
 // multilevelFence turns edge cuts of the coarsest graph into separators, and
 // refines the best one at every level. It returns the sides and the sparsity.
-func (w *worker) multilevelFence(ctx context.Context, g *graph) ([]int32, float64) {
+func (w *worker) multilevelFence(ctx context.Context, g *weighted) ([]int32, float64) {
 	levels := w.coarsen(ctx, g, min(coarsest, max(g.len()/8, 24)))
 	small := finer(g, levels, len(levels))
-	w.trial = resize(w.trial, small.len())
+	w.trial = graph.Resize(w.trial, small.len())
 	side, record := w.dist[:small.len()], math.Inf(1)
 	tries := min(2+g.len()/512, 8)
 	for try := 0; try < tries && ctx.Err() == nil; try++ {
 		w.growCut(small, try, tries)
-		fill(w.trial, 0)
+		graph.Fill(w.trial, 0)
 		for _, v := range w.cutter.known {
 			if s := w.state[v]; s.gain > -s.degree && int(s.side) == try%2 {
 				w.trial[v] = inFence

@@ -1,6 +1,10 @@
 package planarity
 
-import "context"
+import (
+	"context"
+
+	"github.com/planarz/planarz/internal/graph"
+)
 
 // interval is a run of back arcs that must share a side. It is chained by ref
 // from the one that returns highest to the one that returns lowest.
@@ -23,7 +27,7 @@ func (t *Tester) above(i interval, h int32) bool { return !i.empty() && t.height
 // lowest, and y the number of pairs there were before the current arc.
 func (t *Tester) constrain(ctx context.Context) (conflict int, err error) {
 	t.ref, t.flip = zeroed(t.ref, len(t.arcs)), zeroed(t.flip, len(t.arcs))
-	t.pairs = sized(t.pairs, len(t.arcs)-len(t.nodes)+len(t.roots))[:0]
+	t.pairs = graph.Resize(t.pairs, len(t.arcs)-len(t.nodes)+len(t.roots))[:0]
 	arcs, path, nodes := t.arcs, t.path, t.nodes
 	enter := func(v, h int32) {
 		path[h] = frame{id: nodes[v].first, at: nodes[v].first, end: nodes[v+1].first}
@@ -32,7 +36,7 @@ func (t *Tester) constrain(ctx context.Context) (conflict int, err error) {
 	for _, root := range t.roots {
 		enter(root, 1)
 		for h := int32(1); h > 1 || path[1].at < path[1].end; {
-			if steps++; steps&pollMask == 0 && ctx.Err() != nil {
+			if steps++; steps&graph.PollMask == 0 && ctx.Err() != nil {
 				return 0, ctx.Err()
 			}
 			f := &path[h]

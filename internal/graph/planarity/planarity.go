@@ -12,14 +12,11 @@ package planarity
 import (
 	"context"
 
-	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/graph"
 )
 
 // MaxSize bounds the vertices and the edges, so that an int32 indexes the slots.
 const MaxSize = 700_000_000
-
-// pollMask spaces the looks at the context.
-const pollMask = 1<<16 - 1
 
 // Tester tests one graph after another in the same storage. The zero value is
 // ready for use.
@@ -80,19 +77,8 @@ func (t *Tester) Test(ctx context.Context, n int, edges [][2]int32) (conflict in
 	return t.constrain(ctx)
 }
 
-// sized returns s with length n and any contents.
-func sized[T any](s []T, n int) []T {
-	switch {
-	case n <= cap(s):
-		return s[:n]
-	case s == nil:
-		return mem.Make[T](n)
-	}
-	return mem.Make[T](n + n/4)[:n]
-}
-
-// zeroed is sized with zero contents.
+// zeroed is graph.Resize with zero contents.
 func zeroed[T any](s []T, n int) []T {
 	clear(s[:min(n, cap(s))])
-	return sized(s, n)
+	return graph.Resize(s, n)
 }

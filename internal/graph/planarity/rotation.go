@@ -3,6 +3,7 @@ package planarity
 import (
 	"context"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
@@ -35,7 +36,7 @@ func (t *Tester) Rotation(ctx context.Context) (start, darts []int32, err error)
 	for _, root := range t.roots {
 		enter(root, 1)
 		for h := int32(1); ; {
-			if steps++; steps&pollMask == 0 && ctx.Err() != nil {
+			if steps++; steps&graph.PollMask == 0 && ctx.Err() != nil {
 				return nil, nil, ctx.Err()
 			}
 			f := &path[h]
@@ -97,7 +98,7 @@ func (f *frame) advance(left []bool) int32 {
 func (t *Tester) resolve(ctx context.Context) error {
 	ref, flip := t.ref, t.flip
 	for i := range ref {
-		if i&pollMask == 0 && ctx.Err() != nil {
+		if i&graph.PollMask == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		a, back := int32(i), int32(0)

@@ -1,13 +1,17 @@
 package planarity
 
-import "context"
+import (
+	"context"
+
+	"github.com/planarz/planarz/internal/graph"
+)
 
 // link builds the adjacency lists, each in the order of the edges.
 func (t *Tester) link(ctx context.Context, n int, edges [][2]int32) error {
-	t.vertices, t.slots = zeroed(t.vertices, n+1), sized(t.slots, n+2*len(edges))
+	t.vertices, t.slots = zeroed(t.vertices, n+1), graph.Resize(t.slots, n+2*len(edges))
 	vertices, slots := t.vertices, t.slots
 	for e, ends := range edges {
-		if e&pollMask == 0 && ctx.Err() != nil {
+		if e&graph.PollMask == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		vertices[ends[0]].free++
@@ -19,7 +23,7 @@ func (t *Tester) link(ctx context.Context, n int, edges [][2]int32) error {
 		vertices[v].free, vertices[v+1].start = start+v+1, start+degree
 	}
 	for e, ends := range edges {
-		if e&pollMask == 0 && ctx.Err() != nil {
+		if e&graph.PollMask == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		u, v := &vertices[ends[0]], &vertices[ends[1]]
@@ -38,8 +42,8 @@ func (t *Tester) link(ctx context.Context, n int, edges [][2]int32) error {
 // arc that enters it.
 func (t *Tester) search(ctx context.Context) error {
 	n := len(t.vertices) - 1
-	t.nodes, t.roots = sized(t.nodes, n+1)[:0], t.roots[:0]
-	t.arcs, t.path = sized(t.arcs, (len(t.slots)-n)/2+1), sized(t.path, n+1)
+	t.nodes, t.roots = graph.Resize(t.nodes, n+1)[:0], t.roots[:0]
+	t.arcs, t.path = graph.Resize(t.arcs, (len(t.slots)-n)/2+1), graph.Resize(t.path, n+1)
 	vertices, slots, arcs, path := t.vertices, t.slots, t.arcs, t.path
 	done, waiting := int32(1), int32(len(arcs))
 	enter := func(v, h int32) {
@@ -58,7 +62,7 @@ func (t *Tester) search(ctx context.Context) error {
 		}
 		enter(root, 1)
 		for h := int32(1); h > 0; {
-			if steps++; steps&pollMask == 0 && ctx.Err() != nil {
+			if steps++; steps&graph.PollMask == 0 && ctx.Err() != nil {
 				return ctx.Err()
 			}
 			f := &path[h]
@@ -123,20 +127,11 @@ func sortArcs(arcs []arc) {
 		}
 		return
 	}
-	from, to := arcs, make([]arc, len(arcs))
 	for shift := 0; shift < 32; shift += 8 {
-		var at [257]int32
-		for _, a := range from {
-			at[a.nesting>>shift&255+1]++
-		}
-		for i := range 256 {
-			at[i+1] += at[i]
-		}
-		for _, a := range from {
-			digit := a.nesting >> shift & 255
-			to[at[digit]] = a
-			at[digit]++
-		}
-		from, to = to, from
+		copy(arcs, graph.Group(256, func(b *graph.Builder[arc]) {
+			for _, a := range arcs {
+				b.Add(a.nesting>>shift&255, a)
+			}
+		}).Items)
 	}
 }

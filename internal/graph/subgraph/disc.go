@@ -26,7 +26,7 @@ type rim struct {
 
 // growDiscs covers the ranked graph g with disjoint discs, seeded in the given order
 // of the edges.
-func (j *job) growDiscs(g *graph, seeds []int32) *drawing {
+func (j *job) growDiscs(g *network, seeds []int32) *drawing {
 	r := grower{drawing: newDrawing(g), search: newSearch(g), rim: mem.Make[rim](g.n)}
 	for v := range r.rim {
 		r.rim[v].open = int32(len(g.around(int32(v))))

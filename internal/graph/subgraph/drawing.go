@@ -1,25 +1,24 @@
 package subgraph
 
-import "github.com/planarz/planarz/internal/sys/mem"
+import (
+	"github.com/planarz/planarz/internal/graph"
+	"github.com/planarz/planarz/internal/sys/mem"
+)
 
 // drawing is a plane embedding of some of a graph's edges, open to more.
 //
 // A dart also names the corner that follows it round its tail, and the next corner
 // of the same face is turn[d]^1.
 type drawing struct {
-	g      *graph
+	g      *network
 	keep   []bool  // by edge
 	turn   []int32 // by dart: the next round its tail
 	corner []int32 // by vertex: one of its darts, or none
 }
 
-func newDrawing(g *graph) *drawing {
+func newDrawing(g *network) *drawing {
 	m := len(g.edges)
-	d := &drawing{g, mem.Make[bool](m), mem.Make[int32](2 * m), mem.Make[int32](g.n)}
-	for v := range d.corner {
-		d.corner[v] = none
-	}
-	return d
+	return &drawing{g, mem.Make[bool](m), mem.Make[int32](2 * m), graph.Fill(mem.Make[int32](g.n), none)}
 }
 
 // insert puts a dart into a corner of its tail, or none if that has no edge yet.
@@ -42,8 +41,9 @@ const cornerLimit = 24
 type filler struct {
 	*drawing
 	face   []int32 // by corner: a member of faces
-	faces  sets    // sized by corners
-	pieces sets    // the connected components
+	faces  graph.Sets
+	size   []int32    // by root of faces: its corners
+	pieces graph.Sets // the connected components
 	ends   [2][]place
 }
 
@@ -52,13 +52,10 @@ type place struct{ corner, face int32 }
 // fill adds, in order, each edge that joins two components or whose ends share a
 // face. Only the smaller part of a split face is renamed, so the time is near linear.
 func (j *job) fill(d *drawing, order []int32) {
-	f := filler{drawing: d, face: mem.Make[int32](len(d.turn)), faces: sets{-1}, pieces: mem.Make[int32](d.g.n)}
-	for v := range f.pieces {
-		f.pieces[v] = -1
-	}
+	f := filler{drawing: d, face: mem.Make[int32](len(d.turn)), faces: graph.NewSets(1), size: []int32{0}, pieces: graph.NewSets(d.g.n)}
 	for c := int32(0); int(c) < len(d.turn) && !j.stopped(); c++ {
 		if d.keep[c>>1] {
-			f.pieces.join(d.g.tail(c), d.g.tail(c^1))
+			f.pieces.Join(d.g.tail(c), d.g.tail(c^1))
 			if f.face[c] == 0 {
 				f.rename(c)
 			}
@@ -77,8 +74,14 @@ func (f *filler) rename(c int32) (size int32) {
 		f.face[c] = id
 		size++
 	}
-	f.faces = append(f.faces, -size)
+	f.newFace(size)
 	return size
+}
+
+func (f *filler) newFace(size int32) (id int32) {
+	id = int32(len(f.faces))
+	f.faces, f.size = append(f.faces, id), append(f.size, size)
+	return id
 }
 
 func (f *filler) add(e int32) {
@@ -86,14 +89,14 @@ func (f *filler) add(e int32) {
 	for i, v := range ends {
 		list := f.ends[i][:0]
 		for c := f.corner[v]; c != none && len(list) < cornerLimit; {
-			list = append(list, place{c, f.faces.find(f.face[c])})
+			list = append(list, place{c, f.faces.Find(f.face[c])})
 			if c = f.turn[c]; c == f.corner[v] {
 				break
 			}
 		}
 		f.ends[i] = list
 	}
-	if f.pieces.join(ends[0], ends[1]) {
+	if f.pieces.Join(ends[0], ends[1]) {
 		f.bridge(e)
 	} else if p, q, ok := f.nearest(); ok {
 		f.split(e, p, q)
@@ -102,18 +105,20 @@ func (f *filler) add(e int32) {
 
 // bridge joins two components by their largest faces.
 func (f *filler) bridge(e int32) {
-	id := int32(len(f.faces))
-	f.faces = append(f.faces, -2)
+	id := f.newFace(2)
 	for i, list := range f.ends {
 		best := place{none, id}
 		for _, p := range list {
-			if best.corner == none || f.faces.size(p.face) > f.faces.size(best.face) {
+			if best.corner == none || f.size[p.face] > f.size[best.face] {
 				best = p
 			}
 		}
 		f.insert(2*e+int32(i), best.corner)
 		f.face[2*e+int32(i)] = id
-		f.faces.join(id, best.face)
+		if own := f.faces.Find(id); best.corner != none {
+			f.faces.Join(own, best.face)
+			f.size[min(own, best.face)] = f.size[own] + f.size[best.face]
+		}
 	}
 }
 
@@ -154,33 +159,5 @@ func (f *filler) split(e int32, p, q place) {
 		smaller = 2 * e
 	}
 	size := f.rename(smaller)
-	f.faces[p.face] += size - 2
-}
-
-// sets is a union-find forest: a parent, or at a root minus the set's size.
-type sets []int32
-
-func (s sets) size(root int32) int32 { return -s[root] }
-
-func (s sets) find(x int32) int32 {
-	root := x
-	for s[root] >= 0 {
-		root = s[root]
-	}
-	for x != root {
-		s[x], x = root, s[x]
-	}
-	return root
-}
-
-// join merges the sets of x and y, and reports whether they were two.
-func (s sets) join(x, y int32) bool {
-	if x, y = s.find(x), s.find(y); x == y {
-		return false
-	}
-	if s.size(x) < s.size(y) {
-		x, y = y, x
-	}
-	s[x], s[y] = s[x]+s[y], x
-	return true
+	f.size[p.face] += 2 - size
 }

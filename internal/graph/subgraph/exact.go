@@ -3,12 +3,12 @@ package subgraph
 import "github.com/planarz/planarz/internal/sys/mem"
 
 // planar tests the marked edges, and leaves them in j.picked.
-func (j *job) planar(g *graph, keep []bool) bool {
+func (j *job) planar(g *network, keep []bool) bool {
 	j.pick(g, keep)
 	return j.test(g.n)
 }
 
-func (j *job) pick(g *graph, keep []bool) {
+func (j *job) pick(g *network, keep []bool) {
 	if j.picked == nil {
 		j.picked = mem.Make[[2]int32](len(g.edges))
 	}
@@ -31,7 +31,7 @@ func (j *job) test(n int) bool {
 }
 
 // embed draws the marked edges, which are planar.
-func (j *job) embed(g *graph, keep []bool) *drawing {
+func (j *job) embed(g *network, keep []bool) *drawing {
 	d := newDrawing(g)
 	if !j.planar(g, keep) {
 		return d
@@ -59,7 +59,7 @@ func (j *job) embed(g *graph, keep []bool) *drawing {
 
 // complete marks, in order, each edge with which the marked ones stay planar. It
 // tries them in batches that double after a success and halve after a failure.
-func (j *job) complete(g *graph, keep []bool, order []int32) {
+func (j *job) complete(g *network, keep []bool, order []int32) {
 	j.pick(g, keep)
 	for batch := 1; len(order) > 0 && j.err == nil; {
 		batch = min(batch, len(order))

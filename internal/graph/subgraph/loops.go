@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
@@ -26,13 +27,13 @@ type loops struct {
 	total float64
 }
 
-func (g *graph) heaviest(v int32) []link {
+func (g *network) heaviest(v int32) []link {
 	links := g.around(v)
 	return links[:min(len(links), fanOut)]
 }
 
 // findLoops rates the edges of a ranked graph, with bounded work for each.
-func (j *job) findLoops(g *graph) *loops {
+func (j *job) findLoops(g *network) *loops {
 	m := len(g.edges)
 	l := &loops{worth: mem.Make[float64](m), length: mem.Make[uint8](m)}
 	closing := mem.Make[float64](g.n) // the weight of the edge to u, or 0
@@ -78,7 +79,7 @@ func (j *job) findLoops(g *graph) *loops {
 }
 
 // shortPaths sums the weights of the paths of two and of three edges from v to u.
-func (g *graph) shortPaths(u, v int32, closing []float64) (two, three float64) {
+func (g *network) shortPaths(u, v int32, closing []float64) (two, three float64) {
 	for _, b := range g.heaviest(v) {
 		if b.to == u {
 			continue
@@ -97,7 +98,7 @@ func (g *graph) shortPaths(u, v int32, closing []float64) (two, three float64) {
 
 // search is a breadth-first search that keeps the heaviest of the shortest paths.
 type search struct {
-	g     *graph
+	g     *network
 	place []int32 // by vertex; valid only if that step names the vertex
 	steps []step
 }
@@ -108,7 +109,7 @@ type step struct {
 	weight        float64
 }
 
-func newSearch(g *graph) *search { return &search{g: g, place: mem.Make[int32](g.n)} }
+func newSearch(g *network) *search { return &search{g: g, place: mem.Make[int32](g.n)} }
 
 func (s *search) begin(v int32) {
 	s.place[v], s.steps = 0, append(s.steps[:0], step{vertex: v, weight: 1})
@@ -185,21 +186,13 @@ func (l *loops) sum(edges []int32) (worth float64) {
 // order lists the edges by falling worth, and those on no loop by falling weight. In
 // a large graph only the binary exponents count, so that the list is a few sweeps
 // through memory.
-func (l *loops) order(g *graph) []int32 {
+func (l *loops) order(g *network) []int32 {
 	key := func(e int32) float64 { return max(l.worth[e], g.weight[e]*0x1p-900) }
-	class := func(e int32) uint64 { return 2047 - math.Float64bits(key(e))>>52 }
-	order := mem.Make[int32](len(g.edges))
-	var at [2049]int32
-	for e := range int32(len(order)) {
-		at[class(e)+1]++
-	}
-	for c := range len(at) - 1 {
-		at[c+1] += at[c]
-	}
-	for e := range int32(len(order)) {
-		order[at[class(e)]] = e
-		at[class(e)]++
-	}
+	order := graph.Group(2048, func(b *graph.Builder[int32]) {
+		for e := range int32(len(g.edges)) {
+			b.Add(2047-int32(math.Float64bits(key(e))>>52), e)
+		}
+	}).Items
 	if len(order) < largeGraph {
 		slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(key(b), key(a)) })
 	}

@@ -43,7 +43,7 @@ func Planar(ctx context.Context, n int, edges [][2]int32, weight []float64) (kee
 		return nil, err
 	}
 	j := &job{ctx: ctx, err: ctx.Err()}
-	g, image := j.simplify(&graph{n: n, edges: edges, weight: weight})
+	g, image := j.simplify(&network{n: n, edges: edges, weight: weight})
 	chosen := j.choose(g)
 	if j.err != nil {
 		return nil, j.err
@@ -89,7 +89,7 @@ func (j *job) stopped() bool {
 }
 
 // choose is Planar for a simple graph.
-func (j *job) choose(g *graph) []bool {
+func (j *job) choose(g *network) []bool {
 	m := len(g.edges)
 	all := slices.Repeat([]bool{true}, m)
 	if j.planar(g, all) || j.err != nil {
@@ -141,7 +141,7 @@ func among(order []int32, marks []bool, want bool) []int32 {
 }
 
 // best returns the candidate whose short loops are worth most.
-func (j *job) best(g *graph, candidates [][]bool) (best []bool) {
+func (j *job) best(g *network, candidates [][]bool) (best []bool) {
 	if len(candidates) == 1 {
 		return candidates[0]
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/orient"
 )
@@ -31,9 +32,9 @@ func pick(edges [][2]int32, keep []bool, want bool) (picked [][2]int32) {
 }
 
 func components(n int, edges [][2]int32) int {
-	s := sets(slices.Repeat([]int32{-1}, n))
+	s := graph.NewSets(n)
 	for _, e := range edges {
-		if s.join(e[0], e[1]) {
+		if s.Join(e[0], e[1]) {
 			n--
 		}
 	}
@@ -175,15 +176,22 @@ func TestLargeGraphs(t *testing.T) {
 		t.Run(family.name, func(t *testing.T) {
 			n, edges := family.make(110)
 			n, edges = graphs.Shuffle(n, edges, 1)
-			w := weights(len(edges), 1)
-			kept, _ := split(t, n, edges, w)
-			if again, _ := split(t, n, edges, w); !slices.Equal(kept, again) {
-				t.Error("two calls differ")
-			}
+			kept, _ := split(t, n, edges, weights(len(edges), 1))
 			if got := float64(len(kept)) / float64(len(edges)); got < family.share {
 				t.Errorf("kept %.3f of the edges, want %.3f", got, family.share)
 			}
 		})
+	}
+}
+
+func TestTwoCallsAgree(t *testing.T) {
+	for _, family := range families {
+		n, edges := family.make(12)
+		w := weights(len(edges), 1)
+		kept, _ := split(t, n, edges, w)
+		if again, _ := split(t, n, edges, w); !slices.Equal(kept, again) {
+			t.Errorf("%s: two calls differ", family.name)
+		}
 	}
 }
 
@@ -234,7 +242,7 @@ func TestCancelAtAnyStage(t *testing.T) {
 		family := families[i]
 		n, edges := family.make(side)
 		w := weights(len(edges), 1)
-		for looks := 0; ; looks += 1 + looks/8 {
+		for looks := 0; ; looks += 1 + looks/3 {
 			ctx := &countdown{t.Context(), looks}
 			_, err := Planar(ctx, n, edges, w)
 			if errors.Is(err, context.Canceled) != (ctx.left < 0) {

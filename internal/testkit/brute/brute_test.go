@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/model"
 )
 
@@ -15,7 +16,7 @@ func TestRingMatchesItsTransferMatrix(t *testing.T) {
 		m.Couplings = append(m.Couplings, j)
 	}
 	want := 1000 + math.Log(math.Pow(2*math.Cosh(j), n)+math.Pow(2*math.Sinh(j), n))
-	if got := LogZ(m); math.Abs(got-want) > 1e-11 {
+	if got := LogZ(m); !testkit.Near(got, want, 1e-11) {
 		t.Errorf("ln Z = %v, want %v", got, want)
 	}
 }
@@ -28,7 +29,7 @@ func TestTableOrderAndFields(t *testing.T) {
 	}
 	got := Marginals(m)
 	for v, want := range []float64{0.7, 0.8, 0.75} {
-		if math.Abs(got[v]-want) > 1e-14 {
+		if !testkit.Near(got[v], want, 1e-14) {
 			t.Errorf("P(x%d = 1) = %v, want %v", v, got[v], want)
 		}
 	}

@@ -1,32 +1,24 @@
 package dissect
 
-import "github.com/planarz/planarz/internal/sys/mem"
-
-// pollMask sets how often a loop over the vertices looks at its context.
-const pollMask = 1<<16 - 1
+import (
+	"github.com/planarz/planarz/internal/graph"
+)
 
 // arc is one end of an edge that stands for weight edges of the input.
 type arc struct{ to, weight int32 }
 
-// graph is the working form of a Graph: weighted, and free of loops.
-type graph struct {
+// weighted is the working form of a graph: free of loops, and with weights that
+// count the vertices and edges that have been merged.
+type weighted struct {
 	start  []int32
 	arcs   []arc
 	weight []int32
 	total  int // the sum of weight
 }
 
-func (g *graph) len() int { return len(g.weight) }
+func (g *weighted) len() int { return len(g.weight) }
 
-func (g *graph) from(v int32) []arc { return g.arcs[g.start[v]:g.start[v+1]] }
-
-// resize returns a slice of n arbitrary elements, in the storage of s if they fit.
-func resize[T any](s []T, n int) []T {
-	if n <= cap(s) {
-		return s[:n]
-	}
-	return mem.Make[T](n + min(n, 256))[:n]
-}
+func (g *weighted) from(v int32) []arc { return g.arcs[g.start[v]:g.start[v+1]] }
 
 // layout is an arrangement of the vertices of a graph in which every region is
 // a range of places.
@@ -40,15 +32,15 @@ type layout struct {
 }
 
 // induce makes h the subgraph of g on the places [lo, hi), numbered from 0.
-func (l *layout) induce(h, g *graph, lo, hi int32) {
+func (l *layout) induce(h, g *weighted, lo, hi int32) {
 	vertices := l.order[lo:hi]
 	bound := 0
 	for _, v := range vertices {
 		bound += int(g.start[v+1] - g.start[v])
 	}
-	h.start = resize(h.start, len(vertices)+1)
-	h.weight = resize(h.weight, len(vertices))
-	arcs, m := resize(h.arcs, bound), 0
+	h.start = graph.Resize(h.start, len(vertices)+1)
+	h.weight = graph.Resize(h.weight, len(vertices))
+	arcs, m := graph.Resize(h.arcs, bound), 0
 	h.start[0], h.total = 0, 0
 	for i, v := range vertices {
 		for _, a := range g.from(v) {
@@ -90,7 +82,7 @@ func (l *layout) arrange(lo int32, side []int32) (second, third int32) {
 
 // search lists the component of root breadth first, after the vertices already
 // in queue. It sets dist, which must be negative there, to the distance from root.
-func (g *graph) search(root int32, dist, queue []int32) []int32 {
+func (g *weighted) search(root int32, dist, queue []int32) []int32 {
 	i := len(queue)
 	queue = append(queue, root)
 	dist[root] = 0
@@ -107,7 +99,7 @@ func (g *graph) search(root int32, dist, queue []int32) []int32 {
 }
 
 // loneliest returns the first vertex of the least degree.
-func (g *graph) loneliest() int32 {
+func (g *weighted) loneliest() int32 {
 	best := int32(0)
 	for v := range int32(g.len()) {
 		if len(g.from(v)) < len(g.from(best)) {
@@ -115,11 +107,4 @@ func (g *graph) loneliest() int32 {
 		}
 	}
 	return best
-}
-
-func fill(s []int32, x int32) []int32 {
-	for i := range s {
-		s[i] = x
-	}
-	return s
 }

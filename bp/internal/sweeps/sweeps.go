@@ -68,7 +68,7 @@ func Run(ctx context.Context, m *model.Model, opts Options) (*State, error) {
 			return s, err
 		}
 	}
-	return runGraph(ctx, m, opts)
+	return runNetwork(ctx, m, opts)
 }
 
 // Solve is Run for the linearised equations of belief propagation. With b for

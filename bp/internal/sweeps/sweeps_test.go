@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/kernel"
@@ -39,13 +40,13 @@ func checkFixedPoint(t *testing.T, m *model.Model, s *State) {
 	for slot, odds := range s.Cavity {
 		e, to := slot/2, m.Edges[slot/2][1-slot%2]
 		u := math.Atanh(math.Tanh(m.Couplings[e]) * math.Tanh(math.Log(odds)/2))
-		if stored := math.Log(s.Total[to]/s.Cavity[slot^1]) / 2; !(math.Abs(u-stored) <= plain.Tolerance) {
+		if stored := math.Log(s.Total[to]/s.Cavity[slot^1]) / 2; !testkit.Near(u, stored, plain.Tolerance) {
 			t.Fatalf("edge %d sends %g, but %g is stored", e, u, stored)
 		}
 		total[to] += u
 	}
 	for v, h := range total {
-		if got := math.Log(s.Total[v]) / 2; !(math.Abs(got-h) < 1e-8) {
+		if got := math.Log(s.Total[v]) / 2; !testkit.Near(got, h, 1e-8) {
 			t.Fatalf("variable %d has the field %g, want %g", v, got, h)
 		}
 	}
@@ -103,7 +104,7 @@ func TestSolve(t *testing.T) {
 			}
 		}
 		for v, b := range m.Fields {
-			if !(math.Abs(product[v]-b) < 1e-9) {
+			if !testkit.Near(product[v], b, 1e-9) {
 				t.Fatalf("row %d of H·x is %g, want %g", v, product[v], b)
 			}
 		}

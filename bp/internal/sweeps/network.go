@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
@@ -16,9 +17,9 @@ import (
 // blockNodes is the size of a block of a general graph, a power of two.
 const blockNodes = 4096
 
-// graph stores any pairwise model, with its variables renumbered so that runs
+// network stores any pairwise model, with its variables renumbered so that runs
 // of blockNodes are compact regions.
-type graph struct {
+type network struct {
 	label []int32 // the node of each variable
 	start []int32 // node i has the ports start[i] to start[i+1]
 	prior []float64
@@ -38,11 +39,11 @@ type port struct {
 	node, twin int32   // the other end
 }
 
-func runGraph(ctx context.Context, m *model.Model, opts Options) (*State, error) {
+func runNetwork(ctx context.Context, m *model.Model, opts Options) (*State, error) {
 	if slices.ContainsFunc(m.Couplings, func(j float64) bool { return math.Abs(j) > maxCoupling }) {
 		return nil, ErrRange
 	}
-	g := &graph{rule: opts.rule, threads: opts.Threads}
+	g := &network{rule: opts.rule, threads: opts.Threads}
 	if err := g.load(ctx, m, opts.Spins); err != nil {
 		return nil, err
 	}
@@ -73,27 +74,12 @@ func inRange(odds float64) bool { return odds > 1e-52 && odds < 1e52 }
 // regions numbers the variables by breadth-first searches of blockNodes each,
 // every one starting on the rim of those before.
 func regions(n int, edges [][2]int32) (label, degree []int32) {
-	start, next := mem.Make[int32](n+2), mem.Make[int32](2*len(edges))
-	for _, e := range edges {
-		start[e[0]+2]++
-		start[e[1]+2]++
-	}
-	for v := range n {
-		start[v+2] += start[v+1]
-	}
-	for _, e := range edges {
-		next[start[e[0]+1]], next[start[e[1]+1]] = e[1], e[0]
-		start[e[0]+1]++
-		start[e[1]+1]++
-	}
-	label, degree = mem.Make[int32](n), mem.Make[int32](n)
-	for v := range label {
-		label[v] = -1
-	}
+	g := graph.Adjacent(n, edges)
+	label, degree = graph.Fill(mem.Make[int32](n), -1), mem.Make[int32](n)
 	order := mem.Make[int32](n)[:0]
 	var rim []int32
 	visit := func(v int32) {
-		label[v], degree[len(order)] = int32(len(order)), start[v+1]-start[v]
+		label[v], degree[len(order)] = int32(len(order)), int32(len(g.At(v)))
 		order = append(order, v)
 	}
 	for unseen := int32(0); len(order) < n; {
@@ -108,8 +94,7 @@ func regions(n int, edges [][2]int32) (label, degree []int32) {
 		}
 		head, end := len(order), (len(order)/blockNodes+1)*blockNodes
 		for visit(seed); head < len(order); head++ {
-			v := order[head]
-			for _, w := range next[start[v]:start[v+1]] {
+			for _, w := range g.At(order[head]) {
 				if label[w] < 0 && len(order) < end {
 					visit(w)
 				} else if label[w] < 0 {
@@ -121,7 +106,7 @@ func regions(n int, edges [][2]int32) (label, degree []int32) {
 	return label, degree
 }
 
-func (g *graph) load(ctx context.Context, m *model.Model, spins []int8) error {
+func (g *network) load(ctx context.Context, m *model.Model, spins []int8) error {
 	n, ports := m.NumVars, 2*len(m.Edges)
 	label, next := regions(n, m.Edges)
 	g.label, g.start, g.prior = label, mem.Make[int32](n+1), mem.Make[float64](n)
@@ -161,7 +146,7 @@ func (g *graph) load(ctx context.Context, m *model.Model, spins []int8) error {
 }
 
 // classify colours the blocks greedily.
-func (g *graph) classify() {
+func (g *network) classify() {
 	n := len(g.prior)
 	class := make([]int, ceilDiv(n, blockNodes))
 	barred := make([]int, len(class)) // b+1 for the classes that block b cannot join
@@ -181,7 +166,7 @@ func (g *graph) classify() {
 	}
 }
 
-func (g *graph) total(i int32) float64 {
+func (g *network) total(i int32) float64 {
 	total := g.prior[i]
 	for _, r := range g.in[g.start[i]:g.start[i+1]] {
 		total = g.rule.join(total, r)
@@ -189,19 +174,19 @@ func (g *graph) total(i int32) float64 {
 	return total
 }
 
-func (g *graph) wakeAll() {
+func (g *network) wakeAll() {
 	for w := range g.awake {
 		g.awake[w] = math.MaxUint64 >> max(0, 64*(w+1)-len(g.prior))
 	}
 }
 
-func (g *graph) asleep() bool { return !anySet(g.awake) }
+func (g *network) asleep() bool { return !anySet(g.awake) }
 
-func (g *graph) words(b int) []uint64 {
+func (g *network) words(b int) []uint64 {
 	return g.awake[b*blockNodes/64 : min((b+1)*blockNodes/64, len(g.awake))]
 }
 
-func (g *graph) round(ctx context.Context, inner int, threshold, damping float64) (int, float64, error) {
+func (g *network) round(ctx context.Context, inner int, threshold, damping float64) (int, float64, error) {
 	var depths atomic.Uint64
 	var updates atomic.Int64
 	var strong atomic.Bool
@@ -239,7 +224,7 @@ func (g *graph) round(ctx context.Context, inner int, threshold, damping float64
 
 // sweepBlock sweeps the waking nodes of block b once. It reports false if a
 // belief is out of range.
-func (g *graph) sweepBlock(b int, threshold, damping float64) (updates int, ok bool) {
+func (g *network) sweepBlock(b int, threshold, damping float64) (updates int, ok bool) {
 	words, first := g.words(b), int32(b*blockNodes)
 	for w := range words {
 		for rest := words[w]; rest != 0; updates++ {
@@ -259,7 +244,7 @@ func (g *graph) sweepBlock(b int, threshold, damping float64) (updates int, ok b
 }
 
 // update renews what node i sends, and wakes those whom that moves.
-func (g *graph) update(i int32, threshold, damping float64) bool {
+func (g *network) update(i int32, threshold, damping float64) bool {
 	total := g.total(i)
 	if g.rule == odds && !inRange(total) {
 		return false
