@@ -1,2 +1,2 @@
-// Package bench holds the benchmarks. docs/benchmarks.md says how to run them.
+// Package bench holds the benchmarks. docs/performance.md says how to run them.
 package bench

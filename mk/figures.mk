@@ -1,5 +1,8 @@
-# The paper's experiments: see docs/experiments.md. FIGURES passes flags, as in
-# `make figures FIGURES='-methods pfaffian2'`.
+# The paper's experiments: see docs/experiments.md. figures-quick takes few points
+# and writes to build/figures. FIGURES passes flags:
+#
+#   make figures FIGURES='-methods pfaffian2'    recompute one method, and keep the others' rows
+#   make figures FIGURES='-parts times'          series, grids, sizes or times; none only redraws
 
 .PHONY: figures figures-quick
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/bench/internal/report"
 	"github.com/planarz/planarz/model"
 )
 
@@ -48,12 +49,12 @@ func measure(ctx context.Context, m *model.Model) (trial, error) {
 }
 
 // files is the table of the models in a folder.
-func (s study) files(ctx context.Context) (*table, error) {
+func (s study) files(ctx context.Context) (*report.Table, error) {
 	entries, err := os.ReadDir(s.models)
 	if err != nil {
 		return nil, fmt.Errorf("-models must name a folder: %w", err)
 	}
-	out := newTable("Model", "Variables", "Dropped edges", "ln Z", "BP", "Z∅", "`pfaffian2`")
+	out := report.NewTable("Model", "Variables", "Dropped edges", "ln Z", "BP", "Z∅", "`pfaffian2`")
 	for _, entry := range entries {
 		name, isModel := strings.CutSuffix(entry.Name(), ".uai")
 		if !isModel {
@@ -67,7 +68,7 @@ func (s study) files(ctx context.Context) (*table, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
-		out.add(name, m.NumVars, t.dropped, fmt.Sprintf("%.3f", t.logZ), t.bp, t.first, t.second)
+		out.Add(name, m.NumVars, t.dropped, fmt.Sprintf("%.3f", t.logZ), t.bp, t.first, t.second)
 	}
 	return out, nil
 }
@@ -104,13 +105,13 @@ var settings = []string{
 }
 
 // grids is the table of median errors on generated grids.
-func (s study) grids(ctx context.Context) (*table, error) {
+func (s study) grids(ctx context.Context) (*report.Table, error) {
 	var families []string
 	for _, setting := range settings {
 		families = append(families, fmt.Sprintf("%d,%s", s.side, setting))
 	}
 	families = append(families, fmt.Sprintf("%d,beta=1,theta=0.1,periodic", s.side/2))
-	out := newTable("MODEL", "BP", "Z∅", "`pfaffian2`", "`pfaffian2`, worst")
+	out := report.NewTable("MODEL", "BP", "Z∅", "`pfaffian2`", "`pfaffian2`, worst")
 	for _, family := range families {
 		var trials []trial
 		err := s.eachGrid(ctx, family, func(m *model.Model) error {
@@ -122,7 +123,7 @@ func (s study) grids(ctx context.Context) (*table, error) {
 			return nil, err
 		}
 		second := func(t trial) float64 { return math.Abs(t.second) }
-		out.add("`grid:"+family+"`",
+		out.Add("`grid:"+family+"`",
 			quantile(trials, 0.5, func(t trial) float64 { return math.Abs(t.bp) }),
 			quantile(trials, 0.5, func(t trial) float64 { return math.Abs(t.first) }),
 			quantile(trials, 0.5, second), quantile(trials, 1, second))

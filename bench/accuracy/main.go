@@ -1,5 +1,5 @@
 // Accuracy measures the errors of the estimates against the junction tree, and
-// prints the tables of docs/accuracy.md and docs/marginals.md.
+// prints the tables of docs/accuracy.md.
 //
 //	go run ./bench/accuracy [-models DIR] [-seeds N] TABLE...
 package main
@@ -11,9 +11,9 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 
 	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/bench/internal/report"
 	"github.com/planarz/planarz/model"
 )
 
@@ -21,16 +21,15 @@ import (
 type study struct {
 	models string // a folder of UAI files
 	seeds  int    // instances of each family of grids
-	side   int    // of the grids, and of a window
+	side   int    // of the grids
 }
 
-var tables = map[string]func(study, context.Context) (*table, error){
+var tables = map[string]func(study, context.Context) (*report.Table, error){
 	"models":    study.files,
 	"grids":     study.grids,
 	"guide":     study.guide,
 	"rule":      study.rule,
 	"marginals": study.marginals,
-	"clipping":  study.clipping,
 }
 
 func main() {
@@ -38,7 +37,7 @@ func main() {
 	flag.StringVar(&s.models, "models", "", "a `folder` of UAI models, each with its evidence in NAME.evid")
 	flag.IntVar(&s.seeds, "seeds", 25, "instances of each family of grids")
 	flag.Usage = func() {
-		fmt.Fprintln(os.Stderr, "usage: accuracy [flags] models|grids|guide|rule|marginals|clipping...")
+		fmt.Fprintln(os.Stderr, "usage: accuracy [flags] models|grids|guide|rule|marginals...")
 		flag.PrintDefaults()
 	}
 	flag.Parse()
@@ -46,13 +45,7 @@ func main() {
 		flag.Usage()
 		os.Exit(2)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := s.run(ctx, os.Stdout, flag.Args())
-	stop()
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "accuracy:", err)
-		os.Exit(1)
-	}
+	report.Main("accuracy", func(ctx context.Context) error { return s.run(ctx, os.Stdout, flag.Args()) })
 }
 
 func (s study) run(ctx context.Context, out io.Writer, names []string) error {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/bench/internal/report"
 	"github.com/planarz/planarz/model"
 )
 
@@ -43,8 +44,8 @@ func measureMarginals(ctx context.Context, m *model.Model) (t marginalTrial, err
 }
 
 // marginals is the table of median errors in the marginals of small grids.
-func (s study) marginals(ctx context.Context) (*table, error) {
-	out := newTable("MODEL", "`bp`", "`pfaffian`", "`conditioning`", "Models with clipping")
+func (s study) marginals(ctx context.Context) (*report.Table, error) {
+	out := report.NewTable("MODEL", "`bp`", "`pfaffian`", "`conditioning`", "Models with clipping")
 	for _, setting := range settings {
 		family := fmt.Sprintf("%d,%s", s.side/2, setting)
 		var trials []marginalTrial
@@ -60,7 +61,7 @@ func (s study) marginals(ctx context.Context) (*table, error) {
 		for k := range marginalMethods {
 			row = append(row, quantile(trials, 0.5, func(t marginalTrial) float64 { return t.errors[k] }))
 		}
-		out.add(append(row, percent(trials, func(t marginalTrial) bool { return t.clipped }))...)
+		out.Add(append(row, percent(trials, func(t marginalTrial) bool { return t.clipped }))...)
 	}
 	return out, nil
 }

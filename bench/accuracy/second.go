@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/planarz/planarz/bench/internal/report"
 	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/internal/engine/loops"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
@@ -61,7 +62,7 @@ func largestTerm(ctx context.Context, m *model.Model) (float64, error) {
 }
 
 // binned adds a row for each range of key between the bounds that has any trials.
-func binned(out *table, trials []pairTrial, bounds []float64, key func(pairTrial) float64, cells func([]pairTrial) []any) {
+func binned(out *report.Table, trials []pairTrial, bounds []float64, key func(pairTrial) float64, cells func([]pairTrial) []any) {
 	low := math.Inf(-1)
 	for k, high := range append(bounds, math.Inf(1)) {
 		label := fmt.Sprintf("%g to %g", low, high)
@@ -72,18 +73,18 @@ func binned(out *table, trials []pairTrial, bounds []float64, key func(pairTrial
 			label = fmt.Sprintf("above %g", low)
 		}
 		if bin := filter(trials, func(t pairTrial) bool { return low < key(t) && key(t) <= high }); len(bin) > 0 {
-			out.add(append([]any{label, len(bin)}, cells(bin)...)...)
+			out.Add(append([]any{label, len(bin)}, cells(bin)...)...)
 		}
 		low = high
 	}
 }
 
 // guide is the table of pfaffian2's error over the size of its correction.
-func (s study) guide(ctx context.Context) (*table, error) {
+func (s study) guide(ctx context.Context) (*report.Table, error) {
 	trials, err := s.pool(ctx)
 	size := func(t pairTrial) float64 { return math.Abs(t.correction) }
 	ratio := func(t pairTrial) float64 { return math.Abs(t.second) / max(size(t), 1e-300) }
-	out := newTable("Size of `second_order`", "Models", "Median ratio", "90th percentile", "Largest", "Ratio below 1")
+	out := report.NewTable("Size of `second_order`", "Models", "Median ratio", "90th percentile", "Largest", "Ratio below 1")
 	binned(out, trials, []float64{0.001, 0.01, 0.1, 1}, size, func(bin []pairTrial) []any {
 		return []any{quantile(bin, 0.5, ratio), quantile(bin, 0.9, ratio), quantile(bin, 1, ratio),
 			percent(bin, func(t pairTrial) bool { return ratio(t) < 1 })}
@@ -92,10 +93,10 @@ func (s study) guide(ctx context.Context) (*table, error) {
 }
 
 // rule is the table of what the second order gains, by its largest term.
-func (s study) rule(ctx context.Context) (*table, error) {
+func (s study) rule(ctx context.Context) (*report.Table, error) {
 	trials, err := s.pool(ctx)
 	gain := func(t pairTrial) float64 { return math.Abs(t.first) / max(math.Abs(t.second), 1e-300) }
-	out := newTable("Largest term over z∅", "Models", "`pfaffian2` is closer", "Median gain", "10th percentile")
+	out := report.NewTable("Largest term over z∅", "Models", "`pfaffian2` is closer", "Median gain", "10th percentile")
 	binned(out, trials, []float64{0.01, 0.05, 0.1, 0.25, 0.5, 1}, func(t pairTrial) float64 { return t.largest }, func(bin []pairTrial) []any {
 		return []any{percent(bin, func(t pairTrial) bool { return gain(t) > 1 }), quantile(bin, 0.5, gain), quantile(bin, 0.1, gain)}
 	})

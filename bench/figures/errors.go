@@ -52,7 +52,8 @@ type outcome struct {
 }
 
 // measure runs the methods on the seeds from 1 up at each point, and saves one
-// row for each method and point.
+// row for each method and point. Beside the errors, a row counts the instances
+// that had a positive estimate, converged, erred less than BP, and lay above ln Z.
 func (s *study) measure(ctx context.Context, part string, points []model.Grid) error {
 	chosen, instances := s.wanted(part), pick(s, 50, 2)
 	t := table{header: strings.Fields("method couplings theta beta side instances answered converged beats_bp above_exact mean_error median_error")}

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"github.com/planarz/planarz/internal/testkit"
 )
 
 func runQuick(t *testing.T, dir, part string, methods ...string) table {
@@ -43,7 +45,7 @@ func TestBothSeriesEndAtTheExactValue(t *testing.T) {
 	data := runQuick(t, t.TempDir(), "series")
 	for _, beta := range seriesBetas {
 		for _, name := range []string{"loops", "pfaffians"} {
-			if e := data.where("beta", beta).where("series", name).column("error"); !(e[len(e)-1] < 1e-13) {
+			if e := data.where("beta", beta).where("series", name).column("error"); !testkit.Near(e[len(e)-1], 0, 1e-13) {
 				t.Errorf("%s at β = %v end with the error %v", name, beta, e[len(e)-1])
 			}
 		}

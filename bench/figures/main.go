@@ -10,10 +10,11 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/planarz/planarz/bench/internal/report"
 )
 
 // study is one run of the program.
@@ -52,13 +53,7 @@ func main() {
 	if *only != "" {
 		s.methods = strings.Split(*only, ",")
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := s.run(ctx, strings.Split(*chosen, ","))
-	stop()
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "figures:", err)
-		os.Exit(1)
-	}
+	report.Main("figures", func(ctx context.Context) error { return s.run(ctx, strings.Split(*chosen, ",")) })
 }
 
 func (s *study) run(ctx context.Context, chosen []string) error {

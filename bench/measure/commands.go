@@ -1,0 +1,78 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/planarz/planarz/model"
+)
+
+// command is a run of bin/planarz, timed as a whole process.
+type command string
+
+// An argument shuffled-L.uai is an L×L grid with shuffled labels, written beforehand.
+var commands = []command{
+	"logz grid:1024,beta=1,theta=0",
+	"logz grid:1024,beta=1,theta=0.01",
+	"logz grid:1024,beta=1,theta=0.01 --method bp",
+	"logz shuffled-1024.uai",
+	"logz grid:1024,periodic",
+	"logz grid:4096",
+	"logz grid:512,theta=0.1 --method pfaffian",
+	"logz grid:512,theta=0.1 --method pfaffian2",
+	"marginals grid:512,theta=0.1 --method pfaffian",
+	"logz grid:64,couplings=pm,beta=10",
+	"logz grid:20,theta=1 --method exact",
+	"series grid:3x6,theta=0.5",
+	"sweep --sizes 64 --seeds 1-1000",
+}
+
+// long is the time above which a command is not run again on two threads.
+const long = 30 * time.Second
+
+func (c command) String() string { return string(c) }
+
+func (c command) measure(ctx context.Context, s *session) ([]any, error) {
+	if err := s.measureR(ctx); err != nil {
+		return nil, err
+	}
+	line := s.size(string(c))
+	args := strings.Fields(line)
+	for k, arg := range args {
+		var side int
+		if _, err := fmt.Sscanf(arg, "shuffled-%d.uai", &side); err == nil {
+			args[k] = filepath.Join(s.scratch, arg)
+			if err := model.WriteFile(ctx, args[k], family{graph: square}.model(side), ""); err != nil {
+				return nil, err
+			}
+		}
+	}
+	one, megabytes, err := s.process(ctx, args, 1)
+	cells := []any{"`" + line + "`", one, one / s.r, megabytes, ""}
+	if err == nil && one < long.Seconds() {
+		cells[4], _, err = s.process(ctx, args, 2)
+	}
+	return cells, err
+}
+
+// process returns the wall time and the peak resident memory of a command. GNU
+// time reads the peak, since a direct child would inherit this program's.
+func (s *session) process(ctx context.Context, args []string, threads int) (seconds, megabytes float64, err error) {
+	file := filepath.Join(s.scratch, "peak")
+	args = slices.Concat([]string{"time", "-f", "%M", "-o", file, "bin/planarz", "--threads", strconv.Itoa(threads)}, args)
+	if seconds, err = leastTime(4*time.Second, func() error { _, err := output(ctx, nil, args...); return err }); err != nil {
+		return 0, 0, err
+	}
+	peak, err := os.ReadFile(file)
+	if err != nil {
+		return 0, 0, err
+	}
+	kibibytes, err := strconv.ParseFloat(strings.TrimSpace(string(peak)), 64)
+	return seconds, kibibytes * 1024 / 1e6, err
+}
