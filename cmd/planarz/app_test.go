@@ -20,6 +20,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/planarz/planarz/internal/sys/progress"
+	"github.com/planarz/planarz/internal/sys/version"
 )
 
 // shell runs the command in this process.
@@ -179,7 +180,7 @@ func TestInfoHelpAndCompletion(t *testing.T) {
 		t.Errorf("GOMAXPROCS stays at %d, was %d", got, procs)
 	}
 	contains(t, s.ok("info"), "CPU", "kernel")
-	contains(t, s.ok("--version"), "planarz version "+buildVersion())
+	contains(t, s.ok("--version"), "planarz version "+version.String())
 	contains(t, s.ok("--help"), "exit")
 	contains(t, s.ok("help sweep"), "--sizes")
 	contains(t, s.ok("logz --help"), "Examples:", "grid:ROWS")
