@@ -64,45 +64,39 @@ func (m *matrix) room() error { return room(float64(m.n) * float64(m.n) * float6
 // widen copies the triangle of a single-precision matrix into *buf, at stride n.
 func widen[S, T any](m *matrix, buf *[]T, convert func(dst []T, src []S)) []T {
 	n, src := m.n, entries[S](m)
-	if len(*buf) < n*n {
-		*buf = mem.Make[T](n * n)
-	}
+	dst := mem.Reserve(buf, n*n)
 	for j := range n {
 		lo, hi := j+1, n
 		if m.triangle() == dense.Upper {
 			lo, hi = 0, j
 		}
-		convert((*buf)[j*n+lo:j*n+hi], src[j*m.stride+lo:j*m.stride+hi])
+		convert(dst[j*n+lo:j*n+hi], src[j*m.stride+lo:j*m.stride+hi])
 	}
-	return *buf
+	return dst
 }
 
 // pfaffian reads one triangle of m.
-func (w *worker) pfaffian(m *matrix, threads int) (pf dense.Complex, err error) {
+func (w *worker) pfaffian(m *matrix, threads int) (pf scaled.Complex, err error) {
 	ctx := context.Background()
-	var x scaled.Real
 	switch m.typ {
 	case C.PZ_DOUBLE:
-		x, err = w.Pfaffian(ctx, m.n, entries[float64](m), m.stride, m.triangle(), threads)
+		pf, err = dense.Pfaffian(ctx, w.Worker, m.n, entries[float64](m), m.stride, m.triangle(), threads)
 	case C.PZ_FLOAT:
 		a := widen(m, &w.reals, func(dst []float64, src []float32) {
 			for i, x := range src {
 				dst[i] = float64(x)
 			}
 		})
-		x, err = w.Pfaffian(ctx, m.n, a, m.n, m.triangle(), threads)
+		pf, err = dense.Pfaffian(ctx, w.Worker, m.n, a, m.n, m.triangle(), threads)
 	case C.PZ_DOUBLE_COMPLEX:
-		pf, err = w.ComplexPfaffian(ctx, m.n, entries[complex128](m), m.stride, m.triangle(), threads)
+		pf, err = dense.Pfaffian(ctx, w.Worker, m.n, entries[complex128](m), m.stride, m.triangle(), threads)
 	case C.PZ_FLOAT_COMPLEX:
 		a := widen(m, &w.complexes, func(dst []complex128, src []complex64) {
 			for i, z := range src {
 				dst[i] = complex128(z)
 			}
 		})
-		pf, err = w.ComplexPfaffian(ctx, m.n, a, m.n, m.triangle(), threads)
-	}
-	if !m.isComplex() {
-		pf = dense.Complex{Frac: complex(x.Frac, 0), Exp: x.Exp}
+		pf, err = dense.Pfaffian(ctx, w.Worker, m.n, a, m.n, m.triangle(), threads)
 	}
 	if m.rowMajor() && m.n%4 == 2 { // read by columns, the rows hold Aᵀ = −A
 		pf.Frac = 0 - pf.Frac
@@ -112,19 +106,16 @@ func (w *worker) pfaffian(m *matrix, threads int) (pf dense.Complex, err error) 
 
 // checked is pfaffian for a double-precision matrix, with the faults named as
 // package pfaff names them.
-func (w *worker) checked(m *matrix, threads int) (dense.Complex, error) {
-	if m.layout&triangles == 0 {
-		var largest, defect float64
-		w.CheckThreads = threads
-		if m.isComplex() {
-			largest, defect, _ = w.ComplexAsymmetry(context.Background(), m.n, entries[complex128](m), m.stride)
-		} else {
-			largest, defect, _ = w.Asymmetry(context.Background(), m.n, entries[float64](m), m.stride)
-		}
-		if !dense.IsSkew(largest, defect) {
-			if err := m.fault(); err != nil {
-				return dense.Complex{}, err
-			}
+func (w *worker) checked(m *matrix, threads int) (scaled.Complex, error) {
+	skew := m.layout&triangles != 0
+	if !skew && m.isComplex() {
+		skew, _, _ = dense.IsSkew(context.Background(), w.Worker, m.n, entries[complex128](m), m.stride, threads)
+	} else if !skew {
+		skew, _, _ = dense.IsSkew(context.Background(), w.Worker, m.n, entries[float64](m), m.stride, threads)
+	}
+	if !skew {
+		if err := m.fault(); err != nil {
+			return scaled.Complex{}, err
 		}
 	}
 	pf, err := w.pfaffian(m, threads)

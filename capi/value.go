@@ -7,10 +7,8 @@ import "C"
 
 import (
 	"math"
-	"math/cmplx"
 
 	"github.com/planarz/planarz/internal/num/scaled"
-	"github.com/planarz/planarz/internal/pfaffian/dense"
 	"github.com/planarz/planarz/pfaff"
 )
 
@@ -18,16 +16,10 @@ import (
 func pair(re, im float64) [2]C.double { return [2]C.double{C.double(re + 0), C.double(im + 0)} }
 
 // fromScaled loses no digit of z in the value.
-func fromScaled(z dense.Complex) C.planarz_complex {
-	re, im, r := real(z.Frac), imag(z.Frac), cmplx.Abs(z.Frac)
-	out := C.planarz_complex{
-		log_abs: C.double(scaled.Real{Frac: r, Exp: z.Exp}.LogAbs()),
-		value:   pair(math.Ldexp(re, z.Exp), math.Ldexp(im, z.Exp)),
-	}
-	if r > 0 {
-		out.phase = pair(re/r, im/r)
-	}
-	return out
+func fromScaled(z scaled.Complex) C.planarz_complex {
+	phase := z.Phase()
+	return C.planarz_complex{phase: pair(real(phase), imag(phase)), log_abs: C.double(z.LogAbs()),
+		value: pair(math.Ldexp(real(z.Frac), z.Exp), math.Ldexp(imag(z.Frac), z.Exp))}
 }
 
 func fromValue(v pfaff.ComplexValue) C.planarz_complex {

@@ -6,7 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/pfaffian/ltl"
 )
 
 // Dense returns the Pfaffian of the n×n matrix whose entry (i, j) is
@@ -81,48 +83,39 @@ func NewWorkspace(opts Options) (*Workspace, error) {
 
 func (w *Workspace) ready() (err error) {
 	if w.worker == nil {
-		if w.worker, err = dense.NewWorker(w.opts.Kernel); err == nil {
-			w.worker.CheckThreads = w.opts.Threads
-		}
+		w.worker, err = dense.NewWorker(w.opts.Kernel)
 	}
 	return err
 }
 
 // Dense is the function [Dense] in the memory of w.
 func (w *Workspace) Dense(ctx context.Context, n int, a []float64, stride int) (Value, error) {
-	if err := w.ready(); err != nil {
-		return Value{}, err
-	}
-	if err := checkReal(ctx, w.worker, n, a, stride); err != nil {
-		return Value{}, err
-	}
-	// Read by columns, the rows hold Aᵀ = −A.
-	pf, err := w.worker.Pfaffian(ctx, n, a, stride, dense.Lower, w.opts.Threads)
+	pf, err := pfaffian(ctx, w, n, a, stride)
 	if err != nil {
 		return Value{}, err
 	}
-	if n%4 == 2 {
-		pf = pf.Neg()
-	}
-	return valueOf(pf), nil
+	return Value{pf.Real().Sign(), pf.Real().LogAbs()}, nil
 }
 
 // DenseComplex is the function [DenseComplex] in the memory of w.
 func (w *Workspace) DenseComplex(ctx context.Context, n int, a []complex128, stride int) (ComplexValue, error) {
-	if err := w.ready(); err != nil {
-		return ComplexValue{}, err
-	}
-	if err := checkComplex(ctx, w.worker, n, a, stride); err != nil {
-		return ComplexValue{}, err
-	}
-	pf, err := w.worker.ComplexPfaffian(ctx, n, a, stride, dense.Lower, w.opts.Threads)
+	pf, err := pfaffian(ctx, w, n, a, stride)
 	if err != nil {
 		return ComplexValue{}, err
 	}
-	if n%4 == 2 {
+	return ComplexValue{pf.Phase(), pf.LogAbs()}, nil
+}
+
+// pfaffian checks a row-major matrix and returns its Pfaffian.
+func pfaffian[T ltl.Scalar](ctx context.Context, w *Workspace, n int, a []T, stride int) (pf scaled.Complex, err error) {
+	if err := check(ctx, w, n, a, stride); err != nil {
+		return pf, err
+	}
+	pf, err = dense.Pfaffian(ctx, w.worker, n, a, stride, dense.Lower, w.opts.Threads)
+	if n%4 == 2 { // read by columns, the rows hold Aᵀ = −A
 		pf.Frac = 0 - pf.Frac
 	}
-	return complexValueOf(pf), nil
+	return pf, err
 }
 
 // Matrix is the function [Matrix] in the memory of w.

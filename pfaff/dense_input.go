@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/pfaffian/ltl"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
@@ -37,35 +38,30 @@ func checkLayout(n, length, stride int) error {
 	return nil
 }
 
-// checkReal validates a row-major real matrix.
-func checkReal(ctx context.Context, w *dense.Worker, n int, a []float64, stride int) error {
+// check validates a row-major matrix.
+func check[T ltl.Scalar](ctx context.Context, w *Workspace, n int, a []T, stride int) error {
+	if err := w.ready(); err != nil {
+		return err
+	}
 	if err := checkLayout(n, len(a), stride); err != nil {
 		return err
 	}
-	largest, defect, err := w.Asymmetry(ctx, n, a, stride)
-	if err != nil || dense.IsSkew(largest, defect) {
+	skew, largest, err := dense.IsSkew(ctx, w.worker, n, a, stride, w.opts.Threads)
+	if err != nil || skew {
 		return err
 	}
-	return findFault(n, a, stride, largest, math.Abs)
-}
-
-// checkComplex validates a row-major complex matrix.
-func checkComplex(ctx context.Context, w *dense.Worker, n int, a []complex128, stride int) error {
-	if err := checkLayout(n, len(a), stride); err != nil {
-		return err
-	}
-	largest, defect, err := w.ComplexAsymmetry(ctx, n, a, stride)
-	if err != nil || dense.IsSkew(largest, defect) {
-		return err
-	}
-	return findFault(n, a, stride, largest, func(z complex128) float64 {
-		return max(math.Abs(real(z)), math.Abs(imag(z)))
-	})
+	return findFault(n, a, stride, largest)
 }
 
 // findFault names the first entry that is not finite or, failing that, the one
 // that is furthest from skew.
-func findFault[T float64 | complex128](n int, a []T, stride int, largest float64, size func(T) float64) error {
+func findFault[T float64 | complex128](n int, a []T, stride int, largest float64) error {
+	var cell [1]T
+	parts := mem.Floats(cell[:])
+	size := func(x T) float64 { // of the larger part
+		cell[0] = x
+		return max(math.Abs(parts[0]), math.Abs(parts[len(parts)-1]))
+	}
 	var row, col int
 	worst := 0.0
 	for i := range n {

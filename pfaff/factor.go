@@ -30,7 +30,7 @@ type LTL[T float64 | complex128] struct {
 // operations. A singular matrix has factors too. One whose result depends on a
 // ratio of entries beyond the range of float64 is refused.
 func NewLTL[T float64 | complex128](ctx context.Context, n int, a []T, stride int, opts Options) (*LTL[T], error) {
-	if err := checkEither(ctx, n, a, stride, opts); err != nil {
+	if err := check(ctx, &Workspace{opts: opts}, n, a, stride); err != nil {
 		return nil, err
 	}
 	f, err := ltl.New[T](opts.Kernel, opts.Threads)
@@ -59,24 +59,8 @@ func isSingular[T ltl.Scalar](ctx context.Context, f *ltl.Factors[T], a []T, str
 	if f.Singular() || largest < smallest*dense.PivotSpread {
 		return f.Singular(), nil
 	}
-	if z, ok := any(a).([]complex128); ok {
-		pf, err := DenseComplex(ctx, f.N, z, stride, opts)
-		return pf.Phase == 0, err
-	}
-	pf, err := Dense(ctx, f.N, any(a).([]float64), stride, opts)
-	return pf.Sign == 0, err
-}
-
-// checkEither validates a real or complex row-major matrix.
-func checkEither[T ltl.Scalar](ctx context.Context, n int, a []T, stride int, opts Options) error {
-	w, err := dense.NewWorker(opts.Kernel)
-	if err != nil {
-		return err
-	}
-	if z, ok := any(a).([]complex128); ok {
-		return checkComplex(ctx, w, n, z, stride)
-	}
-	return checkReal(ctx, w, n, any(a).([]float64), stride)
+	pf, err := pfaffian(ctx, &Workspace{opts: opts}, f.N, a, stride)
+	return pf.Frac == 0, err
 }
 
 // LogPfaffian returns the Pfaffian as sign · exp(logAbs). The sign of a complex

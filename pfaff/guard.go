@@ -3,8 +3,9 @@ package pfaff
 import (
 	"context"
 
-	"github.com/planarz/planarz/internal/pfaffian/dense"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/pfaffian/ltl"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // Report tells how far to trust a guarded Pfaffian, and what it cost.
@@ -44,30 +45,22 @@ func complexResultOf(r frontal.Result) ComplexResult {
 // singular gives the sign 0. When 53 bits are enough it costs little more than
 // Dense; 106 take some twenty times as long, and more bits far longer.
 func Guarded(ctx context.Context, n int, a []float64, stride int, opts Options) (Result, error) {
-	worker, err := dense.NewWorker(opts.Kernel)
-	if err == nil {
-		worker.CheckThreads = opts.Threads
-		err = checkReal(ctx, worker, n, a, stride)
-	}
-	if err != nil {
-		return Result{}, err
-	}
-	r, err := guardDense(ctx, n, 1, a, stride, opts)
+	r, err := guardDense(ctx, n, a, stride, opts)
 	return resultOf(r), err
 }
 
 // GuardedComplex is [Guarded] for a complex matrix.
 func GuardedComplex(ctx context.Context, n int, a []complex128, stride int, opts Options) (ComplexResult, error) {
-	if err := checkEither(ctx, n, a, stride, opts); err != nil {
-		return ComplexResult{}, err
-	}
-	r, err := guardDense(ctx, n, 2, partsOf(a), stride, opts)
+	r, err := guardDense(ctx, n, a, stride, opts)
 	return complexResultOf(r), err
 }
 
-// guardDense treats a matrix whose entries have the given number of parts as a
-// tree of one node with one element.
-func guardDense(ctx context.Context, n, parts int, a []float64, stride int, opts Options) (frontal.Result, error) {
+// guardDense checks a matrix and treats it as a tree of one node with one element.
+func guardDense[T ltl.Scalar](ctx context.Context, n int, entries []T, stride int, opts Options) (frontal.Result, error) {
+	if err := check(ctx, &Workspace{opts: opts}, n, entries, stride); err != nil {
+		return frontal.Result{}, err
+	}
+	a, parts := mem.Floats(entries), ltl.Parts[T]()
 	legs := make([]int32, n)
 	for i := range legs {
 		legs[i] = int32(i)

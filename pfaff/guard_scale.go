@@ -5,10 +5,9 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
-	"slices"
-	"unsafe"
 
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // scaledMatrix is S A S, with powers of two on the diagonal of S that bring the
@@ -23,10 +22,6 @@ type scaledMatrix struct {
 	shift, top []int32 // log₂ S, and scratch
 }
 
-func partsOf(a []complex128) []float64 {
-	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(a))), 2*len(a))
-}
-
 // balance finds S by Ruiz's iteration on the exponents. Each round halves what
 // is left of them, so 16 are enough for float64.
 func (m *scaledMatrix) balance(ctx context.Context, n int) error {
@@ -36,7 +31,7 @@ func (m *scaledMatrix) balance(ctx context.Context, n int) error {
 // balanceBy is balance with a function that notes the largest exponents in m.top.
 func (m *scaledMatrix) balanceBy(ctx context.Context, n int, survey func()) error {
 	const empty = math.MinInt32
-	m.shift, m.top = slices.Grow(m.shift[:0], n)[:n], slices.Grow(m.top[:0], n)[:n]
+	m.shift, m.top = mem.Resize(m.shift, n), mem.Resize(m.top, n)
 	clear(m.shift)
 	for round, moved := 0, true; moved && round < 16 && ctx.Err() == nil; round++ {
 		for i := range m.top {

@@ -93,7 +93,7 @@ func (p *SparsePlan) Pfaffian(ctx context.Context, values []float64) (Result, er
 
 // PfaffianComplex is Pfaffian for complex values.
 func (p *SparsePlan) PfaffianComplex(ctx context.Context, values []complex128) (ComplexResult, error) {
-	r, err := p.run(ctx, 2, partsOf(values), p.solver.Pfaffian)
+	r, err := p.run(ctx, 2, mem.Floats(values), p.solver.Pfaffian)
 	return complexResultOf(r), err
 }
 

@@ -53,7 +53,7 @@ type updaterState[T ltl.Scalar] struct {
 // The error wraps [ErrSingular] if the matrix is singular to working precision:
 // if Σⱼ |A(i,j)·A⁻¹(j,i)| exceeds 1e12 in some row, however the rows are scaled.
 func NewUpdater[T float64 | complex128](ctx context.Context, n int, a []T, stride int, opts Options) (*Updater[T], error) {
-	if err := checkEither(ctx, n, a, stride, opts); err != nil {
+	if err := check(ctx, &Workspace{opts: opts}, n, a, stride); err != nil {
 		return nil, err
 	}
 	kind, err := opts.Kernel.Resolve()
@@ -163,12 +163,12 @@ func (u *Updater[T]) vector(x []T, i int) []T { return x[i*u.n:][:u.n] }
 // begin makes room for a change of rank 2k.
 func (u *Updater[T]) begin(k int, index []int, rows []T) {
 	u.k, u.index, u.rows = k, append(u.index[:0], index...), append(u.rows[:0], rows...)
-	ltl.Grow(&u.w, 2*k*u.n)
-	ltl.Grow(&u.z, 2*k*u.n)
-	ltl.Grow(&u.y, 2*k*u.n)
-	ltl.Grow(&u.s, 4*k*k)
-	ltl.Grow(&u.sInverse, 4*k*k)
-	ltl.Grow(&u.sSize, 4*k*k)
+	mem.Reserve(&u.w, 2*k*u.n)
+	mem.Reserve(&u.z, 2*k*u.n)
+	mem.Reserve(&u.y, 2*k*u.n)
+	mem.Reserve(&u.s, 4*k*k)
+	mem.Reserve(&u.sInverse, 4*k*k)
+	mem.Reserve(&u.sSize, 4*k*k)
 }
 
 // applyInverse sets count vectors of dst, step values apart, to A⁻¹ times those

@@ -8,6 +8,7 @@ import (
 
 	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/pfaffian/ltl"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 const (
@@ -45,7 +46,7 @@ func (u *Updater[T]) Accept(ctx context.Context) error {
 		return nil
 	}
 	if !u.prepare(ctx) || !u.accurate() {
-		u.change(append(ltl.Grow(&u.spare.a, n*n)[:0], u.a...))
+		u.change(append(mem.Reserve(&u.spare.a, n*n)[:0], u.a...))
 		return u.adoptSpare(ctx)
 	}
 	u.change(u.a)
@@ -163,7 +164,7 @@ func (u *Updater[T]) adoptSpare(ctx context.Context) error {
 	if singular, err := isSingular(ctx, u.whole, next.a, n, u.opts); err != nil || singular {
 		return cmp.Or(err, ErrSingular)
 	}
-	if err := u.whole.Inverse(ctx, ltl.Grow(&next.inverse, n*n)); err != nil {
+	if err := u.whole.Inverse(ctx, mem.Reserve(&next.inverse, n*n)); err != nil {
 		return err
 	}
 	for i := range n {

@@ -2,10 +2,6 @@ package pfaff
 
 import (
 	"math"
-	"math/cmplx"
-
-	"github.com/planarz/planarz/internal/num/scaled"
-	"github.com/planarz/planarz/internal/pfaffian/dense"
 )
 
 // Value is the real number Sign · exp(LogAbs).
@@ -34,17 +30,4 @@ func (v ComplexValue) Complex128() complex128 {
 		return x * math.Exp(v.LogAbs)
 	}
 	return complex(part(real(v.Phase)), part(imag(v.Phase)))
-}
-
-func valueOf(x scaled.Real) Value { return Value{Sign: x.Sign(), LogAbs: x.LogAbs()} }
-
-func complexValueOf(z dense.Complex) ComplexValue {
-	if z.Frac == 0 {
-		return ComplexValue{LogAbs: math.Inf(-1)}
-	}
-	r := cmplx.Abs(z.Frac)
-	return ComplexValue{
-		Phase:  complex(real(z.Frac)/r, imag(z.Frac)/r),
-		LogAbs: scaled.Real{Frac: r, Exp: z.Exp}.LogAbs(),
-	}
 }

@@ -278,5 +278,6 @@ func (e *Evaluator) pfaffian(ctx context.Context, n int) (scaled.Real, error) {
 		return scaled.One(), nil
 	}
 	e.Flops += float64(n) * float64(n) * float64(n) / 3
-	return e.worker.Pfaffian(ctx, n, e.matrix, n, dense.Upper, 1)
+	pf, err := dense.Pfaffian(ctx, e.worker, n, e.matrix, n, dense.Upper, 1)
+	return pf.Real(), err
 }

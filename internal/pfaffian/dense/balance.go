@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // balancer finds a diagonal D of powers of two for which no entry of D·A·D is
@@ -28,13 +30,10 @@ const (
 	unreachable = math.MaxInt32
 )
 
-// resize returns n values in the memory of s if it has room.
-func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
-
 // powers returns the exponents of D, or nil if the pattern of m is singular.
 func (b *balancer) powers(ctx context.Context, m *square) ([]int, error) {
 	n := m.n
-	b.costs, b.ints = resize(b.costs, n*n), resize(b.ints, 6*n)
+	b.costs, b.ints = mem.Resize(b.costs, n*n), mem.Resize(b.ints, 6*n)
 	for i, s := range [...]*[]int{&b.row, &b.column, &b.owner, &b.distance, &b.previous, &b.order} {
 		*s = b.ints[i*n : (i+1)*n]
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // complexElimination runs on the real kernels. With the planes apart,
@@ -16,46 +18,29 @@ import (
 type complexElimination struct {
 	*Worker
 	square
-	k                 int
+	cursor
 	pRe, pIm, columns []float64
 	sliver, width     int
-	result            attempt
+	result            Outcome
 
-	summed        int
-	threshold     float64
-	refused, turn int // as in elimination
-}
-
-// ComplexOutcome is Outcome for a complex front.
-type ComplexOutcome struct {
-	Done     int
-	Product  Complex
-	MaxPivot float64
-	MinPivot float64
+	summed    int
+	threshold float64
 }
 
 // EliminateComplex is Eliminate for a front whose imaginary parts are in im,
 // at the same stride, which may be any multiple of 8 that keeps the planes apart.
 // The size of an entry is its larger part, and f.Perm is not used.
-func (w *Worker) EliminateComplex(ctx context.Context, f *Front, im []float64, threads int) (ComplexOutcome, error) {
+func (w *Worker) EliminateComplex(ctx context.Context, f *Front, im []float64, threads int) (out Outcome, err error) {
 	e := complexElimination{Worker: w, square: square{f.A, im, f.N, f.Stride}, summed: f.Summed, threshold: f.Threshold}
-	err := e.run(ctx, threads, false)
-	return ComplexOutcome{e.k, e.result.pf, e.result.largest, e.result.smallest}, err
+	err = e.run(ctx, threads, false, &out)
+	return out, err
 }
 
-func (w *Worker) reduceComplex(ctx context.Context, m *square, threads int) (attempt, error) {
-	e := complexElimination{Worker: w, square: *m, summed: m.n}
-	if err := e.run(ctx, threads, m.n >= reportOrder); err != nil || e.k < m.n {
-		return attempt{}, err
-	}
-	return e.result, nil
-}
-
-func (e *complexElimination) run(ctx context.Context, threads int, report bool) error {
-	e.result = attempt{pf: Complex{Frac: 1}, smallest: math.Inf(1)}
+func (e *complexElimination) run(ctx context.Context, threads int, report bool, out *Outcome) error {
+	e.result = Outcome{Product: scaled.Complex{Frac: 1}, MinPivot: math.Inf(1)}
 	lanes, slivers := e.kernels.Lanes, e.slivers(e.n)
-	e.columns = reserve(&e.sums, slivers*micro.SumColumns*lanes)
-	for e.open() {
+	e.columns = mem.Reserve(&e.sums, slivers*micro.SumColumns*lanes)
+	for e.open(e.summed) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -63,9 +48,9 @@ func (e *complexElimination) run(ctx context.Context, threads int, report bool) 
 		_, _ = e.re[last], e.im[last] // the kernels do not check
 		limit := 2 * complexPanelWidth(e.n-e.k) &^ 3
 		e.width, e.sliver = 0, (limit+1)*lanes
-		both := reserve(&e.panel, 2*slivers*e.sliver)
+		both := mem.Reserve(&e.panel, 2*slivers*e.sliver)
 		e.pRe, e.pIm = both[:slivers*e.sliver], both[slivers*e.sliver:]
-		for r := e.start(); e.width < limit && e.open(); {
+		for r := e.start(); e.width < limit && e.open(e.summed); {
 			if r = e.choose(r); r == 0 {
 				r = e.refuse()
 				continue
@@ -83,11 +68,10 @@ func (e *complexElimination) run(ctx context.Context, threads int, report bool) 
 			reportLeft(ctx, e.n-e.k, e.n)
 		}
 	}
-	e.result.pf = e.result.pf.normal()
+	*out = e.result
+	out.Done, out.Product = e.k, scaled.ComplexOf(out.Product.Frac, out.Product.Exp)
 	return nil
 }
-
-func (e *complexElimination) open() bool { return e.summed-e.k > max(1, e.refused) }
 
 // choose returns the row of the pivot of x, whose largest entry is in row r, or 0.
 func (e *complexElimination) choose(r int) (row int) {
@@ -110,16 +94,13 @@ func (e *complexElimination) choose(r int) (row int) {
 	return row
 }
 
-// refuse is elimination.refuse, and then start.
+// refuse puts another variable in the place of k, and then does what start does.
 func (e *complexElimination) refuse() (row int) {
-	if e.refused++; !e.open() {
+	if !e.nextTurn(e.summed) {
 		return 0
 	}
-	if e.turn--; e.turn <= e.k {
-		e.turn = e.summed - 1
-	}
 	e.exchange(e.k, e.turn)
-	e.result.pf.Frac = -e.result.pf.Frac
+	e.result.Product.Frac = -e.result.Product.Frac
 	return e.start()
 }
 
@@ -189,19 +170,13 @@ func (e *complexElimination) step(r int) (row int) {
 }
 
 // multiply includes a pivot, whose row may have moved, in the Pfaffian.
-func (a *attempt) multiply(pivot complex128, moved bool) {
-	a.smallest, a.largest = min(a.smallest, size(pivot)), max(a.largest, size(pivot))
+func (a *Outcome) multiply(pivot complex128, moved bool) {
+	a.MinPivot, a.MaxPivot = min(a.MinPivot, size(pivot)), max(a.MaxPivot, size(pivot))
 	if !moved {
 		pivot = -pivot
 	}
-	a.pf.Frac *= pivot
-	if s := size(a.pf.Frac); s > pivotRange || s < 1/pivotRange {
-		a.pf = a.pf.normal()
+	a.Product.Frac *= pivot
+	if s := size(a.Product.Frac); s > pivotRange || s < 1/pivotRange {
+		a.Product = scaled.ComplexOf(a.Product.Frac, a.Product.Exp)
 	}
-}
-
-// normal returns z with the larger part of Frac from 1/2 up to 1.
-func (z Complex) normal() Complex {
-	_, exp := math.Frexp(size(z.Frac))
-	return Complex{complex(math.Ldexp(real(z.Frac), -exp), math.Ldexp(imag(z.Frac), -exp)), z.Exp + exp}
 }

@@ -3,6 +3,7 @@ package dense
 import (
 	"context"
 
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/progress"
 )
 
@@ -28,15 +29,35 @@ func panelWidth(summed, rows int) int {
 // has a pivot that is not zero and passes the threshold. The digits do not
 // depend on the number of threads. Sizes are compared to 32 bits, so that
 // entries below 2^−1054 may count as zero.
-func (w *Worker) Eliminate(ctx context.Context, f *Front, threads int) (Outcome, error) {
+func (w *Worker) Eliminate(ctx context.Context, f *Front, threads int) (out Outcome, err error) {
 	var e elimination
 	e.Worker, e.Front = w, *f
-	err := e.run(ctx, threads)
-	out := Outcome{Done: e.k, Product: e.product.value(), MaxPivot: e.product.largest()}
-	if e.k > 0 {
-		out.MinPivot = e.product.smallest()
-	}
+	err = e.run(ctx, threads, &out)
 	return out, err
+}
+
+// cursor is how far the search for pivots has come.
+type cursor struct {
+	k       int // variables eliminated
+	refused int // variables that found no pivot since the last that did
+	turn    int // where the last of them went
+}
+
+// open tells whether a pair may still be found.
+func (c *cursor) open(summed int) bool { return summed-c.k > max(1, c.refused) }
+
+// nextTurn notes that k has no pivot, and tells whether the variable at c.turn
+// is to take its place. The places take turns from the last one down, so that a
+// refused variable is not tried again before the others, and a full round of
+// refusals has tried all.
+func (c *cursor) nextTurn(summed int) bool {
+	if c.refused++; !c.open(summed) {
+		return false
+	}
+	if c.turn--; c.turn <= c.k {
+		c.turn = summed - 1
+	}
+	return true
 }
 
 // elimination is the state of a blocked elimination. The pairs of a panel are
@@ -45,22 +66,19 @@ func (w *Worker) Eliminate(ctx context.Context, f *Front, threads int) (Outcome,
 type elimination struct {
 	*Worker
 	Front
-	k       int // variables eliminated
+	cursor
 	product pivotProduct
 	report  bool // tell the context how far the work is
 
 	p             []float64
 	sliver, width int
-
-	refused int // variables that found no pivot since the last that did
-	turn    int // where the last of them went
 }
 
-func (e *elimination) run(ctx context.Context, threads int) error {
+func (e *elimination) run(ctx context.Context, threads int, out *Outcome) error {
 	_ = e.A[: e.N*e.Stride : len(e.A)] // the kernels do not check
 	e.product.frac = 1
 	e.swaps, e.panels = e.swaps[:0], e.panels[:0]
-	for e.open() {
+	for e.open(e.Summed) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -78,6 +96,8 @@ func (e *elimination) run(ctx context.Context, threads int) error {
 	if e.Perm != nil {
 		e.orderFactor()
 	}
+	out.Done = e.k
+	e.product.describe(out)
 	return nil
 }
 
@@ -90,15 +110,12 @@ func reportLeft(ctx context.Context, rows, n int) {
 	progress.Report(ctx, "factor", 1-left*left*left)
 }
 
-// open tells whether a pair may still be found.
-func (e *elimination) open() bool { return e.Summed-e.k > max(1, e.refused) }
-
 // fill eliminates up to limit variables into a new panel.
 func (e *elimination) fill(limit int) {
 	t := e.kernels
 	e.width, e.sliver = 0, (limit+1)*t.Lanes
-	e.p = reserve(&e.panel, e.slivers(e.N)*e.sliver)
-	for e.width < limit && e.open() {
+	e.p = mem.Reserve(&e.panel, e.slivers(e.N)*e.sliver)
+	for e.width < limit && e.open(e.Summed) {
 		t.Pair(e.p[e.width*t.Lanes:], e.sliver, e.A, e.Stride, e.p, e.sliver, e.width, e.k, e.N)
 		pivots, rows := e.pivots[e.width/2:limit/2], e.rows[e.width/2:limit/2]
 		steps := t.Panel(e.A, e.Stride, e.p, e.sliver, e.width, e.k, e.Summed, e.N, e.Threshold, pivots, rows)
@@ -112,22 +129,14 @@ func (e *elimination) fill(limit int) {
 		if steps > 0 {
 			e.refused = 0
 		}
-		if steps < len(pivots) {
+		if steps < len(pivots) && e.nextTurn(e.Summed) {
 			e.refuse()
 		}
 	}
 }
 
-// refuse puts another variable in the place of k, which has no pivot. The
-// places take turns from the last one down, so that a refused variable is not
-// tried again before the others, and a full round of refusals has tried all.
+// refuse puts another variable in the place of k, which has no pivot.
 func (e *elimination) refuse() {
-	if e.refused++; !e.open() {
-		return
-	}
-	if e.turn--; e.turn <= e.k {
-		e.turn = e.Summed - 1
-	}
 	e.kernels.Exchange(e.A, e.Stride, e.p, e.sliver, e.width, e.k, e.turn, e.N)
 	e.product.signs ^= signBit
 	if e.Perm != nil {

@@ -40,7 +40,7 @@ type Front struct {
 // The columns before Done are scratch.
 type Outcome struct {
 	Done     int
-	Product  scaled.Real
+	Product  scaled.Complex
 	MaxPivot float64 // the largest pivot in absolute value
 	MinPivot float64 // the smallest, if Done is not 0
 }

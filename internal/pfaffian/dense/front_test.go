@@ -164,7 +164,7 @@ func checkEliminate(ctx context.Context, w *Worker, f Front) error {
 	}
 	// A pivot of a singular front may be all rounding.
 	if smallestPivot(kept, out.Done) > 1e-6 &&
-		(out.Product.Sign() != product.Sign() || !(math.Abs(out.Product.LogAbs()-product.LogAbs()) < 1e-8)) {
+		(out.Product.Real().Sign() != product.Sign() || !(math.Abs(out.Product.LogAbs()-product.LogAbs()) < 1e-8)) {
 		return fmt.Errorf("product is %v, want %v", out.Product, product)
 	}
 	return nil

@@ -2,6 +2,7 @@ package dense
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -35,7 +36,7 @@ func (m *square) at(i, j int) complex128 {
 func (m *square) finite() bool {
 	for j := range m.n {
 		for i := j + 1; i < m.n; i++ {
-			if !finite(m.at(i, j)) {
+			if m.at(i, j)*0 != 0 {
 				return false
 			}
 		}
@@ -53,7 +54,7 @@ type loading struct {
 	src     source
 }
 
-func (l *loading) do(part int) {
+func (l *loading) Do(part int) {
 	lo := part * loadColumns
 	l.src.copyColumns(l.kernels, &l.dst, lo, min(lo+loadColumns, l.src.n))
 }
@@ -88,10 +89,9 @@ func (w *Worker) load(ctx context.Context, m *square, src *source, threads int) 
 	}
 	// The caller's matrix is as large as the copy, and has to fit beside it.
 	if bytes := 8 * int64(planes) * int64(plane); n >= sharedOrder && bytes > mem.Limit()/2 {
-		return mem.Errorf("a dense matrix of order %d and its working copy need %s, and there is %s of memory",
-			n, mem.Format(2*bytes), mem.Format(mem.Limit()))
+		return &mem.LimitError{What: fmt.Sprintf("a dense matrix of order %d with its working copy", n), Need: 2 * bytes, Limit: mem.Limit()}
 	}
-	all := reserve(&w.matrix, planes*plane)
+	all := mem.Reserve(&w.matrix, planes*plane)
 	if m.re = all[:plane]; planes == 2 {
 		m.im = all[plane:]
 	}
@@ -100,7 +100,7 @@ func (w *Worker) load(ctx context.Context, m *square, src *source, threads int) 
 		return nil
 	}
 	w.loading = loading{w.kernels, *m, *src}
-	err := w.crew.run(ctx, threads, (n+loadColumns-1)/loadColumns, &w.loading)
+	err := w.crew.Run(ctx, threads, (n+loadColumns-1)/loadColumns, &w.loading)
 	w.loading = loading{} // lets go of the caller's matrix
 	return err
 }

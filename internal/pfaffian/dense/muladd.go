@@ -1,5 +1,7 @@
 package dense
 
+import "github.com/planarz/planarz/internal/sys/mem"
+
 // Block is a column-major view: the entry (i, j) is A[i+j*Stride], or
 // A[j+i*Stride] if Transposed.
 type Block struct {
@@ -43,7 +45,7 @@ func (w *Worker) MulAdd(m, n, k int, alpha float64, a, b Block, c []float64, str
 		width := (depth + 1) &^ 1
 		sliver := (width + 1) * t.Lanes
 		split := w.slivers(min(m, packRows)) * sliver
-		both := reserve(&w.panel, split+w.slivers(min(n, packColumns))*sliver)
+		both := mem.Reserve(&w.panel, split+w.slivers(min(n, packColumns))*sliver)
 		left, right := both[:split], both[split:]
 		for j := 0; j < n; j += packColumns {
 			cols := min(packColumns, n-j)
@@ -60,7 +62,7 @@ func (w *Worker) MulAdd(m, n, k int, alpha float64, a, b Block, c []float64, str
 
 // mulAddVector adds alpha·a times the first row of b to c.
 func (w *Worker) mulAddVector(m, k int, alpha float64, a, b Block, c []float64) {
-	x := reserve(&w.plain, k)
+	x := mem.Reserve(&w.plain, k)
 	for l := range x {
 		x[l] = alpha * b.from(0, l).A[0]
 	}
@@ -122,7 +124,7 @@ func (w *Worker) addWedge(c []float64, stride int, a, b []float64, sliver, width
 		t.Update(c, stride, a, b, sliver, width, blocks, cols, false)
 	}
 	if top := blocks * t.Lanes; top < rows {
-		edge := reserve(&w.plain, t.Lanes*cols)
+		edge := mem.Reserve(&w.plain, t.Lanes*cols)
 		clear(edge)
 		t.Update(edge, t.Lanes, a[blocks*sliver:], b, sliver, width, 1, cols, false)
 		for j := range cols {

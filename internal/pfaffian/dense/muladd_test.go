@@ -44,11 +44,3 @@ func TestMulAddAgainstTripleLoop(t *testing.T) {
 		}
 	})
 }
-
-func TestAddLeavesTheRest(t *testing.T) {
-	dst := []float64{1, 2, 3}
-	newWorker(t, "").Add(dst, []float64{10, 20})
-	if !slices.Equal(dst, []float64{11, 22, 3}) {
-		t.Fatal(dst)
-	}
-}

@@ -22,29 +22,14 @@ var ErrNotFinite = errors.New("matrix is not finite")
 
 var errGrowth = errors.New("the entries grew past the range of float64 during the elimination")
 
-// Complex is the number Frac · 2^Exp. Its zero value is 0.
-type Complex struct {
-	Frac complex128
-	Exp  int
-}
-
 // Pfaffian returns the Pfaffian of the skew matrix whose entry (i, j) is
 // a[i+j*stride] in the given triangle. Nothing else in a counts, and nothing is
 // written.
-func (w *Worker) Pfaffian(ctx context.Context, n int, a []float64, stride int, t Triangle, threads int) (scaled.Real, error) {
-	pf, err := w.pfaffian(ctx, &source{reals: a, n: n, stride: stride, mirror: t == Upper}, threads)
-	return scaled.Real{Frac: real(pf.Frac), Exp: pf.Exp}, err
-}
-
-// ComplexPfaffian is Pfaffian for a complex matrix.
-func (w *Worker) ComplexPfaffian(ctx context.Context, n int, a []complex128, stride int, t Triangle, threads int) (Complex, error) {
-	return w.pfaffian(ctx, &source{complexes: a, n: n, stride: stride, mirror: t == Upper}, threads)
-}
-
-// attempt is the result of eliminating a whole matrix.
-type attempt struct {
-	pf                Complex // 0 if a column had no pivot
-	smallest, largest float64 // the sizes of the pivots
+func Pfaffian[T float64 | complex128](ctx context.Context, w *Worker, n int, a []T, stride int, t Triangle, threads int) (scaled.Complex, error) {
+	src := source{n: n, stride: stride, mirror: t == Upper}
+	src.reals, _ = any(a).([]float64)
+	src.complexes, _ = any(a).([]complex128)
+	return w.pfaffian(ctx, &src, threads)
 }
 
 // An attempt is taken as it is if its pivots are so far from the limits of
@@ -55,16 +40,16 @@ const (
 	PivotSpread = 0x1p33
 )
 
-func (a *attempt) ordinary() bool {
-	return a.pf.Frac != 0 && finite(a.pf.Frac) &&
-		a.largest < pivotRange && a.smallest > 1/pivotRange && a.largest < a.smallest*PivotSpread
+func (a *Outcome) ordinary() bool {
+	return a.Product.Frac != 0 && a.Product.Finite() &&
+		a.MaxPivot < pivotRange && a.MinPivot > 1/pivotRange && a.MaxPivot < a.MinPivot*PivotSpread
 }
 
-func (w *Worker) pfaffian(ctx context.Context, src *source, threads int) (Complex, error) {
+func (w *Worker) pfaffian(ctx context.Context, src *source, threads int) (scaled.Complex, error) {
 	if src.n == 0 {
-		return Complex{Frac: 1}, nil
+		return scaled.Complex{Frac: 1}, nil
 	}
-	var a attempt
+	var a Outcome
 	err := ctx.Err()
 	if src.n <= tinyOrder && src.n%2 == 0 && src.complexes == nil {
 		w.tiny.attempt(src, &a)
@@ -73,15 +58,15 @@ func (w *Worker) pfaffian(ctx context.Context, src *source, threads int) (Comple
 		err = w.blockedAttempt(ctx, src, threads, &a)
 	}
 	if err != nil {
-		return Complex{}, err
+		return scaled.Complex{}, err
 	}
 	if src.mirror && src.n%4 == 2 { // the sign of reversing the variables
-		a.pf.Frac = 0 - a.pf.Frac
+		a.Product.Frac = 0 - a.Product.Frac
 	}
-	return a.pf, nil
+	return a.Product, nil
 }
 
-func (w *Worker) blockedAttempt(ctx context.Context, src *source, threads int, a *attempt) error {
+func (w *Worker) blockedAttempt(ctx context.Context, src *source, threads int, a *Outcome) error {
 	var m square
 	if err := w.load(ctx, &m, src, threads); err != nil {
 		return err
@@ -93,31 +78,30 @@ func (w *Worker) blockedAttempt(ctx context.Context, src *source, threads int, a
 	return w.reconsider(ctx, src, threads, a)
 }
 
-// reduce eliminates m, which it destroys, and sets a.
-func (w *Worker) reduce(ctx context.Context, m *square, threads int, a *attempt) (err error) {
-	*a = attempt{}
+// reduce eliminates m, which it destroys, and sets a. The product is 0 if a
+// column has no pivot.
+func (w *Worker) reduce(ctx context.Context, m *square, threads int, a *Outcome) (err error) {
+	*a = Outcome{}
 	switch {
 	case m.n%2 == 1:
-		return nil
 	case m.im != nil:
-		*a, err = w.reduceComplex(ctx, m, threads)
-		return err
+		e := complexElimination{Worker: w, square: *m, summed: m.n}
+		err = e.run(ctx, threads, m.n >= reportOrder, a)
+	default:
+		var e elimination // filled in place: at order 16 a copy of it shows
+		e.Worker, e.report = w, m.n >= reportOrder
+		e.A, e.N, e.Stride, e.Summed = m.re, m.n, m.stride, m.n
+		err = e.run(ctx, threads, a)
 	}
-	var e elimination // filled in place: at order 16 a copy of it shows
-	e.Worker, e.report = w, m.n >= reportOrder
-	e.A, e.N, e.Stride, e.Summed = m.re, m.n, m.stride, m.n
-	if err := e.run(ctx, threads); err != nil || e.k < m.n {
-		return err
+	if a.Done < m.n {
+		*a = Outcome{}
 	}
-	pf := e.product.value()
-	a.pf.Frac, a.pf.Exp = complex(pf.Frac, 0), pf.Exp
-	a.smallest, a.largest = e.product.smallest(), e.product.largest()
-	return nil
+	return err
 }
 
 // reconsider improves on an attempt that is not ordinary: the matrix is not
 // finite, or badly scaled, or singular or nearly so.
-func (w *Worker) reconsider(ctx context.Context, src *source, threads int, a *attempt) error {
+func (w *Worker) reconsider(ctx context.Context, src *source, threads int, a *Outcome) error {
 	var m square
 	if err := w.load(ctx, &m, src, threads); err != nil {
 		return err
@@ -130,13 +114,13 @@ func (w *Worker) reconsider(ctx context.Context, src *source, threads int, a *at
 	}
 	powers, err := w.balancer.powers(ctx, &m)
 	if err != nil || powers == nil {
-		*a = attempt{}
+		*a = Outcome{}
 		return err
 	}
 	if exp, changed := m.scale(powers); changed {
 		err := w.reduce(ctx, &m, threads, a)
-		if a.pf.Frac != 0 {
-			a.pf.Exp -= exp
+		if a.Product.Frac != 0 {
+			a.Product.Exp -= exp
 		}
 		if err != nil || a.ordinary() {
 			return err
@@ -145,16 +129,14 @@ func (w *Worker) reconsider(ctx context.Context, src *source, threads int, a *at
 			return err
 		}
 	}
-	if !finite(a.pf.Frac) {
+	if !a.Product.Finite() {
 		return errGrowth
 	}
-	if a.pf.Frac != 0 && m.n <= exactOrder && w.singular(&m) {
-		*a = attempt{}
+	if a.Product.Frac != 0 && m.n <= exactOrder && w.singular(&m) {
+		*a = Outcome{}
 	}
 	return nil
 }
-
-func finite(z complex128) bool { return z*0 == 0 }
 
 // size is the larger part of z, without its sign.
 func size(z complex128) float64 { return max(math.Abs(real(z)), math.Abs(imag(z))) }

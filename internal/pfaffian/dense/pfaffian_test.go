@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/planarz/planarz/internal/num/scaled"
 )
 
 // skew is a whole column-major skew matrix.
@@ -37,7 +39,7 @@ func randomSkew(rng *rand.Rand, n int, isComplex bool) skew {
 }
 
 // pfaffian hands w one triangle of m, with NaN all around it.
-func (m skew) pfaffian(t *testing.T, w *Worker, half Triangle, threads int) (Complex, error) {
+func (m skew) pfaffian(t *testing.T, w *Worker, half Triangle, threads int) (scaled.Complex, error) {
 	stride := m.n + 3
 	a := slices.Repeat([]complex128{cmplx.NaN()}, m.n*stride)
 	reals := slices.Repeat([]float64{math.NaN()}, len(a))
@@ -49,14 +51,13 @@ func (m skew) pfaffian(t *testing.T, w *Worker, half Triangle, threads int) (Com
 		}
 	}
 	if m.complex {
-		return w.ComplexPfaffian(t.Context(), m.n, a, stride, half, threads)
+		return Pfaffian(t.Context(), w, m.n, a, stride, half, threads)
 	}
-	pf, err := w.Pfaffian(t.Context(), m.n, reals, stride, half, threads)
-	return Complex{complex(pf.Frac, 0), pf.Exp}, err
+	return Pfaffian(t.Context(), w, m.n, reals, stride, half, threads)
 }
 
 // expect checks the Pfaffian from both triangles.
-func (m skew) expect(t *testing.T, w *Worker, want Complex, tolerance float64) {
+func (m skew) expect(t *testing.T, w *Worker, want scaled.Complex, tolerance float64) {
 	t.Helper()
 	for _, half := range []Triangle{Lower, Upper} {
 		got, err := m.pfaffian(t, w, half, 1)
@@ -101,21 +102,21 @@ func TestPfaffianAgainstMatchings(t *testing.T) {
 	forFields(t, func(t *testing.T, w *Worker, rng *rand.Rand, isComplex bool) {
 		for n := range 13 {
 			m := randomSkew(rng, n, isComplex)
-			m.expect(t, w, Complex{Frac: m.expand()}, 1e-11)
+			m.expect(t, w, scaled.Complex{Frac: m.expand()}, 1e-11)
 		}
 		// Small integers give ties, zero pivots and singular matrices.
 		for range 500 {
 			m := newSkew(2+2*rng.IntN(4), isComplex, func(int, int) complex128 {
 				return complex(float64(rng.IntN(2)*(rng.IntN(7)-3)), float64(rng.IntN(6)/5))
 			})
-			m.expect(t, w, Complex{Frac: m.expand()}, 1e-12)
+			m.expect(t, w, scaled.Complex{Frac: m.expand()}, 1e-12)
 		}
 	})
 }
 
 // congruent returns B·J·Bᵀ and its Pfaffian, which is that of J, where J is a
 // block diagonal of entries of size 1 and B a product of plane rotations.
-func congruent(rng *rand.Rand, n int, isComplex bool) (skew, Complex) {
+func congruent(rng *rand.Rand, n int, isComplex bool) (skew, scaled.Complex) {
 	pf := complex128(1)
 	m := newSkew(n, isComplex, func(i, j int) complex128 {
 		if i%2 == 1 || j != i+1 {
@@ -142,7 +143,7 @@ func congruent(rng *rand.Rand, n int, isComplex bool) (skew, Complex) {
 			}
 		}
 	}
-	return m, Complex{Frac: pf}
+	return m, scaled.Complex{Frac: pf}
 }
 
 func TestPfaffianOfCongruentMatrix(t *testing.T) {
@@ -192,7 +193,7 @@ func TestPfaffianOfScaledMatrix(t *testing.T) {
 			}
 		}
 		const least = math.SmallestNonzeroFloat64
-		newSkew(4, isComplex, func(int, int) complex128 { return least }).expect(t, w, Complex{1, -2 * 1074}, 0)
+		newSkew(4, isComplex, func(int, int) complex128 { return least }).expect(t, w, scaled.Complex{Frac: 1, Exp: -2 * 1074}, 0)
 	})
 }
 
@@ -206,7 +207,7 @@ func TestSingularPfaffianIsZero(t *testing.T) {
 				}
 				return base.a[i+j*n]
 			})
-			m.expect(t, w, Complex{}, 0)
+			m.expect(t, w, scaled.Complex{}, 0)
 
 			// One entry a little off makes it regular, however close to singular.
 			other := (twin + 1) % (n - 1)

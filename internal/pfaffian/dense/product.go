@@ -47,13 +47,12 @@ func (p *pivotProduct) take(pivots []float64, rows []int, k int) {
 	p.frac, p.exp, p.signs, p.top, p.bottom = frac, exp+e, signs, top, bottom
 }
 
-// value is NaN if a pivot was not finite.
-func (p *pivotProduct) value() scaled.Real {
-	if !(p.largest() <= math.MaxFloat64) {
-		return scaled.Real{Frac: math.NaN()}
+// describe sets the product, which is NaN if a pivot was not finite, and the
+// sizes of the pivots.
+func (p *pivotProduct) describe(out *Outcome) {
+	out.Product = scaled.Complex{Frac: complex(flipSign(p.frac/2, int(p.signs>>63)), 0), Exp: p.exp + 1}
+	out.MaxPivot, out.MinPivot = math.Float64frombits(p.top), math.Float64frombits(min(p.top, ^p.bottom))
+	if !(out.MaxPivot <= math.MaxFloat64) {
+		out.Product = scaled.Complex{Frac: complex(math.NaN(), 0)}
 	}
-	return scaled.Real{Frac: flipSign(p.frac/2, int(p.signs>>63)), Exp: p.exp + 1}
 }
-
-func (p *pivotProduct) largest() float64  { return math.Float64frombits(p.top) }
-func (p *pivotProduct) smallest() float64 { return math.Float64frombits(^p.bottom) }

@@ -3,6 +3,8 @@ package dense
 import (
 	"math"
 	"math/bits"
+
+	"github.com/planarz/planarz/internal/num/scaled"
 )
 
 // tinyOrder is the largest order for which calling the kernels costs more than
@@ -25,7 +27,7 @@ type tinyRow struct {
 // pivoting. Each step writes the Schur complement afresh without the pair, so
 // nothing is exchanged and no branch depends on a pivot. The product is one
 // float64, so only an ordinary result counts.
-func (t *tinySpace) attempt(src *source, out *attempt) {
+func (t *tinySpace) attempt(src *source, out *Outcome) {
 	const rowBits = 15
 	a, down, across := src.reals, 1, src.stride
 	if src.mirror { // transposing changes the sign as mirroring does
@@ -59,8 +61,8 @@ func (t *tinySpace) attempt(src *source, out *attempt) {
 	}
 	if math.Abs(product) > 0x1p-1000 {
 		frac, exp := math.Frexp(product)
-		out.pf = Complex{complex(frac, 0), exp}
-		out.smallest, out.largest = math.Float64frombits(least), math.Float64frombits(most)
+		out.Product = scaled.Complex{Frac: complex(frac, 0), Exp: exp}
+		out.MinPivot, out.MaxPivot = math.Float64frombits(least), math.Float64frombits(most)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 const (
@@ -35,7 +36,7 @@ func (t *trailing) tiles() (count int) {
 	return count
 }
 
-func (t *trailing) do(part int) {
+func (t *trailing) Do(part int) {
 	j, lanes := 0, t.kernels.Lanes
 	for ; part >= t.stack(j); j += tileColumns {
 		part -= t.stack(j)
@@ -64,7 +65,7 @@ func (w *Worker) update(ctx context.Context, a []float64, stride int, p []float6
 		threads = 1
 	}
 	w.trailing = trailing{w.kernels, a, p, n, stride, sliver, width}
-	err := w.crew.run(ctx, threads, w.trailing.tiles(), &w.trailing)
+	err := w.crew.Run(ctx, threads, w.trailing.tiles(), &w.trailing)
 	w.trailing = trailing{} // lets go of the caller's matrix
 	return err
 }
@@ -73,7 +74,7 @@ func (w *Worker) update(ctx context.Context, a []float64, stride int, p []float6
 func (w *Worker) updateByGemm(ctx context.Context, a []float64, stride int, p []float64, sliver, width, n int) error {
 	const block = 96
 	lanes := w.kernels.Lanes
-	both := reserve(&w.plain, 2*n*width)
+	both := mem.Reserve(&w.plain, 2*n*width)
 	left, right := both[:n*width], both[n*width:]
 	for c := 0; c < width; c += 2 {
 		for i := range n {

@@ -4,7 +4,8 @@ import (
 	"math/bits"
 
 	"github.com/planarz/planarz/internal/micro"
-	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/num/modular"
+	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/kernel"
 )
 
@@ -21,9 +22,6 @@ const sharedOrder = 768
 
 // Worker holds the kernels and the scratch space of one goroutine.
 type Worker struct {
-	// CheckThreads is the thread setting of Asymmetry, 1 at first.
-	CheckThreads int
-
 	kernels *micro.Table
 	shift   int // the logarithm of kernels.Lanes
 
@@ -39,9 +37,9 @@ type Worker struct {
 
 	tiny     tinySpace
 	balancer balancer
-	residues []uint64
+	residues []modular.Residue
 
-	crew         crew
+	crew         par.Crew
 	trailing     trailing
 	loading      loading
 	realCheck    checking[float64]
@@ -55,20 +53,8 @@ func NewWorker(kind kernel.Kind) (*Worker, error) {
 		return nil, err
 	}
 	t := micro.Tables[string(kind)]
-	return &Worker{CheckThreads: 1, kernels: t, shift: bits.TrailingZeros(uint(t.Lanes))}, nil
+	return &Worker{kernels: t, shift: bits.TrailingZeros(uint(t.Lanes))}, nil
 }
-
-// Add adds src to the start of dst, entry by entry.
-func (w *Worker) Add(dst, src []float64) { w.kernels.Axpy(dst[:len(src)], src, 1) }
 
 // slivers returns how many slivers hold n rows.
 func (w *Worker) slivers(n int) int { return (n + w.kernels.Lanes - 1) >> w.shift }
-
-// reserve returns n aligned values of *buf, which grows if it must and then
-// loses its contents.
-func reserve(buf *[]float64, n int) []float64 {
-	if len(*buf) < n {
-		*buf = mem.Aligned[float64](max(n, min(2*len(*buf), n+1<<16)))
-	}
-	return (*buf)[:n]
-}

@@ -14,7 +14,7 @@ type algebra[T any] interface {
 	axpy(dst, src []T, a *T, sign float64)               // dst += sign·a·src
 	mulAdd(m, n, k int, sign float64, a, b, c matrix[T]) // c += sign·a·b
 	gather(dst, src []T, rows []int32)                   // dst[i] = src[rows[i]]
-	scatter(dst []T, rows []int32, src []T)              // dst[rows[i]] += src[i]
+	Scatter(dst []T, rows []int32, src []T)              // dst[rows[i]] += src[i]
 
 	lanes() int // rows in a sliver
 	// restrict sets dst(i, j) to src(rows[i], rows[j]); rows ascends. It may spoil
@@ -54,30 +54,30 @@ func (*native) gather(dst, src []float64, rows []int32) {
 	}
 }
 
-func (*native) scatter(dst []float64, rows []int32, src []float64) {
+func (*native) Scatter(dst []float64, rows []int32, src []float64) {
 	for i, r := range rows[:len(src)] {
 		dst[r] += src[i]
 	}
 }
 
 func (ar *generic[T]) float(x *T) float64 {
-	n := ar.number(x)
-	return math.Ldexp(real(n.frac), n.exp)
+	n := ar.Number(x)
+	return math.Ldexp(real(n.Frac), n.Exp)
 }
 
 func (ar *generic[T]) scale(dst, src []T, a *T, sign float64) {
-	ar.zero(dst)
+	ar.Zero(dst)
 	ar.axpy(dst, src, a, sign)
 }
 
 func (ar *generic[T]) axpy(dst, src []T, a *T, sign float64) {
-	ar.addMul(dst, src, ar.signed(a, sign))
+	ar.AddMul(dst, src, ar.signed(a, sign))
 }
 
 // signed returns sign·a, in scratch space.
 func (ar *generic[T]) signed(a *T, sign float64) *T {
-	ar.set(&ar.inverse, sign, 0)
-	ar.mul(&ar.s, a, &ar.inverse)
+	ar.Set(&ar.inverse, sign, 0)
+	ar.Mul(&ar.s, a, &ar.inverse)
 	return &ar.s
 }
 
@@ -86,11 +86,11 @@ func (ar *generic[T]) mulAdd(m, n, k int, sign float64, a, b, c matrix[T]) {
 		for l := range k {
 			s := ar.signed(b.at(l, j), sign)
 			if !a.transposed {
-				ar.addMul(c.from(0, j).a[:m], a.from(0, l).a, s)
+				ar.AddMul(c.from(0, j).a[:m], a.from(0, l).a, s)
 				continue
 			}
 			for i := range m {
-				ar.addMul(c.from(i, j).a[:1], a.a[l+i*a.stride:], s)
+				ar.AddMul(c.from(i, j).a[:1], a.a[l+i*a.stride:], s)
 			}
 		}
 	}
@@ -98,7 +98,7 @@ func (ar *generic[T]) mulAdd(m, n, k int, sign float64, a, b, c matrix[T]) {
 
 func (ar *generic[T]) gather(dst, src []T, rows []int32) {
 	for i := range dst {
-		ar.copy(&dst[i], &src[rows[i]])
+		ar.Copy(&dst[i], &src[rows[i]])
 	}
 }
 
@@ -117,7 +117,7 @@ func (ar *generic[T]) extendInverse(ctx context.Context, p *panel[T], g inverse[
 	for k := p.done - 2; k >= 0; k -= 2 {
 		for j := k; j < k+2; j++ {
 			column := g.from(0, j).a[:p.n]
-			ar.zero(column[k:])
+			ar.Zero(column[k:])
 			for s := k + 2; s < p.n; s += 2 {
 				if (s-k)%64 == 2 && ctx.Err() != nil {
 					return ctx.Err()
@@ -126,9 +126,9 @@ func (ar *generic[T]) extendInverse(ctx context.Context, p *panel[T], g inverse[
 				ar.negated(&ar.s, &p.column(j)[g.index[s]])
 				ar.negated(&ar.t, &p.column(j)[g.index[t]])
 				if t == s {
-					ar.set(&ar.t, 0, 0)
+					ar.Set(&ar.t, 0, 0)
 				}
-				ar.addMuls(column[k+2:], g.from(k+2, s).a, g.from(k+2, t).a, &ar.s, &ar.t)
+				ar.AddMuls(column[k+2:], g.from(k+2, s).a, g.from(k+2, t).a, &ar.s, &ar.t)
 			}
 			for s := k + 2; s < p.n; s++ {
 				ar.negated(g.at(j, s), &column[s])
@@ -137,8 +137,8 @@ func (ar *generic[T]) extendInverse(ctx context.Context, p *panel[T], g inverse[
 		corner := g.at(k+1, k)
 		ar.negated(corner, &p.column(k)[k+1])
 		for s := k + 2; s < p.n; s++ {
-			ar.mul(&ar.s, g.at(s, k+1), &p.column(k)[g.index[s]])
-			ar.add(corner, &ar.s)
+			ar.Mul(&ar.s, g.at(s, k+1), &p.column(k)[g.index[s]])
+			ar.Add(corner, &ar.s)
 		}
 		ar.negated(g.at(k, k+1), corner)
 	}
@@ -147,6 +147,6 @@ func (ar *generic[T]) extendInverse(ctx context.Context, p *panel[T], g inverse[
 
 // negated sets z to −x.
 func (ar *generic[T]) negated(z, x *T) {
-	ar.copy(z, x)
-	ar.neg(z)
+	ar.Copy(z, x)
+	ar.Neg(z)
 }

@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 
 	"github.com/planarz/planarz/internal/sys/mem"
-	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/internal/sys/progress"
 )
 
@@ -134,7 +133,7 @@ func (e *engine[T]) run(ctx context.Context, v *Values, keep storage) (result at
 	for t := range e.results {
 		e.results[t].release()
 	}
-	if keep != keepNone && result.value.frac != 0 {
+	if keep != keepNone && result.value.Frac != 0 {
 		e.factor.panels[e.plan.root()] = e.factor.roots[0]
 		result.factor = e.factor
 	}
@@ -164,31 +163,22 @@ func (e *engine[T]) walk(ctx context.Context) (attempt, error) {
 }
 
 // runTasks eliminates the subtrees in parallel and stops at the first error.
-func (e *engine[T]) runTasks(parent context.Context) error {
+func (e *engine[T]) runTasks(ctx context.Context) error {
 	if len(e.tasks) == 0 {
 		return nil
 	}
-	ctx, stop := context.WithCancelCause(parent)
-	defer stop(nil)
-	var next atomic.Int64
-	var wg par.Group
-	for _, w := range e.workers {
-		wg.Go(func() {
-			for t := int(next.Add(1)) - 1; t < len(e.tasks); t = int(next.Add(1)) - 1 {
-				root := e.tasks[t]
-				if err := w.run(ctx, int(e.plan.nodes[root].first), root+1, 1); err != nil {
-					stop(err)
-					return
-				}
-				e.results[t], w.stack = w.stack[0], w.stack[:0]
-			}
-		})
+	q := newQueue[int]()
+	for t := range slices.Backward(e.tasks) {
+		q.add(t)
 	}
-	wg.Wait()
-	if err := parent.Err(); err != nil {
-		return err
-	}
-	return context.Cause(ctx)
+	return q.drain(ctx, len(e.workers), func(ctx context.Context, thread, t int) error {
+		w, root := e.workers[thread], e.tasks[t]
+		if err := w.run(ctx, int(e.plan.nodes[root].first), root+1, 1); err != nil {
+			return err
+		}
+		e.results[t], w.stack = w.stack[0], w.stack[:0]
+		return nil
+	})
 }
 
 // report counts finished work towards the progress of the run.

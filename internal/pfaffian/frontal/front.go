@@ -2,9 +2,10 @@ package frontal
 
 import (
 	"context"
-	"math"
 	"math/big"
-	"math/cmplx"
+
+	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
 )
 
 // A threshold is the least share of its column's largest entry that a pivot
@@ -60,7 +61,7 @@ func (b *block[T]) column(j int) []T { return b.a[b.origin(j):][j+1 : b.n] }
 // tally is what a subtree's elimination adds up to. It is carried up the tree,
 // so that the digits do not depend on which thread did what.
 type tally struct {
-	product number
+	product scaled.Complex
 	largest float64 // pivot, in absolute value
 	growth  float64 // Σ over the eliminated variables of their front's largest pivot, kept within 1 and commonPivot, squared
 	flops   float64
@@ -68,7 +69,7 @@ type tally struct {
 }
 
 func (t *tally) add(u tally) {
-	t.product = t.product.mul(u.product)
+	t.product = t.product.Mul(u.product)
 	t.largest = max(t.largest, u.largest)
 	t.growth += u.growth
 	t.depth = max(t.depth, u.depth)
@@ -78,16 +79,17 @@ func (t *tally) add(u tally) {
 // outcome describes the elimination of one front, like dense.Outcome.
 type outcome struct {
 	done     int
-	product  number
+	product  scaled.Complex
 	maxPivot float64
 	depth    float64 // −log₂ of the smallest pivot, or 0 if none is below 1; more if the probes have swollen
 }
 
-func depthOf(done int, minPivot float64) float64 {
-	if done == 0 || !(minPivot < 1) {
-		return 0
+func outcomeOf(out dense.Outcome) outcome {
+	o := outcome{done: out.Done, product: out.Product, maxPivot: out.MaxPivot}
+	if out.Done > 0 && out.MinPivot < 1 {
+		o.depth = -scaled.RoughLog2(out.MinPivot)
 	}
-	return -roughLog2(minPivot)
+	return o
 }
 
 // arithmetic does the numeric work on fronts for one goroutine.
@@ -101,37 +103,12 @@ type arithmetic[T any] interface {
 	eliminate(ctx context.Context, f *front[T], threshold float64, threads int) (outcome, error)
 	// move transfers src to dst and may leave anything in src.
 	move(dst, src []T)
-	zero(x []T)
-	set(z *T, x float64, exp int) // z = x · 2^exp
-	number(x *T) number
-	// big returns the real x without rounding.
-	big(x *T) *big.Float
+
+	// These are as in a wide.Field.
+	Zero(x []T)
+	Set(z *T, x float64, exp int)
+	Number(x *T) scaled.Complex
+	Big(x *T) *big.Float
 }
 
-// number is frac · 2^exp.
-type number struct {
-	frac complex128
-	exp  int
-}
-
-var one = number{frac: 1}
-
-func numberOf(z complex128, exp int) number {
-	size := max(math.Float64bits(real(z))<<1, math.Float64bits(imag(z))<<1)
-	if field := size >> 53; field-1 < 2044 { // then 2^−e is a normal number
-		scale := math.Float64frombits((2045 - field) << 52)
-		return number{complex(real(z)*scale, imag(z)*scale), exp + int(field) - 1022}
-	}
-	_, e := math.Frexp(math.Float64frombits(size >> 1))
-	return number{complex(math.Ldexp(real(z), -e), math.Ldexp(imag(z), -e)), exp + e}
-}
-
-func (a number) mul(b number) number { return numberOf(a.frac*b.frac, a.exp+b.exp) }
-
-func (a number) log2() float64 { return math.Log2(cmplx.Abs(a.frac)) + float64(a.exp) }
-
-// logAbs returns ln |a|, exactly 0 for 1.
-func (a number) logAbs() float64 {
-	frac, exp := math.Frexp(cmplx.Abs(a.frac))
-	return math.Log(2*frac) + float64(a.exp+exp-1)*math.Ln2
-}
+var one = scaled.Complex{Frac: 1}

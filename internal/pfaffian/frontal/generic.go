@@ -4,49 +4,48 @@ import (
 	"context"
 	"math"
 	"math/big"
-	"slices"
 
+	"github.com/planarz/planarz/internal/num/wide"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 )
 
-// field is the scalar arithmetic of one goroutine. The result z of an
-// operation is never one of its operands unless the operation names it twice.
-type field[T any] interface {
-	load(v *Values, variant, lo, hi int, dst []T)
-	zero(x []T)
-	set(z *T, x float64, exp int) // z = x · 2^exp
-	copy(z, x *T)
-	add(z, x *T)                        // z += x
-	scatter(z []T, rows []int32, x []T) // z[rows[i]] += x[i]
-	neg(z *T)
-	mul(z, x, y *T)
-	inv(z, x *T)
-	addMul(z, x []T, a *T)        // z += a·x
-	addMuls(z, x, y []T, a, b *T) // z += a·x + b·y
-	size(x *T) float64            // log₂ |x| within about 1, and −Inf for 0
-	number(x *T) number
-	big(x *T) *big.Float
-}
-
 // generic works on fronts in any field, by unblocked Parlett–Reid steps.
 type generic[T any] struct {
-	field[T]
+	wide.Field[T]
+	source        elements
 	values        []T
 	inverse, s, t T
 	bits          int
 
 	// newField serves other threads, and shared is the least number of
 	// multiplications that repays starting them.
-	newField func() field[T]
+	newField func() wide.Field[T]
 	shared   int
 	helpers  []*generic[T]
+}
+
+// elements is the values of the elements [lo, hi), as a wide.Source.
+type elements struct {
+	*Values
+	variant, lo, hi int
+}
+
+func (e *elements) Floats(dst []float64) { e.Float(e.variant, e.lo, e.hi, dst) }
+func (e *elements) Bigs(dst []big.Float) { e.Big(e.variant, e.lo, e.hi, dst) }
+
+func (e *elements) Parts() int {
+	if e.Complex {
+		return 2
+	}
+	return 1
 }
 
 func (*generic[T]) stride(n int) int { return n }
 
 func (ar *generic[T]) merge(f *front[T], kids []block[T]) {
 	for j := range f.n {
-		ar.zero(f.a[j*f.stride+j : (j+1)*f.stride])
+		ar.Zero(f.a[j*f.stride+j : (j+1)*f.stride])
 	}
 	for k := range kids {
 		ar.extend(f, &kids[k])
@@ -57,8 +56,8 @@ func (ar *generic[T]) addProbes(f *front[T], nd *node) {
 	a, ld := f.a[f.delayed*(f.stride+1):], f.stride
 	for k := range int(nd.own) {
 		for r := range probes {
-			ar.set(&ar.s, probeValue(probeBits(nd.firstVar+int32(k)), r), probeExp)
-			ar.add(&a[k*ld+nd.size()-probes+r], &ar.s)
+			ar.Set(&ar.s, probeValue(probeBits(nd.firstVar+int32(k)), r), probeExp)
+			ar.Add(&a[k*ld+nd.size()-probes+r], &ar.s)
 		}
 	}
 }
@@ -69,8 +68,9 @@ func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, varian
 	if nd.values == 0 {
 		return
 	}
-	ar.values = slices.Grow(ar.values[:0], nd.values)[:nd.values]
-	ar.load(v, variant, int(nd.firstElem), int(nd.endElem), ar.values)
+	ar.values = mem.Resize(ar.values, nd.values)
+	ar.source = elements{v, variant, int(nd.firstElem), int(nd.endElem)}
+	ar.Load(ar.values, &ar.source)
 	next := 0
 	for e := nd.firstElem; e < nd.endElem; e++ {
 		legs := p.legs[p.start[e]:p.start[e+1]]
@@ -79,9 +79,9 @@ func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, varian
 				x := &ar.values[next]
 				next++
 				if i < j {
-					ar.neg(x)
+					ar.Neg(x)
 				}
-				ar.add(&a[int(max(i, j))+int(min(i, j))*ld], x)
+				ar.Add(&a[int(max(i, j))+int(min(i, j))*ld], x)
 			}
 		}
 	}
@@ -89,7 +89,7 @@ func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, varian
 
 func (ar *generic[T]) extend(f *front[T], b *block[T]) {
 	for j := range b.n - 1 {
-		ar.scatter(f.a[int(b.to[j])*f.stride:], b.to[j+1:], b.column(j))
+		ar.Scatter(f.a[int(b.to[j])*f.stride:], b.to[j+1:], b.column(j))
 	}
 }
 
@@ -106,7 +106,7 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 		k := out.done
 		if try != k {
 			ar.exchange(f, k, try)
-			out.product.frac = -out.product.frac
+			out.product.Frac = -out.product.Frac
 		}
 		r, pivot, largest := ar.search(f, k)
 		if math.IsInf(pivot, -1) || pivot < largest+slack {
@@ -115,15 +115,15 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 		}
 		if r != k+1 {
 			ar.exchange(f, k+1, r)
-			out.product.frac = -out.product.frac
+			out.product.Frac = -out.product.Frac
 		}
-		out.product = out.product.mul(ar.number(&f.a[k+1+k*f.stride]))
-		out.product.frac = -out.product.frac // the stored entry is A(k+1, k)
+		out.product = out.product.Mul(ar.Number(&f.a[k+1+k*f.stride]))
+		out.product.Frac = -out.product.Frac // the stored entry is A(k+1, k)
 		out.maxPivot = max(out.maxPivot, math.Exp2(pivot))
 		out.depth = max(out.depth, -pivot)
 		// The probes' own block may swell and cancel again, and forgets all below its rounding.
 		out.depth = max(out.depth, ar.probeSize(f, k)+ar.probeSize(f, k+1)-pivot-float64(ar.bits)+depthMargin)
-		ar.inv(&f.a[k+k*f.stride], &f.a[k+1+k*f.stride])
+		ar.Inv(&f.a[k+k*f.stride], &f.a[k+1+k*f.stride])
 		if err := ar.update(ctx, f, k, k+2, k+2, f.summed, threads); err != nil {
 			return out, err
 		}
@@ -141,7 +141,7 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 func (ar *generic[T]) probeSize(f *front[T], k int) float64 {
 	size := math.Inf(-1)
 	for i := f.n - probes; i < f.n; i++ {
-		size = max(size, ar.size(&f.a[i+k*f.stride]))
+		size = max(size, ar.Size(&f.a[i+k*f.stride]))
 	}
 	return size - probeExp
 }
@@ -152,7 +152,7 @@ func (ar *generic[T]) keep(f *front[T], done int) {
 	n := f.n - probes
 	for k := 0; k < done; k += 2 {
 		x, y, l := f.a[k*f.stride:][:n], f.a[(k+1)*f.stride:][:n], f.l[k*n:][:2*n]
-		ar.copy(&l[k+1], &x[k])
+		ar.Copy(&l[k+1], &x[k])
 		ar.scale(l[k+2:n], y[k+2:], &l[k+1], -1)
 		ar.scale(l[n+k+2:], x[k+2:], &l[k+1], 1)
 	}
@@ -163,7 +163,7 @@ func (ar *generic[T]) keep(f *front[T], done int) {
 func (ar *generic[T]) search(f *front[T], k int) (row int, pivot, largest float64) {
 	pivot, largest = math.Inf(-1), math.Inf(-1)
 	for i := k + 1; i < f.n-probes; i++ {
-		size := ar.size(&f.a[i+k*f.stride])
+		size := ar.Size(&f.a[i+k*f.stride])
 		if i < f.summed && size > pivot {
 			row, pivot = i, size
 		}
@@ -178,7 +178,7 @@ func (ar *generic[T]) update(ctx context.Context, f *front[T], first, last, lo, 
 		return ar.updateEvery(ctx, f, first, last, lo, hi, 1)
 	}
 	for len(ar.helpers) < threads {
-		ar.helpers = append(ar.helpers, &generic[T]{field: ar.newField()})
+		ar.helpers = append(ar.helpers, &generic[T]{Field: ar.newField()})
 	}
 	return par.For(ctx, threads, threads, 1, func(t, _ int) {
 		// A thread keeps its columns from one pivot to the next.
@@ -199,10 +199,10 @@ func (ar *generic[T]) updateEvery(ctx context.Context, f *front[T], first, last,
 				}
 			}
 			x, y := f.a[k*f.stride:], f.a[(k+1)*f.stride:]
-			ar.mul(&ar.s, &y[j], &x[k])
-			ar.mul(&ar.t, &x[j], &x[k])
-			ar.neg(&ar.t)
-			ar.addMuls(column, x[j+1:], y[j+1:], &ar.s, &ar.t)
+			ar.Mul(&ar.s, &y[j], &x[k])
+			ar.Mul(&ar.t, &x[j], &x[k])
+			ar.Neg(&ar.t)
+			ar.AddMuls(column, x[j+1:], y[j+1:], &ar.s, &ar.t)
 		}
 	}
 	return nil
@@ -216,10 +216,10 @@ func (ar *generic[T]) exchange(f *front[T], i, j int) {
 	}
 	for c := i + 1; c < j; c++ {
 		a[c+i*ld], a[j+c*ld] = a[j+c*ld], a[c+i*ld]
-		ar.neg(&a[c+i*ld])
-		ar.neg(&a[j+c*ld])
+		ar.Neg(&a[c+i*ld])
+		ar.Neg(&a[j+c*ld])
 	}
-	ar.neg(&a[j+i*ld])
+	ar.Neg(&a[j+i*ld])
 	for r := j + 1; r < f.n; r++ {
 		a[r+i*ld], a[r+j*ld] = a[r+j*ld], a[r+i*ld]
 	}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math/big"
 	"slices"
+
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // View is the inverse on one front. It is good until the visitor returns.
@@ -71,7 +73,7 @@ func (f *factor[T]) Invert(ctx context.Context, visit func(*View)) error {
 	for k, w := range e.workers {
 		in := &inverter[T]{worker: w, of: f, visit: visit, indices: pool[int32]{budget: &budget{}}}
 		in.view = View{Bits: f.bits, legs: f.plan.legs,
-			Big: func(a, b int32) *big.Float { return w.ar.big(in.g.at(in.view.Row(a), in.view.Row(b))) }}
+			Big: func(a, b int32) *big.Float { return w.ar.Big(in.g.at(in.view.Row(a), in.view.Row(b))) }}
 		inverters[k] = in
 		w.shelve()
 	}
@@ -123,7 +125,7 @@ func (in *inverter[T]) descend(ctx context.Context, top inverse[T]) error {
 		if err := in.ar.extendInverse(ctx, p, g); err != nil {
 			return err
 		}
-		in.where = resize(in.where, p.n)
+		in.where = mem.Resize(in.where, p.n)
 		for i, row := range g.index {
 			in.where[row] = int32(i)
 		}
@@ -152,7 +154,7 @@ func (in *inverter[T]) panel(ctx context.Context, node int) (*panel[T], error) {
 	}
 	defer in.discard()
 	p, f := &in.leaf, &in.front
-	p.l, p.place = resize(p.l, f.factorSize()), resize(p.place, f.summed)
+	p.l, p.place = mem.Resize(p.l, f.factorSize()), mem.Resize(p.place, f.summed)
 	f.l = p.l
 	in.follow()
 	out, err := in.ar.eliminate(ctx, f, in.threshold, 1)
@@ -169,7 +171,7 @@ func (in *inverter[T]) show(p *panel[T], g inverse[T]) {
 	if nd.endElem == nd.firstElem {
 		return
 	}
-	v.Lo, v.Hi, v.rows = int(nd.firstElem), int(nd.endElem), resize(v.rows, p.n-p.delayed)
+	v.Lo, v.Hi, v.rows = int(nd.firstElem), int(nd.endElem), mem.Resize(v.rows, p.n-p.delayed)
 	for i := range v.rows {
 		v.rows[i] = in.where[p.final(int32(p.delayed+i))]
 	}
@@ -185,7 +187,7 @@ func (in *inverter[T]) show(p *panel[T], g inverse[T]) {
 // convert rounds the entries of G between the legs in view.
 func (in *inverter[T]) convert(n int) {
 	v := &in.view
-	in.floats, in.from = resize(in.floats, n*n), in.from[:0]
+	in.floats, in.from = mem.Resize(in.floats, n*n), in.from[:0]
 	for l := in.plan.start[v.Lo]; l < in.plan.start[v.Hi]; l++ {
 		in.from = append(in.from, int32(v.Row(l)))
 	}
@@ -210,7 +212,7 @@ func (in *inverter[T]) handDown(p *panel[T], g inverse[T]) (err error) {
 			err = failure
 			return
 		}
-		in.from = resize(in.from, p.n)
+		in.from = mem.Resize(in.from, p.n)
 		clear(in.from)
 		for i, row := range rows {
 			in.from[in.where[row]] = int32(child.done + i + 1)
@@ -229,6 +231,3 @@ func (in *inverter[T]) handDown(p *panel[T], g inverse[T]) (err error) {
 	slices.Reverse(in.waiting[first:]) // the last child first: the factor is read in one sweep
 	return err
 }
-
-// resize returns n values with any contents, in the memory of s if they fit.
-func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

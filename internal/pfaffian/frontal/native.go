@@ -5,10 +5,11 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
-	"slices"
 
 	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/kernel"
 )
 
@@ -46,7 +47,7 @@ func (ar *native) merge(f *front[float64], kids []block[float64]) {
 	var sources [2][]float64
 	shift, mask := ar.shift&7, int32(ar.lanes()-1)
 	for k := range sources {
-		columns, slivers := resize(ar.columns[k], f.n), resize(ar.slivers[k], 2*(f.n>>shift+1))
+		columns, slivers := mem.Resize(ar.columns[k], f.n), mem.Resize(ar.slivers[k], 2*(f.n>>shift+1))
 		ar.columns[k], ar.slivers[k] = columns, slivers
 		for j := range columns {
 			columns[j] = -1
@@ -94,7 +95,7 @@ func (ar *native) assemble(f *front[float64], p *Plan, nd *node, v *Values, vari
 	if nd.values == 0 {
 		return
 	}
-	ar.values = slices.Grow(ar.values[:0], nd.values)[:nd.values]
+	ar.values = mem.Resize(ar.values, nd.values)
 	v.Float(variant, int(nd.firstElem), int(nd.endElem), ar.values)
 	values := ar.values
 	for e := nd.firstElem; e < nd.endElem; e++ {
@@ -129,11 +130,11 @@ func (ar *native) eliminate(ctx context.Context, f *front[float64], threshold fl
 		L: f.l, LRows: f.n - probes}
 	out, err := ar.worker.Eliminate(ctx, &ar.front, threads)
 	ar.front = dense.Front{} // lets go of the memory
-	return outcome{out.Done, number{complex(out.Product.Frac, 0), out.Product.Exp}, out.MaxPivot, depthOf(out.Done, out.MinPivot)}, err
+	return outcomeOf(out), err
 }
 
 func (*native) move(dst, src []float64)            { copy(dst, src) }
-func (*native) zero(x []float64)                   { clear(x) }
-func (*native) set(z *float64, x float64, exp int) { *z = math.Ldexp(x, exp) }
-func (*native) number(x *float64) number           { return number{frac: complex(*x, 0)} }
-func (*native) big(x *float64) *big.Float          { return big.NewFloat(*x) }
+func (*native) Zero(x []float64)                   { clear(x) }
+func (*native) Set(z *float64, x float64, exp int) { *z = math.Ldexp(x, exp) }
+func (*native) Number(x *float64) scaled.Complex   { return scaled.Complex{Frac: complex(*x, 0)} }
+func (*native) Big(x *float64) *big.Float          { return big.NewFloat(*x) }

@@ -22,7 +22,7 @@ type nativeComplex struct {
 // newNativeComplex needs a resolved kind.
 func newNativeComplex(kind kernel.Kind) *nativeComplex {
 	worker, _ := dense.NewWorker(kind)
-	return &nativeComplex{generic: generic[complex128]{field: complexField{}}, worker: worker}
+	return &nativeComplex{generic: generic[complex128]{Field: complexField{}}, worker: worker}
 }
 
 func (*nativeComplex) stride(n int) int { return dense.StrideFor(n) }
@@ -34,7 +34,7 @@ func (ar *nativeComplex) assemble(f *front[complex128], p *Plan, nd *node, v *Va
 	}
 	ar.addProbes(f, nd)
 	for j := range f.summed {
-		v.Column(j, floatsOf(f.a[j*f.stride:][j+1:f.summed]))
+		v.Column(j, mem.Floats(f.a[j*f.stride:][j+1:f.summed]))
 	}
 }
 
@@ -45,7 +45,7 @@ func (ar *nativeComplex) eliminate(ctx context.Context, f *front[complex128], th
 	if len(ar.column) < f.n {
 		ar.column = mem.Make[complex128](2 * f.n)
 	}
-	parts, ld := floatsOf(f.a[:f.n*f.stride]), 2*f.stride
+	parts, ld := mem.Floats(f.a[:f.n*f.stride]), 2*f.stride
 	re, im := parts, parts[f.stride:]
 	for j := range f.n - 1 {
 		column := ar.column[:f.n-j-1]
@@ -66,5 +66,5 @@ func (ar *nativeComplex) eliminate(ctx context.Context, f *front[complex128], th
 		}
 		copy(f.a[j*f.stride+j+1:], column)
 	}
-	return outcome{out.Done, number{out.Product.Frac, out.Product.Exp}, out.MaxPivot, depthOf(out.Done, out.MinPivot)}, err
+	return outcomeOf(out), err
 }

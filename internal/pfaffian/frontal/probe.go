@@ -33,7 +33,7 @@ func inverseNorm[T any](ar arithmetic[T], f *front[T]) float64 {
 	sum := math.Inf(-1)
 	for j := f.n - probes; j < f.n; j++ {
 		for i := j + 1; i < f.n; i++ {
-			sum = addLog2(sum, 2*ar.number(&f.a[i+j*f.stride]).log2())
+			sum = addLog2(sum, 2*ar.Number(&f.a[i+j*f.stride]).Log2())
 		}
 	}
 	return (sum-math.Log2(float64(triangle(probes))))/2 - 2*probeExp

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/big"
 	"time"
+
+	"github.com/planarz/planarz/internal/num/scaled"
 )
 
 // unknown is the log₂ of the error of a result that means nothing.
@@ -12,7 +14,7 @@ var unknown = math.Inf(1)
 
 // attempt is the result of one elimination.
 type attempt struct {
-	value     number
+	value     scaled.Complex
 	log2Error float64 // of the relative error
 	log2Rare  float64 // of the factor in that error that is due to rare large pivots
 	log2Norm  float64 // of the inverse
@@ -34,7 +36,7 @@ func (w *worker[T]) finish(ctx context.Context) (attempt, error) {
 	defer w.discard()
 	done, err := w.eliminate(ctx, &sum, 0, w.threads, w.factor != nil)
 	w.record(nd, done, start)
-	if err != nil || done < w.front.summed || !sum.product.finite() {
+	if err != nil || done < w.front.summed || !sum.product.Finite() {
 		return attempt{log2Error: unknown, flops: sum.flops}, err
 	}
 	if w.factor != nil {
@@ -102,7 +104,7 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 		if err != nil {
 			return result, err
 		}
-		result.log2Error = addLog2(result.log2Error, bigNumber(pf).log2()+w.log2Error(sum))
+		result.log2Error = addLog2(result.log2Error, scaled.OfBig(pf).Log2()+w.log2Error(sum))
 		result.log2Rare = max(result.log2Rare, sum.log2Rare())
 		result.log2Norm = max(result.log2Norm, w.log2Norm(sum))
 		result.flops += sum.flops
@@ -121,9 +123,9 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 		}
 	}
 	result.flops += shared.flops
-	result.value = shared.product.mul(bigNumber(total))
-	result.log2Error -= bigNumber(total).log2()
-	if !result.value.finite() || math.IsNaN(result.log2Error) {
+	result.value = shared.product.Mul(scaled.OfBig(total))
+	result.log2Error -= scaled.OfBig(total).Log2()
+	if !result.value.Finite() || math.IsNaN(result.log2Error) {
 		return attempt{log2Error: unknown, flops: result.flops}, nil
 	}
 	return result, nil
@@ -137,7 +139,7 @@ func (w *worker[T]) rootPfaffian(ctx context.Context, sum *tally, nd *node, star
 	for f := &w.front; ; {
 		w.follow()
 		done, err := w.eliminate(ctx, sum, 0, w.threads, w.factor != nil)
-		if err == nil && (!sum.product.finite() || w.factor != nil && done < f.summed) {
+		if err == nil && (!sum.product.Finite() || w.factor != nil && done < f.summed) {
 			err = errSingular
 		}
 		if err != nil {
@@ -146,7 +148,7 @@ func (w *worker[T]) rootPfaffian(ctx context.Context, sum *tally, nd *node, star
 		}
 		w.record(nd, done, start)
 		for k := 0; k < done; k += 2 {
-			pf.Mul(pf, w.ar.big(&f.a[k+1+k*f.stride]))
+			pf.Mul(pf, w.ar.Big(&f.a[k+1+k*f.stride]))
 		}
 		if done == f.summed {
 			break
@@ -155,9 +157,9 @@ func (w *worker[T]) rootPfaffian(ctx context.Context, sum *tally, nd *node, star
 		if err := w.restart(done); err != nil {
 			return nil, err
 		}
-		w.ar.set(&f.a[1], 1, -w.bits)
+		w.ar.Set(&f.a[1], 1, -w.bits)
 	}
-	if pf.Abs(pf); real(sum.product.frac) < 0 {
+	if pf.Abs(pf); real(sum.product.Frac) < 0 {
 		pf.Neg(pf)
 	}
 	return pf, nil
@@ -175,7 +177,7 @@ func (w *worker[T]) restart(done int) error {
 	}
 	f := &w.front
 	f.summed = b.delayed
-	w.ar.zero(f.a[:f.n*f.stride])
+	w.ar.Zero(f.a[:f.n*f.stride])
 	for j := range b.n - 1 {
 		w.ar.move(f.a[j*f.stride:][j+1:f.n], b.column(j))
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 	"sort"
+
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // owner returns the node that has variable v.
@@ -13,8 +15,8 @@ func (p *Plan) owner(v int32) int {
 
 // zeros returns n zeros in f's scratch space.
 func (f *factor[T]) zeros(n int) []T {
-	f.scratch = slices.Grow(f.scratch[:0], n)[:n]
-	f.ar.zero(f.scratch)
+	f.scratch = mem.Resize(f.scratch, n)
+	f.ar.Zero(f.scratch)
 	return f.scratch
 }
 
@@ -58,10 +60,10 @@ func (f *factor[T]) Solve(ctx context.Context, x []float64) error {
 		}
 		p, y := &f.panels[i], all[start[i]:start[i+1]]
 		for k := range nodes[i].own {
-			f.ar.set(&y[p.place[int32(p.delayed)+k]], x[nodes[i].firstVar+k], 0)
+			f.ar.Set(&y[p.place[int32(p.delayed)+k]], x[nodes[i].firstVar+k], 0)
 		}
 		to = f.rows(i, p, to, func(c int, rows []int32) {
-			f.ar.scatter(y, rows, all[start[c]+f.panels[c].done:start[c+1]])
+			f.ar.Scatter(y, rows, all[start[c]+f.panels[c].done:start[c+1]])
 		})
 		f.forward(p, matrix[T]{a: y, stride: p.n}, 1)
 	}
@@ -110,14 +112,14 @@ func (f *factor[T]) Block(ctx context.Context, dst []float64, vars []int32) erro
 		y := matrix[T]{a: all[start[at]:start[at+1]], stride: p.n}
 		for j, v := range vars {
 			if owners[j] == i {
-				f.ar.set(y.at(int(p.place[int32(p.delayed)+v-f.plan.nodes[i].firstVar]), j), 1, 0)
+				f.ar.Set(y.at(int(p.place[int32(p.delayed)+v-f.plan.nodes[i].firstVar]), j), 1, 0)
 			}
 		}
 		to = f.rows(i, p, to, func(c int, rows []int32) {
 			if below, on := slices.BinarySearch(path, c); on {
 				child := &f.panels[c]
 				for j := range k {
-					f.ar.scatter(y.from(0, j).a, rows, all[start[below]+j*child.n:][child.done:child.n])
+					f.ar.Scatter(y.from(0, j).a, rows, all[start[below]+j*child.n:][child.done:child.n])
 				}
 			}
 		})

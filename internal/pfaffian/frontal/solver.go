@@ -11,6 +11,9 @@ import (
 	"time"
 
 	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/num/modular"
+	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/num/wide"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/kernel"
 )
@@ -42,13 +45,6 @@ type Values struct {
 	Signs []int
 }
 
-func (v *Values) parts() int {
-	if v.Complex {
-		return 2
-	}
-	return 1
-}
-
 // Options steers a Solver.
 type Options struct {
 	Threads   int
@@ -71,14 +67,14 @@ type Result struct {
 	Levels []Level // from the root down, if profiling
 	Factor Factor
 
-	value number
+	value scaled.Complex
 }
 
 // Scaled returns r times 2^exp.
 func (r Result) Scaled(exp int) Result {
-	if r.value.frac != 0 {
-		r.value.exp += exp
-		r.LogAbs = r.value.logAbs()
+	if r.value.Frac != 0 {
+		r.value.Exp += exp
+		r.LogAbs = r.value.LogAbs()
 		r.Error += 0x1p-52 * math.Abs(r.LogAbs)
 	}
 	return r
@@ -200,8 +196,8 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 		result.Flops += a.flops
 		result.Levels = AddLevels(result.Levels, a.levels)
 		if a.log2Error > trusted && mayBeZero {
-			image, err := runGeneric(ctx, s, v, keepNone, 0, 8, func() field[uint64] { return &modularField{} })
-			if err != nil || image.value.frac == 0 {
+			image, err := runGeneric(ctx, s, v, keepNone, 0, 8, func() wide.Field[modular.Residue] { return &modular.Field{} })
+			if err != nil || image.value.Frac == 0 {
 				return result, err
 			}
 			mayBeZero = false
@@ -236,8 +232,8 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 var ErrPrecision = errors.New("the Pfaffian is lost in rounding")
 
 func (r *Result) set(a attempt, order int) {
-	if a.value.frac != 0 {
-		r.Phase, r.LogAbs = a.value.frac/complex(cmplx.Abs(a.value.frac), 0), a.value.logAbs()
+	if a.value.Frac != 0 {
+		r.Phase, r.LogAbs = a.value.Frac/complex(cmplx.Abs(a.value.Frac), 0), a.value.LogAbs()
 	}
 	r.value, r.Factor, r.Error = a.value, a.factor, math.Inf(1)
 	if a.log2Error <= 0 {
@@ -275,17 +271,19 @@ func (s *Solver) attempt(ctx context.Context, v *Values, bits int, threshold flo
 		s.native.threshold = threshold
 		return s.native.run(ctx, v, keep)
 	case bits == 106:
-		return runGeneric(ctx, s, v, keep, 103, 16, func() field[double] { return &doubleField{kernels: micro.Tables[string(s.options.Kernel)]} })
+		return runGeneric(ctx, s, v, keep, 103, 16, func() wide.Field[wide.Double] {
+			return &wide.DoubleField{Kernels: micro.Tables[string(s.options.Kernel)]}
+		})
 	case v.Complex:
-		return runGeneric(ctx, s, v, keep, bits-1, 2*bigSize, func() field[bigComplex] {
-			return &bigComplexField{part: bigField{bits: uint(bits)}}
+		return runGeneric(ctx, s, v, keep, bits-1, 2*bigSize, func() wide.Field[wide.BigComplex] {
+			return &wide.BigComplexField{Part: wide.BigField{Bits: uint(bits)}}
 		})
 	}
-	return runGeneric(ctx, s, v, keep, bits, bigSize, func() field[big.Float] { return &bigField{bits: uint(bits)} })
+	return runGeneric(ctx, s, v, keep, bits, bigSize, func() wide.Field[big.Float] { return &wide.BigField{Bits: uint(bits)} })
 }
 
 // runGeneric eliminates in a field whose operations keep the given bits.
-func runGeneric[T any](ctx context.Context, s *Solver, v *Values, keep storage, bits, valueSize int, newField func() field[T]) (attempt, error) {
+func runGeneric[T any](ctx context.Context, s *Solver, v *Values, keep storage, bits, valueSize int, newField func() wide.Field[T]) (attempt, error) {
 	if keep == keepDear {
 		keep = keepAll // no node is cheap here
 		s.native.release()
@@ -295,7 +293,7 @@ func runGeneric[T any](ctx context.Context, s *Solver, v *Values, keep storage, 
 		if valueSize > 16 {
 			shared = 1 << 12
 		}
-		return &generic[T]{field: newField(), newField: newField, shared: shared, bits: bits}
+		return &generic[T]{Field: newField(), newField: newField, shared: shared, bits: bits}
 	})
 	if err != nil {
 		return attempt{}, err

@@ -12,6 +12,7 @@ import (
 
 	gonum "gonum.org/v1/gonum/mat"
 
+	"github.com/planarz/planarz/internal/num/wide"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/kernel"
 )
@@ -87,7 +88,7 @@ func TestKernelsAgainstGenericTwin(t *testing.T) {
 		m := newSample(t, rand.New(rand.NewPCG(2, 2)), s)
 		var want Result
 		if s.complex {
-			a, err := runGeneric(t.Context(), m.solver(t, Options{}), &m.values, keepNone, 52, 16, func() field[complex128] { return complexField{} })
+			a, err := runGeneric(t.Context(), m.solver(t, Options{}), &m.values, keepNone, 52, 16, func() wide.Field[complex128] { return complexField{} })
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -223,7 +223,7 @@ func (w *worker[T]) singular(b *block[T]) bool {
 	}
 	column := b.column(0)
 	for i := len(column) - probes - 1; i >= 0; i-- {
-		if w.ar.number(&column[i]).frac != 0 {
+		if w.ar.Number(&column[i]).Frac != 0 {
 			return false
 		}
 	}

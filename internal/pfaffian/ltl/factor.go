@@ -10,6 +10,7 @@ import (
 
 	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/kernel"
 )
@@ -109,8 +110,8 @@ func (f *Factors[T]) L(i, j int) T {
 // of Parlett and Reid in Aasen's order, which takes n³/3 operations, not 2n³/3.
 func (f *Factors[T]) Factorize(ctx context.Context, n int, a []T, stride int) error {
 	f.N, f.stride, f.odd, f.lost = n, dense.StrideFor(n), false, 0
-	Grow(&f.a, n*f.stride)
-	Grow(&f.h, (panelWidth+1)*f.stride)
+	mem.Reserve(&f.a, n*f.stride)
+	mem.Reserve(&f.h, (panelWidth+1)*f.stride)
 	f.Perm, f.Sub = f.Perm[:0], f.Sub[:0]
 	for j := range n {
 		if j%1024 == 1023 && ctx.Err() != nil {

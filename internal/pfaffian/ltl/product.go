@@ -17,15 +17,10 @@ const shortest = 8
 // Scalar is the type of an entry.
 type Scalar interface{ float64 | complex128 }
 
-func isComplex[T Scalar]() bool {
+// Parts returns the number of float64s in a T.
+func Parts[T Scalar]() int {
 	var x T
-	return unsafe.Sizeof(x) == 16
-}
-
-// parts views x as float64s: real and imaginary parts alternate if it has them.
-func parts[T Scalar](x []T) []float64 {
-	var one T
-	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)*int(unsafe.Sizeof(one)/8))
+	return int(unsafe.Sizeof(x) / 8)
 }
 
 // Size returns |re x| + |im x|, which is within √2 of the modulus and cheaper.
@@ -53,14 +48,6 @@ func Polar[T Scalar](x T) (sign T, modulus float64) {
 func Real[T Scalar](r float64) (x T) {
 	*(*float64)(unsafe.Pointer(&x)) = r
 	return x
-}
-
-// Grow returns n values of *buf, which it replaces if it is too short.
-func Grow[T any](buf *[]T, n int) []T {
-	if len(*buf) < n {
-		*buf = mem.Aligned[T](n)
-	}
-	return (*buf)[:n]
 }
 
 // Multiplier forms real and complex matrix products on the real micro-kernels.
@@ -94,9 +81,9 @@ func (p *Multiplier[T]) MulAdd(m, n, k int, alpha float64, a, b View[T], transpo
 	if m == 0 || n == 0 || k == 0 {
 		return
 	}
-	if !isComplex[T]() {
-		p.worker.MulAdd(m, n, k, alpha, dense.Block{A: parts(a.A), Stride: a.Stride},
-			dense.Block{A: parts(b.A), Stride: b.Stride, Transposed: transposed}, parts(c.A), c.Stride)
+	if Parts[T]() == 1 {
+		p.worker.MulAdd(m, n, k, alpha, dense.Block{A: mem.Floats(a.A), Stride: a.Stride},
+			dense.Block{A: mem.Floats(b.A), Stride: b.Stride, Transposed: transposed}, mem.Floats(c.A), c.Stride)
 		return
 	}
 	down, across := 1, b.Stride
@@ -105,7 +92,7 @@ func (p *Multiplier[T]) MulAdd(m, n, k int, alpha float64, a, b View[T], transpo
 	}
 	const depth = 128 // bounds the scratch space
 	for l := 0; l < k; l += depth {
-		p.complexMulAdd(m, n, min(depth, k-l), alpha, View[T]{a.A[l*a.Stride:], a.Stride}, parts(b.A[l*down:]), down, across, c)
+		p.complexMulAdd(m, n, min(depth, k-l), alpha, View[T]{a.A[l*a.Stride:], a.Stride}, mem.Floats(b.A[l*down:]), down, across, c)
 	}
 }
 
@@ -113,7 +100,7 @@ func (p *Multiplier[T]) MulAdd(m, n, k int, alpha float64, a, b View[T], transpo
 // of 2m rows. The factor i goes to a or to the product, whichever is smaller.
 // Entry (l, j) of b is the complex number l*down + j*across.
 func (p *Multiplier[T]) complexMulAdd(m, n, k int, alpha float64, a View[T], b []float64, down, across int, c View[T]) {
-	split := Grow(&p.b, 2*k*n)
+	split := mem.Reserve(&p.b, 2*k*n)
 	re, im := dense.Block{A: split, Stride: k}, dense.Block{A: split[k*n:], Stride: k}
 	for j := range n {
 		for l := range k {
@@ -121,16 +108,16 @@ func (p *Multiplier[T]) complexMulAdd(m, n, k int, alpha float64, a View[T], b [
 			re.A[l+j*k], im.A[l+j*k] = b[at], b[at+1]
 		}
 	}
-	left := dense.Block{A: parts(a.A), Stride: 2 * a.Stride}
-	p.worker.MulAdd(2*m, n, k, alpha, left, re, parts(c.A), 2*c.Stride)
-	turned := Grow(&p.a, 2*m*min(n, k))
+	left := dense.Block{A: mem.Floats(a.A), Stride: 2 * a.Stride}
+	p.worker.MulAdd(2*m, n, k, alpha, left, re, mem.Floats(c.A), 2*c.Stride)
+	turned := mem.Reserve(&p.a, 2*m*min(n, k))
 	clear(turned)
 	if k <= n {
 		addTimesI(m, k, turned, 2*m, left.A, left.Stride)
-		p.worker.MulAdd(2*m, n, k, alpha, dense.Block{A: turned, Stride: 2 * m}, im, parts(c.A), 2*c.Stride)
+		p.worker.MulAdd(2*m, n, k, alpha, dense.Block{A: turned, Stride: 2 * m}, im, mem.Floats(c.A), 2*c.Stride)
 	} else {
 		p.worker.MulAdd(2*m, n, k, alpha, left, im, turned, 2*m)
-		addTimesI(m, n, parts(c.A), 2*c.Stride, turned, 2*m)
+		addTimesI(m, n, mem.Floats(c.A), 2*c.Stride, turned, 2*m)
 	}
 }
 
@@ -148,8 +135,8 @@ func addTimesI(m, n int, dst []float64, dstStride int, src []float64, srcStride 
 // Dot returns Σ x[i]·y[i], with nothing conjugated.
 func (p *Multiplier[T]) Dot(x, y []T) (sum T) {
 	y = y[:len(x)]
-	if !isComplex[T]() && len(x) >= shortest {
-		return Real[T](p.table.Dot(parts(x), parts(y)))
+	if Parts[T]() == 1 && len(x) >= shortest {
+		return Real[T](p.table.Dot(mem.Floats(x), mem.Floats(y)))
 	}
 	for i := range x {
 		sum += x[i] * y[i]
@@ -172,8 +159,8 @@ func Terms[T Scalar](x, y []T) (sum T, size float64) {
 // Axpy adds alpha·x to y.
 func (p *Multiplier[T]) Axpy(alpha T, x, y []T) {
 	y = y[:len(x)]
-	if !isComplex[T]() && len(x) >= shortest {
-		p.table.Axpy(parts(y), parts(x), *(*float64)(unsafe.Pointer(&alpha)))
+	if Parts[T]() == 1 && len(x) >= shortest {
+		p.table.Axpy(mem.Floats(y), mem.Floats(x), *(*float64)(unsafe.Pointer(&alpha)))
 		return
 	}
 	for i := range x {

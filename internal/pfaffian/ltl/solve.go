@@ -3,6 +3,8 @@ package ltl
 import (
 	"context"
 	"sync/atomic"
+
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 const (
@@ -103,7 +105,7 @@ func (b *block[T]) tridiagonal() {
 func (f *Factors[T]) blocks(ctx context.Context, count, width int, body func(b block[T], lo int) []T) error {
 	var overflow atomic.Bool
 	err := f.each(ctx, count, width, func(p *Multiplier[T], lo, hi int) {
-		if NotFinite(body(block[T]{f, ctx, p, Grow(&p.block, (hi-lo)*f.N), hi - lo}, lo)) >= 0 {
+		if NotFinite(body(block[T]{f, ctx, p, mem.Reserve(&p.block, (hi-lo)*f.N), hi - lo}, lo)) >= 0 {
 			overflow.Store(true)
 		}
 	})

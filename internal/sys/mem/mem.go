@@ -1,7 +1,10 @@
 // Package mem allocates large slices cheaply and tells how much memory there is.
 package mem
 
-import "unsafe"
+import (
+	"slices"
+	"unsafe"
+)
 
 // hugePage is the size from which a slice is worth backing with huge pages.
 const hugePage = 2 << 20
@@ -30,4 +33,22 @@ func Aligned[T any](n int) []T {
 		}
 	}
 	return s[:n:n]
+}
+
+// Resize returns n values with any contents, in the memory of s if they fit.
+func Resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
+// Reserve returns n aligned values of *buf, which grows if it must and then
+// loses its contents.
+func Reserve[T any](buf *[]T, n int) []T {
+	if len(*buf) < n {
+		*buf = Aligned[T](max(n, min(2*len(*buf), n+1<<16)))
+	}
+	return (*buf)[:n]
+}
+
+// Floats views values that consist of float64s, such as complex numbers, as those.
+func Floats[T any](x []T) []float64 {
+	var one T
+	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)*int(unsafe.Sizeof(one)/8))
 }

@@ -7,21 +7,33 @@ import (
 	"sync/atomic"
 )
 
-// Group is a sync.WaitGroup that carries a panic over to the goroutine that
-// waits. There it can be recovered, before it ends a host process in C.
+// fault carries the first panic of some goroutines over to the one that waits
+// for them. There it can be recovered, before it ends a host process in C.
+type fault struct{ first atomic.Pointer[string] }
+
+// catch must be deferred.
+func (f *fault) catch() {
+	if p := recover(); p != nil {
+		f.first.CompareAndSwap(nil, new(fmt.Sprintf("%v\n\n%s", p, debug.Stack())))
+	}
+}
+
+func (f *fault) repeat() {
+	if p := f.first.Swap(nil); p != nil {
+		panic(*p)
+	}
+}
+
+// Group is a sync.WaitGroup that hands a panic to the goroutine that waits.
 type Group struct {
 	wg    sync.WaitGroup
-	fault atomic.Pointer[string]
+	fault fault
 }
 
 // Go runs f on a new goroutine.
 func (g *Group) Go(f func()) {
 	g.wg.Go(func() {
-		defer func() {
-			if p := recover(); p != nil {
-				g.fault.CompareAndSwap(nil, new(fmt.Sprintf("%v\n\n%s", p, debug.Stack())))
-			}
-		}()
+		defer g.fault.catch()
 		f()
 	})
 }
@@ -29,7 +41,5 @@ func (g *Group) Go(f func()) {
 // Wait returns when every f has, and then repeats the first panic among them.
 func (g *Group) Wait() {
 	g.wg.Wait()
-	if fault := g.fault.Swap(nil); fault != nil {
-		panic(*fault)
-	}
+	g.fault.repeat()
 }

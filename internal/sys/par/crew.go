@@ -1,19 +1,15 @@
-package dense
+package par
 
 import (
 	"context"
-	"fmt"
 	"runtime"
-	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/planarz/planarz/internal/sys/par"
 )
 
-// job is work in numbered parts that may run in any order and side by side.
-type job interface{ do(part int) }
+// Job is work in numbered parts that may run in any order and side by side.
+type Job interface{ Do(part int) }
 
 // How long a goroutine polls before it gives up its processor: a helper for the
 // next job, which comes after one panel, and the caller for the last parts.
@@ -23,11 +19,11 @@ const (
 	callerPatience = 100 * time.Microsecond
 )
 
-// crew runs one job after another on several goroutines. Unlike par.For it does
+// Crew runs one job after another on several goroutines. Unlike For it does
 // not allocate once it has run, and it keeps data in the same caches from job
 // to job: the caller takes parts from the start, and the helpers from the end.
-type crew struct {
-	job  job
+type Crew struct {
+	job  Job
 	done <-chan struct{}
 	left atomic.Uint64 // the parts [lo, hi) not yet taken, as lo<<32 | hi
 
@@ -35,18 +31,18 @@ type crew struct {
 	working atomic.Int32 // seats offered and not yet given back
 	busy    sync.WaitGroup
 	helpers atomic.Int32 // goroutines alive
-	fault   atomic.Pointer[string]
+	fault   fault
 	start   func() // help, bound once
 }
 
-// run does the parts until ctx ends. It never waits for a helper to start.
-func (c *crew) run(ctx context.Context, threads, parts int, j job) error {
+// Run does the parts until ctx ends. It never waits for a helper to start.
+func (c *Crew) Run(ctx context.Context, threads, parts int, j Job) error {
 	if c.start == nil {
 		c.start = c.help
 	}
 	c.job, c.done = j, ctx.Done()
 	c.left.Store(uint64(parts))
-	seats := int32(min(par.Threads(threads), parts) - 1)
+	seats := int32(min(Threads(threads), parts) - 1)
 	c.busy.Add(int(seats))
 	c.working.Store(seats)
 	c.seats.Store(seats)
@@ -58,41 +54,34 @@ func (c *crew) run(ctx context.Context, threads, parts int, j job) error {
 	c.leave(c.seats.Swap(0))
 	poll(callerPatience, func() bool { return c.working.Load() == 0 })
 	c.busy.Wait()
-	if fault := c.fault.Swap(nil); fault != nil {
-		panic(*fault)
-	}
+	c.fault.repeat()
 	return ctx.Err()
 }
 
-func (c *crew) help() {
+func (c *Crew) help() {
 	defer c.helpers.Add(-1)
 	for poll(helperPatience, c.join) {
 		c.assist()
 	}
 }
 
-// assist hands a panic to the caller, who can recover before it ends a host in C.
-func (c *crew) assist() {
+func (c *Crew) assist() {
 	defer c.leave(1)
-	defer func() {
-		if p := recover(); p != nil {
-			c.fault.CompareAndSwap(nil, new(fmt.Sprintf("%v\n\n%s", p, debug.Stack())))
-		}
-	}()
+	defer c.fault.catch()
 	c.work(false)
 }
 
-func (c *crew) join() bool {
+func (c *Crew) join() bool {
 	seats := c.seats.Load()
 	return seats > 0 && c.seats.CompareAndSwap(seats, seats-1)
 }
 
-func (c *crew) leave(seats int32) {
+func (c *Crew) leave(seats int32) {
 	c.working.Add(-seats)
 	c.busy.Add(-int(seats))
 }
 
-func (c *crew) work(fromStart bool) {
+func (c *Crew) work(fromStart bool) {
 	for {
 		select {
 		case <-c.done:
@@ -105,9 +94,9 @@ func (c *crew) work(fromStart bool) {
 		case lo == hi:
 			return
 		case fromStart && c.left.CompareAndSwap(left, left+1<<32):
-			c.job.do(lo)
+			c.job.Do(lo)
 		case !fromStart && c.left.CompareAndSwap(left, left-1):
-			c.job.do(hi - 1)
+			c.job.Do(hi - 1)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package dense
+package par
 
 import (
 	"context"
@@ -9,13 +9,13 @@ import (
 
 type jobFunc func(part int)
 
-func (f jobFunc) do(part int) { f(part) }
+func (f jobFunc) Do(part int) { f(part) }
 
 func TestCrewDoesEachPartOnce(t *testing.T) {
-	var c crew
+	var c Crew
 	for round := range 300 {
 		counts := make([]int, 1+round%17)
-		if err := c.run(t.Context(), 1+round%5, len(counts), jobFunc(func(part int) { counts[part]++ })); err != nil {
+		if err := c.Run(t.Context(), 1+round%5, len(counts), jobFunc(func(part int) { counts[part]++ })); err != nil {
 			t.Fatal(err)
 		}
 		for part, count := range counts {
@@ -29,7 +29,7 @@ func TestCrewDoesEachPartOnce(t *testing.T) {
 func TestCrewStopsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	done := 0
-	err := new(crew).run(ctx, 1, 10, jobFunc(func(int) { done++; cancel() }))
+	err := new(Crew).Run(ctx, 1, 10, jobFunc(func(int) { done++; cancel() }))
 	if !errors.Is(err, context.Canceled) || done != 1 {
 		t.Fatalf("got %v after %d parts", err, done)
 	}
@@ -42,7 +42,7 @@ func TestCrewHandsAPanicToTheCaller(t *testing.T) {
 		}
 	}()
 	helping := make(chan struct{})
-	_ = new(crew).run(t.Context(), 2, 2, jobFunc(func(part int) {
+	_ = new(Crew).Run(t.Context(), 2, 2, jobFunc(func(part int) {
 		if part == 1 {
 			close(helping)
 			panic("broken part")

@@ -1,4 +1,4 @@
-package dense
+package par
 
 import "golang.org/x/sys/unix"
 

@@ -1,5 +1,5 @@
 //go:build !linux
 
-package dense
+package par
 
 func yieldThread() {}

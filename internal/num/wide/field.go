@@ -1,0 +1,50 @@
+// Package wide has the numbers that an elimination turns to when float64 is too
+// short: double-double, and real and complex numbers of any precision. Each kind
+// is a [Field].
+package wide
+
+import (
+	"math/big"
+
+	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/sys/mem"
+)
+
+// Field is the scalar arithmetic of one goroutine. The result z of an
+// operation is never one of its operands unless the operation names it twice.
+type Field[T any] interface {
+	Load(dst []T, src Source)
+	Zero(x []T)
+	Set(z *T, x float64, exp int) // z = x · 2^exp
+	Copy(z, x *T)
+	Add(z, x *T)                        // z += x
+	Scatter(z []T, rows []int32, x []T) // z[rows[i]] += x[i]
+	Neg(z *T)
+	Mul(z, x, y *T)
+	Inv(z, x *T)
+	AddMul(z, x []T, a *T)        // z += a·x
+	AddMuls(z, x, y []T, a, b *T) // z += a·x + b·y
+	Size(x *T) float64            // log₂ |x| within about 1, and −Inf for 0
+	Number(x *T) scaled.Complex
+	Big(x *T) *big.Float // the real x, without rounding
+}
+
+// Source has the numbers that a Field loads.
+type Source interface {
+	Parts() int // values in a number: 2 if it is complex
+	Floats(dst []float64)
+	Bigs(dst []big.Float) // to the precision that dst has
+}
+
+// Buffer is scratch space for a Source.
+type Buffer []big.Float
+
+// Fetch returns the parts of count numbers, rounded to the given bits.
+func (b *Buffer) Fetch(src Source, count int, bits uint) []big.Float {
+	*b = mem.Resize(*b, count*src.Parts())
+	for i := range *b {
+		(*b)[i].SetPrec(bits)
+	}
+	src.Bigs(*b)
+	return *b
+}
