@@ -109,9 +109,9 @@ func (w *worker) pfaffian(m *matrix, threads int) (pf scaled.Complex, err error)
 func (w *worker) checked(m *matrix, threads int) (scaled.Complex, error) {
 	skew := m.layout&triangles != 0
 	if !skew && m.isComplex() {
-		skew, _, _ = dense.IsSkew(context.Background(), w.Worker, m.n, entries[complex128](m), m.stride, threads)
+		skew, _, _ = dense.CheckSkew(context.Background(), w.Worker, m.n, entries[complex128](m), m.stride, threads)
 	} else if !skew {
-		skew, _, _ = dense.IsSkew(context.Background(), w.Worker, m.n, entries[float64](m), m.stride, threads)
+		skew, _, _ = dense.CheckSkew(context.Background(), w.Worker, m.n, entries[float64](m), m.stride, threads)
 	}
 	if !skew {
 		if err := m.fault(); err != nil {

@@ -9,11 +9,17 @@ import (
 	"github.com/planarz/planarz/kernel"
 )
 
-// IsSkew tells whether a square matrix is finite and no |a(i,j) + a(j,i)| exceeds
-// 1e-10 of the largest entry, which it returns. That admits the rounding of
-// products and of moderately conditioned inverses. The parts of a complex entry
-// count one by one.
-func IsSkew[T float64 | complex128](ctx context.Context, w *Worker, n int, a []T, stride, threads int) (skew bool, largest float64, err error) {
+// IsSkew judges a matrix by its largest |a(i,j)| and its largest |a(i,j) + a(j,i)|.
+// The defect may be 1e-10 of the largest entry, which admits the rounding of
+// products and of moderately conditioned inverses. It is false if either
+// argument is NaN or infinite.
+func IsSkew(largest, defect float64) bool {
+	return largest <= math.MaxFloat64 && defect <= 1e-10*largest
+}
+
+// CheckSkew measures a square matrix and applies IsSkew. The parts of a complex
+// entry count one by one.
+func CheckSkew[T float64 | complex128](ctx context.Context, w *Worker, n int, a []T, stride, threads int) (skew bool, largest float64, err error) {
 	t, defect := w.kernels, 0.0
 	if n < 4 {
 		t = goKernels
@@ -24,7 +30,7 @@ func IsSkew[T float64 | complex128](ctx context.Context, w *Worker, n int, a []T
 	case []complex128:
 		largest, defect, err = w.complexCheck.run(ctx, w, t.ComplexAsymmetry, n, a, stride, threads)
 	}
-	return largest <= math.MaxFloat64 && defect <= 1e-10*largest, largest, err
+	return IsSkew(largest, defect), largest, err
 }
 
 // goKernels can check a matrix of any order.

@@ -38,56 +38,51 @@ type engine[T any] struct {
 	borrowed  [][]T      // the memory of the last factor of the kind keepDear
 
 	threads       int
+	profile       bool
+	needs         [keepAll + 1]need // those that have been rehearsed
 	newArithmetic func() arithmetic[T]
 
 	work atomic.Int64 // done so far, for the progress report
 }
 
-func newEngine[T any](p *Plan, o Options, bits int, valueSize int, newArithmetic func() arithmetic[T]) (*engine[T], error) {
-	e := &engine[T]{plan: p, bits: bits, threshold: usualThreshold, tasks: p.schedule(o.Threads), threads: o.Threads, newArithmetic: newArithmetic}
+func newEngine[T any](p *Plan, o Options, bits int, valueSize int, newArithmetic func() arithmetic[T]) *engine[T] {
+	e := &engine[T]{plan: p, bits: bits, threshold: usualThreshold, threads: o.Threads, profile: o.Profile, newArithmetic: newArithmetic}
 	e.budget.limit, e.budget.valueSize = o.MaxMemory, int64(valueSize)
-	if err := e.budget.check(p.workspace(o.Threads) * float64(valueSize)); err != nil {
-		return nil, err
-	}
+	e.hire(o.Threads)
+	return e
+}
+
+// hire starts afresh, with up to the given number of subtrees side by side. Each
+// has its own fronts. Those above them are shared by all threads, whatever the number.
+func (e *engine[T]) hire(workers int) {
+	e.release()
+	e.tasks, e.byFirst, e.workers = e.plan.schedule(workers), nil, nil
 	e.results = make([]block[T], len(e.tasks))
 	for t := range e.tasks {
 		e.byFirst = append(e.byFirst, t)
 	}
 	slices.SortFunc(e.byFirst, func(a, b int) int { return e.tasks[a] - e.tasks[b] })
-	for range max(1, min(o.Threads, len(e.tasks))) {
-		w := &worker[T]{engine: e, ar: newArithmetic()}
+	for range max(1, min(workers, len(e.tasks))) {
+		w := &worker[T]{engine: e, ar: e.newArithmetic()}
 		w.pool.budget = &e.budget
-		if o.Profile {
-			w.levels = make([]Level, p.height)
+		if e.profile {
+			w.levels = make([]Level, e.plan.height)
 		}
 		e.workers = append(e.workers, w)
 	}
-	return e, nil
 }
 
-// newFactor checks that the factor will fit, and returns it empty.
-func (e *engine[T]) newFactor() (*factor[T], error) {
-	plan, bits, threads, newArithmetic := e.plan, e.bits, e.threads, e.newArithmetic
-	f, fill := &factor[T]{plan: plan, bits: bits}, plan.fill
+// newFactor returns an empty factor.
+func (e *engine[T]) newFactor() *factor[T] {
+	plan, bits, workers, newArithmetic := e.plan, e.bits, len(e.workers), e.newArithmetic
+	f := &factor[T]{plan: plan, bits: bits, panels: mem.Make[panel[T]](len(plan.nodes))}
 	if e.storage == keepDear {
 		f.engine = e
-		for i := range plan.root() {
-			if nd := &plan.nodes[i]; nd.cheap() {
-				fill -= float64(nd.own) * float64(nd.own+nd.boundary)
-			}
-		}
 	} else {
 		f.ar = newArithmetic()
-		f.crew = func() *engine[T] {
-			e, _ := newEngine(plan, Options{Threads: threads}, bits, 0, newArithmetic) // it has no limit
-			return e
-		}
+		f.crew = func() *engine[T] { return newEngine(plan, Options{Threads: workers}, bits, 0, newArithmetic) }
 	}
-	if err := e.budget.check((fill + plan.workspace(threads)) * float64(e.budget.valueSize)); err != nil {
-		return nil, err
-	}
-	f.panels = mem.Make[panel[T]](len(plan.nodes))
-	return f, nil
+	return f
 }
 
 // release recycles the memory of the fronts and of a borrowed factor.
@@ -105,16 +100,14 @@ func (e *engine[T]) release() {
 	e.budget.lent.Store(0)
 }
 
-// run computes the Pfaffian once.
-func (e *engine[T]) run(ctx context.Context, v *Values, keep storage) (result attempt, err error) {
+// runOnce computes the Pfaffian with the workers that there are.
+func (e *engine[T]) runOnce(ctx context.Context, v *Values, keep storage) (result attempt, err error) {
 	if e.borrowed != nil {
 		e.release()
 	}
 	e.budget.used.Add(-e.budget.lent.Swap(0))
 	if e.storage = keep; keep != keepNone {
-		if e.factor, err = e.newFactor(); err != nil {
-			return attempt{}, err
-		}
+		e.factor = e.newFactor()
 	}
 	e.values = v
 	e.work.Store(0)
@@ -183,6 +176,9 @@ func (e *engine[T]) runTasks(ctx context.Context) error {
 
 // report counts finished work towards the progress of the run.
 func (e *engine[T]) report(ctx context.Context, work float64) {
+	if e.budget.rehearsal {
+		return
+	}
 	done := float64(e.work.Add(int64(work)))
 	progress.Report(ctx, "factor", min(1, done/e.plan.nodes[e.plan.root()].work))
 }

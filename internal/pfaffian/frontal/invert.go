@@ -69,6 +69,10 @@ func (f *factor[T]) Invert(ctx context.Context, visit func(*View)) error {
 		e = f.crew()
 	}
 	defer e.release()
+	return f.invertOn(ctx, e, visit)
+}
+
+func (f *factor[T]) invertOn(ctx context.Context, e *engine[T], visit func(*View)) error {
 	inverters := make([]*inverter[T], len(e.workers))
 	for k, w := range e.workers {
 		in := &inverter[T]{worker: w, of: f, visit: visit, indices: pool[int32]{budget: &budget{}}}
@@ -168,7 +172,7 @@ func (in *inverter[T]) panel(ctx context.Context, node int) (*panel[T], error) {
 // show calls the visitor if the front has elements.
 func (in *inverter[T]) show(p *panel[T], g inverse[T]) {
 	nd, v := &in.plan.nodes[g.node], &in.view
-	if nd.endElem == nd.firstElem {
+	if nd.endElem == nd.firstElem || in.budget.rehearsal {
 		return
 	}
 	v.Lo, v.Hi, v.rows = int(nd.firstElem), int(nd.endElem), mem.Resize(v.rows, p.n-p.delayed)

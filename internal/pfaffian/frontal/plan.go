@@ -96,13 +96,3 @@ func (p *Plan) Order() int { return p.order }
 
 // Flops returns the cost of one Pfaffian if no pivot is delayed.
 func (p *Plan) Flops() float64 { return p.flops }
-
-// workspace estimates the values that the fronts need on the given threads.
-// Fronts shrink down the tree, so more than a few threads add little.
-func (p *Plan) workspace(threads int) float64 {
-	n := float64(p.largest)
-	if len(p.nodes) == 1 {
-		return n*n + float64(p.nodes[0].values)
-	}
-	return float64(min(threads, 6)) * (n*n + 1.5*p.stack)
-}

@@ -13,16 +13,18 @@ type budget struct {
 	used, lent atomic.Int64
 	limit      int64 // 0 for none
 	valueSize  int64
+	rehearsal  bool // the values take no room, and the work is not reported
 }
 
-// take books n more values.
+// take books n more values. A run that it stops may not have reached its peak, so
+// the refusal names half as much again.
 func (b *budget) take(n int) error {
 	bytes := int64(n) * b.valueSize
-	err := b.check(float64(b.used.Add(bytes)))
-	if err != nil {
+	if used := b.used.Add(bytes); b.limit > 0 && used > b.limit {
 		b.used.Add(-bytes)
+		return b.refuse(used + used/2)
 	}
-	return err
+	return nil
 }
 
 // lend books n values of a stored factor, which count until the next run.
@@ -34,12 +36,8 @@ func (b *budget) lend(n int) error {
 	return err
 }
 
-func (b *budget) check(bytes float64) error {
-	if b.limit > 0 && bytes > float64(b.limit) {
-		return mem.Errorf("the Pfaffian needs %s of memory or more, and the limit leaves it %s",
-			mem.Format(int64(min(bytes, 1<<62))), mem.Format(b.limit))
-	}
-	return nil
+func (b *budget) refuse(need int64) error {
+	return &mem.LimitError{What: "the Pfaffian", Need: need, Limit: b.limit}
 }
 
 // pool hands out aligned buffers in four sizes an octave. The one last returned

@@ -123,7 +123,8 @@ func CheckPrecision(bits int) error {
 	return nil
 }
 
-// NewSolver checks the options and that the fronts will fit in memory.
+// NewSolver checks the options. The memory is checked by each call, which knows
+// what it keeps, and is refused with a [mem.LimitError].
 func NewSolver(p *Plan, o Options) (*Solver, error) {
 	var err error
 	o.Threads = par.Threads(o.Threads)
@@ -133,9 +134,7 @@ func NewSolver(p *Plan, o Options) (*Solver, error) {
 	if err := CheckPrecision(o.Precision); err != nil {
 		return nil, err
 	}
-	s := &Solver{plan: p, options: o}
-	s.native, err = newEngine(p, o, 53, 8, func() arithmetic[float64] { return newNative(o.Kernel) })
-	return s, err
+	return &Solver{plan: p, options: o, native: newEngine(p, o, 53, 8, func() arithmetic[float64] { return newNative(o.Kernel) })}, nil
 }
 
 // Release offers the workspace to other Solvers. This one can still be used.
@@ -255,15 +254,12 @@ func roundBits(bits int, v *Values) int {
 
 // attempt eliminates once, in the arithmetic of the given width. The
 // threshold is for 53 bits; wider ones always have the usual.
-func (s *Solver) attempt(ctx context.Context, v *Values, bits int, threshold float64, keep storage) (a attempt, err error) {
+func (s *Solver) attempt(ctx context.Context, v *Values, bits int, threshold float64, keep storage) (attempt, error) {
 	bigSize := 48 + bits/2 // math/big keeps room for a full product
 	switch {
 	case bits == 53 && v.Complex:
 		if s.complex == nil {
-			s.complex, err = newEngine(s.plan, s.options, 52, 16, func() arithmetic[complex128] { return newNativeComplex(s.options.Kernel) })
-			if err != nil {
-				return a, err
-			}
+			s.complex = newEngine(s.plan, s.options, 52, 16, func() arithmetic[complex128] { return newNativeComplex(s.options.Kernel) })
 		}
 		s.complex.threshold = threshold
 		return s.complex.run(ctx, v, keepNone)
@@ -286,17 +282,13 @@ func (s *Solver) attempt(ctx context.Context, v *Values, bits int, threshold flo
 func runGeneric[T any](ctx context.Context, s *Solver, v *Values, keep storage, bits, valueSize int, newField func() wide.Field[T]) (attempt, error) {
 	if keep == keepDear {
 		keep = keepAll // no node is cheap here
-		s.native.release()
 	}
-	e, err := newEngine(s.plan, s.options, bits, valueSize, func() arithmetic[T] {
+	s.Release() // its memory counts towards the same limit
+	return newEngine(s.plan, s.options, bits, valueSize, func() arithmetic[T] {
 		shared := 1 << 20 // about 0.2 ms
 		if valueSize > 16 {
 			shared = 1 << 12
 		}
 		return &generic[T]{Field: newField(), newField: newField, shared: shared, bits: bits}
-	})
-	if err != nil {
-		return attempt{}, err
-	}
-	return e.run(ctx, v, keep)
+	}).run(ctx, v, keep)
 }

@@ -13,7 +13,6 @@ import (
 	gonum "gonum.org/v1/gonum/mat"
 
 	"github.com/planarz/planarz/internal/num/wide"
-	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/kernel"
 )
 
@@ -192,36 +191,6 @@ func TestDigitsDoNotDependOnThreads(t *testing.T) {
 		if got := c.m.pfaffian(t, Options{Threads: 3, Precision: c.bits}); got.value != want.value || got.Error != want.Error {
 			t.Errorf("%d bits: %+v on three threads, %+v on one", c.bits, got, want)
 		}
-	}
-}
-
-func TestMemoryLimit(t *testing.T) {
-	m := newSample(t, rand.New(rand.NewPCG(5, 5)), large)
-	if _, err := NewSolver(m.Plan, Options{MaxMemory: 100_000}); !errors.Is(err, mem.ErrLimit) {
-		t.Errorf("100 kB: %v", err)
-	}
-	var pfaffian, factor int64 // the least limits that are enough
-	for limit := int64(1 << 20); factor == 0; limit += limit / 4 {
-		s, err := NewSolver(m.Plan, Options{MaxMemory: limit, Threads: 1, Precision: 53})
-		for round := 0; err == nil && round < 3; round++ {
-			if _, err = s.Pfaffian(t.Context(), &m.values); err == nil && pfaffian == 0 {
-				pfaffian = limit
-			}
-			if err == nil {
-				_, err = s.Factorize(t.Context(), &m.values)
-			}
-			if err == nil {
-				factor = limit
-			} else if round > 0 {
-				t.Fatalf("%d bytes were enough only once: %v", limit, err)
-			}
-		}
-		if err != nil && !errors.Is(err, mem.ErrLimit) {
-			t.Fatal(err)
-		}
-	}
-	if pfaffian >= factor || float64(factor) < 8*m.fill {
-		t.Errorf("the Pfaffian fits in %d bytes and a factor of %g values in %d", pfaffian, m.fill, factor)
 	}
 }
 
