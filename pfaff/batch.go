@@ -7,7 +7,9 @@ import (
 	"sync"
 
 	"github.com/planarz/planarz/internal/pfaffian/batch"
+	"github.com/planarz/planarz/internal/pfaffian/ltl"
 	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 )
 
 // Batch returns the Pfaffians of count row-major n×n matrices that follow each
@@ -22,7 +24,7 @@ func BatchComplex(ctx context.Context, count, n int, a []complex128, opts Option
 	return runBatch(ctx, count, n, a, opts, (*Workspace).DenseComplex)
 }
 
-func runBatch[T, V any](ctx context.Context, count, n int, a []T, opts Options,
+func runBatch[T ltl.Scalar, V any](ctx context.Context, count, n int, a []T, opts Options,
 	one func(w *Workspace, ctx context.Context, n int, a []T, stride int) (V, error),
 ) ([]V, error) {
 	if count < 0 || n < 0 {
@@ -35,13 +37,19 @@ func runBatch[T, V any](ctx context.Context, count, n int, a []T, opts Options,
 	if _, err := opts.Kernel.Resolve(); err != nil {
 		return nil, err
 	}
+	// Each worker needs a copy of its own. Wide numbers take far more, so for them
+	// the threads share one matrix at a time.
+	workers := int(max(1, min(float64(par.Threads(opts.Threads)), float64(opts.memory())/copyBytes[T](max(n, 1)))))
+	if opts.wide() {
+		workers = 1
+	}
 	values := mem.Make[V](count)
 	var idle sync.Pool
-	err := batch.Run(ctx, count, n, opts.Threads, func(lo, hi, threads int) (at int, err error) {
+	err := batch.Run(ctx, count, n, workers, func(lo, hi, threads int) (at int, err error) {
 		w, ok := idle.Get().(*Workspace)
 		if !ok {
-			if w, err = NewWorkspace(Options{Threads: threads, Kernel: opts.Kernel}); err != nil {
-				return lo, err
+			if w = (&Workspace{opts: opts}); threads < workers {
+				w.opts.Threads = threads
 			}
 		}
 		defer idle.Put(w)

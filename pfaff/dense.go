@@ -24,7 +24,7 @@ import (
 // exact arithmetic. A matrix that escapes it, or is singular only up to the
 // rounding of its entries, has a Pfaffian of the size of that rounding. The other
 // way round, a Pfaffian that is lost in cancellation can come out as 0. [Guarded]
-// has neither fault.
+// has neither fault, and does the work if opts.Precision is above 53.
 func Dense(ctx context.Context, n int, a []float64, stride int, opts Options) (Value, error) {
 	return borrow(opts, func(w *Workspace) (Value, error) { return w.Dense(ctx, n, a, stride) })
 }
@@ -63,8 +63,9 @@ func borrow[V any](opts Options, use func(*Workspace) (V, error)) (v V, err erro
 }
 
 // Workspace keeps the memory of dense Pfaffians from one call to the next, so
-// that only a matrix larger than all before it allocates. It serves one
-// goroutine at a time. The zero value is ready to use, with the default options.
+// that only a matrix larger than all before it allocates, unless the Precision is
+// above 53. It serves one goroutine at a time. The zero value is ready
+// to use, with the default options.
 type Workspace struct {
 	worker    *dense.Worker
 	opts      Options
@@ -90,6 +91,10 @@ func (w *Workspace) ready() (err error) {
 
 // Dense is the function [Dense] in the memory of w.
 func (w *Workspace) Dense(ctx context.Context, n int, a []float64, stride int) (Value, error) {
+	if w.opts.wide() {
+		r, err := Guarded(ctx, n, a, stride, w.opts)
+		return r.Value, err
+	}
 	pf, err := pfaffian(ctx, w, n, a, stride)
 	if err != nil {
 		return Value{}, err
@@ -99,6 +104,10 @@ func (w *Workspace) Dense(ctx context.Context, n int, a []float64, stride int) (
 
 // DenseComplex is the function [DenseComplex] in the memory of w.
 func (w *Workspace) DenseComplex(ctx context.Context, n int, a []complex128, stride int) (ComplexValue, error) {
+	if w.opts.wide() {
+		r, err := GuardedComplex(ctx, n, a, stride, w.opts)
+		return r.ComplexValue, err
+	}
 	pf, err := pfaffian(ctx, w, n, a, stride)
 	if err != nil {
 		return ComplexValue{}, err
@@ -106,10 +115,15 @@ func (w *Workspace) DenseComplex(ctx context.Context, n int, a []complex128, str
 	return ComplexValue{pf.Phase(), pf.LogAbs()}, nil
 }
 
-// pfaffian checks a row-major matrix and returns its Pfaffian.
+// pfaffian checks a row-major matrix and returns its Pfaffian in 53 bits.
 func pfaffian[T ltl.Scalar](ctx context.Context, w *Workspace, n int, a []T, stride int) (pf scaled.Complex, err error) {
 	if err := check(ctx, w, n, a, stride); err != nil {
 		return pf, err
+	}
+	if w.opts.MaxMemory > 0 { // package dense keeps to the machine's limit
+		if err := room[T](w.opts, n, 1); err != nil {
+			return pf, err
+		}
 	}
 	pf, err = dense.Pfaffian(ctx, w.worker, n, a, stride, dense.Lower, w.opts.Threads)
 	if n%4 == 2 { // read by columns, the rows hold Aᵀ = −A
@@ -119,8 +133,10 @@ func pfaffian[T ltl.Scalar](ctx context.Context, w *Workspace, n int, a []T, str
 }
 
 // Matrix is the function [Matrix] in the memory of w.
+//
+// Deprecated: Use [Matrix], which also reuses its memory, or [Workspace.Dense].
 func (w *Workspace) Matrix(ctx context.Context, a mat.Matrix) (Value, error) {
-	n, data, stride, err := realRows(a, &w.reals)
+	n, data, stride, err := realRows(a, &w.reals, w.opts)
 	if err != nil {
 		return Value{}, err
 	}
@@ -128,8 +144,11 @@ func (w *Workspace) Matrix(ctx context.Context, a mat.Matrix) (Value, error) {
 }
 
 // MatrixComplex is the function [MatrixComplex] in the memory of w.
+//
+// Deprecated: Use [MatrixComplex], which also reuses its memory, or
+// [Workspace.DenseComplex].
 func (w *Workspace) MatrixComplex(ctx context.Context, a mat.CMatrix) (ComplexValue, error) {
-	n, data, stride, err := complexRows(a, &w.complexes)
+	n, data, stride, err := complexRows(a, &w.complexes, w.opts)
 	if err != nil {
 		return ComplexValue{}, err
 	}

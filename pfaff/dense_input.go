@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
-	"unsafe"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -46,7 +45,7 @@ func check[T ltl.Scalar](ctx context.Context, w *Workspace, n int, a []T, stride
 	if err := checkLayout(n, len(a), stride); err != nil {
 		return err
 	}
-	skew, largest, err := dense.IsSkew(ctx, w.worker, n, a, stride, w.opts.Threads)
+	skew, largest, err := dense.CheckSkew(ctx, w.worker, n, a, stride, w.opts.Threads)
 	if err != nil || skew {
 		return err
 	}
@@ -88,7 +87,7 @@ var errNilMatrix = errors.New("matrix is nil")
 
 // realRows returns a in row-major form: its own storage if it shows it, or else
 // a copy in *buf, which grows as needed.
-func realRows(a mat.Matrix, buf *[]float64) (n int, data []float64, stride int, err error) {
+func realRows(a mat.Matrix, buf *[]float64, opts Options) (n int, data []float64, stride int, err error) {
 	if d, ok := a.(*mat.Dense); a == nil || ok && d == nil {
 		return 0, nil, 0, errNilMatrix
 	}
@@ -99,12 +98,12 @@ func realRows(a mat.Matrix, buf *[]float64) (n int, data []float64, stride int, 
 		raw := m.RawMatrix()
 		return n, raw.Data, raw.Stride, nil
 	}
-	data, err = gather(n, a, buf)
+	data, err = gather(n, a, buf, opts)
 	return n, data, n, err
 }
 
 // complexRows is realRows for a complex matrix.
-func complexRows(a mat.CMatrix, buf *[]complex128) (n int, data []complex128, stride int, err error) {
+func complexRows(a mat.CMatrix, buf *[]complex128, opts Options) (n int, data []complex128, stride int, err error) {
 	if d, ok := a.(*mat.CDense); a == nil || ok && d == nil {
 		return 0, nil, 0, errNilMatrix
 	}
@@ -115,7 +114,7 @@ func complexRows(a mat.CMatrix, buf *[]complex128) (n int, data []complex128, st
 		raw := m.RawCMatrix()
 		return n, raw.Data, raw.Stride, nil
 	}
-	data, err = gather(n, a, buf)
+	data, err = gather(n, a, buf, opts)
 	return n, data, n, err
 }
 
@@ -126,18 +125,15 @@ func order(rows, cols int) (int, error) {
 	return rows, nil
 }
 
-func gather[T any, M interface{ At(i, j int) T }](n int, a M, buf *[]T) ([]T, error) {
-	var entry T
-	if float64(n)*float64(n)*float64(unsafe.Sizeof(entry)) > float64(mem.Limit()/2) {
-		return nil, mem.Errorf("two copies of a matrix of order %d do not fit in %s of memory", n, mem.Format(mem.Limit()))
+func gather[T ltl.Scalar](n int, a interface{ At(i, j int) T }, buf *[]T, opts Options) ([]T, error) {
+	if err := room[T](opts, n, 2); err != nil { // with the working copy
+		return nil, err
 	}
-	if len(*buf) < n*n {
-		*buf = mem.Make[T](n * n)
-	}
+	rows := mem.Reserve(buf, n*n)
 	for i := range n {
 		for j := range n {
-			(*buf)[i*n+j] = a.At(i, j)
+			rows[i*n+j] = a.At(i, j)
 		}
 	}
-	return *buf, nil
+	return rows, nil
 }

@@ -135,7 +135,7 @@ func TestDenseRefusesBadArguments(t *testing.T) {
 		"too few":        failure(pfaff.Dense(ctx, 2, four, 3, none)),
 		"values are too": failure(pfaff.Dense(ctx, 3, four, math.MaxInt, none)),
 		"not square":     failure(pfaff.Matrix(ctx, mat.NewDense(1, 4, four), none)),
-		"do not fit":     failure(pfaff.Matrix(ctx, mat.NewDiagDense(1<<22, nil), none)),
+		"of memory":      failure(pfaff.Matrix(ctx, mat.NewDiagDense(1<<22, nil), none)),
 		"nil":            failure(pfaff.Matrix(ctx, nil, none)),
 		"unknown kernel": failure(pfaff.Dense(ctx, 2, four, 2, pfaff.Options{Kernel: "sse"})),
 		"canceled":       failure(pfaff.Dense(stopped, 2, four, 2, none)),

@@ -5,12 +5,25 @@
 // 1 for order 0. Because it soon leaves the range of float64, it is returned as
 // a sign or phase and a logarithm.
 //
-// Dense matrices are reduced by Parlett–Reid steps with partial pivoting, in
-// n³/3 floating-point operations. [Dense] and [DenseComplex] take row-major
-// slices, [Matrix] and [MatrixComplex] take gonum matrices, and a [Workspace]
-// does the same without allocating. None of them changes its input.
+// # Choosing a call
 //
-// Sparse matrices go to [Sparse], or to a [SparsePlan] if one pattern gets many
-// sets of values. These and [Guarded] also estimate their rounding error, and use
-// more bits when float64 has too few.
+//	dense     Dense, Matrix      one matrix in float64, in n³/3 operations
+//	          Workspace          the same in memory that the caller keeps
+//	          Guarded            with an error estimate, and more bits if needed
+//	batch     Batch              many matrices of one order, shared among threads
+//	sparse    Sparse             any pattern, guarded; O(n^3/2) if it is planar
+//	          SparsePlan         one pattern with one set of values after another
+//	          SparseFactor       solutions and chosen entries of the inverse
+//	LTL       NewLTL             dense factors, solutions and the inverse
+//	updater   NewUpdater         ratios of Pfaffians under changes of low rank
+//
+// [Dense], [Guarded], [Batch], [Workspace], [LTL] and [Updater] take row-major
+// slices, [Matrix] takes a gonum matrix, and [Sparse] a list of entries. None
+// changes its input. For complex matrices, LTL and Updater have a type parameter,
+// the other dense calls have a twin whose name ends in Complex, and sparse ones go
+// to [SparsePlan.PfaffianComplex].
+//
+// All take the same [Options] and honour every field, except that LTL and Updater
+// ignore Precision. Errors wrap [ErrNotSquare], [ErrNotFinite], [ErrNotSkew],
+// [ErrSingular] or [ErrMemory] where one of them is the cause.
 package pfaff

@@ -18,55 +18,83 @@ var ErrSingular = errors.New("matrix is singular")
 // LTL is the Parlett–Reid factorisation P·A·Pᵀ = L·T·Lᵀ of a skew matrix, with
 // partial pivoting. P is a permutation, L is unit lower triangular, and T is
 // skew and tridiagonal. Nothing is conjugated. Several goroutines may use one
-// LTL at once.
+// LTL at once, but not during [LTL.Factorize]. The zero value has the default
+// options and no factors yet.
 //
 // For the Pfaffian alone, [Dense] is faster.
 type LTL[T float64 | complex128] struct {
-	f        *ltl.Factors[T]
-	singular bool
+	f               *ltl.Factors[T]
+	w               *Workspace // checks the matrix, and decides if it is singular
+	ready, singular bool
 }
+
+var errNoFactors = errors.New("there are no factors: Factorize failed or was not called")
 
 // NewLTL factorises a matrix given and checked as for [Dense], in n³/3
 // operations. A singular matrix has factors too. One whose result depends on a
-// ratio of entries beyond the range of float64 is refused.
+// ratio of entries beyond the range of float64 is refused. It ignores
+// opts.Precision: the factors have the type of the entries.
 func NewLTL[T float64 | complex128](ctx context.Context, n int, a []T, stride int, opts Options) (*LTL[T], error) {
-	if err := check(ctx, &Workspace{opts: opts}, n, a, stride); err != nil {
+	f := &LTL[T]{w: &Workspace{opts: opts}}
+	if err := f.Factorize(ctx, n, a, stride); err != nil {
 		return nil, err
 	}
-	f, err := ltl.New[T](opts.Kernel, opts.Threads)
-	if err == nil {
-		err = f.Factorize(ctx, n, a, stride)
-	}
-	if err != nil {
-		return nil, err
-	}
-	singular, err := isSingular(ctx, f, a, stride, opts)
-	if err != nil {
-		return nil, err
-	}
-	return &LTL[T]{f, singular}, nil
+	return f, nil
 }
 
-// isSingular tells whether a, which f factorises, has the Pfaffian 0. Rounding
-// seldom leaves a pivot of exactly zero, so a very small one has [Dense] decide.
-func isSingular[T ltl.Scalar](ctx context.Context, f *ltl.Factors[T], a []T, stride int, opts Options) (bool, error) {
+// Factorize is [NewLTL] in place, with the options that f has. Only a matrix that
+// is larger than all before it, or the first that is nearly singular, allocates.
+// After an error f has no factors until a call succeeds: its Pfaffian is NaN,
+// Factors returns nil, and Solve and Inverse fail.
+func (f *LTL[T]) Factorize(ctx context.Context, n int, a []T, stride int) error {
+	if f.ready = false; f.w == nil {
+		f.w = new(Workspace)
+	}
+	if err := check(ctx, f.w, n, a, stride); err != nil {
+		return err
+	}
+	if err := room[T](f.w.opts, n, ltlCopies); err != nil {
+		return err
+	}
+	return f.factorize(ctx, n, a, stride)
+}
+
+// ltlCopies counts the factors, and the copy that judges a nearly singular matrix.
+const ltlCopies = 2
+
+// factorize takes a matrix that has passed check.
+func (f *LTL[T]) factorize(ctx context.Context, n int, a []T, stride int) error {
+	if f.f == nil {
+		f.f, _ = ltl.New[T](f.w.opts.Kernel, f.w.opts.Threads) // check has tried the kind
+	}
+	if err := f.f.Factorize(ctx, n, a, stride); err != nil {
+		return err
+	}
+	// Rounding seldom leaves a pivot of exactly zero, so a very small one has Dense decide.
 	smallest, largest := math.Inf(1), 0.0
-	for j, t := range f.Sub {
+	for j, t := range f.f.Sub {
 		if largest = max(largest, ltl.Size(t)); j%2 == 0 {
 			smallest = min(smallest, ltl.Size(t))
 		}
 	}
-	if f.Singular() || largest < smallest*dense.PivotSpread {
-		return f.Singular(), nil
+	if f.singular = f.f.Singular(); !f.singular && largest >= smallest*dense.PivotSpread {
+		pf, err := pfaffian(ctx, f.w, n, a, stride)
+		if err != nil {
+			return err
+		}
+		f.singular = pf.Frac == 0
 	}
-	pf, err := pfaffian(ctx, &Workspace{opts: opts}, f.N, a, stride)
-	return pf.Frac == 0, err
+	f.ready = true
+	return nil
 }
 
 // LogPfaffian returns the Pfaffian as sign · exp(logAbs). The sign of a complex
 // Pfaffian is its phase. They are 0 and −Inf for a singular matrix, which is
 // told as [Dense] tells it.
 func (f *LTL[T]) LogPfaffian() (sign T, logAbs float64) {
+	if !f.ready {
+		return ltl.Real[T](math.NaN()), math.NaN()
+	}
 	if f.singular {
 		return 0, math.Inf(-1)
 	}
@@ -77,6 +105,9 @@ func (f *LTL[T]) LogPfaffian() (sign T, logAbs float64) {
 // Factors returns copies of the factors. Entry (i, j) of P·A·Pᵀ is entry
 // (perm[i], perm[j]) of A, L(i, j) is l[i*n+j], and T(j+1, j) = −T(j, j+1) is t[j].
 func (f *LTL[T]) Factors() (perm []int, l, t []T) {
+	if !f.ready {
+		return nil, nil, nil
+	}
 	n := f.f.N
 	l = mem.Make[T](n * n)
 	for i := range n {
@@ -95,6 +126,9 @@ func (f *LTL[T]) Factors() (perm []int, l, t []T) {
 // There is no tolerance: the error in x grows with the condition number of A.
 // If the context ends or the solution overflows, x holds nothing of use.
 func (f *LTL[T]) Solve(ctx context.Context, x, b []T) error {
+	if !f.ready {
+		return errNoFactors
+	}
 	k, err := countVectors("b", b, f.f.N)
 	switch {
 	case err != nil:
@@ -110,6 +144,9 @@ func (f *LTL[T]) Solve(ctx context.Context, x, b []T) error {
 // Inverse sets the row-major n×n matrix dst to A⁻¹, which is exactly skew. It
 // takes 2n³/3 operations, and fails as [LTL.Solve] does.
 func (f *LTL[T]) Inverse(ctx context.Context, dst []T) error {
+	if !f.ready {
+		return errNoFactors
+	}
 	switch n := f.f.N; {
 	case len(dst) != n*n:
 		return fmt.Errorf("the inverse has %d×%d values but dst has %d", n, n, len(dst))

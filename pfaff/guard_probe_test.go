@@ -3,6 +3,8 @@ package pfaff
 import (
 	"math"
 	"testing"
+
+	"github.com/planarz/planarz/internal/testkit"
 )
 
 // The leading terms of these Pfaffians cancel exactly, and so do the probes of
@@ -34,7 +36,7 @@ func TestGuardSurvivesProbesThatCancel(t *testing.T) {
 		dense, err1 := Guarded(t.Context(), n, a, n, Options{})
 		sparse, err2 := Sparse(t.Context(), n, entries, values, Options{})
 		for _, got := range []Result{dense, sparse} {
-			if err1 != nil || err2 != nil || got.Sign != c.sign || math.Abs(got.LogAbs-math.Log(c.size)) > 1e-9 {
+			if err1 != nil || err2 != nil || got.Sign != c.sign || !testkit.Near(got.LogAbs, math.Log(c.size), 1e-9) {
 				t.Errorf("order %d: got %+v (%v, %v), want %d·%g", n, got, err1, err2, c.sign, c.size)
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 )
 
@@ -96,14 +97,14 @@ func TestGuardIsNotFooledByAFalseZero(t *testing.T) {
 	// Pf = (1 + 2⁻³⁰)² − (1 + 2⁻²⁹) = 2⁻⁶⁰.
 	const x = 1 + 0x1p-30
 	got, err := Sparse(t.Context(), 4, [][2]int32{{0, 1}, {2, 3}, {0, 2}, {1, 3}}, []float64{x, x, 1 + 0x1p-29, 1}, Options{})
-	if err != nil || got.Sign != 1 || math.Abs(got.LogAbs+60*math.Ln2) > 1e-10 {
+	if err != nil || got.Sign != 1 || !testkit.Near(got.LogAbs, -60*math.Ln2, 1e-10) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
 
 func TestGuardAtTheEndsOfTheRange(t *testing.T) {
 	got, err := Sparse(t.Context(), 6, [][2]int32{{0, 1}, {1, 2}, {2, 3}, {3, 4}, {5, 4}}, []float64{1e-300, 1e300, 1e-300, 1e308, 1e-200}, Options{})
-	if want := -800 * math.Ln10; err != nil || got.Sign != -1 || math.Abs(got.LogAbs-want) > 1e-10 {
+	if want := -800 * math.Ln10; err != nil || got.Sign != -1 || !testkit.Near(got.LogAbs, want, 1e-10) {
 		t.Errorf("got %+v, %v; want %v", got, err, want)
 	}
 	if got, err := Guarded(t.Context(), 0, nil, 0, Options{}); err != nil || got.Value != (Value{Sign: 1}) {

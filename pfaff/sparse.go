@@ -64,8 +64,7 @@ func checkPattern(n int, entries [][2]int32, opts Options) error {
 		return fmt.Errorf("a matrix of order %d with %d entries is outside the limits of 0 to 2³¹ − 2 rows and 2³⁰ entries", n, len(entries))
 	}
 	if need := rowBytes*int64(n) + entryBytes*int64(len(entries)); need > opts.memory() {
-		return mem.Errorf("a matrix of order %d with %d entries needs %s of memory or more, and the limit is %s",
-			n, len(entries), mem.Format(need), mem.Format(opts.memory()))
+		return &mem.LimitError{What: fmt.Sprintf("a matrix of order %d with %d entries", n, len(entries)), Need: need, Limit: opts.memory()}
 	}
 	for k, e := range entries {
 		if min(e[0], e[1]) < 0 || int(max(e[0], e[1])) >= n {

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/kernel"
 )
@@ -59,7 +60,7 @@ func TestSparseAgreesWithDense(t *testing.T) {
 		}
 		opts := Options{Precision: []int{0, 0, 0, 106, 0, 0, 192}[seed%7], Kernel: kernel.Available()[int(seed)%len(kernel.Available())]}
 		got, err := Sparse(t.Context(), n, entries, values, opts)
-		if err != nil || got.Sign != want.Sign || math.Abs(got.LogAbs-want.LogAbs) > 1e-9 {
+		if err != nil || got.Sign != want.Sign || !testkit.Near(got.LogAbs, want.LogAbs, 1e-9) {
 			t.Fatalf("seed %d: sparse %+v, %v; dense %+v", seed, got, err, want)
 		}
 	}
@@ -81,7 +82,7 @@ func TestComplexSparseAndGuardedAgreeWithDense(t *testing.T) {
 		sparse, err1 := p.PfaffianComplex(t.Context(), values)
 		guarded, err2 := GuardedComplex(t.Context(), n, a, n, Options{})
 		for _, got := range []ComplexResult{sparse, guarded} {
-			if cmplx.Abs(got.Phase-want.Phase) > 1e-9 || math.Abs(got.LogAbs-want.LogAbs) > 1e-9 {
+			if !testkit.Near(got.Phase, want.Phase, 1e-9) || !testkit.Near(got.LogAbs, want.LogAbs, 1e-9) {
 				t.Fatalf("seed %d: got %+v, %v, %v; want %+v", seed, got, err1, err2, want)
 			}
 		}

@@ -19,8 +19,7 @@ import (
 //
 // An Updater serves one goroutine at a time.
 type Updater[T float64 | complex128] struct {
-	n    int
-	opts Options
+	n int
 	updaterState[T]
 	spare updaterState[T] // where a fresh inverse is built, so that a failure costs nothing
 	probe int             // the row whose residual the next Accept tests
@@ -39,8 +38,9 @@ type Updater[T float64 | complex128] struct {
 	rows        []T       // their new entries
 	line        []T       // one row of A′ and one of its inverse
 
-	whole, small *ltl.Factors[T] // of A and of S
-	product      *ltl.Multiplier[T]
+	whole   LTL[T]          // of A
+	small   *ltl.Factors[T] // of S
+	product *ltl.Multiplier[T]
 }
 
 type updaterState[T ltl.Scalar] struct {
@@ -52,19 +52,18 @@ type updaterState[T ltl.Scalar] struct {
 // NewUpdater starts from a copy of a matrix given and checked as for [Dense].
 // The error wraps [ErrSingular] if the matrix is singular to working precision:
 // if Σⱼ |A(i,j)·A⁻¹(j,i)| exceeds 1e12 in some row, however the rows are scaled.
+// Like [NewLTL], it ignores opts.Precision.
 func NewUpdater[T float64 | complex128](ctx context.Context, n int, a []T, stride int, opts Options) (*Updater[T], error) {
-	if err := check(ctx, &Workspace{opts: opts}, n, a, stride); err != nil {
+	u := &Updater[T]{n: n, whole: LTL[T]{w: &Workspace{opts: opts}}}
+	if err := check(ctx, u.whole.w, n, a, stride); err != nil {
 		return nil, err
 	}
-	kind, err := opts.Kernel.Resolve()
-	if err != nil {
+	if err := room[T](opts, n, ltlCopies+4); err != nil { // the matrix, its inverse and their spares
 		return nil, err
 	}
-	u := &Updater[T]{n: n, opts: opts, line: make([]T, 2*n)}
-	// A kind that resolves cannot fail.
-	u.whole, _ = ltl.New[T](kind, opts.Threads)
-	u.small, _ = ltl.New[T](kind, 1)
-	u.product, _ = ltl.NewMultiplier[T](kind)
+	u.small, _ = ltl.New[T](opts.Kernel, 1) // check has tried the kind
+	u.product, _ = ltl.NewMultiplier[T](opts.Kernel)
+	u.line = make([]T, 2*n)
 	u.spare.a = mem.Aligned[T](n * n)
 	for i := range n {
 		copy(u.spare.a[i*n:][:n], a[i*stride:])

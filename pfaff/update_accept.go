@@ -1,7 +1,6 @@
 package pfaff
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -158,11 +157,8 @@ func (u *Updater[T]) adoptSpare(ctx context.Context) error {
 			next.a[i*n+j] = 0 - next.a[j*n+i]
 		}
 	}
-	if err := u.whole.Factorize(ctx, n, next.a, n); err != nil {
+	if err := u.whole.factorize(ctx, n, next.a, n); err != nil {
 		return err
-	}
-	if singular, err := isSingular(ctx, u.whole, next.a, n, u.opts); err != nil || singular {
-		return cmp.Or(err, ErrSingular)
 	}
 	if err := u.whole.Inverse(ctx, mem.Reserve(&next.inverse, n*n)); err != nil {
 		return err
@@ -172,7 +168,7 @@ func (u *Updater[T]) adoptSpare(ctx context.Context) error {
 			return fmt.Errorf("%w to working precision: the terms of row %d of A·A⁻¹ add up to %.2g in size", ErrSingular, i, size)
 		}
 	}
-	next.sign, next.modulus = u.whole.Pfaffian()
+	next.sign, next.modulus = u.whole.f.Pfaffian()
 	u.updaterState, u.spare = u.spare, u.updaterState
 	return nil
 }

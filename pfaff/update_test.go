@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/planarz/planarz/internal/pfaffian/ltl"
+	"github.com/planarz/planarz/internal/testkit"
 )
 
 func mustUpdater[T ltl.Scalar](t testing.TB, n int, a []T) *Updater[T] {
@@ -119,7 +120,7 @@ func TestUpdaterRefusesASingularMatrix(t *testing.T) {
 		"zero rows": func() (float64, error) { return u.ProposeRows([]int{3, 4}, make([]float64, 2*n)) },
 		"vectors":   func() (float64, error) { return u.Propose(unit, minus) },
 	} {
-		if ratio, err := propose(); err != nil || math.Abs(ratio) > 1e-13 {
+		if ratio, err := propose(); err != nil || !testkit.Near(ratio, 0, 1e-13) {
 			t.Errorf("%s: ratio %v, %v", name, ratio, err)
 		}
 		if err := u.Accept(t.Context()); !errors.Is(err, ErrSingular) {

@@ -44,6 +44,8 @@ type Factors[T Scalar] struct {
 	h       []T // the panel's columns of L·Tᵀ
 	kind    kernel.Kind
 	threads int
+	crew    par.Crew
+	terms   terms[T]
 	mu      sync.Mutex
 	idle    []*Multiplier[T]
 }
@@ -71,17 +73,11 @@ func (f *Factors[T]) release(p *Multiplier[T]) {
 	f.idle = append(f.idle, p)
 }
 
-// each runs body on chunks of [0, n), on several threads if the matrix is large.
-func (f *Factors[T]) each(ctx context.Context, n, chunk int, body func(p *Multiplier[T], lo, hi int)) error {
-	threads := f.threads
+func (f *Factors[T]) usefulThreads() int {
 	if f.N < parallelAt {
-		threads = 1
+		return 1
 	}
-	return par.For(ctx, threads, n, chunk, func(lo, hi int) {
-		p := f.borrow()
-		defer f.release(p)
-		body(p, lo, hi)
-	})
+	return f.threads
 }
 
 // column returns the storage of column j ≥ 1 of L, which is valid from row j on.
@@ -215,9 +211,21 @@ func (f *Factors[T]) update(ctx context.Context, lo, hi int) error {
 		p.Axpy(-f.Sub[q], f.column(q + 1)[hi:], f.h[(q-lo)*f.stride:])
 	}
 	f.release(p)
-	return f.each(ctx, rest, stripWidth, func(p *Multiplier[T], from, to int) {
-		p.MulAdd(rest-from, to-from, k, -1, f.view(hi+from, lo), View[T]{f.h[from:], f.stride}, true, f.view(hi+from, hi+from+1))
-	})
+	f.terms = terms[T]{f, lo, hi}
+	return f.crew.Run(ctx, f.usefulThreads(), (rest+stripWidth-1)/stripWidth, &f.terms)
+}
+
+// terms is the job of update, in strips of columns.
+type terms[T Scalar] struct {
+	*Factors[T]
+	lo, hi int
+}
+
+func (t *terms[T]) Do(strip int) {
+	p, from := t.borrow(), strip*stripWidth
+	defer t.release(p)
+	at := t.hi + from
+	p.MulAdd(t.N-at, min(stripWidth, t.N-at), t.hi-t.lo+1, -1, t.view(at, t.lo), View[T]{t.h[from:], t.stride}, true, t.view(at, at+1))
 }
 
 // Singular tells whether the Pfaffian is exactly zero.

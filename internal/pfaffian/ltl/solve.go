@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 )
 
 const (
@@ -104,7 +105,9 @@ func (b *block[T]) tridiagonal() {
 // sides. body returns the entries that must be finite.
 func (f *Factors[T]) blocks(ctx context.Context, count, width int, body func(b block[T], lo int) []T) error {
 	var overflow atomic.Bool
-	err := f.each(ctx, count, width, func(p *Multiplier[T], lo, hi int) {
+	err := par.For(ctx, f.usefulThreads(), count, width, func(lo, hi int) {
+		p := f.borrow()
+		defer f.release(p)
 		if NotFinite(body(block[T]{f, ctx, p, mem.Reserve(&p.block, (hi-lo)*f.N), hi - lo}, lo)) >= 0 {
 			overflow.Store(true)
 		}
