@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/testkit"
 )
 
 // guard is the number of cells on either side of an operand.
@@ -42,7 +43,7 @@ func (t trial) operand(n int) operand {
 	return operand{all[guard : guard+n : guard+n], twin[guard : guard+n : guard+n], all, twin}
 }
 
-func near(x, y float64) bool { return math.Abs(x-y) <= 1e-9*(1+math.Abs(y)) }
+func near(x, y float64) bool { return testkit.Close(x, y, 1e-9) }
 
 // agree compares the guard cells and all of the operand but its scratch.
 func (t trial) agree(o operand, scratch func(i int) bool, where ...any) {

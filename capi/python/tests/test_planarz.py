@@ -1,5 +1,6 @@
 """Tests of the installed package, against brute force and closed forms."""
 
+import functools
 import itertools
 import math
 import os
@@ -13,11 +14,13 @@ from pathlib import Path
 
 import numpy as np
 import scipy.sparse
-from numpy.testing import assert_allclose
 
 import planarz
 
 RNG = np.random.default_rng(1)
+
+# By default, numpy lets a NaN equal a NaN.
+assert_allclose = functools.partial(np.testing.assert_allclose, equal_nan=False)
 
 
 def skew(*shape, dtype=float):

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/planarz/planarz/internal/testkit"
 )
 
 func TestPairReproducesItsTable(t *testing.T) {
@@ -17,7 +19,7 @@ func TestPairReproducesItsTable(t *testing.T) {
 		c, hx, hy, j := Pair(table[:])
 		for i, want := range logs {
 			sx, sy := float64(i&2-1), float64(2*(i&1)-1)
-			if got := c + hx*sx + hy*sy + j*sx*sy; math.Abs(got-want) > 1e-12 {
+			if got := c + hx*sx + hy*sy + j*sx*sy; !testkit.Near(got, want, 1e-12) {
 				t.Fatalf("%v: entry %d has logarithm %v, want %v", table, i, got, want)
 			}
 		}
