@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/pfaffian/ltl"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
@@ -101,11 +102,9 @@ func (p *SparsePlan) run(ctx context.Context, parts int, values []float64,
 	if len(values) != parts*len(p.entry) {
 		return frontal.Result{}, fmt.Errorf("there are %d values for %d entries", len(values)/parts, len(p.entry))
 	}
-	for k, x := range values {
-		if !(math.Abs(x) <= math.MaxFloat64) {
-			i, j := p.pair(k / parts)
-			return frontal.Result{}, fmt.Errorf("%w: entry [%d,%d] is %v", ErrNotFinite, i, j, x)
-		}
+	if k := ltl.NotFinite(values); k >= 0 {
+		i, j := p.pair(k / parts)
+		return frontal.Result{}, fmt.Errorf("%w: entry [%d,%d] is %v", ErrNotFinite, i, j, values[k])
 	}
 	p.values, p.matrix.parts = values, parts
 	defer func() { p.values = nil }()

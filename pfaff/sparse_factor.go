@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/pfaffian/ltl"
 )
 
 // SparseFactor is the stored factorisation of a sparse real matrix, in the
@@ -104,10 +105,8 @@ func (f *SparseFactor) InverseBlock(ctx context.Context, dst []float64, rows []i
 }
 
 func checkRange(xs []float64) error {
-	for k, x := range xs {
-		if !(math.Abs(x) <= math.MaxFloat64) {
-			return fmt.Errorf("value %d of the result is beyond the range of float64", k)
-		}
+	if k := ltl.NotFinite(xs); k >= 0 {
+		return fmt.Errorf("value %d of the result is beyond the range of float64", k)
 	}
 	return nil
 }

@@ -43,3 +43,12 @@ func TestScaleCostsNoDigits(t *testing.T) {
 		}
 	}
 }
+
+func TestUnaryReproducesItsTable(t *testing.T) {
+	for _, exps := range [][2]float64{{-2, 3}, {-1074, 1000}, {0, -1060}} {
+		c, h := Unary([]float64{math.Exp2(exps[0]), math.Exp2(exps[1])})
+		if !testkit.AllNear([]float64{c - h, c + h}, []float64{exps[0] * math.Ln2, exps[1] * math.Ln2}, 1e-12) {
+			t.Errorf("the powers %v of 2 give c = %v, h = %v", exps, c, h)
+		}
+	}
+}

@@ -10,7 +10,7 @@ import (
 func TestAdd(t *testing.T) {
 	var out [1]float64
 	for d := 0.0; d < 45; d += 0.0137 {
-		top := AddPairs(out[:], [][2]float64{{0, 0}}, -d, 0)
+		top := AddPairs(out[:], [][2]float64{{0, 2}}, -d, -2)
 		want := math.Log1p(math.Exp(-d))
 		if got := Add(0, -d); !testkit.Near(got, want, 3e-16) || out[0] != got || top != got {
 			t.Fatalf("ln(1 + exp(-%v)) = %v, %v and %v, want %v", d, got, out[0], top, want)

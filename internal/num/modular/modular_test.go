@@ -51,3 +51,22 @@ func TestImagesAgainstBigRat(t *testing.T) {
 		}
 	}
 }
+
+// pairs is complex numbers, part by part.
+type pairs []float64
+
+func (pairs) Parts() int             { return 2 }
+func (p pairs) Floats(dst []float64) { copy(dst, p) }
+
+func (p pairs) Bigs(dst []big.Float) {
+	for k := range dst {
+		dst[k].SetFloat64(p[k])
+	}
+}
+
+func TestFieldLoadsBothParts(t *testing.T) {
+	x := make([]Residue, 2)
+	if new(Field).Load(x, pairs{0.1, -7, 0, 1e200}); x[0] != OfComplex(0.1-7i) || x[1] != OfComplex(1e200i) {
+		t.Errorf("the images are %v", x)
+	}
+}

@@ -74,3 +74,42 @@ func TestFieldsAgainstBigFloat(t *testing.T) {
 	}
 	checkField(t, &BigField{Bits: 192}, 192, 400)
 }
+
+// thirds is the numbers (k + 1)/3, taken in pairs if it is 2.
+type thirds int
+
+func (s thirds) Parts() int { return int(s) }
+
+func (thirds) Floats(dst []float64) {
+	for k := range dst {
+		dst[k] = float64(k+1) / 3
+	}
+}
+
+func (thirds) Bigs(dst []big.Float) {
+	for k := range dst {
+		dst[k].Quo(big.NewFloat(float64(k+1)), big.NewFloat(3))
+	}
+}
+
+func TestDoubleLoadsBothHalves(t *testing.T) {
+	x := make([]Double, 1)
+	new(DoubleField).Load(x, thirds(1))
+	if want := (Double{1.0 / 3, 0x1p-54 / 3}); x[0] != want {
+		t.Errorf("a third is %v, want %v", x[0], want)
+	}
+}
+
+func TestBigComplexAgainstComplex128(t *testing.T) {
+	f, x := BigComplexField{Part: BigField{Bits: 128}}, make([]BigComplex, 4)
+	const a, b = (1 + 2i) / 3, (3 + 4i) / 3
+	f.Load(x[:2], thirds(2))
+	f.Inv(&x[2], &x[1])
+	f.Mul(&x[3], &x[0], &x[2])
+	f.AddMuls(x[3:], x[0:], x[1:], &x[1], &x[1])
+	f.Neg(&x[3])
+	n := f.Number(&x[3])
+	if got, want := n.Frac*complex(math.Ldexp(1, n.Exp), 0), -(a/b + b*a + b*b); !testkit.Near(got, want, 1e-15) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

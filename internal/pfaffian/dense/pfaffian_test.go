@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/testkit"
 )
 
 // skew is a whole column-major skew matrix.
@@ -236,6 +237,47 @@ func TestPfaffianFindsEveryEntryThatIsNotFinite(t *testing.T) {
 					t.Fatalf("order %d, %v at %d: got %v, %v", n, m.a[at], at, pf, err)
 				}
 			}
+		}
+	})
+}
+
+// A sparse matrix of small integers is often singular, and has zeros where the
+// exact elimination wants its pivots.
+func TestExactTestAgainstExpansion(t *testing.T) {
+	forFields(t, func(t *testing.T, w *Worker, rng *rand.Rand, isComplex bool) {
+		for range 500 {
+			m := newSkew(8, isComplex, func(int, int) complex128 { return []complex128{0, 0, 0, 1, -1, 1i}[rng.IntN(6)] })
+			var copied square
+			if err := w.load(t.Context(), &copied, &source{complexes: m.a, n: m.n, stride: m.n}, 1); err != nil {
+				t.Fatal(err)
+			}
+			if got := w.singular(&copied); got != (m.expand() == 0) {
+				t.Fatalf("singular is %v for the Pfaffian %v of %v", got, m.expand(), m.a)
+			}
+		}
+	})
+}
+
+func TestComplexFrontKeepsItsPfaffianThroughRefusals(t *testing.T) {
+	forKernels(t, func(t *testing.T, w *Worker, rng *rand.Rand) {
+		const n, summed = 10, 7
+		delayed := 0
+		for range 50 {
+			m := randomSkew(rng, n, true)
+			var f square
+			if err := w.load(t.Context(), &f, &source{complexes: m.a, n: n, stride: n}, 1); err != nil {
+				t.Fatal(err)
+			}
+			out, err := w.EliminateComplex(t.Context(), &Front{A: f.re, N: n, Stride: f.stride, Summed: summed, Threshold: 1}, f.im, 1)
+			rest := newSkew(n-out.Done, true, func(i, j int) complex128 { return -f.at(out.Done+j, out.Done+i) })
+			got := out.Product.Frac * complex(math.Ldexp(1, out.Product.Exp), 0) * rest.expand()
+			if err != nil || !testkit.Close(got, m.expand(), 1e-11) {
+				t.Fatalf("after %d variables: got %v, %v; want %v", out.Done, got, err, m.expand())
+			}
+			delayed += summed - 1 - out.Done
+		}
+		if delayed == 0 {
+			t.Error("no pivot was refused")
 		}
 	})
 }

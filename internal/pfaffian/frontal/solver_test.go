@@ -10,9 +10,11 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	gonum "gonum.org/v1/gonum/mat"
 
 	"github.com/planarz/planarz/internal/num/wide"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/kernel"
 )
 
@@ -217,5 +219,21 @@ func TestCancellation(t *testing.T) {
 		if !errors.Is(err, context.Canceled) || visits.Load() != 1 {
 			t.Errorf("inversion: %v after %d visits", err, visits.Load())
 		}
+	}
+}
+
+func TestVariantsAddUpWithTheirSigns(t *testing.T) {
+	const n = 14
+	m := newSample(t, rand.New(rand.NewPCG(7, 7)), shape{0, n, 0, false})
+	phase, logAbs := m.reference()
+	v := m.values
+	v.Signs = []int{1, -1}
+	v.Float = func(variant, lo, hi int, dst []float64) { // variant 1 is twice variant 0
+		m.values.Float(0, lo, hi, dst)
+		floats.Scale(float64(1+variant), dst)
+	}
+	r, err := m.solver(t, Options{Precision: 53}).Pfaffian(t.Context(), &v)
+	if want := logAbs + math.Log(math.Ldexp(1, m.order/2)-1); err != nil || r.Phase != -phase || !testkit.Near(r.LogAbs, want, 1e-10) {
+		t.Errorf("got %v and %v, %v; want %v and %v", r.Phase, r.LogAbs, err, -phase, want)
 	}
 }
