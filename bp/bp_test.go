@@ -219,6 +219,22 @@ func TestUnconvergedIsReported(t *testing.T) {
 	}
 }
 
+func TestResidualIsTheLargestChange(t *testing.T) {
+	for seed := range uint64(10) {
+		m := glass(seed, square(6), 0.5, 0.3)
+		r := run(t, m, Options{MaxSweeps: 2, NoFallback: true, SingleStart: true})
+		want := 0.0
+		for e, ends := range m.Edges {
+			j, a, b := r.edge(e)
+			for k, cavity := range [2][2]float64{{a, b}, {b, a}} {
+				stored := math.Atanh(2*r.Belief(int(ends[k]))-1) - cavity[0]
+				want = max(want, testkit.Gap(stored, math.Atanh(math.Tanh(j)*math.Tanh(cavity[1]))))
+			}
+		}
+		near(t, "residual", r.Residual, want, 1e-12)
+	}
+}
+
 func TestErrors(t *testing.T) {
 	m := glass(1, model.Lattice{Rows: 4, Cols: 4}, 0.5, 0.3)
 	for _, opts := range []Options{{Damping: 1}, {Damping: math.NaN()}, {Tolerance: -1}, {MaxSweeps: -1}, {Kernel: "abacus"}} {

@@ -138,6 +138,30 @@ func TestStartsChooseEachDomain(t *testing.T) {
 	}
 }
 
+// Renaming the states of some spins hides a ferromagnet, and changes nothing else.
+func TestGaugeFindsAHiddenFerromagnet(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 1))
+	m := glass(1, square(9), 0, 0)
+	m.Lattice = nil
+	want := make([]int8, m.NumVars)
+	for v := range want {
+		want[v] = int8(1 - 2*rng.IntN(2))
+		m.Fields[v] = 0.01 * float64(want[v])
+	}
+	for e, ends := range m.Edges {
+		m.Couplings[e] = (1 + rng.Float64()) * float64(want[ends[0]]*want[ends[1]])
+	}
+	p, _ := newProblem(m)
+	if spins, decided := p.gauge(); !slices.Equal(spins, want) || !decided || !p.nearlyUnfrustrated() {
+		t.Errorf("the gauge is %v (decided: %t), want %v", spins, decided, want)
+	}
+	m.Couplings[40] *= -1
+	p, _ = newProblem(m)
+	if _, decided := p.gauge(); decided || p.nearlyUnfrustrated() {
+		t.Error("a frustrated square went unseen")
+	}
+}
+
 func TestFieldFreeComponentStaysSymmetric(t *testing.T) {
 	m, _ := domains(2, 0)
 	for v := range m.Fields {

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
+	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
 
@@ -24,6 +26,17 @@ func TestEverySpellingOfTheVartypeIsHeard(t *testing.T) {
 	}
 	_, err := model.Read(t.Context(), strings.NewReader("# vartype=BINARY\n2 1\n1 2 1\n"), model.ReadOptions{Format: model.Rudy})
 	refuses(t, err, "holds spins")
+}
+
+func TestBetaScalesEveryTermOfTheEnergy(t *testing.T) {
+	for _, text := range []string{"# offset=3\n" + someTerms, "# vartype=BINARY\n# offset=3\n" + someTerms, "3 2\n1 2 0.5\n3 3 2\n# offset=3\n"} {
+		unit, scaled := parse(t, text, model.ReadOptions{}), parse(t, text, model.ReadOptions{Beta: new(-2.5)})
+		for state := range uint64(8) {
+			if got, want := brute.LogWeight(scaled, state), -2.5*brute.LogWeight(unit, state); !testkit.Near(got, want, 1e-13) {
+				t.Errorf("%q: state %03b has the log-weight %v, want %v", text, state, got, want)
+			}
+		}
+	}
 }
 
 func TestATermIsNeverTakenForAHeader(t *testing.T) {

@@ -120,6 +120,13 @@ func TestGridDistributions(t *testing.T) {
 	}
 }
 
+func TestUniformGrid(t *testing.T) {
+	_, m := generate(t, "grid:2,couplings=uniform,beta=-3,theta=0.5", 1)
+	if !slices.Equal(m.Couplings, []float64{-3, -3, -3, -3}) || !slices.Equal(m.Fields, []float64{-1.5, -1.5, -1.5, -1.5}) {
+		t.Errorf("the couplings are %v and the fields %v", m.Couplings, m.Fields)
+	}
+}
+
 func TestRedraw(t *testing.T) {
 	_, m := generate(t, "grid:4x6", 1)
 	for _, spec := range []string{"grid:4x6,theta=1,seed=2", "grid:4x6,couplings=uniform,theta=2", "grid:4x6,couplings=pm"} {

@@ -100,6 +100,9 @@ func TestSolve(t *testing.T) {
 		for e, ends := range m.Edges {
 			c := m.Couplings[e]
 			for k, v := range ends {
+				if got, want := s.Total[v]-s.Cavity[2*e+k], c*s.Cavity[2*e+1-k]; !testkit.Near(got, want, 1e-9) {
+					t.Fatalf("edge %d sends %g, but %g is stored", e, want, got)
+				}
 				product[v] += c * (c*s.Total[v] - s.Total[ends[1-k]]) / (1 - c*c)
 			}
 		}

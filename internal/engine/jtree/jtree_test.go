@@ -127,6 +127,17 @@ func TestTablesOfManyBlocks(t *testing.T) {
 	}
 }
 
+// Only the last entry of each table is not zero, so only its last part knows that Z > 0.
+func TestTablesWhoseFirstPartsAreZero(t *testing.T) {
+	m := onGraph(graphs.Complete(19))
+	for _, e := range m.Edges {
+		m.Factors = append(m.Factors, model.Factor{Vars: e[:], Table: []float64{0, 0, 0, 2}})
+	}
+	if got, want := logZ(t, m, 2), brute.LogWeight(m, 1<<m.NumVars-1); !testkit.Close(got, want, 1e-13) {
+		t.Errorf("ln Z = %v, want %v", got, want)
+	}
+}
+
 // As the couplings grow, ever earlier steps go over to logarithms.
 func TestBothDomains(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 8))

@@ -1,9 +1,11 @@
 package loops
 
 import (
+	"errors"
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
@@ -176,5 +178,45 @@ func TestLatticeAgreesWithItsDrawingOnAnyThreads(t *testing.T) {
 	drawn := sumOf(t, matrixOf(t, Graph{Spins: l.Rows * l.Cols, Edges: l.Edges()}, Layout{}), c, frontal.Options{})
 	if drawn.Sign() != 1 || one.Sign() != 1 || !testkit.Near(drawn.LogAbs, one.LogAbs, 1e-10) {
 		t.Errorf("drawn %+v, lattice %+v", drawn, one)
+	}
+}
+
+func TestSumOverTheKeptLinks(t *testing.T) {
+	n, edges := graphs.Complete(5)
+	g, c := Graph{Spins: n, Edges: edges}, randomWeights(rand.New(rand.NewPCG(17, 18)), len(edges), 1)
+	for dropped := range edges {
+		keep, zeroed := slices.Repeat([]bool{true}, len(edges)), slices.Clone(c)
+		keep[dropped], zeroed[dropped] = false, 0
+		d, err := Draw(t.Context(), g, keep)
+		if err != nil {
+			t.Fatal(err)
+		}
+		x, err := Of(t.Context(), d, Layout{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, want := value(sumOf(t, x, c, frontal.Options{})), enumerate(g, zeroed); !testkit.Close(got, want, 1e-12) {
+			t.Errorf("without edge %d: z∅ = %v, enumerated %v", dropped, got, want)
+		}
+	}
+}
+
+// A triangle has z∅ = 1 + c₀c₁c₂, so the last bit of a weight counts 1/z∅ times.
+func TestErrorCoversTheRoundingOfTheWeights(t *testing.T) {
+	n, edges := graphs.Complete(3)
+	x := matrixOf(t, Graph{Spins: n, Edges: edges}, Layout{})
+	const z = 0x1p-30
+	r := sumOf(t, x, []float64{1, 1, z - 1}, frontal.Options{Precision: 128})
+	if !testkit.Near(r.LogAbs, math.Log(z), 1e-13) || !(r.Error >= 0x1p-53/z && r.Error < 1e-3) || !r.Doubtful {
+		t.Errorf("z∅ = 2⁻³⁰ comes out as %+v", r)
+	}
+	e, err := x.NewEvaluator(frontal.Options{Precision: 128})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, last := range []float64{-1, 0x1p-52 - 1} {
+		if r, err := e.Sum(t.Context(), Weights{C: []float64{1, 1, last}}); !errors.Is(err, ErrCancelled) {
+			t.Errorf("z∅ = %g comes out as %+v, with the error %v", 1+last, r, err)
+		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
@@ -142,5 +143,34 @@ func TestRoundsFindEveryPairTermOnce(t *testing.T) {
 	p, err := PairsOfLattice(t.Context(), l, Layout{})
 	if got, want := secondOf(t, p, err, c, b), secondOfGraph(t, g, Layout{Dense: true}, c, b); !testkit.Near(got, want, 1e-11) {
 		t.Fatalf("lattice: in rounds %v, at once %v", got, want)
+	}
+}
+
+// Two triangles that share an edge have one pair term, in which every edge is taken.
+func TestSummaryOfOnePairTerm(t *testing.T) {
+	g := Graph{Spins: 4, Edges: [][2]int32{{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}}}
+	d, err := Draw(t.Context(), g, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, err := PairsOf(t.Context(), d, Layout{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := slices.Repeat([]float64{0.5}, 5)
+	for _, term := range []float64{1e-4, 3, -0.5, -2} {
+		b := Branchings{Gamma: []float64{term * enumerate(g, c), 32, 1, 1}}
+		s, err := p.Sum(t.Context(), Weights{C: c}, b, frontal.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if term < -1 {
+			if s.Terms != (Terms{LeftOut: 1}) {
+				t.Errorf("the term %g gives %+v", term, s.Terms)
+			}
+		} else if !testkit.Near(s.Sum, math.Log1p(term), 1e-14) || !testkit.Near(s.Largest, math.Abs(term), 1e-14) ||
+			s.LeftOut != 0 || !(s.Noise > 0 && s.Noise < 1e-10) {
+			t.Errorf("the term %g gives %+v", term, s.Terms)
+		}
 	}
 }

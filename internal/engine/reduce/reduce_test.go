@@ -201,6 +201,32 @@ func TestSimplifyFindsALattice(t *testing.T) {
 	}
 }
 
+func TestFillTorusKeepsEveryWeight(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for _, shape := range [][2]int{{3, 3}, {3, 4}, {4, 3}} {
+		n, edges := graphs.Torus(shape[0], shape[1])
+		m := brute.Ising(rng, n, edges[2:], 1, 1)
+		torus, place := FillTorus(m)
+		if err := torus.Validate(); err != nil || *torus.Lattice != (model.Lattice{Rows: shape[0], Cols: shape[1], Periodic: true}) {
+			t.Fatalf("%v: got %+v, %v", shape, torus, err)
+		}
+		if got, want := brute.LogZ(torus), brute.LogZ(m); !testkit.Near(got, want, 1e-12) {
+			t.Errorf("%v: ln Z = %v, want %v", shape, got, want)
+		}
+		for e, at := range place {
+			if torus.Couplings[at] != m.Couplings[e] {
+				t.Errorf("%v: edge %d is not at %d", shape, e, at)
+			}
+		}
+		for name, edge := range map[string][2]int32{"a repeated edge": m.Edges[1], "a diagonal": {0, int32(shape[1] + 1)}} {
+			m.Edges[0] = edge
+			if torus, _ := FillTorus(m); torus != nil {
+				t.Errorf("%v: %s went unseen", shape, name)
+			}
+		}
+	}
+}
+
 func TestComponents(t *testing.T) {
 	for seed := range uint64(2000) {
 		m := randomModel(seed)
