@@ -13,18 +13,21 @@ type Forest struct {
 // Span returns the forest that takes the edges greedily in the given order.
 func Span(n int, edges [][2]int32, order []int32) *Forest {
 	f := &Forest{Parent: slices.Repeat([]int32{-1}, n), Edge: make([]int32, n)}
-	first, next := slices.Repeat([]int32{-1}, n), make([]int32, 2*len(edges))
 	sets := NewSets(n)
+	var taken []int32
 	for _, e := range order {
-		if !sets.Join(edges[e][0], edges[e][1]) {
+		if sets.Join(edges[e][0], edges[e][1]) {
+			taken = append(taken, e)
+		} else {
 			f.Rest = append(f.Rest, e)
-			continue
-		}
-		for end, v := range edges[e] {
-			dart := 2*e + int32(end)
-			next[dart], first[v] = first[v], dart
 		}
 	}
+	around := Group(n, func(b *Builder[int32]) {
+		for _, e := range slices.Backward(taken) {
+			b.Add(edges[e][0], e)
+			b.Add(edges[e][1], e)
+		}
+	})
 	var stack []int32
 	for root := range int32(n) {
 		if f.Parent[root] >= 0 {
@@ -33,9 +36,9 @@ func Span(n int, edges [][2]int32, order []int32) *Forest {
 		for stack = append(stack, root); len(stack) > 0; {
 			v := stack[len(stack)-1]
 			f.Order, stack = append(f.Order, v), stack[:len(stack)-1]
-			for dart := first[v]; dart >= 0; dart = next[dart] {
-				if u := edges[dart/2][dart&1^1]; u != f.Parent[v] {
-					f.Parent[u], f.Edge[u] = v, dart/2
+			for _, e := range around.At(v) {
+				if u := edges[e][0] ^ edges[e][1] ^ v; u != f.Parent[v] {
+					f.Parent[u], f.Edge[u] = v, e
 					stack = append(stack, u)
 				}
 			}

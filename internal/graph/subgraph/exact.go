@@ -1,6 +1,9 @@
 package subgraph
 
-import "github.com/planarz/planarz/internal/sys/mem"
+import (
+	"github.com/planarz/planarz/internal/graph"
+	"github.com/planarz/planarz/internal/sys/mem"
+)
 
 // planar tests the marked edges, and leaves them in j.picked.
 func (j *job) planar(g *network, keep []bool) bool {
@@ -40,12 +43,7 @@ func (j *job) embed(g *network, keep []bool) *drawing {
 	if start, darts, j.err = j.tester.Rotation(j.ctx); j.err != nil {
 		return d
 	}
-	original := mem.Make[int32](len(j.picked))[:0]
-	for e := range keep {
-		if keep[e] {
-			original = append(original, int32(e))
-		}
-	}
+	original := among(graph.Indices(len(keep)), keep, true)
 	for v := 0; v < g.n && !j.stopped(); v++ {
 		corner := int32(none)
 		for _, dart := range darts[start[v]:start[v+1]] {
