@@ -19,6 +19,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/klauspost/cpuid/v2"
+
 	"github.com/planarz/planarz/bench/internal/report"
 	"github.com/planarz/planarz/internal/fileio/atomicfile"
 	"github.com/planarz/planarz/internal/sys/version"
@@ -76,7 +78,8 @@ func fill[R row](ctx context.Context, s *session, name string, rows []R, heading
 		}
 		table.Add(cells...)
 	}
-	text := fmt.Sprintf("%s\n%s, kernel `%s`, planarz %s, %s.", table, kernel.CPU(), kernel.Available()[0], version.String(), runtime.Version())
+	text := fmt.Sprintf("%s\n%s (family %d, model %d), kernel `%s`, planarz %s, %s.",
+		table, kernel.CPU(), cpuid.CPU.Family, cpuid.CPU.Model, kernel.Available()[0], version.String(), runtime.Version())
 	if s.r > 0 {
 		text += fmt.Sprintf(" R = %.3g s.", s.r)
 	}
