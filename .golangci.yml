@@ -7,6 +7,10 @@ linters:
   default: standard
   enable:
     - revive
+  exclusions:
+    rules:
+      - path: kernel/_gen # avo is made to be read as assembly
+        text: dot-imports
 
 formatters:
   enable:
