@@ -27,8 +27,9 @@ var layers = [][]string{
 	{"bp", "orient", "pfaff"},
 	{"internal/pfaffian"},
 	{"kernel"},
-	{"internal/micro", "model", "third_party"},
+	{"model", "third_party"},
 	{"internal/fileio", "internal/graph", "internal/num", "internal/sys"},
+	{"internal/micro"},
 }
 
 const (
