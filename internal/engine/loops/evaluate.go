@@ -36,7 +36,7 @@ type Evaluator struct {
 	weights Weights
 }
 
-// NewEvaluator checks the options and that the work will fit in memory.
+// NewEvaluator checks the options.
 func (x *Matrix) NewEvaluator(o frontal.Options) (*Evaluator, error) {
 	solver, err := frontal.NewSolver(x.plan, o)
 	if err != nil {

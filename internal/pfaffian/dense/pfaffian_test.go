@@ -281,3 +281,19 @@ func TestComplexFrontKeepsItsPfaffianThroughRefusals(t *testing.T) {
 		}
 	})
 }
+
+// The blocked elimination would cover up for a tiny one that always gave up.
+func TestTinyEliminationNeedsNoFallback(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for n := 2; n <= tinyOrder; n += 2 {
+		m, a := randomSkew(rng, n, false), make([]float64, n*n)
+		for i, z := range m.a {
+			a[i] = real(z)
+		}
+		var out Outcome
+		new(tinySpace).attempt(&source{reals: a, n: n, stride: n}, &out)
+		if got := math.Ldexp(real(out.Product.Frac), out.Product.Exp); !out.ordinary() || !testkit.Close(got, real(m.expand()), 1e-11) {
+			t.Errorf("order %d: got %+v, want %v", n, out, m.expand())
+		}
+	}
+}
