@@ -180,7 +180,7 @@ func blindComparisons(t *testing.T, tree fs.FS) (places []string) {
 	t.Helper()
 	files := token.NewFileSet()
 	eachFile(t, tree, func(name string) {
-		if !strings.HasSuffix(name, "_test.go") {
+		if !strings.HasSuffix(name, "_test.go") || strings.HasSuffix(name, "example_test.go") { // examples are judged by their output
 			return
 		}
 		ast.Inspect(parseGo(t, files, tree, name, 0), func(n ast.Node) bool {
@@ -188,7 +188,7 @@ func blindComparisons(t *testing.T, tree fs.FS) (places []string) {
 			case *ast.UnaryExpr:
 				return e.Op != token.NOT // a negated comparison is true of a NaN
 			case *ast.BinaryExpr:
-				if (e.Op == token.GTR || e.Op == token.GEQ) && isAbs(e.X) {
+				if (e.Op == token.GTR || e.Op == token.GEQ) && holdsAbs(e.X) && !isAbs(e.Y) { // two sizes may be ranked
 					places = append(places, files.Position(e.Pos()).String())
 				}
 			}
@@ -198,16 +198,17 @@ func blindComparisons(t *testing.T, tree fs.FS) (places []string) {
 	return places
 }
 
-// isAbs reports whether e is an absolute value, or arithmetic on one.
 func isAbs(e ast.Expr) bool {
-	switch e := ast.Unparen(e).(type) {
-	case *ast.CallExpr:
-		name := types.ExprString(e.Fun)
-		return name == "math.Abs" || name == "cmplx.Abs"
-	case *ast.BinaryExpr:
-		return isAbs(e.X) || isAbs(e.Y)
+	call, ok := e.(*ast.CallExpr)
+	return ok && slices.Contains([]string{"math.Abs", "cmplx.Abs"}, types.ExprString(call.Fun))
+}
+
+// holdsAbs reports whether e is an absolute value, or arithmetic on one.
+func holdsAbs(e ast.Expr) bool {
+	if op, ok := ast.Unparen(e).(*ast.BinaryExpr); ok {
+		return holdsAbs(op.X) || holdsAbs(op.Y)
 	}
-	return false
+	return isAbs(ast.Unparen(e))
 }
 
 func TestComparisonsSeeNaN(t *testing.T) {
@@ -216,6 +217,7 @@ func TestComparisonsSeeNaN(t *testing.T) {
 	}
 	for condition, want := range map[string]int{
 		"math.Abs(a-b) > tol": 1, "err != nil || cmplx.Abs(a-b) >= tol": 1, "(math.Abs(a-b) / b) > tol": 1,
+		"math.Abs(a-b) > tol*math.Abs(b)": 1, "math.Abs(a) > math.Abs(b)": 0,
 		"!(math.Abs(a-b) <= tol)": 0, "!(math.Abs(a-b) > least)": 0, "!testkit.Near(a, b, tol*math.Abs(b))": 0,
 	} {
 		tree := fstest.MapFS{"a_test.go": {Data: []byte("package a\n\nvar _ = " + condition)}}
