@@ -1,13 +1,18 @@
 package planarz
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/method"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
@@ -23,27 +28,59 @@ func TestAutoTakesEachComponentAlone(t *testing.T) {
 	for _, m := range parts {
 		want += mustLogZ(t, m, Options{}).LogZ
 	}
-	if r := mustLogZ(t, sideBySide(parts...), Options{}); !r.Exact || !within(r.LogZ, want, r.RoundingError) {
+	if r := mustLogZ(t, sideBySide(parts...), Options{}); !r.Exact || !testkit.Near(r.LogZ, want, r.RoundingError) {
 		t.Errorf("ln Z = %.15g, got %+v", want, r)
 	}
 
 	wide := gridModel(t, "36,beta=0.5,theta=0.3")
 	second := mustLogZ(t, wide, Options{Method: Pfaffian2})
 	r := mustLogZ(t, sideBySide(append(parts, wide)...), Options{})
-	if r.Exact || r.Method != Pfaffian2 || !within(r.LogZ, want+second.LogZ, 1e-8) || !within(r.SecondOrder, second.SecondOrder, 1e-8) {
+	if r.Exact || r.Method != Pfaffian2 || !testkit.Near(r.LogZ, want+second.LogZ, 1e-8) || !testkit.Near(r.SecondOrder, second.SecondOrder, 1e-8) {
 		t.Errorf("with a wide component: want %.15g, got %+v", want+second.LogZ, r)
 	}
 }
 
-func TestJoinNamesTheLeastExactMethod(t *testing.T) {
-	results := []Result{{Method: Exact, Exact: true}, {Method: Pfaffian2}, {Method: Pfaffian}, {Method: BP}}
-	for i := range results {
-		for j := range results {
-			r := emptyResult()
-			r.join(&results[i])
-			if r.join(&results[j]); r.Method != results[max(i, j)].Method {
-				t.Errorf("%s and %s give %s", results[i].Method, results[j].Method, r.Method)
-			}
+func TestRoughnessPutsExactResultsFirst(t *testing.T) {
+	results := []*method.Result{{Method: "bp", Exact: true}, {Method: "pfaffian2"}, {Method: "pfaffian"}, {Method: "bound"}, {Method: "bp"}}
+	for k, r := range results[1:] {
+		if roughness(r) <= roughness(results[k]) {
+			t.Errorf("%+v is no rougher than %+v", r, results[k])
+		}
+	}
+}
+
+// pressed is a context whose deadline is always the same time away, and never comes.
+type pressed struct {
+	context.Context
+	left time.Duration
+}
+
+func (p pressed) Deadline() (time.Time, bool) { return time.Now().Add(p.left), true }
+
+func TestADeadlineChangesNoRouteInSilence(t *testing.T) {
+	m := gridModel(t, "18,theta=0.1")
+	want := mustLogZ(t, m, Options{})
+	if r, err := LogZ(pressed{t.Context(), time.Hour}, m, Options{}); err != nil || !r.Exact || r.LogZ != want.LogZ || r.Warnings != nil {
+		t.Errorf("with time to spare: want %+v, got %+v, %v", want, r, err)
+	}
+	if r, err := LogZ(pressed{t.Context(), 0}, m, Options{}); err != nil || r.Exact || !warns(r, "time ran out") || !testkit.Near(r.LogZ, want.LogZ, 0.1) {
+		t.Errorf("out of time: want about %v and a warning, got %+v, %v", want.LogZ, r, err)
+	}
+	if r, err := Marginals(pressed{t.Context(), 0}, m, Options{}); err != nil || r.Exact || !warns(&r.Result, "time ran out") {
+		t.Errorf("marginals out of time: got %+v, %v", r, err)
+	}
+}
+
+func TestEveryListedMethodAnswers(t *testing.T) {
+	m := gridModel(t, "3,beta=0.5,theta=0.3")
+	for _, name := range Methods(TaskLogZ) {
+		if r := mustLogZ(t, m, Options{Method: name}); name != Auto && r.Method != name || !testkit.Near(r.LogZ, brute.LogZ(m), 0.5) {
+			t.Errorf("%s: ln Z = %v, got %+v", name, brute.LogZ(m), r)
+		}
+	}
+	for _, name := range Methods(TaskMarginals) {
+		if r := mustMarginals(t, m, Options{Method: name}); name != Auto && r.Method != name || !testkit.AllNear(r.P1, brute.Marginals(m), 0.01) {
+			t.Errorf("%s: want %v, got %+v", name, brute.Marginals(m), r)
 		}
 	}
 }
@@ -61,12 +98,12 @@ func TestEmptyModels(t *testing.T) {
 	} {
 		want := brute.LogZ(m)
 		for _, method := range coreMethods {
-			if r := mustLogZ(t, m, Options{Method: method}); r.Sign != 1 || r.Method == "" || !within(r.LogZ, want, 1e-12) {
+			if r := mustLogZ(t, m, Options{Method: method}); r.Sign != 1 || r.Method == "" || !testkit.Near(r.LogZ, want, 1e-12) {
 				t.Errorf("%s, %s: ln Z = %g, got %+v", name, method, want, r)
 			}
 		}
 		for _, method := range marginalMethods {
-			if r := mustMarginals(t, m, Options{Method: method}); !(distance(r.P1, brute.Marginals(m)) < 1e-9) {
+			if r := mustMarginals(t, m, Options{Method: method}); !(testkit.MaxGap(r.P1, brute.Marginals(m)) < 1e-9) {
 				t.Errorf("%s, marginals by %s: got %+v", name, method, r)
 			}
 		}
@@ -132,7 +169,7 @@ func TestHugeWeights(t *testing.T) {
 				if always || !errors.Is(err, ErrNoEstimate) {
 					t.Errorf("%s: %v", name, err)
 				}
-			case r.Sign != 1 || math.IsNaN(r.LogZ-r.LogZ+r.RoundingError), r.Exact && !within(r.LogZ, want, r.RoundingError), always && !r.Exact:
+			case r.Sign != 1 || math.IsNaN(r.LogZ-r.LogZ+r.RoundingError), r.Exact && !testkit.Near(r.LogZ, want, r.RoundingError), always && !r.Exact:
 				t.Errorf("%s: ln Z = %.15g, got %+v", name, want, r)
 			}
 		}
@@ -143,7 +180,7 @@ func TestHugeWeights(t *testing.T) {
 				if method == Auto || method == Exact || !errors.Is(err, ErrNoEstimate) {
 					t.Errorf("seed %d, marginals by %s: %v", seed, method, err)
 				}
-			case math.IsNaN(distance(r.P1, r.P1) + r.Energy), r.Exact && distance(r.P1, p1) > 1e-6:
+			case math.IsNaN(engine.SumAbs(r.P1) + r.Energy), r.Exact && testkit.MaxGap(r.P1, p1) > 1e-6:
 				t.Errorf("seed %d, marginals by %s: want %v, got %+v", seed, method, p1, r)
 			}
 		}
@@ -155,7 +192,7 @@ func TestNoPrecisionIsEnough(t *testing.T) {
 	if r, err := LogZ(t.Context(), m, Options{Method: Pfaffian}); !errors.Is(err, ErrNoEstimate) {
 		t.Errorf("got %+v, %v", r, err)
 	}
-	if r := mustLogZ(t, m, Options{}); r.Method != Exact || !within(r.LogZ, 1e6+math.Log(6), r.RoundingError) {
+	if r := mustLogZ(t, m, Options{}); r.Method != Exact || !testkit.Near(r.LogZ, 1e6+math.Log(6), r.RoundingError) {
 		t.Errorf("auto gives %+v", r)
 	}
 }
@@ -180,7 +217,7 @@ func TestOverflowIsAnError(t *testing.T) {
 // Terms that cancel as they are merged take the digits of the others with them.
 func TestRoundingErrorCoversMerging(t *testing.T) {
 	m := &model.Model{NumVars: 2, Edges: [][2]int32{{0, 1}, {1, 0}, {0, 1}}, Couplings: []float64{1e12, 0.7, -1e12}}
-	if r, want := mustLogZ(t, m, Options{}), math.Log(4*math.Cosh(0.7)); !within(r.LogZ, want, r.RoundingError) {
+	if r, want := mustLogZ(t, m, Options{}), math.Log(4*math.Cosh(0.7)); !testkit.Near(r.LogZ, want, r.RoundingError) {
 		t.Errorf("ln Z = %.15g, got %+v", want, r)
 	}
 }
@@ -189,10 +226,10 @@ func TestTablesTooWideToMerge(t *testing.T) {
 	m := &model.Model{NumVars: 4, Edges: [][2]int32{{0, 1}, {2, 3}, {1, 0}}, Couplings: []float64{900, 0.4, -0.3},
 		Factors: []model.Factor{brute.Factor(newRand(1), []int32{2, 0, 1}, 1, 0), {Vars: []int32{3}, Table: []float64{1, 2}}, {Table: []float64{3}}}}
 	for _, method := range []Method{Auto, Exact} {
-		if r := mustLogZ(t, m, Options{Method: method}); !r.Exact || !within(r.LogZ, brute.LogZ(m), r.RoundingError) {
+		if r := mustLogZ(t, m, Options{Method: method}); !r.Exact || !testkit.Near(r.LogZ, brute.LogZ(m), r.RoundingError) {
 			t.Errorf("%s: ln Z = %.15g, got %+v", method, brute.LogZ(m), r)
 		}
-		if r := mustMarginals(t, m, Options{Method: method}); !r.Exact || !(distance(r.P1, brute.Marginals(m)) < 1e-10) {
+		if r := mustMarginals(t, m, Options{Method: method}); !r.Exact || !(testkit.MaxGap(r.P1, brute.Marginals(m)) < 1e-10) {
 			t.Errorf("%s: want %v, got %+v", method, brute.Marginals(m), r)
 		}
 	}

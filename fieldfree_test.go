@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
@@ -74,7 +75,7 @@ func TestFieldFreeIsWithinItsRoundingError(t *testing.T) {
 				}
 				continue
 			}
-			ratio := math.Abs(r.LogZ-want) / r.RoundingError
+			ratio := testkit.Gap(r.LogZ, want) / r.RoundingError
 			worst[bits], answers[bits] = max(worst[bits], ratio), answers[bits]+1
 			if !(ratio <= 1) || r.PrecisionBits < bits {
 				t.Errorf("seed %d (%s), %d bits: off by %.3g with %d bits, but the estimate is %.3g",
@@ -104,12 +105,12 @@ func TestSymmetricTablesAreExact(t *testing.T) {
 		switch {
 		case err != nil && !errors.Is(err, ErrNoEstimate):
 			t.Errorf("seed %d: %v", seed, err)
-		case err == nil && !within(r.LogZ, want, r.RoundingError):
+		case err == nil && !testkit.Near(r.LogZ, want, r.RoundingError):
 			t.Errorf("seed %d: ln Z = %.15g, got %+v", seed, want, r)
 		case err == nil && r.Exact && r.Sign == 1:
 			exact++
 		}
-		if r := mustLogZ(t, m, Options{}); !r.Exact || !within(r.LogZ, want, min(r.RoundingError, 1e-8)) {
+		if r := mustLogZ(t, m, Options{}); !r.Exact || !testkit.Near(r.LogZ, want, min(r.RoundingError, 1e-8)) {
 			t.Errorf("seed %d: ln Z = %.15g, auto gives %+v", seed, want, r)
 		}
 	})
@@ -147,7 +148,7 @@ func TestTorusIsKaufmans(t *testing.T) {
 		for _, j := range []float64{0.05, 0.3, critical, critical + 1e-9, 0.6, 3} {
 			m := gridModel(t, fmt.Sprintf("%dx%d,couplings=uniform,beta=%v,periodic", sides[0], sides[1], j))
 			r, want := mustLogZ(t, m, Options{}), kaufman(sides[0], sides[1], j)
-			if !r.Exact || r.Method != Pfaffian || r.PrecisionBits != 53 || !within(r.LogZ, want, 1e-13*want) {
+			if !r.Exact || r.Method != Pfaffian || r.PrecisionBits != 53 || !testkit.Near(r.LogZ, want, 1e-13*want) {
 				t.Errorf("%v at %v: ln Z = %.15g, got %+v", sides, j, want, r)
 			}
 		}
@@ -163,7 +164,7 @@ func TestTorusWithRandomCouplings(t *testing.T) {
 			m.Lattice = nil
 			slices.Reverse(m.Edges)
 			slices.Reverse(m.Couplings)
-			if r := mustLogZ(t, m, Options{Method: Pfaffian}); !r.Exact || !within(r.LogZ, want, r.RoundingError) {
+			if r := mustLogZ(t, m, Options{Method: Pfaffian}); !r.Exact || !testkit.Near(r.LogZ, want, r.RoundingError) {
 				t.Errorf("%d×%d: ln Z = %.15g, got %+v", rows, cols, want, r)
 			}
 		}
@@ -173,7 +174,7 @@ func TestTorusWithRandomCouplings(t *testing.T) {
 func TestColdGlassTakesMoreBits(t *testing.T) {
 	m := gridModel(t, "14,couplings=pm,beta=10")
 	r, want := mustLogZ(t, m, Options{}), treeLogZ(t, m)
-	if r.Method != Pfaffian || r.PrecisionBits <= 53 || !within(r.LogZ, want, 1e-9) {
+	if r.Method != Pfaffian || r.PrecisionBits <= 53 || !testkit.Near(r.LogZ, want, 1e-9) {
 		t.Errorf("ln Z = %.15g, got %+v", want, r)
 	}
 	if r, err := LogZ(t.Context(), m, Options{Precision: 53}); !errors.Is(err, ErrNoEstimate) {
@@ -192,7 +193,7 @@ func TestFieldsOnOneFaceAreExact(t *testing.T) {
 			t.Fatal(err)
 		}
 		r, want := mustLogZ(t, m, Options{}), treeLogZ(t, whole)-math.Ln2
-		if !r.Exact || r.Method != Pfaffian || !within(r.LogZ, want, r.RoundingError) {
+		if !r.Exact || r.Method != Pfaffian || !testkit.Near(r.LogZ, want, r.RoundingError) {
 			t.Errorf("seed %d: ln Z = %.15g, got %+v", seed, want, r)
 		}
 	})
@@ -202,7 +203,7 @@ func TestFieldsOnOneFaceAreExact(t *testing.T) {
 			m.Fields[v] = 0
 		}
 	}
-	if r, want := mustLogZ(t, m, Options{}), treeLogZ(t, m); !r.Exact || r.Method != Pfaffian || !within(r.LogZ, want, r.RoundingError) {
+	if r, want := mustLogZ(t, m, Options{}), treeLogZ(t, m); !r.Exact || r.Method != Pfaffian || !testkit.Near(r.LogZ, want, r.RoundingError) {
 		t.Errorf("fields on the rim: ln Z = %.15g, got %+v", want, r)
 	}
 }
@@ -215,7 +216,7 @@ func TestRoundedFieldsAreNoFields(t *testing.T) {
 	withTable.Factors = []model.Factor{{Vars: []int32{0, 1, 6}, Table: []float64{3, 1, 2, 1, 1, 2, 1, 3}}}
 	for _, m := range []*model.Model{m, withTable} {
 		for _, method := range []Method{Auto, Pfaffian, Pfaffian2} {
-			if r, want := mustLogZ(t, m, Options{Method: method}), treeLogZ(t, m); !r.Exact || !within(r.LogZ, want, r.RoundingError) {
+			if r, want := mustLogZ(t, m, Options{Method: method}), treeLogZ(t, m); !r.Exact || !testkit.Near(r.LogZ, want, r.RoundingError) {
 				t.Errorf("%s: ln Z = %.15g, got %+v", method, want, r)
 			}
 		}
@@ -232,10 +233,10 @@ func TestDilutedTorusIsExact(t *testing.T) {
 			}
 		}
 		want, opts := mustMarginals(t, m, Options{Method: Exact}), Options{Method: Pfaffian}
-		if r := mustLogZ(t, m, opts); !r.Exact || !within(r.LogZ, want.LogZ, r.RoundingError) {
+		if r := mustLogZ(t, m, opts); !r.Exact || !testkit.Near(r.LogZ, want.LogZ, r.RoundingError) {
 			t.Errorf("seed %d: ln Z = %.15g, got %+v", seed, want.LogZ, r)
 		}
-		if r := mustMarginals(t, m, opts); !r.Exact || !(distance(r.Correlations, want.Correlations) < 1e-9) {
+		if r := mustMarginals(t, m, opts); !r.Exact || !(testkit.MaxGap(r.Correlations, want.Correlations) < 1e-9) {
 			t.Errorf("seed %d: want %v, got %+v", seed, want.Correlations, r)
 		}
 	})
@@ -264,7 +265,7 @@ func TestEqualColdCouplings(t *testing.T) {
 			m.Couplings = append(m.Couplings, math.Copysign(beta, rng.NormFloat64()))
 		}
 		want := treeLogZ(t, m)
-		if r, err := LogZ(t.Context(), m, Options{Method: Pfaffian}); err != nil || !within(r.LogZ, want, 2*r.RoundingError) {
+		if r, err := LogZ(t.Context(), m, Options{Method: Pfaffian}); err != nil || !testkit.Near(r.LogZ, want, 2*r.RoundingError) {
 			t.Errorf("seed %d: ln Z = %.15g, got %+v, %v", seed, want, r, err)
 		}
 	}

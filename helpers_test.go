@@ -2,7 +2,6 @@ package planarz
 
 import (
 	"flag"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -61,20 +60,6 @@ func mustMarginals(t testing.TB, m *model.Model, opts Options) *MarginalsResult 
 func treeLogZ(t testing.TB, m *model.Model) float64 {
 	t.Helper()
 	return mustLogZ(t, m, Options{Method: Exact}).LogZ
-}
-
-func within(got, want, tolerance float64) bool { return got == want || math.Abs(got-want) <= tolerance }
-
-// distance is the largest difference between two lists, and +Inf or NaN if they
-// cannot be compared.
-func distance(a, b []float64) (d float64) {
-	if len(a) != len(b) {
-		return math.Inf(1)
-	}
-	for k := range a {
-		d = max(d, math.Abs(a[k]-b[k]))
-	}
-	return d
 }
 
 func warns(r *Result, text string) bool {

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
@@ -51,7 +53,7 @@ func areProbabilities(r *MarginalsResult) bool {
 	return !slices.ContainsFunc(r.P1, outside) && !math.IsNaN(r.Energy) &&
 		!slices.ContainsFunc(r.Correlations, func(c float64) bool { return outside(math.Abs(c)) }) &&
 		!slices.ContainsFunc(r.Factors, func(table []float64) bool {
-			return slices.ContainsFunc(table, outside) || !within(sumAbs(table), 1, 1e-6)
+			return slices.ContainsFunc(table, outside) || !testkit.Near(engine.SumAbs(table), 1, 1e-6)
 		})
 }
 
@@ -83,11 +85,11 @@ func TestExactMarginalsAreBruteForce(t *testing.T) {
 				continue
 			}
 			exact[method]++
-			off := distance(r.P1, want.P1)
+			off := testkit.MaxGap(r.P1, want.P1)
 			if method != Conditioning {
-				off = max(distance(allMarginalsOf(r), allMarginalsOf(want)), math.Abs(r.Energy-want.Energy)/(100*scale))
+				off = max(testkit.MaxGap(allMarginalsOf(r), allMarginalsOf(want)), testkit.Gap(r.Energy, want.Energy)/(100*scale))
 			}
-			if !(off <= 1e-8+r.RoundingError) || !within(r.LogZ, want.LogZ, r.RoundingError) {
+			if !(off <= 1e-8+r.RoundingError) || !testkit.Near(r.LogZ, want.LogZ, r.RoundingError) {
 				t.Errorf("seed %d, %s: off by %.3g in %+v", seed, method, off, r.Result)
 			}
 		}
@@ -101,7 +103,7 @@ func TestFieldFreeCorrelationsAreExact(t *testing.T) {
 	worst := 0.0
 	check := func(m *model.Model, name string) {
 		r, want := mustMarginals(t, m, Options{Method: Pfaffian, Threads: 1}), mustMarginals(t, m, Options{Method: Exact})
-		off := distance(allMarginalsOf(r), allMarginalsOf(want))
+		off := testkit.MaxGap(allMarginalsOf(r), allMarginalsOf(want))
 		if worst = max(worst, off); !r.Exact || r.Warnings != nil || !(off <= 1e-7) {
 			t.Errorf("%s: off by %.3g in %+v", name, off, r.Result)
 		}
@@ -158,7 +160,7 @@ func TestMarginalsAreTheGradient(t *testing.T) {
 				continue
 			}
 			compared++
-			if off := distance(allMarginalsOf(r), allMarginalsOf(differences(t, m, method))); !(off <= 2e-5) {
+			if off := testkit.MaxGap(allMarginalsOf(r), allMarginalsOf(differences(t, m, method))); !(off <= 2e-5) {
 				t.Errorf("%s, %s: off by %.3g in %+v", name, method, off, r.Result)
 			}
 		}
@@ -190,7 +192,7 @@ func TestEachMethodGainsOnBP(t *testing.T) {
 		want := mustMarginals(t, m, Options{Method: Exact})
 		for _, method := range []Method{BP, Pfaffian, Conditioning} {
 			r := mustMarginals(t, m, Options{Method: method})
-			if errs[method] += distance(r.P1, want.P1); r.Exact || r.Method != method {
+			if errs[method] += testkit.MaxGap(r.P1, want.P1); r.Exact || r.Method != method {
 				t.Errorf("%s: got %+v", method, r.Result)
 			}
 		}
@@ -209,7 +211,7 @@ func TestChosenVariables(t *testing.T) {
 	want := brute.Marginals(m)
 	for _, method := range marginalMethods {
 		all, some := mustMarginals(t, m, Options{Method: method}), mustMarginals(t, m, Options{Method: method, Variables: []int{9, 2, 9}})
-		if !slices.Equal(some.P1, []float64{all.P1[9], all.P1[2], all.P1[9]}) || distance(all.P1, want) > 0.05 {
+		if !slices.Equal(some.P1, []float64{all.P1[9], all.P1[2], all.P1[9]}) || testkit.MaxGap(all.P1, want) > 0.05 {
 			t.Errorf("%s: %v out of %v", method, some.P1, all.P1)
 		}
 		if _, err := Marginals(t.Context(), m, Options{Method: method, Variables: []int{16}}); err == nil {
@@ -243,7 +245,7 @@ func TestAutoMarginalsOfComponents(t *testing.T) {
 		want.Factors, want.Energy = append(want.Factors, r.Factors...), want.Energy+r.Energy
 	}
 	r := mustMarginals(t, sideBySide(parts...), Options{})
-	if off := distance(allMarginalsOf(r), allMarginalsOf(want)); !(off < 1e-8) || !within(r.Energy, want.Energy, 1e-6) || r.Exact || r.Method != Pfaffian {
+	if off := testkit.MaxGap(allMarginalsOf(r), allMarginalsOf(want)); !(off < 1e-8) || !testkit.Near(r.Energy, want.Energy, 1e-6) || r.Exact || r.Method != Pfaffian {
 		t.Errorf("off by %.3g in %+v", off, r.Result)
 	}
 }
@@ -252,9 +254,9 @@ func TestAutoMarginalsOfComponents(t *testing.T) {
 func TestMarginalsFeelFaintFields(t *testing.T) {
 	m := gridModel(t, "4,beta=0.3,theta=1e-9")
 	want := brute.Marginals(m)
-	signal := distance(want, slices.Repeat([]float64{0.5}, m.NumVars))
+	signal := testkit.MaxGap(want, slices.Repeat([]float64{0.5}, m.NumVars))
 	for _, method := range []Method{Auto, Pfaffian, BP} {
-		if off := distance(mustMarginals(t, m, Options{Method: method}).P1, want); off > signal/4 {
+		if off := testkit.MaxGap(mustMarginals(t, m, Options{Method: method}).P1, want); off > signal/4 {
 			t.Errorf("%s: off by %g of %g", method, off, signal)
 		}
 	}

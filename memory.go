@@ -1,8 +1,13 @@
 package planarz
 
 import (
+	"cmp"
+"errors"
+	"fmt"
+	"math"
+
+	"github.com/planarz/planarz/internal/engine"
 	"github.com/planarz/planarz/internal/sys/mem"
-	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
 
@@ -10,15 +15,25 @@ import (
 // It is the same error as pfaff.ErrMemory.
 var ErrMemory = mem.ErrLimit
 
-// CheckMemory returns the error that LogZ would give for a model on l that
-// cannot fit in memory, so that a caller need not build the model to learn it.
+// CheckMemory is CheckGrid for ln Z of a model on l without fields.
 func CheckMemory(l model.Lattice, opts Options) error {
-	s, err := newSolver(opts)
+	if r := routeOf(cmp.Or(opts.Method, Auto)); r == nil {
+		opts.Method = BP
+	} else if r.tasks == TaskMarginals {
+		opts.Method = Pfaffian
+	}
+	return CheckGrid(model.Grid{Rows: l.Rows, Cols: l.Cols, Periodic: l.Periodic}, TaskLogZ, opts)
+}
+
+// CheckGrid returns the error that the task would give for a grid that cannot fit
+// in memory, so that a caller need not build the model to learn it.
+func CheckGrid(g model.Grid, task Task, opts Options) error {
+	j, err := newJob(opts, task, nil)
 	if err != nil {
 		return err
 	}
-	spins := float64(l.Rows) * float64(l.Cols)
-	return s.checkMemory(size{vars: spins, links: 2 * spins, lattice: &l})
+	spins := float64(g.Rows) * float64(g.Cols)
+	return j.checkMemory(size{spins, 2 * spins, g.Theta != 0, &model.Lattice{Rows: g.Rows, Cols: g.Cols, Periodic: g.Periodic}})
 }
 
 // size is what the memory of a computation depends on.
@@ -29,69 +44,90 @@ type size struct {
 }
 
 func sizeOf(m *model.Model) size {
-	z := size{float64(m.NumVars), float64(len(m.Edges)), m.Fields != nil, m.Lattice}
-	for _, f := range m.Factors {
-		z.links += float64(len(f.Vars))
-	}
-	return z
+	return size{float64(m.NumVars), engine.Links(m), m.Fields != nil, m.Lattice}
 }
 
-// Bytes for each link, from the peak sizes of processes on large grids.
-const (
-	modelBytes     = 16
-	bpBytes        = 48
-	latticeBytes   = 72  // the matrix's structure and its weights
-	embeddingBytes = 120 // the same, more, where the graph has to be drawn and cut
+// footprint is the memory of a method beyond the model's, in bytes for each link.
+// The figures come from the peak sizes of processes on grids of side 512 and 1024.
+type footprint struct {
+	bp      float64 // if there are fields
+	loops   float64 // the structure of the loop matrix, and its weights
+	inverts bool    // it keeps the factor of that matrix
+}
+
+var (
+	messages = footprint{bp: 44}
+	oneSum   = footprint{bp: 28, loops: 42}
+	pairSums = footprint{bp: 28, loops: 120, inverts: true}
 )
 
-// fixedBytes is the memory of the method on a model, less that of the fronts or
-// the junction tree's tables, which are checked when their sizes are known.
-func (s *solver) fixedBytes(z size) float64 {
-	perLink := float64(modelBytes)
-	if z.fields && s.opts.Method != Exact {
-		perLink += bpBytes
+const (
+	modelBytes    = 16
+	drawingBytes  = 45 // more, where the graph has to be drawn and cut
+	marginalBytes = 40
+
+	delayBytes = 1 << 20 // in all: delayed pivots can double a small front
+)
+
+// fixedBytes is the memory of a route, less that of the fronts or the junction
+// tree's tables, which are checked when their sizes are known.
+func (j *job) fixedBytes(r *route, z size) float64 {
+	perLink := modelBytes + r.memory.loops
+	if z.fields {
+		perLink += r.memory.bp
 	}
-	if s.usesPfaffian() {
-		perLink += latticeBytes
-		if z.lattice == nil || z.lattice.Periodic {
-			perLink += embeddingBytes
-		}
+	if r.memory.loops > 0 && z.lattice == nil {
+		perLink += drawingBytes
 	}
-	return 8*z.vars + perLink*z.links
+	if j.task == TaskMarginals && !r.oneByOne {
+		perLink += marginalBytes
+	}
+	return perLink*z.links + 8*max(0, z.vars-z.links/1.9) // a lattice's variables are in its links' share
 }
 
-func (s *solver) usesPfaffian() bool {
-	m := s.opts.Method
-	return m == Auto || m == Pfaffian || m == Pfaffian2 || m == Conditioning
+// frontBytes brackets the memory of the fronts in float64, before the graph is ordered.
+func (j *job) frontBytes(r *route, z size) (least, most float64) {
+	const pools = 8e6 // small fronts
+	side := math.Sqrt(z.links / 2)
+	switch l := z.lattice; {
+	case r.memory.loops == 0:
+		return 0, 0
+	case j.options.DensePfaffian && l != nil:
+		least, most = 7*z.links*z.links, pools+12*z.links*z.links
+	case j.options.DensePfaffian:
+		most = pools + 100*z.links*z.links // splitting the spins adds legs
+	case l == nil:
+		most = 5 * (pools + 85*side*side)
+	case l.Periodic:
+		short, seams := float64(min(l.Rows, l.Cols)), float64(l.Rows)+float64(l.Cols)
+		least, most = 300*short*short, 2*(pools+85*seams*seams)
+	default:
+		short, long := float64(min(l.Rows, l.Cols)), float64(max(l.Rows, l.Cols))
+		least, most = 50*short*short, pools+85*short*min(long, 4*short)
+	}
+	if r.memory.inverts || j.task == TaskMarginals && !r.oneByOne {
+		most = max(most*max(5, math.Log2(side)-1), 250*z.links)
+	}
+	return least, most
 }
 
-// frontMargin is what the pools of small fronts hold, in bytes.
-const frontMargin = 16 << 20
-
-// checkMemory refuses only what surely does not fit, and then names a size with
-// a margin for the fronts, which is enough for a square lattice.
-func (s *solver) checkMemory(z size) error {
-	need, margin := s.fixedBytes(z), 0.0
-	if l := z.lattice; l != nil && s.usesPfaffian() {
-		side := float64(min(l.Rows, l.Cols))
-		values := 6 * side * side * float64(min(par.Threads(s.opts.Threads), 6))
-		if l.Periodic {
-			values *= 8
-		}
-		margin = 4*values + frontMargin
-		if s.opts.DensePfaffian {
-			values = z.links * z.links
-		}
-		need += 8 * values
-	}
-	if need > float64(s.opts.MaxMemory) {
-		return mem.Errorf("a model of %.0f variables needs about %s of memory, and the limit is %s",
-			z.vars, mem.Format(int64(min(need+margin, 1<<62))), mem.Format(s.opts.MaxMemory))
+// checkMemory refuses only what surely does not fit, and then names enough.
+func (j *job) checkMemory(z size) error {
+	fixed := j.fixedBytes(j.route, z)
+	if least, most := j.frontBytes(j.route, z); fixed+least >= float64(j.limit) {
+		return &mem.LimitError{What: fmt.Sprintf("a model of %.0f variables", z.vars), Need: int64(min(fixed+most+1, 1<<62)), Limit: j.limit}
 	}
 	return nil
 }
 
-// spareMemory is what the limit leaves for fronts or tables.
-func (s *solver) spareMemory(m *model.Model) int64 {
-	return max(1, s.opts.MaxMemory-int64(s.fixedBytes(sizeOf(m))))
+// refusal restates a method's want of memory for the whole job.
+func (j *job) refusal(err error, r *route, m *model.Model) error {
+	if e, ok := errors.AsType[*mem.LimitError](err); ok {
+		z := sizeOf(m)
+		if _, most := j.frontBytes(r, z); r.memory.inverts { // there are more dissections to come
+			e.Need = max(e.Need, int64(min(most, 1<<61)))
+		}
+		e.Need, e.Limit = e.Need+delayBytes+int64(j.fixedBytes(r, z)), j.limit
+	}
+	return err
 }

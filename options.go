@@ -25,6 +25,19 @@ const (
 	PDC          Method = "pdc"          // the upper bound by planar decomposition
 )
 
+// Bound is no method to ask for. It labels a result of Auto that is one of the
+// bounds which the model without its weak fields sets.
+const Bound Method = "bound"
+
+// Task is what is asked of a model.
+type Task uint8
+
+// The tasks.
+const (
+	TaskLogZ      Task = 1 << iota // the function LogZ, a Plan or a sweep
+	TaskMarginals                  // the function Marginals
+)
+
 // Options steers a computation. The zero value gives the defaults.
 type Options struct {
 	Method  Method

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/bp"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/kernel"
@@ -93,9 +94,9 @@ func TestThreadsAndKernels(t *testing.T) {
 		}
 		want := run(1, kernel.Auto)
 		if got := run(3, kernel.Auto); !slices.Equal(got, want) {
-			t.Errorf("model %d: three threads differ from one by %g", k, distance(got, want))
+			t.Errorf("model %d: three threads differ from one by %g", k, testkit.MaxGap(got, want))
 		}
-		if off := distance(run(2, kernel.Go), want); !(off < 1e-8) {
+		if off := testkit.MaxGap(run(2, kernel.Go), want); !(off < 1e-8) {
 			t.Errorf("model %d: the Go kernel differs by %g", k, off)
 		}
 	}
@@ -106,14 +107,14 @@ func TestDensePfaffianAndProfile(t *testing.T) {
 		m := gridModel(t, spec)
 		sparse := mustLogZ(t, m, Options{Method: Pfaffian, Profile: true})
 		dense := mustLogZ(t, m, Options{Method: Pfaffian, DensePfaffian: true})
-		if !within(dense.LogZ, sparse.LogZ, 1e-10) || dense.Flops < 2*sparse.Flops || dense.Profile != nil {
+		if !testkit.Near(dense.LogZ, sparse.LogZ, 1e-10) || dense.Flops < 2*sparse.Flops || dense.Profile != nil {
 			t.Errorf("%s: dense %+v, sparse %+v", spec, dense, sparse)
 		}
 		flops := 0.0
 		for _, l := range sparse.Profile {
 			flops += l.Flops
 		}
-		if flops == 0 || !within(flops, sparse.Flops, 1e-9*flops) {
+		if flops == 0 || !testkit.Near(flops, sparse.Flops, 1e-9*flops) {
 			t.Errorf("%s: the levels have %g flops of %g", spec, flops, sparse.Flops)
 		}
 	}
@@ -129,12 +130,12 @@ func TestEmbedding(t *testing.T) {
 	m := brute.Ising(newRand(1), n, edges, 0.7, 0)
 	m.Couplings[2] = 0
 	opts, want := Options{Embedding: embedding}, enumeratedMarginals(m)
-	if r := mustMarginals(t, m, opts); !r.Exact || r.Method != Pfaffian || !within(r.LogZ, want.LogZ, 1e-12) || distance(r.Correlations, want.Correlations) > 1e-12 {
+	if r := mustMarginals(t, m, opts); !r.Exact || r.Method != Pfaffian || !testkit.Near(r.LogZ, want.LogZ, 1e-12) || testkit.MaxGap(r.Correlations, want.Correlations) > 1e-12 {
 		t.Errorf("want %+v, got %+v", want, r)
 	}
 	m = brute.Ising(newRand(1), n, edges, 0.3, 0.2)
 	for _, opts.Method = range coreMethods {
-		if r := mustLogZ(t, m, opts); !within(r.LogZ, brute.LogZ(m), map[bool]float64{true: 1e-12, false: 0.5}[r.Exact]) {
+		if r := mustLogZ(t, m, opts); !testkit.Near(r.LogZ, brute.LogZ(m), map[bool]float64{true: 1e-12, false: 0.5}[r.Exact]) {
 			t.Errorf("%s: ln Z = %.12g, got %+v", opts.Method, brute.LogZ(m), r)
 		}
 	}
@@ -153,33 +154,6 @@ func TestEmbedding(t *testing.T) {
 	slices.Reverse(opts.Embedding.Darts[:3])
 	if r, err := LogZ(t.Context(), brute.Ising(newRand(1), n, edges, 1, 0), opts); err == nil {
 		t.Errorf("a drawing with crossings gives %+v", r)
-	}
-}
-
-func TestMemoryLimit(t *testing.T) {
-	m := gridModel(t, "100,beta=0.5,theta=0.1")
-	for _, method := range coreMethods {
-		if _, err := LogZ(t.Context(), m, Options{Method: method, MaxMemory: 100 << 10}); !errors.Is(err, ErrMemory) {
-			t.Errorf("%s: got %v", method, err)
-		}
-	}
-	if _, err := Marginals(t.Context(), m, Options{MaxMemory: 100 << 10}); !errors.Is(err, ErrMemory) {
-		t.Errorf("marginals: got %v", err)
-	}
-	if _, err := LogZ(t.Context(), m, Options{Method: Exact}); !errors.Is(err, ErrMemory) || !strings.Contains(err.Error(), "width") {
-		t.Errorf("too wide a model: got %v", err)
-	}
-
-	// At the least limit that Z∅ fits in, Auto does without the second order.
-	for limit := int64(1 << 20); ; limit += limit / 8 {
-		first, err := LogZ(t.Context(), m, Options{Method: Pfaffian, MaxMemory: limit})
-		if errors.Is(err, ErrMemory) {
-			continue
-		}
-		if r := mustLogZ(t, m, Options{MaxMemory: limit}); err != nil || r.Method != Pfaffian || r.LogZ != first.LogZ {
-			t.Errorf("within %d bytes: want %+v, %v, got %+v", limit, first, err, r)
-		}
-		break
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
@@ -106,7 +107,7 @@ func TestCorrectionIsTheSumOfLoops(t *testing.T) {
 			}
 		case err != nil:
 			t.Errorf("seed %d: z∅ = %g: %v", seed, want, err)
-		case r.BP.LogZ != b.LogZ || r.DroppedEdges > 0 || !within(math.Exp(r.LogZ-b.LogZ), want, 1e-6):
+		case r.BP.LogZ != b.LogZ || r.DroppedEdges > 0 || !testkit.Near(math.Exp(r.LogZ-b.LogZ), want, 1e-6):
 			t.Errorf("seed %d: z∅ = %.12g, got %.12g in %+v", seed, want, math.Exp(r.LogZ-b.LogZ), r)
 		}
 	})
@@ -131,7 +132,7 @@ func TestOneLoopIsExact(t *testing.T) {
 			m.Factors = append(m.Factors, f)
 		}
 		r, want := mustLogZ(t, m, Options{Method: Pfaffian}), brute.LogZ(m)
-		if !within(r.LogZ, want, 1e-6) {
+		if !testkit.Near(r.LogZ, want, 1e-6) {
 			t.Errorf("seed %d: ln Z = %.12g, got %+v", seed, want, r)
 		}
 	})
@@ -150,7 +151,7 @@ func TestExactMeansExact(t *testing.T) {
 					t.Errorf("seed %d, %s: %v", seed, method, err)
 				}
 			case math.IsNaN(r.LogZ+r.RoundingError+r.SecondOrder) || (r.Sign == 0) != math.IsInf(r.LogZ, -1) || r.Sign == 0 && !r.Exact,
-				r.Exact && !within(r.LogZ, want, r.RoundingError), always && !r.Exact, r.Method == Auto || r.Method == "":
+				r.Exact && !testkit.Near(r.LogZ, want, r.RoundingError), always && !r.Exact, r.Method == Auto || r.Method == "":
 				t.Errorf("seed %d, %s: ln Z = %.15g, got %+v", seed, method, want, r)
 			}
 		}
@@ -172,7 +173,7 @@ func TestNonPlanarModelsDropTheirLightestEdges(t *testing.T) {
 		want := treeLogZ(t, m)
 		for _, method := range []Method{Pfaffian, Pfaffian2} {
 			r := mustLogZ(t, m, Options{Method: method})
-			if r.Exact || r.DroppedEdges != dropped || !warns(r, "not planar") || !within(r.LogZ, want, math.Abs(r.BP.LogZ-want)/4) {
+			if r.Exact || r.DroppedEdges != dropped || !warns(r, "not planar") || !testkit.Near(r.LogZ, want, math.Abs(r.BP.LogZ-want)/4) {
 				t.Errorf("%s on %d spins: ln Z = %.12g, got %+v", method, m.NumVars, want, r)
 			}
 		}
@@ -184,14 +185,14 @@ func TestLargeFactors(t *testing.T) {
 	m := gridModel(t, "5,theta=0.1")
 	m.Factors = []model.Factor{brute.Factor(rng, []int32{6, 7, 11, 12}, 0.5, 0)}
 	r, want := mustLogZ(t, m, Options{Method: Pfaffian}), treeLogZ(t, m)
-	if r.Exact || !warns(r, "more than three variables") || !within(r.LogZ, want, math.Abs(r.BP.LogZ-want)) {
+	if r.Exact || !warns(r, "more than three variables") || !testkit.Near(r.LogZ, want, math.Abs(r.BP.LogZ-want)) {
 		t.Errorf("ln Z = %.12g, got %+v, BP %+v", want, r, r.BP)
 	}
 
 	// Only two variables of this factor lie on the loop, so nothing is left out.
 	m = brute.Ising(rng, 6, [][2]int32{{1, 5}, {5, 4}}, 1, 0.3)
 	m.Factors = []model.Factor{brute.Factor(rng, []int32{0, 1, 2, 3, 4}, 2, 0)}
-	if r, want := mustLogZ(t, m, Options{Method: Pfaffian}), brute.LogZ(m); r.Warnings != nil || !within(r.LogZ, want, 1e-9) {
+	if r, want := mustLogZ(t, m, Options{Method: Pfaffian}), brute.LogZ(m); r.Warnings != nil || !testkit.Near(r.LogZ, want, 1e-9) {
 		t.Errorf("ln Z = %.12g, got %+v", want, r)
 	}
 }
@@ -212,7 +213,7 @@ func TestSecondOrderCompletesATheta(t *testing.T) {
 		} {
 			m := brute.Ising(rng, 5, edges, 0.8, 0.4)
 			first, second := mustLogZ(t, m, Options{Method: Pfaffian}), mustLogZ(t, m, Options{Method: Pfaffian2})
-			if want := brute.LogZ(m); !within(second.LogZ, want, 1e-8) || !within(second.LogZ-first.LogZ, second.SecondOrder, 1e-12) {
+			if want := brute.LogZ(m); !testkit.Near(second.LogZ, want, 1e-8) || !testkit.Near(second.LogZ-first.LogZ, second.SecondOrder, 1e-12) {
 				t.Errorf("seed %d: ln Z = %.12g, got %+v", seed, want, second)
 			}
 		}
@@ -226,10 +227,10 @@ func TestEachOrderGains(t *testing.T) {
 			m := gridModel(t, spec+",seed="+seed)
 			want := treeLogZ(t, m)
 			for k, method := range []Method{BP, Pfaffian, Pfaffian2} {
-				errs[k] += math.Abs(mustLogZ(t, m, Options{Method: method}).LogZ - want)
+				errs[k] += testkit.Gap(mustLogZ(t, m, Options{Method: method}).LogZ, want)
 			}
 		}
-		if errs[1] > errs[0]/5 || errs[2] > errs[1]/1.5 {
+		if !testkit.Near(errs[1], 0, errs[0]/5) || !testkit.Near(errs[2], 0, errs[1]/1.5) {
 			t.Errorf("%s: the errors of BP, Z∅ and the second order are %.3g", spec, errs)
 		}
 	}

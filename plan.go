@@ -7,6 +7,7 @@ import (
 
 	"github.com/planarz/planarz/internal/engine/loops"
 	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/model"
 )
 
@@ -15,39 +16,38 @@ import (
 // all that, and without fields allocate next to nothing. A Plan serves one
 // goroutine at a time, and stays usable after an error.
 //
-// On a graph that is not planar, the subgraph chosen for the first weights is
-// kept. Zeros in Factors that force other variables change the graph that is
-// left, which is then analysed anew. An edge whose coupling is zero stays in the
-// graph, so with fields an estimate may differ a little from that of [LogZ].
+// Every result is that of [LogZ]. Where the weights change the graph, it is
+// analysed anew: under zeros in Factors that force other variables, under zero
+// couplings in a model with fields, and where the planar subgraph of a graph that
+// is not planar changes. Without fields, zero couplings stay in a planar graph,
+// which moves only the last digits.
 type Plan struct {
-	opts     Options
-	shape    model.Model // the graph, without weights
-	asIs     bool
-	grid     *model.Model // the graph as a Lattice, if it is one with its edges in another order
-	place    []int32      // the index in shape of each edge of grid
-	analyses []*analysis  // in the order in which a call asks for them
-	next     int
+	opts   Options
+	shape  model.Model  // the graph, without weights
+	simple bool         // no edge repeats, and there are no Factors
+	grid   *model.Model // the graph as a Lattice, if it is one with its edges in another order
+	place  []int32      // the index in shape of each edge of grid
+	graphs loops.Cache
 }
 
 // NewPlan returns a Plan for the graph of m.
 func NewPlan(ctx context.Context, m *model.Model, opts Options) (*Plan, error) {
-	s, err := newSolver(opts)
+	j, err := newJob(opts, TaskLogZ, nil)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.check(m); err != nil {
+	if err := j.check(m); err != nil {
 		return nil, err
 	}
-	p := &Plan{opts: s.opts, shape: model.Model{NumVars: m.NumVars, Edges: slices.Clone(m.Edges)}, asIs: s.asIs}
+	p := &Plan{opts: opts, shape: model.Model{NumVars: m.NumVars, Edges: slices.Clone(m.Edges)}, graphs: loops.Cache{Many: true}}
 	if m.Lattice != nil {
 		p.shape.Lattice = new(*m.Lattice)
 	}
 	for _, f := range m.Factors {
 		p.shape.Factors = append(p.shape.Factors, model.Factor{Vars: slices.Clone(f.Vars)})
 	}
-	if len(m.Factors) == 0 && !p.asIs {
-		// Unless edges repeat, simplifying could only find a lattice, or drop the
-		// couplings that happen to be zero and so change the graph from call to call.
+	if len(m.Factors) == 0 && opts.Embedding == nil {
+		// Unless edges repeat, simplifying can only find a lattice or drop zero couplings.
 		numbered := p.shape
 		numbered.Couplings = make([]float64, len(m.Edges))
 		for e := range numbered.Couplings {
@@ -57,7 +57,7 @@ func NewPlan(ctx context.Context, m *model.Model, opts Options) (*Plan, error) {
 		if err != nil {
 			return nil, err
 		}
-		if p.asIs = len(r.Model.Edges) == len(m.Edges); p.asIs && m.Lattice == nil && r.Model.Lattice != nil {
+		if p.simple = len(r.Model.Edges) == len(m.Edges); p.simple && m.Lattice == nil && r.Model.Lattice != nil {
 			p.grid, p.place = r.Model, make([]int32, len(m.Edges))
 			for e, number := range r.Model.Couplings {
 				p.place[e] = int32(number) - 1
@@ -70,7 +70,7 @@ func NewPlan(ctx context.Context, m *model.Model, opts Options) (*Plan, error) {
 // LogZ is the function LogZ for a model with the variables, the edges and the
 // scopes of the Plan's, in the same order.
 func (p *Plan) LogZ(ctx context.Context, m *model.Model) (*Result, error) {
-	s, err := newSolver(p.opts)
+	j, err := newJob(p.opts, TaskLogZ, &p.graphs)
 	if err != nil {
 		return nil, err
 	}
@@ -82,15 +82,39 @@ func (p *Plan) LogZ(ctx context.Context, m *model.Model) (*Result, error) {
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
-	s.plan, s.asIs, p.next = p, p.asIs, 0
-	return s.logZ(ctx, p.adopt(m))
-}
-
-// adopt returns the weights of m on the Plan's own copy of the graph. An analysis
-// refers to its edges, and the caller may reuse those of m.
-func (p *Plan) adopt(m *model.Model) *model.Model {
+	// An analysis refers to its edges, and the caller may reuse those of m.
 	own := *m
 	own.Edges, own.Lattice = p.shape.Edges, p.shape.Lattice
+	r, err := p.solve(ctx, j, &own)
+	if err != nil {
+		return nil, err
+	}
+	p.graphs.Prune()
+	return j.result(r), nil
+}
+
+// solve skips the simplification where its outcome is known or makes no difference.
+func (p *Plan) solve(ctx context.Context, j *job, m *model.Model) (*method.Result, error) {
+	if !p.simple || m.Lattice != nil {
+		return j.solve(ctx, m, p.opts.Embedding != nil)
+	}
+	plain := p.onGrid(m)
+	if !slices.ContainsFunc(m.Fields, func(h float64) bool { return h != 0 }) {
+		plain.Fields = nil
+	}
+	if slices.Contains(m.Couplings, 0) {
+		if exact, err := j.solvesWhole(ctx, plain); err != nil {
+			return nil, err
+		} else if !exact {
+			return j.solve(ctx, m, false)
+		}
+	}
+	return j.solve(ctx, plain, true)
+}
+
+// onGrid returns a copy of m, as a Lattice if its graph is one.
+func (p *Plan) onGrid(m *model.Model) *model.Model {
+	own := *m
 	if g := p.grid; g != nil {
 		for e, from := range p.place {
 			g.Couplings[e] = m.Couplings[from]
@@ -100,23 +124,12 @@ func (p *Plan) adopt(m *model.Model) *model.Model {
 	return &own
 }
 
-// recall returns the next analysis of the call before, if it was of g.
-func (p *Plan) recall(g loops.Graph) *analysis {
-	if p == nil {
-		return nil
+// solvesWhole reports whether the job's method will solve m, a pairwise model, by
+// one exact Pfaffian.
+func (j *job) solvesWhole(ctx context.Context, m *model.Model) (bool, error) {
+	if m.Fields != nil || j.route.memory.loops == 0 || method.Frozen(m, j.options) {
+		return false, nil
 	}
-	if p.next++; p.next > len(p.analyses) {
-		p.analyses = append(p.analyses, nil)
-	}
-	if a := p.analyses[p.next-1]; a.isOf(g) {
-		return a
-	}
-	return nil
-}
-
-// keep stores a in the place of the one that recall last looked at.
-func (p *Plan) keep(a *analysis) {
-	if p != nil {
-		p.analyses[p.next-1] = a
-	}
+	a, err := method.Problem{Model: m, Graphs: j.graphs, Bill: &j.bill}.Analyse(ctx, j.options, loops.Graph{Spins: m.NumVars, Edges: m.Edges}, nil)
+	return err == nil && a.Whole(), err
 }

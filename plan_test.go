@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
@@ -68,6 +69,31 @@ func TestPlanGivesTheDigitsOfLogZ(t *testing.T) {
 	}
 }
 
+// Zero couplings leave the graph, and the heaviest planar subgraph moves with the weights.
+func TestPlanFollowsAGraphThatTheWeightsChange(t *testing.T) {
+	shapes := planGraphs(t)
+	n, edges := graphs.Complete(7)
+	shapes["not planar"] = brute.Ising(newRand(1), n, edges, 1, 0)
+	for name, shape := range shapes {
+		for _, method := range coreMethods {
+			rng, opts := newRand(2), Options{Method: method}
+			p := mustPlan(t, shape, opts)
+			for round, h := range []float64{0.3, 0, 0.3, 0} {
+				m := reweighted(rng, shape, h)
+				for range len(m.Couplings) * round / 4 {
+					m.Couplings[rng.IntN(len(m.Couplings))] = 0
+				}
+				want, wantErr := LogZ(t.Context(), m, opts)
+				got, err := p.LogZ(t.Context(), m)
+				if fmt.Sprint(err) != fmt.Sprint(wantErr) || err == nil && (got.Exact != want.Exact || got.Method != want.Method ||
+					!testkit.Near(got.LogZ, want.LogZ, map[bool]float64{true: 1e-12}[h == 0])) {
+					t.Errorf("%s, %s, round %d: want %+v, %v, got %+v, %v", name, method, round, want, wantErr, got, err)
+				}
+			}
+		}
+	}
+}
+
 func TestPlanAnalysesOnce(t *testing.T) {
 	n, edges := graphs.Triangulation(3000, 1)
 	listed := gridModel(t, "64")
@@ -89,7 +115,7 @@ func TestPlanAnalysesOnce(t *testing.T) {
 		if bytes := after.TotalAlloc - before.TotalAlloc; bytes > 16<<10 || r.Times.Embed+r.Times.Order > 0 {
 			t.Errorf("%s: the third call allocated %d bytes, with the times %+v", name, bytes, r.Times)
 		}
-		if want := mustLogZ(t, m, Options{}); !within(r.LogZ, want.LogZ, r.RoundingError) {
+		if want := mustLogZ(t, m, Options{}); !testkit.Near(r.LogZ, want.LogZ, r.RoundingError) {
 			t.Errorf("%s: want %+v, got %+v", name, want, r)
 		}
 	}

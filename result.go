@@ -1,12 +1,9 @@
 package planarz
 
 import (
-	"errors"
-	"fmt"
-	"math"
-	"slices"
 	"time"
 
+	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/kernel"
 )
 
@@ -19,7 +16,7 @@ type Result struct {
 	Sign int
 
 	// Method is never Auto: if components differ, it is the least exact one's.
-	// The result of a Series has "series".
+	// It may be Bound, and the result of a Series has "series".
 	Method Method
 	Exact  bool // LogZ is the true value, up to RoundingError
 
@@ -65,50 +62,23 @@ type Level struct {
 
 // ErrNoEstimate is matched by the error for a model on which the loop correction
 // is negative or zero, so that the method has no estimate of ln Z.
-var ErrNoEstimate = errors.New("the estimate has failed")
+var ErrNoEstimate = method.ErrNoEstimate
 
-// warn adds a warning unless it is there already.
-func (r *Result) warn(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); !slices.Contains(r.Warnings, text) {
-		r.Warnings = append(r.Warnings, text)
+// result returns r with the costs so far.
+func (j *job) result(r *method.Result) *Result {
+	b := &j.bill
+	out := &Result{
+		LogZ: r.LogZ, Sign: r.Sign, Method: Method(r.Method), Exact: r.Exact,
+		RoundingError: r.RoundingError, PrecisionBits: r.PrecisionBits,
+		SecondOrder: r.SecondOrder, DroppedEdges: r.DroppedEdges, Warnings: r.Warnings,
+		Kernel: j.options.Kernel, Flops: b.Flops, Times: Times{b.Embed, b.BP, b.Order, b.Factor, time.Since(j.start)},
 	}
-}
-
-// zeroResult is the answer for a model that gives no state any weight.
-func zeroResult(method Method) *Result {
-	return &Result{LogZ: math.Inf(-1), Method: method, Exact: true, PrecisionBits: 53}
-}
-
-// emptyResult is the answer for a model of no variables, to join others to.
-func emptyResult() *Result {
-	return &Result{Sign: 1, Exact: true, BP: &BPResult{Converged: true}}
-}
-
-// roughness ranks Auto's results, from 0 for an exact one.
-func (r *Result) roughness() int {
-	if r.Exact {
-		return 0
+	if r.BP != nil {
+		out.BP = new(BPResult(*r.BP))
 	}
-	return 2 + slices.Index([]Method{Pfaffian2, Pfaffian, BP}, r.Method)
-}
-
-// join makes r the result for r's model and an independent one together.
-func (r *Result) join(other *Result) {
-	if r.Method == "" || other.roughness() > r.roughness() {
-		r.Method = other.Method
+	for _, l := range b.Levels {
+		mean := float64(l.SumOrder) / float64(max(l.Fronts, 1))
+		out.Profile = append(out.Profile, Level{l.Fronts, mean, l.MaxOrder, l.Delayed, l.Flops, l.Time})
 	}
-	r.LogZ += other.LogZ
-	r.Exact = r.Exact && other.Exact
-	r.RoundingError += other.RoundingError + epsilon*math.Abs(r.LogZ)
-	r.PrecisionBits = max(r.PrecisionBits, other.PrecisionBits)
-	r.SecondOrder += other.SecondOrder
-	r.DroppedEdges += other.DroppedEdges
-	for _, w := range other.Warnings {
-		r.warn("%s", w)
-	}
-	if a, b := r.BP, other.BP; a == nil || b == nil {
-		r.BP = nil
-	} else {
-		*a = BPResult{a.LogZ + b.LogZ, a.Converged && b.Converged, max(a.Residual, b.Residual), max(a.Sweeps, b.Sweeps)}
-	}
+	return out
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
@@ -29,7 +30,7 @@ func TestRivalsAreExactWithoutLoops(t *testing.T) {
 	for _, method := range rivalMethods {
 		for _, m := range []*model.Model{{}, {NumVars: 3}, rivalGrid(1, 1), rivalGrid(1, 9), islands, impossible} {
 			r, err := planarz.LogZ(t.Context(), m, planarz.Options{Method: method})
-			if want := brute.LogZ(m); err != nil || r.LogZ != want && !(math.Abs(r.LogZ-want) < 1e-8) || len(r.Warnings) > 0 {
+			if want := brute.LogZ(m); err != nil || !testkit.Near(r.LogZ, want, 1e-8) || len(r.Warnings) > 0 {
 				t.Errorf("%s on %d variables: got %+v and %v, want %v", method, m.NumVars, r, err, want)
 			}
 		}
@@ -48,7 +49,7 @@ func TestRivalsOnAGrid(t *testing.T) {
 		if method == planarz.TRW || method == planarz.PDC {
 			low, high = exact, exact+1
 		}
-		if err != nil || r.Method != method || r.Exact || r.LogZ < low || r.LogZ > high {
+		if err != nil || r.Method != method || r.Exact || !(r.LogZ >= low && r.LogZ <= high) {
 			t.Errorf("%s: got %+v and %v, want %v to %v", method, r, err, low, high)
 		}
 		if _, err := planarz.LogZ(cancelled, m, opts); !errors.Is(err, context.Canceled) {
@@ -84,7 +85,7 @@ func TestRivalsClaimExactnessOnlyWhenRight(t *testing.T) {
 			if r.Exact {
 				claims++
 			}
-			if math.IsNaN(r.LogZ) || r.Exact && r.LogZ != want && !(math.Abs(r.LogZ-want) < 1e-7+r.RoundingError) {
+			if math.IsNaN(r.LogZ) || r.Exact && !testkit.Near(r.LogZ, want, 1e-7+r.RoundingError) {
 				t.Errorf("trial %d, %s: got %+v, want %v", trial, method, r, want)
 			}
 		}

@@ -12,7 +12,8 @@ import (
 	"time"
 
 	"github.com/planarz/planarz/bp"
-	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
@@ -106,7 +107,7 @@ func TestCompleteSeriesIsBruteForce(t *testing.T) {
 				t.Fatalf("%v, seed %d: %v", c, seed, err)
 			}
 			want, last := brute.LogZ(m), terms[len(terms)-1]
-			if !r.Exact || r.LogZ != want && !(math.Abs(r.LogZ-want) <= r.RoundingError) || last.LogZ != r.LogZ || last.SumSign != r.Sign {
+			if !r.Exact || !testkit.Near(r.LogZ, want, r.RoundingError) || last.LogZ != r.LogZ || last.SumSign != r.Sign {
 				t.Errorf("%v, seed %d: got %+v after %+v, want ln Z = %v", c, seed, r, last, want)
 			}
 			exact++
@@ -140,7 +141,7 @@ func TestSeriesOfConstraints(t *testing.T) {
 		x := seriesOf(t, m, Options{})
 		takeTerms(t, x, -1)
 		r, err := x.Result()
-		if want := brute.LogZ(m); err != nil || !r.Exact || r.LogZ != want && !(math.Abs(r.LogZ-want) < 1e-9) {
+		if want := brute.LogZ(m); err != nil || !r.Exact || !testkit.Near(r.LogZ, want, 1e-9) {
 			t.Errorf("%s: got %+v, %v, want ln Z = %v", name, r, err, want)
 		}
 	}
@@ -149,17 +150,14 @@ func TestSeriesOfConstraints(t *testing.T) {
 // The triplets of the large part have the weight 0, so a few updates of a large
 // factorisation complete the series.
 func TestCompleteSeriesOfUpdates(t *testing.T) {
-	whole := reduce.Component{Model: new(model.Model)}
-	for _, spec := range []string{"3,theta=1", "9,beta=0.5", "2x3,theta=1"} {
-		appendComponent(&whole, reduce.Component{Model: gridModel(t, spec)})
-	}
-	want, err := LogZ(t.Context(), whole.Model, Options{Method: Exact})
+	whole := sideBySide(gridModel(t, "3,theta=1"), gridModel(t, "9,beta=0.5"), gridModel(t, "2x3,theta=1"))
+	want, err := LogZ(t.Context(), whole, Options{Method: Exact})
 	if err != nil {
 		t.Fatal(err)
 	}
-	x := seriesOf(t, whole.Model, Options{})
+	x := seriesOf(t, whole, Options{})
 	takeTerms(t, x, 128)
-	if r, err := x.Result(); err != nil || !r.Exact || !(math.Abs(r.LogZ-want.LogZ) < r.RoundingError) {
+	if r, err := x.Result(); err != nil || !r.Exact || !testkit.Near(r.LogZ, want.LogZ, r.RoundingError) {
 		t.Errorf("got %+v, %v, want ln Z = %v", r, err, want.LogZ)
 	}
 }
@@ -172,7 +170,7 @@ func TestSeriesPassesThroughNegativeSums(t *testing.T) {
 		t.Errorf("the first term is %+v, and the error %v", first, err)
 	}
 	takeTerms(t, x, -1)
-	if r, err := x.Result(); err != nil || !r.Exact || !(math.Abs(r.LogZ-brute.LogZ(m)) < r.RoundingError) {
+	if r, err := x.Result(); err != nil || !r.Exact || !testkit.Near(r.LogZ, brute.LogZ(m), r.RoundingError) {
 		t.Errorf("got %+v, %v, want ln Z = %v", r, err, brute.LogZ(m))
 	}
 }
@@ -190,7 +188,7 @@ func TestSeriesStartsWithPfaffian(t *testing.T) {
 		}
 		takeTerms(t, x, 1)
 		r, err := x.Result()
-		if err != nil || math.Abs(r.LogZ-want.LogZ) > 1e-10 || r.Exact != complete || x.Complete() != complete {
+		if err != nil || !testkit.Near(r.LogZ, want.LogZ, 1e-10) || r.Exact != complete || x.Complete() != complete {
 			t.Errorf("%s: got %+v, %v, want ln Z = %v", spec, r, err, want.LogZ)
 		}
 	}
@@ -201,7 +199,7 @@ func TestLargeTermsComeFirst(t *testing.T) {
 	for _, term := range takeTerms(t, seriesOf(t, gridModel(t, "4,theta=0.5"), Options{}), -1)[1:] {
 		sizes = append(sizes, math.Exp(term.LogAbs))
 	}
-	if share := sumAbs(sizes[:100]) / sumAbs(sizes); !(share > 0.9) {
+	if share := engine.SumAbs(sizes[:100]) / engine.SumAbs(sizes); !(share > 0.9) {
 		t.Errorf("the first 100 of %d terms have only %.2f of their size", len(sizes), share)
 	}
 }
@@ -243,7 +241,7 @@ func TestSeriesNeedsFixedPoint(t *testing.T) {
 	ring := &model.Model{NumVars: 3, Fields: []float64{1, 0, 0}, Edges: [][2]int32{{0, 1}, {1, 2}, {2, 0}}, Couplings: []float64{500, 500, 500}}
 	x := seriesOf(t, ring, Options{})
 	takeTerms(t, x, -1)
-	if r, err := x.Result(); err != nil || r.Exact && math.Abs(r.LogZ-brute.LogZ(ring)) > 1e-9 {
+	if r, err := x.Result(); err != nil || r.Exact && !testkit.Near(r.LogZ, brute.LogZ(ring), 1e-9) {
 		t.Errorf("a frozen ring gives %+v, %v", r, err)
 	}
 }

@@ -3,6 +3,10 @@ package planarz
 import (
 	"math"
 	"testing"
+
+	"github.com/planarz/planarz/internal/method"
+	"github.com/planarz/planarz/internal/method/loopsum"
+	"github.com/planarz/planarz/internal/testkit"
 )
 
 // At β = 0.4 BP orders and the model does not.
@@ -10,7 +14,7 @@ func TestAutoIsNoWorseThanIgnoringFaintFields(t *testing.T) {
 	for _, spec := range []string{"32,couplings=uniform,beta=0.4", "32,beta=2.5", "32,couplings=attractive,beta=2"} {
 		want := mustLogZ(t, gridModel(t, spec), Options{}).LogZ // right to (Σ|h|)²/2
 		r := mustLogZ(t, gridModel(t, spec+",theta=1e-6"), Options{})
-		if r.Exact || !within(r.LogZ, want, 1e-5) || !warns(r, "too weak") || r.SecondOrder != 0 {
+		if r.Exact || r.Method != Bound || !testkit.Near(r.LogZ, want, 1e-5) || !warns(r, "too weak") || r.SecondOrder != 0 {
 			t.Errorf("%s: ln Z = %.12g, got %+v", spec, want, r)
 		}
 	}
@@ -22,13 +26,17 @@ func TestConfiningNeverHurts(t *testing.T) {
 		for _, theta := range []string{"1e-5", "1e-3", "1e-2", "0.3"} {
 			m := gridModel(t, "10,"+setting+",theta="+theta)
 			want, before := treeLogZ(t, m), mustLogZ(t, m, Options{Method: Pfaffian})
-			s, err := newSolver(Options{})
+			j, err := newJob(Options{}, TaskLogZ, nil)
 			if err != nil {
 				t.Fatal(err)
 			}
-			after := *before
-			if err := s.confine(t.Context(), m, &after); err != nil || math.Abs(after.LogZ-want) > math.Abs(before.LogZ-want) {
-				t.Errorf("%s, theta=%s: ln Z = %v, from %v to %v, %v", setting, theta, want, before.LogZ, after.LogZ, err)
+			p := method.Problem{Model: m, Graphs: j.graphs, Bill: &j.bill}
+			after, err := loopsum.Confined(t.Context(), p, j.options)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if !testkit.Near(after.LogZ, want, math.Abs(before.LogZ-want)) || (after.Method == loopsum.Bound) != (after.LogZ != before.LogZ) {
+				t.Errorf("%s, theta=%s: ln Z = %v, from %v to %v by %s", setting, theta, want, before.LogZ, after.LogZ, after.Method)
 			}
 			if after.LogZ != before.LogZ {
 				moved++

@@ -38,7 +38,8 @@ func (a *app) compareCommand() *cobra.Command {
 		in      modelFlags
 		solver  solverFlags
 		limit   = 10 * time.Second
-		methods = logzMethods[1:] // auto only picks among the others
+		all     = planarz.Methods(planarz.TaskLogZ)
+		methods = all[1:] // auto only picks among the others
 		names   []string
 	)
 	cmd := &cobra.Command{
@@ -58,12 +59,12 @@ the first exact answer, if any method finds one. Ctrl-C prints the rows so far.
 			}
 			for _, name := range names {
 				method := planarz.Method(strings.ToLower(name))
-				if !slices.Contains(logzMethods, method) {
-					return usagef("unknown method %q in --methods: want some of %v", name, logzMethods)
+				if !slices.Contains(all, method) {
+					return usagef("unknown method %q in --methods: want some of %v", name, all)
 				}
 				methods = append(methods, method)
 			}
-			m, err := a.load(ctx, args[0], in, nil)
+			m, err := a.load(ctx, args[0], in, work{})
 			if err != nil {
 				return err
 			}
@@ -137,7 +138,7 @@ func (a *app) printComparison(c compareJSON) error {
 			note = "Z = 0"
 		case row.Exact:
 			note = "exact"
-		case note == "" && isBound(row.Method):
+		case note == "" && row.Method.IsUpperBound():
 			note = "upper bound"
 		}
 		t.add(string(row.Method), optional(row.LogZ, 13), optional(row.Error, 3),

@@ -32,7 +32,7 @@ unless --to says otherwise.
 			if _, err := a.checkOutputs(out); err != nil {
 				return err
 			}
-			m, err := a.load(ctx, args[0], in, nil)
+			m, err := a.load(ctx, args[0], in, work{})
 			if err != nil {
 				return err
 			}

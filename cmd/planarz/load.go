@@ -43,9 +43,15 @@ func formatFlag(cmd *cobra.Command, to *model.Format, name, usage string) {
 
 func isGenerator(source string) bool { return strings.HasPrefix(strings.ToLower(source), "grid:") }
 
+// work is what a command will do with its model; the zero value is nothing.
+type work struct {
+	task planarz.Task
+	opts planarz.Options
+}
+
 // load reads or generates a model and conditions it on the evidence. A grid is
-// refused at once if it, or solving it with opts unless that is nil, cannot fit.
-func (a *app) load(ctx context.Context, source string, f modelFlags, opts *planarz.Options) (*model.Model, error) {
+// refused at once if it, or the work on it, cannot fit.
+func (a *app) load(ctx context.Context, source string, f modelFlags, w work) (*model.Model, error) {
 	var evidence model.Evidence
 	var err error
 	switch {
@@ -64,7 +70,7 @@ func (a *app) load(ctx context.Context, source string, f modelFlags, opts *plana
 	var m *model.Model
 	switch {
 	case isGenerator(source):
-		m, err = a.generate(ctx, source, f, opts)
+		m, err = a.generate(ctx, source, f, w)
 	case source == "-":
 		m, err = model.Read(ctx, a.stdin, f.read)
 		err = inStdin(err)
@@ -77,7 +83,7 @@ func (a *app) load(ctx context.Context, source string, f modelFlags, opts *plana
 	return m.Condition(evidence)
 }
 
-func (a *app) generate(ctx context.Context, spec string, f modelFlags, opts *planarz.Options) (*model.Model, error) {
+func (a *app) generate(ctx context.Context, spec string, f modelFlags, w work) (*model.Model, error) {
 	switch {
 	case f.read.Beta != nil:
 		return nil, usagef("--beta is for files of energies; for a grid write grid:SIZE,beta=%v", *f.read.Beta)
@@ -88,8 +94,11 @@ func (a *app) generate(ctx context.Context, spec string, f modelFlags, opts *pla
 	if err != nil {
 		return nil, err
 	}
-	if opts != nil {
-		if err := planarz.CheckMemory(model.Lattice{Rows: g.Rows, Cols: g.Cols, Periodic: g.Periodic}, *opts); err != nil {
+	if f.evidence != "" { // it changes the graph, so only a hopeless grid can be told yet
+		w.opts.MaxMemory = max(w.opts.MaxMemory, mem.Limit())
+	}
+	if w.task != 0 {
+		if err := planarz.CheckGrid(g, w.task, w.opts); err != nil {
 			return nil, err
 		}
 	}
@@ -103,8 +112,7 @@ func (a *app) generate(ctx context.Context, spec string, f modelFlags, opts *pla
 
 func (a *app) checkMemory(what string, need int64) error {
 	if limit := a.memoryLimit(); need > limit {
-		return mem.Errorf("%s needs about %s of memory, and the limit is %s (--max-memory sets it)",
-			what, mem.Format(need), mem.Format(limit))
+		return fmt.Errorf("%w (--max-memory sets it)", &mem.LimitError{What: what, Need: need, Limit: limit})
 	}
 	return nil
 }

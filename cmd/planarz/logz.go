@@ -35,7 +35,7 @@ answer that is cheap and says which it took.
 			if err != nil {
 				return err
 			}
-			m, err := a.load(ctx, args[0], in, &opts)
+			m, err := a.load(ctx, args[0], in, work{planarz.TaskLogZ, opts})
 			if err != nil {
 				return err
 			}
@@ -59,7 +59,7 @@ answer that is cheap and says which it took.
 	}
 	in.register(cmd)
 	solver.registerLogZ(cmd)
-	solver.methodFlag(cmd, logzMethods...)
+	solver.methodFlag(cmd, planarz.TaskLogZ)
 	solver.profileFlag(cmd)
 	cmd.Flags().StringVar(&pr, "pr", "", "write UAI's PR result, which is log10 Z, to `FILE` (- for standard output)")
 	return cmd

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
@@ -96,7 +98,7 @@ func TestInputsAndPR(t *testing.T) {
 	s.ok("logz pair.uai --pr out.PR")
 	text := s.ok("logz pair.uai --pr -")
 	log10, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimPrefix(text, "PR")), 64)
-	if err != nil || math.Abs(log10-1) > 1e-12 || text != s.read("out.PR") {
+	if err != nil || !testkit.Near(log10, 1, 1e-12) || text != s.read("out.PR") {
 		t.Errorf("PR is %q, and in the file %q", text, s.read("out.PR"))
 	}
 }
@@ -138,7 +140,7 @@ func TestCompare(t *testing.T) {
 	s, want := newShell(t), brute.LogZ(grid(t, spec))
 	r := s.json("compare " + spec)
 	r.near(want, 1e-12, "log_z_exact")
-	for i, method := range logzMethods[1:] {
+	for i, method := range planarz.Methods(planarz.TaskLogZ)[1:] {
 		r.is(string(method), "methods", i, "method")
 		logZ, _ := r.get("methods", i, "log_z").(float64)
 		r.near(logZ-want, 1e-12, "methods", i, "error")

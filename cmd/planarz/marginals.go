@@ -43,7 +43,7 @@ solves the model twice for each variable.
 	}
 	f.in.register(cmd)
 	f.solver.register(cmd)
-	f.solver.methodFlag(cmd, planarz.Auto, planarz.Pfaffian, planarz.Conditioning, planarz.BP, planarz.Exact)
+	f.solver.methodFlag(cmd, planarz.TaskMarginals)
 	f.solver.profileFlag(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.variables, "variables", "", "report only the variables in `LIST`, such as 0,7,20-29")
@@ -82,7 +82,7 @@ func (a *app) marginals(ctx context.Context, source string, f *marginalsFlags) e
 	}
 	opts := a.options(&f.solver)
 	f.in.read.KeepTables = f.factors
-	m, err := a.load(ctx, source, f.in, &opts)
+	m, err := a.load(ctx, source, f.in, work{planarz.TaskMarginals, opts})
 	if err != nil {
 		return err
 	}

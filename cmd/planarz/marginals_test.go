@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 )
 
@@ -33,11 +34,11 @@ func TestMarginalsOutputs(t *testing.T) {
 	s.stdin = pair
 	contains(t, s.ok("marginals - --factors"), "0           0.7\n", "1           0.6\n", "0.1 0.2 0.3 0.4", "energy")
 	var p0, p1, q0, q1 float64
-	if _, err := fmt.Sscanf(s.ok("marginals - --csv - --mar out.MAR"), "variable,p1\n0,%g\n1,%g\n", &p1, &q1); err != nil || math.Abs(p1-0.7)+math.Abs(q1-0.6) > 1e-12 {
+	if _, err := fmt.Sscanf(s.ok("marginals - --csv - --mar out.MAR"), "variable,p1\n0,%g\n1,%g\n", &p1, &q1); err != nil || !testkit.AllNear([]float64{p1, q1}, []float64{0.7, 0.6}, 1e-12) {
 		t.Errorf("CSV has %v and %v: %v", p1, q1, err)
 	}
 	words := strings.Join(strings.Fields(s.read("out.MAR")), " ")
-	if _, err := fmt.Sscanf(words, "MAR 2 2 %g %g 2 %g %g", &p0, &p1, &q0, &q1); err != nil || math.Abs(p0-0.3)+math.Abs(q1-0.6) > 1e-12 {
+	if _, err := fmt.Sscanf(words, "MAR 2 2 %g %g 2 %g %g", &p0, &p1, &q0, &q1); err != nil || !testkit.AllNear([]float64{p0, q1}, []float64{0.3, 0.6}, 1e-12) {
 		t.Errorf("MAR is %q: %v", words, err)
 	}
 

@@ -112,7 +112,9 @@ func (r answer) exactness() string {
 		return "yes, up to a rounding error of " + digits(r.RoundingError, 1)
 	case r.Exact:
 		return "yes"
-	case isBound(r.Method):
+	case r.Method == planarz.Bound:
+		return "no, a bound"
+	case r.Method.IsUpperBound():
 		return "no, an upper bound"
 	}
 	return "no, an estimate"
@@ -127,5 +129,3 @@ func convergence(bp *planarz.BPResult) string {
 	}
 	return "converged"
 }
-
-func isBound(m planarz.Method) bool { return m == planarz.TRW || m == planarz.PDC }

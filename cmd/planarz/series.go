@@ -49,7 +49,7 @@ the exact Z. T triplets give 2^(T−1) terms, and those likely to be large come 
 			if err != nil {
 				return err
 			}
-			m, err := a.load(ctx, args[0], in, &opts)
+			m, err := a.load(ctx, args[0], in, work{planarz.TaskLogZ, opts})
 			if err != nil {
 				return err
 			}

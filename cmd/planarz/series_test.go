@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/internal/sys/progress"
+	"github.com/planarz/planarz/internal/testkit"
 )
 
 func (s *shell) series(line string) (out seriesJSON) {
@@ -36,7 +37,7 @@ func TestSeriesListsTermsThatAddUpToZ(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := s.series("grid:3,theta=1 --csv terms.csv")
-	if !got.Complete || !got.Exact || got.Terms != 32 || got.Triplets != 6 || math.Abs(*got.LogZ-*want.LogZ) > 1e-9 {
+	if !got.Complete || !got.Exact || got.Terms != 32 || got.Triplets != 6 || !testkit.Near(*got.LogZ, *want.LogZ, 1e-9) {
 		t.Errorf("got %+v, want ln Z = %v", got, *want.LogZ)
 	}
 	rows, sum := s.terms("terms.csv"), 0.0
@@ -44,7 +45,7 @@ func TestSeriesListsTermsThatAddUpToZ(t *testing.T) {
 		sign, _ := strconv.ParseFloat(row[2], 64)
 		logAbs, _ := strconv.ParseFloat(row[3], 64) // empty where the sign is 0
 		sum += sign * math.Exp(logAbs)
-		if logZ, err := strconv.ParseFloat(row[5], 64); err != nil || math.Abs(*got.LogZBP+math.Log(sum)-logZ) > 1e-12 {
+		if logZ, err := strconv.ParseFloat(row[5], 64); err != nil || !testkit.Near(*got.LogZBP+math.Log(sum), logZ, 1e-12) {
 			t.Errorf("row %v does not hold the running sum", row)
 		}
 	}

@@ -7,12 +7,6 @@ import (
 	"github.com/planarz/planarz"
 )
 
-// logzMethods lists the ways to log Z, in the order of compare's table.
-var logzMethods = []planarz.Method{
-	planarz.Auto, planarz.Exact, planarz.BP, planarz.Pfaffian, planarz.Pfaffian2,
-	planarz.TLSBP, planarz.TreeEP, planarz.CVM4, planarz.CVM6, planarz.TRW, planarz.PDC,
-}
-
 // solverFlags fill in the library's options.
 type solverFlags struct {
 	opts     planarz.Options
@@ -43,9 +37,9 @@ func (f *solverFlags) registerLogZ(cmd *cobra.Command) {
 	cmd.Flags().AddFlagSet(f.tuning)
 }
 
-func (f *solverFlags) methodFlag(cmd *cobra.Command, methods ...planarz.Method) {
+func (f *solverFlags) methodFlag(cmd *cobra.Command, task planarz.Task) {
 	f.opts.Method = planarz.Auto
-	choiceFlag(cmd, cmd.Flags(), &f.opts.Method, "method", "method", methods...)
+	choiceFlag(cmd, cmd.Flags(), &f.opts.Method, "method", "method", planarz.Methods(task)...)
 }
 
 func (f *solverFlags) profileFlag(cmd *cobra.Command) {

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/planarz/planarz"
 	"github.com/planarz/planarz/cmd/planarz/internal/sweep"
 	"github.com/planarz/planarz/model"
 )
@@ -51,7 +52,7 @@ task takes its own shard; "planarz sweep merge" joins their files.`,
 	flags.StringVar(&f.shard, "shard", "", "compute only part `K/N`, with K from 1 (default: the task's place in a Slurm job array)")
 	flags.StringVarP(&f.out, "out", "o", "", "append the samples to `FILE`, and resume from it; {shard} in the name becomes K-of-N")
 	f.solver.registerLogZ(cmd)
-	f.solver.methodFlag(cmd, logzMethods...)
+	f.solver.methodFlag(cmd, planarz.TaskLogZ)
 	cmd.AddCommand(a.mergeCommand())
 	return cmd
 }

@@ -1,13 +1,17 @@
 // Package baseline holds what the methods that the paper compares against have in
-// common: their result, the pairwise form of a model, spanning forests and an
-// accelerated fixed-point iteration.
+// common: their result, the pairwise form of a model and an accelerated
+// fixed-point iteration.
 package baseline
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
+	"time"
 
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/num/ising"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
@@ -16,6 +20,7 @@ import (
 // Estimate is one method's answer.
 type Estimate struct {
 	LogZ       float64
+	Bound      bool    // LogZ is an upper bound
 	Converged  bool    // an upper bound is one even if not
 	Exact      bool    // the method makes no approximation on this model
 	Error      float64 // of the arithmetic, where it is more than rounding each term
@@ -31,6 +36,29 @@ func (e Estimate) Checked() (Estimate, error) {
 		return Estimate{}, ErrRange
 	}
 	return e, nil
+}
+
+// Run times solve, and turns its answer into that of the method with the given name.
+func Run(ctx context.Context, name string, p method.Problem, solve func() (Estimate, error)) (*method.Result, error) {
+	defer engine.Since(&p.Bill.Factor, time.Now())
+	e, err := solve()
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case err != nil:
+		return nil, fmt.Errorf("the method %s cannot take this model: %w", name, err)
+	}
+	r := method.New(name, p.Model, e.LogZ)
+	r.Exact = e.Exact
+	r.RoundingError += e.Error
+	if !e.Converged {
+		doubt := "the estimate may be far off"
+		if e.Bound {
+			doubt = "the bound holds but could be tighter"
+		}
+		r.Warn("%s did not converge in %s, so %s", name, method.Count(e.Iterations, "iteration"), doubt)
+	}
+	return r, nil
 }
 
 // Pairwise returns m with a field for every variable, no Factors, and no edge

@@ -3,11 +3,11 @@ package baseline
 import (
 	"context"
 	"errors"
-	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
@@ -19,7 +19,7 @@ func TestPairwiseKeepsZ(t *testing.T) {
 		m.Factors = append(m.Factors, brute.Factor(rng, vars, 2, 0))
 	}
 	p, err := Pairwise(m)
-	if err != nil || len(p.Edges) != 3 || p.Factors != nil || math.Abs(brute.LogZ(p)-brute.LogZ(m)) > 1e-13 {
+	if err != nil || len(p.Edges) != 3 || p.Factors != nil || !testkit.Near(brute.LogZ(p), brute.LogZ(m), 1e-13) {
 		t.Errorf("got %+v and %v", p, err)
 	}
 	for want, f := range map[string]model.Factor{

@@ -10,6 +10,7 @@ import (
 
 	"github.com/planarz/planarz/internal/engine/loops"
 	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/orient"
 	"github.com/planarz/planarz/pfaff"
@@ -159,7 +160,7 @@ func TestUpdatesAreMinorsOnLargeGraphs(t *testing.T) {
 			t.Fatal(err)
 		}
 		got, err := update.Term(t.Context(), triplets)
-		if err != nil || math.Abs(float(got.Real)-float(want.Real)) > float(got.Error)+float(want.Error) {
+		if err != nil || !testkit.Near(float(got.Real), float(want.Real), float(got.Error)+float(want.Error)) {
 			t.Fatalf("Ψ = %v: got %v, %v, want %v", triplets, got, err, want)
 		}
 		// With positive weights every matching counts positively.

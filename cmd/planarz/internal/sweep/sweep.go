@@ -66,12 +66,15 @@ type batch struct {
 
 // share chooses as many workers as the threads and the memory allow.
 func (s *Spec) share(keys []key) (batch, error) {
-	lattice := model.Lattice{Rows: keys[0].Rows, Cols: keys[0].Cols, Periodic: s.Settings.Periodic}
+	grid := model.Grid{Rows: keys[0].Rows, Cols: keys[0].Cols, Periodic: s.Settings.Periodic}
+	for _, theta := range s.Thetas {
+		grid.Theta = cmp.Or(grid.Theta, theta)
+	}
 	threads, limit := par.Threads(s.Options.Threads), cmp.Or(s.Options.MaxMemory, mem.Limit())
 	b := batch{keys, min(threads, len(keys)), s.Options}
 	for ; ; b.workers-- {
 		b.opts.Threads, b.opts.MaxMemory = threads/b.workers, max(1, limit/int64(b.workers))
-		if err := planarz.CheckMemory(lattice, b.opts); err == nil || b.workers == 1 {
+		if err := planarz.CheckGrid(grid, planarz.TaskLogZ, b.opts); err == nil || b.workers == 1 {
 			return b, err
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -120,6 +121,26 @@ func TestVersion1StillResumes(t *testing.T) {
 	check(t, fresh.Read(strings.NewReader(old), "old"))
 	if fresh.Len() != storedSamples {
 		t.Errorf("%d distinct samples, want %d", fresh.Len(), storedSamples)
+	}
+}
+
+// The file was written by commit 263f19d. Its samples took the exact Pfaffian, the
+// junction tree, both orders of the loop series and the bound of weak fields.
+func TestReleasedAutoSweepGoesOnByItsRoutes(t *testing.T) {
+	old := content(t, "testdata/released-auto.jsonl")
+	lines := slices.Collect(strings.Lines(old))
+	spec := &Spec{
+		Sizes: [][2]int{{6, 6}, {32, 32}}, Betas: []float64{0.5, 2.5}, Thetas: []float64{0, 1e-6, 0.1}, Seeds: []uint64{1, 2},
+		Settings: Settings{Couplings: "mixed", Method: "auto"}, Options: planarz.Options{Method: planarz.Auto}, Shard: Whole,
+	}
+	path := fileWith(t, lines[0]+lines[len(lines)-1])
+	finish(t, path, spec)
+
+	// Copies of a sample must agree.
+	var all Set
+	check(t, all.Read(strings.NewReader(old+content(t, path)), "both"))
+	if sum := all.Summary(); !sum.Complete || sum.Samples != len(lines) || !strings.HasPrefix(content(t, path), lines[0]) {
+		t.Errorf("summary %+v of:\n%s", sum, content(t, path))
 	}
 }
 

@@ -17,6 +17,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/method/baseline"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
@@ -47,6 +48,15 @@ type solver struct {
 	beliefs, multipliers int // numbers of entries
 	marginals, logs      []float64
 	target               []float64
+}
+
+// OfLoops returns LogZ as a method, on the cycles of up to the given length.
+func OfLoops(length int) method.Func {
+	return func(ctx context.Context, p method.Problem, _ method.Options) (*method.Result, error) {
+		return baseline.Run(ctx, fmt.Sprint("cvm", length), p, func() (baseline.Estimate, error) {
+			return LogZ(ctx, p.Model, Options{Loop: length, MaxBytes: p.Memory})
+		})
+	}
 }
 
 // LogZ returns the estimate at a stationary point. It is exact where the outer

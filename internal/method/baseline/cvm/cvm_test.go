@@ -3,13 +3,13 @@ package cvm
 import (
 	"errors"
 	"maps"
-	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
 
 	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
@@ -24,7 +24,7 @@ func onGraph(n int, edges [][2]int32) *model.Model {
 func check(t *testing.T, m *model.Model, loop int, want float64) {
 	t.Helper()
 	r, err := LogZ(t.Context(), m, Options{Loop: loop, MaxBytes: plenty})
-	if err != nil || !r.Converged || r.LogZ != want && !(math.Abs(r.LogZ-want) < 1e-7) {
+	if err != nil || !r.Converged || !testkit.Near(r.LogZ, want, 1e-7) {
 		t.Errorf("loops of %d: got %+v and %v, want %v", loop, r, err, want)
 	}
 }

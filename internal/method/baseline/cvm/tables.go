@@ -67,7 +67,7 @@ func newSolver(ctx context.Context, m *model.Model, g *regionGraph, maxBytes int
 		entries += int64(3+len(r.parents)*(2*innerDepth+outerDepth+6)) << len(r.vars)
 	}
 	if 8*entries > maxBytes {
-		return nil, mem.Errorf("its regions need %s of memory; the limit is %s", mem.Format(8*entries), mem.Format(maxBytes))
+		return nil, &mem.LimitError{What: "the cluster variation method", Need: 8 * entries, Limit: maxBytes}
 	}
 	s := &solver{offset: m.Offset, outers: make([]outer, g.outer)}
 	for a, r := range g.regions[:g.outer] {

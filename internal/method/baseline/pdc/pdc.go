@@ -16,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
+	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/method/baseline"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/model"
@@ -51,6 +52,13 @@ type mixture struct {
 	soft, rho        []float64
 }
 
+// Solve is LogZ as a method.
+func Solve(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
+	return baseline.Run(ctx, "pdc", p, func() (baseline.Estimate, error) {
+		return LogZ(ctx, p.Model, Options{Threads: o.Threads, Kernel: o.Kernel, MaxBytes: p.Memory})
+	})
+}
+
 // LogZ returns the least bound found, which holds whether or not the search has
 // converged. It is exact if all fields of each component lie on one face of the
 // drawing. Iterations counts evaluations of the bound.
@@ -84,7 +92,7 @@ func LogZ(ctx context.Context, m *model.Model, opts Options) (baseline.Estimate,
 	if err != nil {
 		return r, err
 	}
-	r.LogZ += m.Offset
+	r.LogZ, r.Bound = r.LogZ+m.Offset, true
 	return r.Checked()
 }
 

@@ -1,13 +1,13 @@
 package pdc
 
 import (
-	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
 
 	"github.com/planarz/planarz/internal/engine/jtree"
 	"github.com/planarz/planarz/internal/method/baseline/trw"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/orient"
@@ -29,7 +29,7 @@ func TestBoundHoldsConvergedOrNot(t *testing.T) {
 		exact := brute.LogZ(m)
 		for _, steps := range []int{1, 30} {
 			r, err := LogZ(t.Context(), m, Options{Threads: 1, MaxBytes: plenty, MaxSteps: steps})
-			if err != nil || r.LogZ < exact-1e-9 || r.Exact && r.LogZ > exact+1e-9 {
+			if err != nil || !(r.LogZ >= exact-1e-9) || r.Exact && r.LogZ > exact+1e-9 {
 				t.Fatalf("trial %d, %d steps: %+v and %v, but ln Z = %v", trial, steps, r, err, exact)
 			}
 			if !r.Exact {
@@ -56,7 +56,7 @@ func TestColdWidePiece(t *testing.T) {
 		t.Fatal(err)
 	}
 	want, _ := tree.LogZ(t.Context(), 0)
-	if r, err := LogZ(t.Context(), m, Options{MaxBytes: plenty}); err != nil || !r.Exact || math.Abs(r.LogZ-want) > 1e-7 {
+	if r, err := LogZ(t.Context(), m, Options{MaxBytes: plenty}); err != nil || !r.Exact || !testkit.Near(r.LogZ, want, 1e-7) {
 		t.Errorf("got %+v and %v, want %v", r, err, want)
 	}
 }
@@ -93,7 +93,7 @@ func TestExactWithFieldsOnTheRim(t *testing.T) {
 	m.Fields[5], m.Fields[6], m.Fields[9], m.Fields[10] = 0, 0, 0, 0
 	for range 2 {
 		r, err := LogZ(t.Context(), m, Options{MaxBytes: plenty})
-		if want := brute.LogZ(m); err != nil || !r.Exact || math.Abs(r.LogZ-want) > 1e-10 {
+		if want := brute.LogZ(m); err != nil || !r.Exact || !testkit.Near(r.LogZ, want, 1e-10) {
 			t.Errorf("got %+v and %v, want %v", r, err, want)
 		}
 		m.Fields = nil
@@ -108,7 +108,7 @@ func TestTighterThanTrees(t *testing.T) {
 		t.Fatal(err)
 	}
 	r, err := LogZ(t.Context(), m, Options{MaxBytes: plenty})
-	if exact := brute.LogZ(m); err != nil || !r.Converged || r.LogZ-exact > (trees.LogZ-exact)/10 {
+	if exact := brute.LogZ(m); err != nil || !r.Converged || !testkit.Near(r.LogZ, exact, (trees.LogZ-exact)/10) {
 		t.Errorf("got %+v and %v; ln Z = %v and the trees give %v", r, err, exact, trees.LogZ)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/bp"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
@@ -53,7 +54,7 @@ func TestAllLoopsAreExact(t *testing.T) {
 			m.Factors = append(m.Factors, brute.Factor(rng, brute.Scope(rng, n, rng.IntN(5)), 1, 0))
 		}
 		got, s := sum(t, m, Options{})
-		if want := brute.LogZ(m); math.Abs(got-want) > 1e-10 || !s.Complete || s.Error > 1e-9 {
+		if want := brute.LogZ(m); !testkit.Near(got, want, 1e-10) || !s.Complete || s.Error > 1e-9 {
 			t.Fatalf("trial %d: ln Z = %v with %+v, want %v", trial, got, s, want)
 		}
 	}

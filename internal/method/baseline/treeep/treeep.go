@@ -15,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/planarz/planarz/internal/graph"
+	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/method/baseline"
 	"github.com/planarz/planarz/internal/num/logspace"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -33,6 +34,11 @@ const (
 type site struct {
 	edge   int32
 	params []float64 // field, coupling, field, …, field along the path
+}
+
+// Solve is LogZ as a method.
+func Solve(ctx context.Context, p method.Problem, _ method.Options) (*method.Result, error) {
+	return baseline.Run(ctx, "treeep", p, func() (baseline.Estimate, error) { return LogZ(ctx, p.Model, p.Memory) })
 }
 
 // LogZ returns the estimate, which is exact if no two cycles share a component.

@@ -1,11 +1,11 @@
 package treeep
 
 import (
-	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 )
@@ -25,7 +25,7 @@ func TestExactWithAtMostOneCycle(t *testing.T) {
 		scale := []float64{0.01, 1, 50}[trial%3]
 		m := brute.Ising(rng, n, edges, scale, scale)
 		r, err := LogZ(t.Context(), m, plenty)
-		if want := brute.LogZ(m); err != nil || !r.Exact || math.Abs(r.LogZ-want) > 1e-9 {
+		if want := brute.LogZ(m); err != nil || !r.Exact || !testkit.Near(r.LogZ, want, 1e-9) {
 			t.Fatalf("trial %d: got %+v and %v, want %v", trial, r, err, want)
 		}
 	}
@@ -39,7 +39,7 @@ func TestExactOnACactus(t *testing.T) {
 	for range 20 {
 		m := brute.Ising(rng, 11, edges, 1.5, 0.5)
 		r, err := LogZ(t.Context(), m, plenty)
-		if want := brute.LogZ(m); err != nil || !r.Converged || math.Abs(r.LogZ-want) > 1e-9 {
+		if want := brute.LogZ(m); err != nil || !r.Converged || !testkit.Near(r.LogZ, want, 1e-9) {
 			t.Fatalf("got %+v and %v, want %v", r, err, want)
 		}
 	}
@@ -49,7 +49,7 @@ func TestCloseOnAGrid(t *testing.T) {
 	n, edges := graphs.Grid(4, 4)
 	m := brute.Ising(rand.New(rand.NewPCG(5, 6)), n, edges, 0.5, 0.1)
 	r, err := LogZ(t.Context(), m, plenty)
-	if want := brute.LogZ(m); err != nil || !r.Converged || r.Exact || math.Abs(r.LogZ-want) > 0.02 {
+	if want := brute.LogZ(m); err != nil || !r.Converged || r.Exact || !testkit.Near(r.LogZ, want, 0.02) {
 		t.Errorf("got %+v and %v, want about %v", r, err, want)
 	}
 	if _, err := LogZ(t.Context(), m, 100); err == nil || !strings.Contains(err.Error(), "memory") {

@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/planarz/planarz/internal/graph"
+	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/method/baseline"
 	"github.com/planarz/planarz/internal/num/logspace"
 	"github.com/planarz/planarz/internal/sys/par"
@@ -32,6 +33,11 @@ type solver struct {
 	field  []float64    // H
 }
 
+// Solve is LogZ as a method.
+func Solve(ctx context.Context, p method.Problem, _ method.Options) (*method.Result, error) {
+	return baseline.Run(ctx, "trw", p, func() (baseline.Estimate, error) { return LogZ(ctx, p.Model) })
+}
+
 // LogZ returns the bound. It holds whether or not the messages converge, and is
 // exact on a forest.
 func LogZ(ctx context.Context, m *model.Model) (baseline.Estimate, error) {
@@ -46,7 +52,7 @@ func solve(ctx context.Context, m *model.Model, sweeps int) (baseline.Estimate, 
 	s := &solver{Model: m, field: make([]float64, m.NumVars)}
 	forest := s.chooseTrees(ctx)
 	messages := make([]float64, 2*len(m.Edges))
-	r := baseline.Estimate{LogZ: math.Inf(1)}
+	r := baseline.Estimate{LogZ: math.Inf(1), Bound: true}
 	err = baseline.NewAnderson(len(messages), len(messages), 8).Iterate(ctx, messages, 0.5,
 		func(u, change []float64) (float64, bool) {
 			s.sweep(u, change)

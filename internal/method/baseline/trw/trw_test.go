@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 )
@@ -22,7 +23,7 @@ func TestBoundHoldsConvergedOrNot(t *testing.T) {
 		exact := brute.LogZ(m)
 		for _, sweeps := range []int{1, 3, 500} {
 			r, err := solve(t.Context(), m, sweeps)
-			if err != nil || r.LogZ < exact-1e-11 || r.Exact && r.LogZ > exact+1e-7 {
+			if err != nil || !(r.LogZ >= exact-1e-11) || r.Exact && r.LogZ > exact+1e-7 {
 				t.Fatalf("trial %d, %d sweeps: %+v and %v, but ln Z = %v", trial, sweeps, r, err, exact)
 			}
 			if sweeps == 500 && scale < 1 && !r.Converged {
@@ -35,7 +36,7 @@ func TestBoundHoldsConvergedOrNot(t *testing.T) {
 func TestExactOnAForest(t *testing.T) {
 	edges := [][2]int32{{0, 1}, {2, 1}, {1, 3}, {3, 4}, {6, 5}, {1, 0}}
 	m := brute.Ising(rand.New(rand.NewPCG(3, 4)), 8, edges, 2, 1)
-	if r, err := LogZ(t.Context(), m); err != nil || !r.Exact || math.Abs(r.LogZ-brute.LogZ(m)) > 1e-9 {
+	if r, err := LogZ(t.Context(), m); err != nil || !r.Exact || !testkit.Near(r.LogZ, brute.LogZ(m), 1e-9) {
 		t.Errorf("got %+v and %v, want %v", r, err, brute.LogZ(m))
 	}
 }
@@ -48,7 +49,7 @@ func TestClosedForm(t *testing.T) {
 	for _, j := range m.Couplings {
 		want += math.Log(math.Cosh(2*j)) / 2
 	}
-	if r, err := LogZ(t.Context(), m); err != nil || math.Abs(r.LogZ-want) > 1e-12 {
+	if r, err := LogZ(t.Context(), m); err != nil || !testkit.Near(r.LogZ, want, 1e-12) {
 		t.Errorf("got %+v and %v, want %v", r, err, want)
 	}
 }
@@ -71,7 +72,7 @@ func TestErrorOnAForestCoversTheLastChange(t *testing.T) {
 		}
 		m := brute.Ising(rng, 10, edges, 5, 0.1)
 		r, err := LogZ(t.Context(), m)
-		if want := brute.LogZ(m); err != nil || !r.Exact || math.Abs(r.LogZ-want) > r.Error+2e-13 {
+		if want := brute.LogZ(m); err != nil || !r.Exact || !testkit.Near(r.LogZ, want, r.Error+2e-13) {
 			t.Fatalf("trial %d: got %+v and %v, want %v", trial, r, err, want)
 		}
 	}

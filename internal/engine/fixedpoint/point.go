@@ -1,4 +1,6 @@
-package planarz
+// Package fixedpoint finds the fixed point of BP that the loop series starts
+// from, judges it, and reads the loops' weights off it.
+package fixedpoint
 
 import (
 	"context"
@@ -6,22 +8,31 @@ import (
 	"slices"
 
 	"github.com/planarz/planarz/bp"
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/model"
 )
 
-// fixedPoint is how well BP's messages serve the loop series, which adds up to Z
+// Point is BP's fixed point, with the model that it belongs to.
+type Point struct {
+	Quality
+	Model   *model.Model
+	Beliefs *bp.Result
+}
+
+// Quality is how well BP's messages serve the loop series, which adds up to Z
 // only at a fixed point whose beliefs are not 0 or 1 unless the model's are.
-type fixedPoint struct {
-	doubt string // why they do not serve, if they have converged
+type Quality struct {
+	Doubt string // why they do not serve, if they have converged
 
-	// Where beliefs disagree, a loop may have a loose end. drift is the weight of
-	// all such ends, and leverage that of the places where their paths can stop.
-	drift, leverage float64
+	// Where beliefs disagree, a loop may have a loose end. Drift is the weight of
+	// all such ends.
+	Drift float64
 
-	// softened says that the zeros of the tables were replaced by weights that add
-	// at most exp(logExcess) to Z.
-	softened  bool
-	logExcess float64
+	// Softened says that the zeros of the tables were replaced by weights that add
+	// at most exp(LogExcess) to Z.
+	Softened  bool
+	LogExcess float64
 }
 
 const (
@@ -37,27 +48,14 @@ const (
 	maxSoftening = 200
 )
 
-// settled is BP's fixed point, with the model that it belongs to.
-type settled struct {
-	fixedPoint
-	model   *model.Model
-	beliefs *bp.Result
-	bethe   *Result
-}
-
-// settle runs BP for a loop correction. It judges the messages if m has zeros,
+// Settle runs BP for a loop correction. It judges the messages if m has zeros,
 // or if always is set.
-func (s *solver) settle(ctx context.Context, m *model.Model, always bool) (*settled, error) {
-	if m.Fields != nil && s.negligibleFields(m) && symmetricTables(m) {
-		free := *m
-		free.Fields, m = nil, &free
-	}
-	zeros := slices.ContainsFunc(m.Factors, hasZero)
-	run := func(m *model.Model) (*settled, error) {
-		beliefs, bethe, err := s.propagate(ctx, m)
-		p := &settled{model: m, beliefs: beliefs, bethe: bethe}
-		if err == nil && bethe.Sign != 0 && (always || zeros) {
-			p.fixedPoint = inspect(m, beliefs)
+func Settle(ctx context.Context, m *model.Model, opts bp.Options, always bool) (Point, error) {
+	zeros := reduce.HasZeros(m)
+	run := func(m *model.Model) (p Point, err error) {
+		p.Model = m
+		if p.Beliefs, err = bp.Run(ctx, m, opts); err == nil && !math.IsInf(p.Beliefs.LogZ, -1) && (always || zeros) {
+			p.Quality = inspect(m, p.Beliefs)
 		}
 		return p, err
 	}
@@ -68,7 +66,7 @@ func (s *solver) settle(ctx context.Context, m *model.Model, always bool) (*sett
 
 	// Round a cycle of constraints the messages can grow without end, and the
 	// loop weights are then limits of 0/0. Tiny weights for the zeros stop that.
-	logExcess := p.beliefs.LogZ - logMargin
+	logExcess := p.Beliefs.LogZ - logMargin
 	if m = soften(m, logExcess); m == nil {
 		return p, nil
 	}
@@ -76,16 +74,16 @@ func (s *solver) settle(ctx context.Context, m *model.Model, always bool) (*sett
 	if err != nil || !soft.sound() {
 		return p, err
 	}
-	soft.softened, soft.logExcess = true, logExcess
+	soft.Softened, soft.LogExcess = true, logExcess
 	return soft, nil
 }
 
-func (p *settled) sound() bool { return p.doubt == "" && p.beliefs.Converged }
+func (p Point) sound() bool { return p.Doubt == "" && p.Beliefs.Converged }
 
 // soften returns m with weights in place of its zeros that add at most
 // exp(logExcess) to Z, or nil if they would have to be too small.
 func soften(m *model.Model, logExcess float64) *model.Model {
-	logBound := m.Offset + float64(m.NumVars)*math.Ln2 + sumAbs(m.Fields) + sumAbs(m.Couplings)
+	logBound := m.Offset + float64(m.NumVars)*math.Ln2 + engine.SumAbs(m.Fields) + engine.SumAbs(m.Couplings)
 	for _, f := range m.Factors {
 		logBound += math.Log(slices.Max(f.Table))
 	}
@@ -108,15 +106,15 @@ func soften(m *model.Model, logExcess float64) *model.Model {
 
 // inspect judges the messages b. BP's own test of convergence forgives a belief
 // that zeros drive towards 0 or 1.
-func inspect(m *model.Model, b *bp.Result) (p fixedPoint) {
+func inspect(m *model.Model, b *bp.Result) (p Quality) {
 	if !b.Converged || b.Solver == "symmetry" {
 		return p
 	}
-	edges, legs := coreOf(m)
+	edges, legs := Core(m)
 	pull := make([]float64, m.NumVars) // the most that the terms on loops can add to a field
 	add := func(v int32, most float64) {
 		pull[v] += most
-		p.drift += b.Residual + 16*epsilon*(1+min(most, maxPull))
+		p.Drift += b.Residual + 16*engine.Epsilon*(1+min(most, maxPull))
 	}
 	for e, ends := range m.Edges {
 		if edges[e] {
@@ -128,19 +126,19 @@ func inspect(m *model.Model, b *bp.Result) (p fixedPoint) {
 		for i, v := range factor.Vars {
 			if legs[f][i] {
 				add(v, (math.Log(slices.Max(factor.Table))-math.Log(slices.Min(factor.Table)))/2)
-				if hasZero(factor) {
-					p.drift += disagreement(b.FactorBelief(f), len(factor.Vars)-1-i, b.Gamma(int(v)))
+				if slices.Contains(factor.Table, 0) {
+					p.Drift += disagreement(b.FactorBelief(f), len(factor.Vars)-1-i, b.Gamma(int(v)))
 				}
 			}
 		}
 	}
 	for v, most := range pull {
 		if most > maxPull && b.Gamma(v) == 0 && math.Abs(b.Belief(v)-0.5) > 0.25 {
-			return fixedPoint{doubt: "BP has driven the belief of a variable on a loop to 0 or 1"}
+			return Quality{Doubt: "BP has driven the belief of a variable on a loop to 0 or 1"}
 		}
 	}
-	if !(p.drift < maxDrift) {
-		return fixedPoint{doubt: "the beliefs of BP's variables and factors disagree"}
+	if !(p.Drift < maxDrift) {
+		return Quality{Doubt: "the beliefs of BP's variables and factors disagree"}
 	}
 	return p
 }

@@ -1,4 +1,4 @@
-package planarz
+package marginal
 
 import (
 	"slices"
@@ -6,22 +6,6 @@ import (
 	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/model"
 )
-
-// renamed returns what names, a reduce.Reduced.Var, makes of variable v.
-func renamed(names []int32, v int32) int32 {
-	if names == nil {
-		return v
-	}
-	return names[v]
-}
-
-// fixedState returns the state of a variable whose name is below zero.
-func fixedState(name int32) int {
-	if name == reduce.Fixed1 {
-		return 1
-	}
-	return 0
-}
 
 // hosts finds the edge or factor of a simplified model that has taken in a term
 // of the original. Edges are numbered first, then factors.
@@ -45,7 +29,7 @@ func (h *hosts) scope(host int32) []int32 {
 func (h *hosts) free(scope, names []int32) []int32 {
 	h.scratch = h.scratch[:0]
 	for _, v := range scope {
-		if name := renamed(names, v); name >= 0 {
+		if name := reduce.Renamed(names, v); name >= 0 {
 			h.scratch = append(h.scratch, name)
 		}
 	}
@@ -92,10 +76,10 @@ func (h *hosts) index() {
 	}
 }
 
-// covering returns the simplified model with a host for every term of m.
+// Covering returns the simplified model with a host for every term of m.
 // Simplifying drops zero couplings and the variables that a table ignores, but
 // their marginals are wanted all the same; they come back with the weight 1.
-func covering(m *model.Model, reduced *reduce.Reduced) *model.Model {
+func Covering(m *model.Model, reduced *reduce.Reduced) *model.Model {
 	if reduced.Model == m {
 		return m
 	}

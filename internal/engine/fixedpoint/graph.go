@@ -1,4 +1,4 @@
-package planarz
+package fixedpoint
 
 import (
 	"math"
@@ -8,16 +8,18 @@ import (
 	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/internal/engine/loops"
 	"github.com/planarz/planarz/internal/graph/subgraph"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
 
-// loopGraph is a model as the loop sum sees it. Its edges are the model's and
+// Graph is a model as the loop sum sees it. Its edges are the model's and
 // then the factors of two variables; its triples are the larger factors.
-type loopGraph struct {
+type Graph struct {
 	loops.Graph
+	point   Point
 	pairs   []int // the factor of each edge that is not one of the model's
 	triples []triple
-	partial int // factors with more than three variables on loops
+	Partial int // factors with more than three variables on loops
 }
 
 // triple is a factor and the places in its scope that loops may pass through.
@@ -26,10 +28,11 @@ type triple struct {
 	places [3]int
 }
 
-// graphOf returns the graph of m. Of a factor with more than three variables
-// it keeps the three that carry the heaviest loops under the given beliefs.
-func graphOf(m *model.Model, beliefs *bp.Result) *loopGraph {
-	g := &loopGraph{Graph: loops.Graph{Spins: m.NumVars, Edges: slices.Clip(m.Edges)}}
+// Graph returns the graph of p's model. Of a factor with more than three variables
+// it keeps the three that carry the heaviest loops; only that needs the beliefs.
+func (p Point) Graph() *Graph {
+	m, beliefs := p.Model, p.Beliefs
+	g := &Graph{point: p, Graph: loops.Graph{Spins: m.NumVars, Edges: slices.Clip(m.Edges)}}
 	var onLoop [][]bool
 	for f, factor := range m.Factors {
 		vars, places := factor.Vars, [3]int{0, 1, 2}
@@ -41,11 +44,11 @@ func graphOf(m *model.Model, beliefs *bp.Result) *loopGraph {
 			continue
 		case len(vars) > 3:
 			if onLoop == nil {
-				_, onLoop = coreOf(m)
+				_, onLoop = Core(m)
 			}
 			var whole bool
 			if places, whole = heaviestPlaces(beliefs, f, onLoop[f]); !whole {
-				g.partial++
+				g.Partial++
 			}
 		}
 		g.Triples = append(g.Triples, [3]int32{vars[places[0]], vars[places[1]], vars[places[2]]})
@@ -54,9 +57,9 @@ func graphOf(m *model.Model, beliefs *bp.Result) *loopGraph {
 	return g
 }
 
-// coreOf marks the edges, and the legs of each factor, that lie in the 2-core
+// Core marks the edges, and the legs of each factor, that lie in the 2-core
 // of the factor graph.
-func coreOf(m *model.Model) (edges []bool, legs [][]bool) {
+func Core(m *model.Model) (edges []bool, legs [][]bool) {
 	links := slices.Clip(m.Edges)
 	for f, factor := range m.Factors {
 		for _, v := range factor.Vars {
@@ -107,8 +110,9 @@ func heaviestPlaces(beliefs *bp.Result, f int, onLoop []bool) (best [3]int, whol
 	return best, false
 }
 
-// weights returns the loop weights of eq. 5.
-func (g *loopGraph) weights(m *model.Model, beliefs *bp.Result) loops.Weights {
+// Weights returns the loop weights of eq. 5.
+func (g *Graph) Weights() loops.Weights {
+	m, beliefs := g.point.Model, g.point.Beliefs
 	w := loops.Weights{C: beliefs.Correlations(), Wide: len(g.Edges)}
 	var tables []float64 // K of the factors of two variables
 	w.K = sync.OnceValue(func() []float64 { return append(beliefs.Couplings(), tables...) })
@@ -127,9 +131,22 @@ func (g *loopGraph) weights(m *model.Model, beliefs *bp.Result) loops.Weights {
 	return w
 }
 
-// byFactor regroups values for the links as bp.Result.Marginals takes those of
+// Branchings returns the weights of three edges that meet.
+func (g *Graph) Branchings() loops.Branchings {
+	b := loops.Branchings{Gamma: mem.Make[float64](g.Spins)}
+	for v := range b.Gamma {
+		b.Gamma[v] = g.point.Beliefs.Gamma(v)
+	}
+	for _, t := range g.triples {
+		b.Mu = append(b.Mu, g.point.Beliefs.Moment(t.factor, t.places[:]...))
+	}
+	return b
+}
+
+// ByFactor regroups values for the links as bp.Result.Marginals takes those of
 // the factors: one for each pair of places in a scope.
-func (g *loopGraph) byFactor(m *model.Model, values []float64) [][]float64 {
+func (g *Graph) ByFactor(values []float64) [][]float64 {
+	m := g.point.Model
 	out := make([][]float64, len(m.Factors))
 	for k, f := range g.pairs {
 		out[f] = values[len(m.Edges)+k:][:1]
@@ -145,8 +162,8 @@ func (g *loopGraph) byFactor(m *model.Model, values []float64) [][]float64 {
 	return out
 }
 
-// importance rates each link by what it multiplies a loop with, at the most.
-func (g *loopGraph) importance(w loops.Weights) []float64 {
+// Importance rates each link by what it multiplies a loop with, at the most.
+func (g *Graph) Importance(w loops.Weights) []float64 {
 	worth := make([]float64, len(w.C))
 	for k, c := range w.C[:len(g.Edges)] {
 		worth[k] = min(1, math.Abs(c))
@@ -159,11 +176,11 @@ func (g *loopGraph) importance(w loops.Weights) []float64 {
 	return worth
 }
 
-// isForest reports whether the factor graph of m has no loop.
-func isForest(m *model.Model) bool {
+// IsForest reports whether the factor graph of m has no loop.
+func IsForest(m *model.Model) bool {
 	if len(m.Edges) >= max(m.NumVars, 1) {
 		return false
 	}
-	edges, legs := coreOf(m)
+	edges, legs := Core(m)
 	return !slices.Contains(edges, true) && !slices.Contains(slices.Concat(legs...), true)
 }

@@ -1,4 +1,4 @@
-package planarz
+package loopsum
 
 import (
 	"context"
@@ -6,6 +6,9 @@ import (
 	"slices"
 
 	"github.com/planarz/planarz/bp"
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/model"
 )
 
@@ -14,16 +17,15 @@ import (
 // is Z₀, tells when that is wrong. With H = Σ|h|,
 //
 //	Z = Z₀ · ⟨cosh Σ h s⟩₀,  so  Z₀ ≤ Z ≤ Z₀ cosh H  and  |⟨s⟩| ≤ tanh H.
-const (
-	weakField   = 0.02 // the mean |h| up to which Z₀ is worth a Pfaffian
-	orderMargin = 0.05 // by how much a belief must break its bound to be reported
-)
+//
+// A belief is reported if it breaks its bound by more than orderMargin.
+const orderMargin = 0.05
 
 // spuriousOrder returns how far a marginal of m can be from 1/2, and whether a
 // belief is well beyond that.
 func spuriousOrder(m *model.Model, beliefs *bp.Result) (limit float64, beyond bool) {
-	limit = math.Tanh(sumAbs(m.Fields)) / 2
-	if m.Fields == nil || limit+orderMargin >= 0.5 || !symmetricTables(m) {
+	limit = math.Tanh(engine.SumAbs(m.Fields)) / 2
+	if m.Fields == nil || limit+orderMargin >= 0.5 || !reduce.SymmetricTables(m) {
 		return limit, false
 	}
 	for v := range m.NumVars {
@@ -37,16 +39,17 @@ func spuriousOrder(m *model.Model, beliefs *bp.Result) (limit float64, beyond bo
 // confine moves the estimate r into the bounds that Z₀ sets, which can only bring
 // it closer. It looks only where weak fields cannot account for what BP has gained
 // over its symmetric fixed point.
-func (s *solver) confine(ctx context.Context, m *model.Model, r *Result) error {
-	total := sumAbs(m.Fields)
-	if r.Exact || r.Sign == 0 || len(m.Factors) > 0 || total > weakField*float64(m.NumVars) || s.frozen(m) ||
-		r.BP.LogZ-symmetricBethe(m) < total/2 {
+func confine(ctx context.Context, p method.Problem, o method.Options, r *method.Result) error {
+	m := p.Model
+	total := engine.SumAbs(m.Fields)
+	if r.Exact || r.Sign == 0 || p.Marginals || len(m.Factors) > 0 || total > method.WeakField*float64(m.NumVars) ||
+		method.Frozen(m, o) || r.BP.LogZ-symmetricBethe(m) < total/2 {
 		return nil
 	}
 	free := *m
 	free.Fields = nil
-	z, err := s.fieldFree(ctx, &free, nil)
-	if err != nil || z == nil || !z.Exact {
+	z, err := FieldFree(ctx, p.On(&free), o)
+	if err != nil || !z.Exact {
 		return ctx.Err() // the estimate stands without the bounds
 	}
 	width := total + math.Log1p(math.Expm1(-2*total)/2) // ln cosh
@@ -54,9 +57,9 @@ func (s *solver) confine(ctx context.Context, m *model.Model, r *Result) error {
 	if bound == r.LogZ {
 		return nil
 	}
-	r.Method, r.LogZ, r.SecondOrder = Pfaffian, bound, 0
+	r.Method, r.LogZ, r.SecondOrder = Bound, bound, 0
 	r.RoundingError, r.PrecisionBits, r.Warnings = z.RoundingError, max(r.PrecisionBits, z.PrecisionBits), z.Warnings
-	r.warn("the fields are too weak for BP's order: the result is a bound from the model without them, and within %.2g of ln Z", width)
+	r.Warn("the fields are too weak for BP's order: the result is a bound from the model without them, and within %.2g of ln Z", width)
 	return nil
 }
 

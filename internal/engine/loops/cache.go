@@ -1,0 +1,201 @@
+package loops
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/graph/subgraph"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/model"
+	"github.com/planarz/planarz/orient"
+)
+
+// Cache finds the Analysis of a graph by the graph itself, so what it holds never
+// changes a result. The zero Cache holds the last one only.
+type Cache struct {
+	Many bool // hold all that have been asked for since the last Prune
+
+	held map[cacheKey][]*Analysis
+}
+
+// cacheKey tells most graphs apart at a glance.
+type cacheKey struct {
+	spins, edges, triples int
+	middle                [2]int32
+	lattice               model.Lattice // zero if the graph is none
+}
+
+// Request is a graph to analyse. Its edges must not change afterwards.
+type Request struct {
+	Graph
+	Layout
+	Lattice   *model.Lattice    // if the graph is one
+	Embedding *orient.Embedding // used if it is one of this graph
+
+	// Importance rates the links, for a heavy planar subgraph of a graph that is
+	// not planar. With nil such a graph gets an Analysis that is not drawn.
+	Importance func() []float64
+}
+
+// Analysis is all the work on a loop sum that does not depend on its weights.
+type Analysis struct {
+	graph   Graph
+	layout  Layout
+	lattice *model.Lattice
+	drawing *Drawing // nil for a lattice, and for a graph that is not planar
+	used    bool
+
+	keep []bool    // the links of a planar subgraph; nil for all
+	part *Analysis // of the last planar subgraph
+
+	// These are made on first use.
+	evaluator *Evaluator
+	pairs     *Pairs
+	buffer    []float64
+}
+
+// Analyse draws the graph, or a planar part of it.
+func (c *Cache) Analyse(ctx context.Context, r Request, bill *engine.Bill) (*Analysis, error) {
+	key := cacheKey{spins: r.Spins, edges: len(r.Edges), triples: len(r.Triples)}
+	if len(r.Edges) > 0 {
+		key.middle = r.Edges[len(r.Edges)/2]
+	}
+	if r.Lattice != nil {
+		key.lattice = *r.Lattice
+	}
+	at := slices.IndexFunc(c.held[key], func(a *Analysis) bool {
+		return slices.Equal(a.graph.Edges, r.Edges) && slices.Equal(a.graph.Triples, r.Triples)
+	})
+	if at < 0 {
+		if !c.Many || c.held == nil {
+			c.held = map[cacheKey][]*Analysis{}
+		}
+		a, err := analyse(ctx, r, bill)
+		if err != nil {
+			return nil, err
+		}
+		at, c.held[key] = len(c.held[key]), append(c.held[key], a)
+	}
+	a := c.held[key][at]
+	if a.used = true; a.Whole() || r.Importance == nil {
+		return a, nil
+	}
+	return a.planarPart(ctx, r.Importance(), bill)
+}
+
+// Prune drops what has not been asked for since the last Prune.
+func (c *Cache) Prune() {
+	for key, list := range c.held {
+		if c.held[key] = slices.DeleteFunc(list, func(a *Analysis) bool { return !a.used }); len(c.held[key]) == 0 {
+			delete(c.held, key)
+		}
+		for _, a := range c.held[key] {
+			a.used = false
+		}
+	}
+}
+
+func analyse(ctx context.Context, r Request, bill *engine.Bill) (a *Analysis, err error) {
+	a = &Analysis{graph: r.Graph, layout: r.Layout}
+	if r.Lattice != nil {
+		a.lattice = new(*r.Lattice)
+		return a, nil
+	}
+	defer engine.Since(&bill.Embed, time.Now())
+	if e := r.Embedding; e != nil && len(e.Start) == r.Spins+len(r.Triples)+1 {
+		if _, links := r.Links(); slices.Equal(e.Edges, links) {
+			a.drawing = Drawn(r.Graph, e)
+			return a, nil
+		}
+	}
+	if a.drawing, err = Draw(ctx, r.Graph, nil); errors.Is(err, orient.ErrNotPlanar) {
+		err = nil
+	}
+	return a, err
+}
+
+func (a *Analysis) planarPart(ctx context.Context, importance []float64, bill *engine.Bill) (*Analysis, error) {
+	defer engine.Since(&bill.Embed, time.Now())
+	n, links := a.graph.Links()
+	keep, err := subgraph.Planar(ctx, n, links, importance)
+	if err != nil {
+		return nil, err
+	}
+	if a.part == nil || !slices.Equal(a.part.keep, keep) {
+		drawing, err := Draw(ctx, a.graph, keep)
+		if errors.Is(err, orient.ErrNotPlanar) {
+			return nil, errors.New("internal error: the planar subgraph is not planar")
+		} else if err != nil {
+			return nil, err
+		}
+		a.part = &Analysis{graph: a.graph, layout: a.layout, drawing: drawing, keep: keep}
+	}
+	return a.part, nil
+}
+
+// Whole reports whether the loop sum takes in every link.
+func (a *Analysis) Whole() bool { return (a.lattice != nil || a.drawing != nil) && a.Dropped() == 0 }
+
+// Dropped returns the number of links that were left out of the drawing.
+func (a *Analysis) Dropped() (n int) {
+	for _, kept := range a.keep {
+		if !kept {
+			n++
+		}
+	}
+	return n
+}
+
+// Buffer returns room for the weights of the edges, the same at every call.
+func (a *Analysis) Buffer() []float64 {
+	if a.buffer == nil {
+		a.buffer = mem.Make[float64](len(a.graph.Edges))
+	}
+	return a.buffer
+}
+
+// Sum computes z∅, and into gradient, unless it is nil, the derivatives of its
+// logarithm as Evaluator.Gradient gives them.
+func (a *Analysis) Sum(ctx context.Context, w Weights, gradient []float64, o frontal.Options, bill *engine.Bill) (z frontal.Result, err error) {
+	if a.evaluator == nil {
+		matrix, err := ordered(ctx, a, bill, OfLattice, Of)
+		if err != nil {
+			return z, err
+		}
+		if a.evaluator, err = matrix.NewEvaluator(o); err != nil {
+			return z, err
+		}
+	}
+	defer bill.Book(&z, time.Now())
+	if gradient != nil {
+		return a.evaluator.Gradient(ctx, w, gradient)
+	}
+	return a.evaluator.Sum(ctx, w)
+}
+
+// SecondOrder computes z∅ and the pair terms.
+func (a *Analysis) SecondOrder(ctx context.Context, w Weights, b Branchings, o frontal.Options, bill *engine.Bill) (s Second, err error) {
+	if a.pairs == nil {
+		pairs, err := ordered(ctx, a, bill, PairsOfLattice, PairsOf)
+		if err != nil {
+			return s, err
+		}
+		a.pairs = pairs
+	}
+	defer bill.Book(&s.Result, time.Now())
+	return a.pairs.Sum(ctx, w, b, o)
+}
+
+// ordered calls whichever of two constructors suits a.
+func ordered[T any](ctx context.Context, a *Analysis, bill *engine.Bill,
+	ofLattice func(context.Context, model.Lattice, Layout) (T, error), ofDrawing func(context.Context, *Drawing, Layout) (T, error)) (T, error) {
+	defer engine.Since(&bill.Order, time.Now())
+	if a.lattice != nil {
+		return ofLattice(ctx, *a.lattice, a.layout)
+	}
+	return ofDrawing(ctx, a.drawing, a.layout)
+}

@@ -1,0 +1,123 @@
+package loopsum
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/engine/loops"
+	"github.com/planarz/planarz/internal/engine/marginal"
+	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/method"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
+	"github.com/planarz/planarz/model"
+)
+
+// FieldFree is exact on a pairwise model without fields that is planar or a torus,
+//
+//	Z = 2^N · Π cosh J · z∅ with the weights tanh J,
+//
+// and declines any other. That is Z∅ at the symmetric fixed point, which needs no
+// run of BP.
+func FieldFree(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
+	m := p.Model
+	if len(m.Factors) > 0 || !p.NegligibleFields() {
+		return nil, method.Unsuited("the model has fields or tables")
+	}
+	if !p.Marginals {
+		return fieldFree(ctx, p, o, nil)
+	}
+	correlations := mem.Make[float64](len(m.Edges))
+	r, err := fieldFree(ctx, p, o, correlations)
+	if err != nil {
+		return nil, err
+	}
+	for e, j := range m.Couplings {
+		correlations[e] += math.Tanh(j)
+	}
+	r.Tables = marginal.OfCorrelations(m, slices.Repeat([]float64{0.5}, m.NumVars), correlations, nil)
+	return r, nil
+}
+
+// fieldFree also fills gradient, unless it is nil, as loops.Analysis.Sum does.
+func fieldFree(ctx context.Context, p method.Problem, o method.Options, gradient []float64) (*method.Result, error) {
+	m := p.Model
+	a, err := p.Analyse(ctx, o, coupledGraph(m), nil)
+	if err != nil {
+		return nil, err
+	}
+	if !a.Whole() {
+		return dilutedTorus(ctx, p, o, gradient)
+	}
+	start, tanh := time.Now(), a.Buffer()
+	logCosh, err := par.Sum(ctx, o.Threads, len(m.Edges), 1<<15, func(lo, hi int) float64 {
+		return tanhAndLogCosh(tanh[lo:hi], m.Couplings[lo:hi])
+	})
+	if err != nil {
+		return nil, err
+	}
+	bethe := m.Offset + float64(m.NumVars)*math.Ln2 + logCosh
+	r := &method.Result{LogZ: bethe, Sign: 1, RoundingError: engine.TermError(m), BP: &method.BP{LogZ: bethe, Converged: true}}
+	engine.Since(&p.Bill.BP, start)
+	z, err := a.Sum(ctx, loops.Tanh(tanh, m.Couplings), gradient, p.Fronts(o), p.Bill)
+	if err := apply(r, z, err); err != nil {
+		return nil, err
+	}
+	r.Exact = z.Error <= method.WorstExact && (gradient == nil || !z.Doubtful) // the inverse loses more
+	return r, nil
+}
+
+// dilutedTorus is fieldFree for a torus that lacks some edges.
+func dilutedTorus(ctx context.Context, p method.Problem, o method.Options, gradient []float64) (*method.Result, error) {
+	torus, place := reduce.FillTorus(p.Model)
+	if torus == nil {
+		return nil, method.Unsuited("the graph is not planar")
+	}
+	if gradient == nil {
+		return fieldFree(ctx, p.On(torus), o, nil)
+	}
+	all := mem.Make[float64](len(torus.Edges))
+	r, err := fieldFree(ctx, p.On(torus), o, all)
+	for e, at := range place {
+		gradient[e] = all[at]
+	}
+	return r, err
+}
+
+// coupledGraph returns the graph of m's edges. If most variables have none, it
+// leaves those out, so that they cost the drawing and the ordering nothing.
+func coupledGraph(m *model.Model) loops.Graph {
+	if m.Lattice != nil || m.NumVars/8 <= len(m.Edges) {
+		return loops.Graph{Spins: m.NumVars, Edges: m.Edges}
+	}
+	edges, index := make([][2]int32, len(m.Edges)), map[int32]int32{}
+	for e, ends := range m.Edges {
+		for i, v := range ends {
+			if _, seen := index[v]; !seen {
+				index[v] = int32(len(index))
+			}
+			edges[e][i] = index[v]
+		}
+	}
+	return loops.Graph{Spins: len(index), Edges: edges}
+}
+
+// tanhAndLogCosh sets c to tanh j and returns Σ ln cosh j, with one exponential
+// an edge and one logarithm for each 64.
+func tanhAndLogCosh(c, j []float64) float64 {
+	var total par.Accumulator
+	for chunk := range slices.Chunk(j, 64) {
+		sum, product := 0.0, 1.0
+		for k, x := range chunk {
+			t := math.Exp(-2 * math.Abs(x))
+			c[k] = math.Copysign((1-t)/(1+t), x)
+			sum, product = sum+math.Abs(x), product*(1+t)/2
+		}
+		total.Add(sum + math.Log(product))
+		c = c[len(chunk):]
+	}
+	return total.Value()
+}

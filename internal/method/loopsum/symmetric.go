@@ -1,0 +1,75 @@
+package loopsum
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/planarz/planarz/internal/engine/fixedpoint"
+	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/method"
+	"github.com/planarz/planarz/model"
+)
+
+// Symmetric gives ln Z exactly on what FieldFree leaves: tables of up to three
+// variables that hold no field, and fields that one more spin can stand for
+// without a crossing.
+func Symmetric(ctx context.Context, p method.Problem, o method.Options) (r *method.Result, err error) {
+	m, free := p.Model, p.Model
+	if !p.NegligibleFields() {
+		free = withGhost(m)
+	}
+	switch {
+	case free == nil || !reduce.SymmetricTables(m) || reduce.HasLargeFactors(m):
+		return nil, method.Unsuited("the fields or the tables break the symmetry")
+	case len(m.Factors) == 0:
+		r, err = FieldFree(ctx, p.On(free), o)
+	default:
+		r, err = symmetricTables(ctx, p.On(free), o)
+	}
+	if err == nil && free != m {
+		r.BP = nil // it was that of another graph
+	}
+	return r, err
+}
+
+// symmetricTables is FieldFree for a model with tables. Their weights have only
+// 53 bits, so it declines where those are too few.
+func symmetricTables(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
+	a, err := p.Analyse(ctx, o, fixedpoint.Point{Model: p.Model}.Graph().Graph, nil)
+	if err != nil {
+		return nil, err
+	}
+	if !a.Whole() {
+		return nil, method.Unsuited("the graph is not planar")
+	}
+	r, err := firstOrder(ctx, p, o)
+	if errors.Is(err, method.ErrNoEstimate) || err == nil && (!r.Exact || len(r.Warnings) > 0) {
+		return nil, method.Unsuited("the weights of the tables have too few bits")
+	}
+	return r, err
+}
+
+// withGhost returns m with its fields turned into couplings to one more spin,
+// and half its weight. That has the same Z and no fields. It returns nil if the
+// factors have fields of their own, or if the graph is plainly not planar.
+func withGhost(m *model.Model) *model.Model {
+	ghost := &model.Model{NumVars: m.NumVars + 1, Offset: m.Offset - math.Ln2,
+		Edges: slices.Clip(m.Edges), Couplings: slices.Clip(m.Couplings), Factors: m.Factors}
+	fields := 0
+	for _, h := range m.Fields {
+		if h != 0 {
+			fields++
+		}
+	}
+	if l := m.Lattice; l != nil && (l.Periodic || fields > 2*(l.Rows+l.Cols)) || len(m.Edges)+fields > 3*m.NumVars || !reduce.SymmetricTables(m) {
+		return nil
+	}
+	for v, h := range m.Fields {
+		if h != 0 {
+			ghost.Edges, ghost.Couplings = append(ghost.Edges, [2]int32{int32(v), int32(m.NumVars)}), append(ghost.Couplings, h)
+		}
+	}
+	return ghost
+}

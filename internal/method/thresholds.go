@@ -1,0 +1,49 @@
+package method
+
+import (
+	"math"
+	"slices"
+
+	"github.com/planarz/planarz/model"
+)
+
+// The tuned thresholds of the routes. Each names the benchmark that shows its
+// effect; those of the form BenchmarkX are in package planarz. Seconds are counted
+// from the size of the work, never timed, so a route does not depend on the machine.
+const (
+	// The junction tree gets TreeSeconds for one component. Once the components
+	// have had TotalSeconds together, each gets QuickSeconds. BenchmarkPrices.
+	TreeSeconds  = 4
+	TotalSeconds = 12
+	QuickSeconds = 0.02
+
+	// The second order gets as long as it takes on SecondLinks links, a second or
+	// two. BenchmarkPrices.
+	SecondLinks = 600_000
+
+	// It is kept if no term is above LargestPair times z∅. Larger terms mark a
+	// glass, in which it does not help. bench/accuracy rule.
+	LargestPair = 0.25
+
+	// Up to SmallComponent variables, a component costs the junction tree less than
+	// a method of its own would cost to set up. BenchmarkSmallComponents.
+	SmallComponent = 12
+
+	// Beyond a coupling or field of Coldest, an exact Pfaffian may need thousands of
+	// bits. To the junction tree their size makes no odds. BenchmarkCold.
+	Coldest = 200
+
+	// Up to the side QuickTorus, the Pfaffian of a torus takes milliseconds however
+	// thin it is. BenchmarkThinTorus.
+	QuickTorus = 256
+
+	// Up to a mean |h| of WeakField, the bounds from the model without fields are
+	// worth a Pfaffian. BenchmarkWeakFields.
+	WeakField = 0.02
+)
+
+// Frozen reports whether m is too cold for an exact Pfaffian to be cheap.
+func Frozen(m *model.Model, o Options) bool {
+	beyond := func(x float64) bool { return math.Abs(x) > Coldest }
+	return o.Precision == 0 && (slices.ContainsFunc(m.Couplings, beyond) || slices.ContainsFunc(m.Fields, beyond))
+}

@@ -1,0 +1,144 @@
+package planarz
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/engine/loops"
+	"github.com/planarz/planarz/internal/engine/marginal"
+	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/method"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/model"
+)
+
+// job is one call: it prepares the model, hands it to routes and adds up the costs.
+type job struct {
+	task    Task
+	route   *route
+	options method.Options
+	limit   int64 // of memory
+	wanted  []int // the variables whose marginals are
+	graphs  *loops.Cache
+
+	reduced  *reduce.Reduced
+	unmerged error // why the model could not be simplified, if it could not
+
+	start time.Time
+	bill  engine.Bill
+}
+
+// newJob checks the options and fills in their defaults. graphs may be nil.
+func newJob(o Options, task Task, graphs *loops.Cache) (*job, error) {
+	kind, err := o.Kernel.Resolve()
+	if err != nil {
+		return nil, err
+	}
+	if err := frontal.CheckPrecision(o.Precision); err != nil {
+		return nil, err
+	}
+	if o.MaxMemory < 0 {
+		return nil, fmt.Errorf("the memory limit %d is negative", o.MaxMemory)
+	}
+	route := routeOf(cmp.Or(o.Method, Auto))
+	switch {
+	case route == nil:
+		return nil, fmt.Errorf("unknown method %q: want one of %v", string(o.Method), Methods(task))
+	case route.tasks&task != 0:
+	case task == TaskLogZ:
+		return nil, fmt.Errorf("the method %s gives marginals, not log Z", o.Method)
+	default:
+		return nil, fmt.Errorf("the method %s gives no marginals: want one of %v", o.Method, Methods(task))
+	}
+	j := &job{
+		task: task, route: route, limit: cmp.Or(o.MaxMemory, mem.Limit()), graphs: cmp.Or(graphs, new(loops.Cache)), start: time.Now(),
+		options: method.Options{
+			Threads: o.Threads, Kernel: kind, Precision: o.Precision, DensePfaffian: o.DensePfaffian,
+			Embedding: o.Embedding, BP: o.BP, MaxLength: o.MaxLength, Profile: o.Profile,
+		},
+	}
+	j.options.BP.Threads, j.options.BP.Kernel = o.Threads, kind
+	return j, nil
+}
+
+// check says what is wrong with m, by itself or under the options.
+func (j *job) check(m *model.Model) error {
+	if m == nil {
+		return errors.New("the model is nil")
+	}
+	if err := m.Validate(); err != nil {
+		return err
+	}
+	if e := j.options.Embedding; e != nil {
+		if len(m.Factors) > 0 || len(e.Start) != m.NumVars+1 || !slices.Equal(e.Edges, m.Edges) {
+			return errors.New("the embedding must have exactly the model's variables and edges, and the model no Factors")
+		}
+		return e.Check()
+	}
+	return nil
+}
+
+// prepare simplifies m, unless it is to stay as it is, and checks that it can fit.
+func (j *job) prepare(ctx context.Context, m *model.Model, asIs bool) error {
+	if err := cmp.Or(method.CheckRange(m), ctx.Err()); err != nil {
+		return err
+	}
+	if j.reduced = (&reduce.Reduced{Model: m}); !asIs {
+		switch reduced, err := method.Simplify(ctx, m); {
+		case err == nil:
+			j.reduced = reduced
+		case errors.Is(err, reduce.ErrRange) && j.route.raw:
+			j.unmerged = err
+		default:
+			return err
+		}
+	}
+	if j.route.exact { // it prices itself before it allocates
+		return nil
+	}
+	return j.checkMemory(sizeOf(j.reduced.Model))
+}
+
+// solve answers the task for m. The marginals are those of j.reduced.
+func (j *job) solve(ctx context.Context, m *model.Model, asIs bool) (r *method.Result, err error) {
+	if err := j.prepare(ctx, m, asIs); err != nil {
+		return nil, err
+	}
+	if j.reduced.Zero {
+		return method.Zero(string(Exact)), nil
+	}
+	simple := j.reduced.Model
+	if j.task == TaskMarginals && !j.route.oneByOne {
+		simple = marginal.Covering(m, j.reduced)
+	}
+	if j.route.name == Auto {
+		r, err = j.auto(ctx, simple)
+	} else {
+		r, err = j.run(ctx, simple, j.route, 0)
+	}
+	if err == nil {
+		r.AddMerging(m, j.reduced.Model)
+	}
+	return r, err
+}
+
+// run takes one route, at a price of at most seconds unless that is 0.
+func (j *job) run(ctx context.Context, m *model.Model, route *route, seconds float64) (*method.Result, error) {
+	p := j.problem(m, route)
+	p.Seconds = seconds
+	r, err := route.solve(ctx, p, j.options)
+	return r, j.refusal(err, route, m)
+}
+
+func (j *job) problem(m *model.Model, route *route) method.Problem {
+	return method.Problem{
+		Model: m, Marginals: j.task == TaskMarginals && !route.oneByOne, Wanted: j.wanted, Names: j.reduced.Var,
+		Memory: max(1, j.limit-int64(j.fixedBytes(route, sizeOf(m)))), Graphs: j.graphs, Bill: &j.bill,
+	}
+}

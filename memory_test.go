@@ -1,0 +1,93 @@
+package planarz
+
+import (
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/testkit/brute"
+	"github.com/planarz/planarz/internal/testkit/graphs"
+	"github.com/planarz/planarz/model"
+)
+
+func TestMemoryLimit(t *testing.T) {
+	m := gridModel(t, "100,beta=0.5,theta=0.1")
+	for _, method := range coreMethods {
+		if _, err := LogZ(t.Context(), m, Options{Method: method, MaxMemory: 100 << 10}); !errors.Is(err, ErrMemory) {
+			t.Errorf("%s: got %v", method, err)
+		}
+	}
+	if _, err := Marginals(t.Context(), m, Options{MaxMemory: 100 << 10}); !errors.Is(err, ErrMemory) {
+		t.Errorf("marginals: got %v", err)
+	}
+	if _, err := LogZ(t.Context(), m, Options{Method: Exact}); !errors.Is(err, ErrMemory) || !strings.Contains(err.Error(), "width") {
+		t.Errorf("too wide a model: got %v", err)
+	}
+
+	// At the least limit that Z∅ fits in, Auto does without the second order.
+	for limit := int64(1 << 20); ; limit += limit / 8 {
+		first, err := LogZ(t.Context(), m, Options{Method: Pfaffian, MaxMemory: limit})
+		if errors.Is(err, ErrMemory) {
+			continue
+		}
+		if r := mustLogZ(t, m, Options{MaxMemory: limit}); err != nil || r.Method != Pfaffian || r.LogZ != first.LogZ {
+			t.Errorf("within %d bytes: want %+v, %v, got %+v", limit, first, err, r)
+		}
+		break
+	}
+}
+
+// Whoever grants the memory that a refusal names must not be refused again.
+func TestTheMemoryThatARefusalNamesSuffices(t *testing.T) {
+	n, edges := graphs.Triangular(50, 50)
+	models := map[string]*model.Model{"mesh": brute.Ising(newRand(1), n, edges, 0.3, 0.1)}
+	for _, spec := range []string{"150", "20x600,theta=0.1", "90,theta=0.1", "60,periodic", "14,theta=1", "12x100,periodic,theta=0.1"} {
+		models[spec] = gridModel(t, spec)
+	}
+	for name, m := range models {
+		for _, c := range []struct {
+			task   Task
+			method Method
+		}{{TaskLogZ, Auto}, {TaskLogZ, Pfaffian}, {TaskLogZ, Pfaffian2}, {TaskLogZ, BP}, {TaskLogZ, Exact}, {TaskMarginals, Pfaffian}, {TaskMarginals, Exact}} {
+			if c.method == Exact && m.NumVars > 200 {
+				continue
+			}
+			run := func(limit int64) (err error) {
+				if opts := (Options{Method: c.method, MaxMemory: limit, Threads: 2}); c.task == TaskLogZ {
+					_, err = LogZ(t.Context(), m, opts)
+				} else {
+					_, err = Marginals(t.Context(), m, opts)
+				}
+				return err
+			}
+			granted := int64(0)
+			for limit := int64(1000); run(limit) != nil; limit += limit / 2 {
+				refusal, ok := errors.AsType[*mem.LimitError](run(limit))
+				if !ok || refusal.Limit != limit || refusal.Need <= limit {
+					t.Fatalf("%s, %+v, within %d bytes: %v", name, c, limit, run(limit))
+				}
+				if refusal.Need != granted {
+					if granted = refusal.Need; run(granted) != nil {
+						t.Errorf("%s, %+v: after %q came %q", name, c, refusal, run(granted))
+					}
+				}
+			}
+			if granted == 0 {
+				t.Errorf("%s, %+v: never refused", name, c)
+			}
+		}
+	}
+}
+
+// A process that solves this grid peaks at 200 MB.
+func TestAGridThatFitsIsNotRefused(t *testing.T) {
+	l := model.Lattice{Rows: 1024, Cols: 1024}
+	if err := CheckMemory(l, Options{MaxMemory: 200e6}); err != nil {
+		t.Error(err)
+	}
+	refusal, ok := errors.AsType[*mem.LimitError](CheckMemory(l, Options{MaxMemory: 100e6}))
+	if !ok || refusal.Need < 200e6 || refusal.Need > 220e6 {
+		t.Errorf("got %v", refusal)
+	}
+}

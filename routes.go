@@ -1,0 +1,131 @@
+package planarz
+
+import (
+	"math"
+
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/method"
+	"github.com/planarz/planarz/internal/method/baseline/cvm"
+	"github.com/planarz/planarz/internal/method/baseline/pdc"
+	"github.com/planarz/planarz/internal/method/baseline/tlsbp"
+	"github.com/planarz/planarz/internal/method/baseline/treeep"
+	"github.com/planarz/planarz/internal/method/baseline/trw"
+	"github.com/planarz/planarz/internal/method/bethe"
+	"github.com/planarz/planarz/internal/method/exact"
+	"github.com/planarz/planarz/internal/method/loopsum"
+	"github.com/planarz/planarz/model"
+)
+
+// route is a row of the table: a method that is asked for by name, or tried by
+// Auto, or both.
+type route struct {
+	name   Method // empty if only Auto takes it
+	solve  method.Func
+	tasks  Task
+	memory footprint
+
+	// Auto tries the rows that have a price: the exact ones from the cheapest up,
+	// and then the others in the table's order. It grants a row at most seconds,
+	// unless that is 0.
+	price   func(*model.Model, method.Options) float64
+	seconds float64
+	exact   bool
+
+	whole    bool // Auto tries it before it splits the model into components
+	raw      bool // it takes a model that cannot be simplified
+	oneByOne bool // it gives only the marginals of the wanted variables
+	upper    bool // its result is an upper bound
+}
+
+const both = TaskLogZ | TaskMarginals
+
+// routes serves LogZ, Marginals, Plan and the command alike.
+var routes = []route{
+	{name: Auto, tasks: both, memory: oneSum, raw: true},
+
+	{solve: loopsum.FieldFree, tasks: both, memory: oneSum, price: exactSumPrice, exact: true, whole: true},
+	{solve: loopsum.Symmetric, tasks: TaskLogZ, memory: oneSum, price: exactSumPrice, exact: true},
+	{name: Exact, solve: exact.Solve, tasks: both, price: treePrice, seconds: method.TreeSeconds, exact: true, raw: true},
+	{solve: loopsum.ConfinedSecond, tasks: TaskLogZ, memory: pairSums, price: pairsPrice, seconds: pairSeconds * method.SecondLinks},
+	{solve: loopsum.Confined, tasks: both, memory: oneSum, price: sumPrice},
+
+	{name: BP, solve: bethe.Solve, tasks: both, memory: messages},
+	{name: Pfaffian, solve: loopsum.FirstOrder, tasks: both, memory: oneSum},
+	{name: Pfaffian2, solve: loopsum.SecondOrder, tasks: TaskLogZ, memory: pairSums},
+	{name: Conditioning, solve: loopsum.Conditioning, tasks: TaskMarginals, memory: oneSum, oneByOne: true},
+
+	{name: TLSBP, solve: tlsbp.Solve, tasks: TaskLogZ, memory: messages},
+	{name: TreeEP, solve: treeep.Solve, tasks: TaskLogZ, memory: messages},
+	{name: CVM4, solve: cvm.OfLoops(4), tasks: TaskLogZ, memory: messages},
+	{name: CVM6, solve: cvm.OfLoops(6), tasks: TaskLogZ, memory: messages},
+	{name: TRW, solve: trw.Solve, tasks: TaskLogZ, memory: messages, upper: true},
+	{name: PDC, solve: pdc.Solve, tasks: TaskLogZ, memory: messages, upper: true},
+}
+
+// Methods lists the methods for a task, Auto first.
+func Methods(task Task) (names []Method) {
+	for _, r := range routes {
+		if r.name != "" && r.tasks&task != 0 {
+			names = append(names, r.name)
+		}
+	}
+	return names
+}
+
+// IsUpperBound reports whether the method's result is never below ln Z.
+func (m Method) IsUpperBound() bool {
+	r := routeOf(m)
+	return r != nil && r.upper
+}
+
+// routeOf returns the row of a method, or nil.
+func routeOf(name Method) *route {
+	for k := range routes {
+		if name != "" && routes[k].name == name {
+			return &routes[k]
+		}
+	}
+	return nil
+}
+
+// Prices in seconds on one core, counted from a model's size. BenchmarkPrices
+// shows how near they come.
+const (
+	sumSeconds  = 1e-6 // Z∅, for each link
+	pairSeconds = 4e-6 // the second order, for each link
+	stepSeconds = 2e-9 // one entry of a junction tree's table, or one step in a torus's last front
+
+	unknownPrice = math.MaxFloat64 // the method finds out, and declines if it is too high
+)
+
+func sumPrice(m *model.Model, _ method.Options) float64   { return sumSeconds * engine.Links(m) }
+func pairsPrice(m *model.Model, _ method.Options) float64 { return pairSeconds * engine.Links(m) }
+
+// exactSumPrice knows two things that make an exact Pfaffian dear: the cold, and
+// the last front of a torus.
+func exactSumPrice(m *model.Model, o method.Options) float64 {
+	if method.Frozen(m, o) {
+		return math.Inf(1)
+	}
+	if _, long, ok := longTorus(m, o); ok {
+		return stepSeconds * long * long * long
+	}
+	return sumPrice(m, o)
+}
+
+// treePrice is known beforehand only for a torus.
+func treePrice(m *model.Model, o method.Options) float64 {
+	if short, long, ok := longTorus(m, o); ok {
+		return min(stepSeconds*long*short*math.Pow(4, short), unknownPrice)
+	}
+	return unknownPrice
+}
+
+// longTorus returns the sides of a torus whose length may matter. A fixed
+// precision asks for the Pfaffian whatever it costs.
+func longTorus(m *model.Model, o method.Options) (short, long float64, ok bool) {
+	if l := m.Lattice; l != nil && l.Periodic && o.Precision == 0 {
+		short, long = float64(min(l.Rows, l.Cols)), float64(max(l.Rows, l.Cols))
+	}
+	return short, long, long > method.QuickTorus
+}
