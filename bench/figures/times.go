@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/bench/internal/report"
 	"github.com/planarz/planarz/bp"
-	"github.com/planarz/planarz/model"
 )
 
 // largestSide ends the curves of the slow methods at under a second.
@@ -40,7 +40,12 @@ func (s *study) times(ctx context.Context) error {
 				if err != nil {
 					return err
 				}
-				seconds, err := leastTime(ctx, m, c.opts)
+				seconds, err := report.LeastTime(math.MaxInt, 20*time.Millisecond, func() error {
+					if _, err := planarz.LogZ(ctx, m, c.opts); !errors.Is(err, planarz.ErrNoEstimate) {
+						return err
+					}
+					return nil // a negative estimate has taken its time like any other
+				})
 				if err != nil {
 					return fmt.Errorf("%s on %v: %w", c.name, grid, err)
 				}
@@ -50,18 +55,4 @@ func (s *study) times(ctx context.Context) error {
 		}
 	}
 	return s.saveByMethod("times", t)
-}
-
-// leastTime returns the shortest of as many runs as begin within 20 ms. A
-// negative estimate has taken its time like any other.
-func leastTime(ctx context.Context, m *model.Model, opts planarz.Options) (float64, error) {
-	least := math.Inf(1)
-	for first := time.Now(); math.IsInf(least, 1) || time.Since(first) < 20*time.Millisecond; {
-		start := time.Now()
-		if _, err := planarz.LogZ(ctx, m, opts); err != nil && !errors.Is(err, planarz.ErrNoEstimate) {
-			return 0, err
-		}
-		least = min(least, time.Since(start).Seconds())
-	}
-	return least, nil
 }

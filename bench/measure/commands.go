@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/planarz/planarz/bench/internal/report"
 	"github.com/planarz/planarz/model"
 )
 
@@ -66,7 +67,7 @@ func (c command) measure(ctx context.Context, s *session) ([]any, error) {
 func (s *session) process(ctx context.Context, args []string, threads int) (seconds, megabytes float64, err error) {
 	file := filepath.Join(s.scratch, "peak")
 	args = slices.Concat([]string{"time", "-f", "%M", "-o", file, "bin/planarz", "--threads", strconv.Itoa(threads)}, args)
-	if seconds, err = leastTime(4*time.Second, func() error { _, err := output(ctx, nil, args...); return err }); err != nil {
+	if seconds, err = report.LeastTime(3, 4*time.Second, func() error { _, err := output(ctx, nil, args...); return err }); err != nil {
 		return 0, 0, err
 	}
 	peak, err := os.ReadFile(file)

@@ -10,14 +10,12 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"os/exec"
 	"regexp"
 	"runtime"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/klauspost/cpuid/v2"
 
@@ -106,20 +104,6 @@ func rewrite(path, name, text string) error {
 		_, err := fmt.Fprintf(w, "%s%s\n\n%s\n\n%s%s", before, begin, text, end, after)
 		return err
 	})
-}
-
-// leastTime returns the seconds of the fastest of three runs, or of as many as
-// begin within the budget.
-func leastTime(budget time.Duration, run func() error) (float64, error) {
-	least, first := math.Inf(1), time.Now()
-	for k := 0; k == 0 || k < 3 && time.Since(first) < budget; k++ {
-		start := time.Now()
-		if err := run(); err != nil {
-			return 0, err
-		}
-		least = min(least, time.Since(start).Seconds())
-	}
-	return least, nil
 }
 
 // output runs a program with more variables in its environment.

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/bench/internal/report"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
 )
@@ -62,7 +63,7 @@ func (f family) measure(ctx context.Context, s *session) ([]any, error) {
 		}
 		m := f.model(side)
 		var r *planarz.Result
-		best, err := leastTime(time.Second, func() (err error) { r, err = f.solve(ctx, m); return err })
+		best, err := report.LeastTime(3, time.Second, func() (err error) { r, err = f.solve(ctx, m); return err })
 		if err != nil {
 			return nil, err
 		}
