@@ -1,3 +1,4 @@
+//nolint:revive // wide.Field documents the methods.
 package modular
 
 import (
