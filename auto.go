@@ -28,7 +28,7 @@ func (j *job) auto(ctx context.Context, m *model.Model) (*method.Result, error) 
 		}
 	}
 	parts := reduce.Parts(m, method.SmallComponent)
-	if parts[0].Vars == nil {
+	if parts[0].Vars == nil && j.task == TaskMarginals {
 		return j.firstRoute(ctx, m)
 	}
 	total := &method.Result{Sign: 1, Exact: true, BP: &method.BP{Converged: true}}
