@@ -156,6 +156,9 @@ func TestMarginalsAreTheGradient(t *testing.T) {
 		}
 		for _, method := range []Method{Pfaffian, BP} {
 			r := mustMarginals(t, m, Options{Method: method})
+			if !areProbabilities(r) { // a NaN counts as clipped
+				t.Errorf("%s, %s: got %+v", name, method, r)
+			}
 			if warns(&r.Result, "clipped") {
 				continue
 			}

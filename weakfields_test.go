@@ -1,9 +1,11 @@
 package planarz
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
+	"github.com/planarz/planarz/internal/engine"
 	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/method/loopsum"
 	"github.com/planarz/planarz/internal/testkit"
@@ -17,6 +19,14 @@ func TestAutoIsNoWorseThanIgnoringFaintFields(t *testing.T) {
 		if r.Exact || r.Method != Bound || !testkit.Near(r.LogZ, want, 1e-5) || !warns(r, "too weak") || r.SecondOrder != 0 {
 			t.Errorf("%s: ln Z = %.12g, got %+v", spec, want, r)
 		}
+	}
+}
+
+func TestABoundNamesItsWidth(t *testing.T) {
+	m := gridModel(t, "32,couplings=uniform,beta=0.4,theta=1e-4")
+	width := math.Log(math.Cosh(engine.SumAbs(m.Fields)))
+	if r := mustLogZ(t, m, Options{}); !warns(r, fmt.Sprintf("within %.2g of ln Z", width)) {
+		t.Errorf("ln cosh Σ|h| = %g, got %+v", width, r)
 	}
 }
 

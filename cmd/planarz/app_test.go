@@ -20,6 +20,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/planarz/planarz/internal/sys/progress"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/sys/version"
 )
 
@@ -123,7 +124,7 @@ func (o object) is(want any, path ...any) {
 
 func (o object) near(want, tolerance float64, path ...any) {
 	o.t.Helper()
-	if got, ok := o.get(path...).(float64); !ok || math.Abs(got-want) > tolerance {
+	if got, ok := o.get(path...).(float64); !ok || !testkit.Near(got, want, tolerance) {
 		o.t.Errorf("%v is %v, want %v", path, o.get(path...), want)
 	}
 }

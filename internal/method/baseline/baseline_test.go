@@ -7,10 +7,22 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
+
+func TestRunPassesOnTheEstimateAndItsError(t *testing.T) {
+	p := method.Problem{Model: &model.Model{NumVars: 1}, Bill: new(engine.Bill)}
+	r, err := Run(t.Context(), "trw", p, func() (Estimate, error) {
+		return Estimate{LogZ: 2, Error: 1e-3, Converged: true}, nil
+	})
+	if err != nil || r.LogZ != 2 || !testkit.Near(r.RoundingError, 1e-3, 1e-12) || r.Exact || r.Warnings != nil {
+		t.Errorf("got %+v and %v", r, err)
+	}
+}
 
 func TestPairwiseKeepsZ(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/internal/testkit"
 )
 
 // stored is the sweep of testdata/version1.jsonl.
@@ -192,6 +193,14 @@ func TestSummaryLeavesOutFailures(t *testing.T) {
 	}}
 	if got := set.Summary().Points; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+// The mean is no float64 here, so a sum of squares about zero would lose every digit.
+func TestSummaryKeepsASmallSpreadOfLargeValues(t *testing.T) {
+	e := estimate([]float64{1e9 + 1, 1e9 + 2, 1e9 + 4}, 1)
+	if want := math.Sqrt(7) / 3; !testkit.Near(*e.StdErr, want, 1e-12) {
+		t.Errorf("the standard error is %v, want %v", *e.StdErr, want)
 	}
 }
 
