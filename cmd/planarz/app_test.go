@@ -20,8 +20,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/planarz/planarz/internal/sys/progress"
-	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/sys/version"
+	"github.com/planarz/planarz/internal/testkit"
 )
 
 // shell runs the command in this process.
