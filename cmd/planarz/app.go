@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,11 +35,13 @@ type app struct {
 	json      bool
 	threads   int
 	kernel    kernel.Kind
-	maxMemory byteSize
+	maxMemory int64
 	profiles  profiles
 
 	start    time.Time
-	started  bool // the command line is accepted: later errors are not of usage
+	read     time.Duration // from the start until the input was in memory
+	replaced bool          // an output file is "-", and takes the place of the plain report
+	started  bool          // the command line is accepted: later errors are not of usage
 	meter    *meter
 	cleanups []func() error
 
@@ -117,7 +120,7 @@ status is 0 for an answer, 1 for bad input or no answer, and 2 for bad usage.`,
 	flags.Var(atLeast(&a.threads, 0), "threads", "use at most `N` threads (default: all processors)")
 	choiceFlag(root, flags, &a.kernel, "kernel", "micro-kernels",
 		kernel.Auto, kernel.AVX512, kernel.AVX2, kernel.NEON, kernel.Go, kernel.OpenBLAS)
-	flags.Var(&a.maxMemory, "max-memory", "refuse work that needs more than `SIZE`, such as 8GB (default: the machine's or cgroup's limit)")
+	flags.Var(value[int64]{&a.maxMemory, parseSize}, "max-memory", "refuse work that needs more than `SIZE`, such as 8GB (default: the machine's or cgroup's limit)")
 	a.profiles.register(flags)
 
 	root.AddCommand(
@@ -160,12 +163,7 @@ func (a *app) prepare(cmd *cobra.Command) (err error) {
 }
 
 // memoryLimit returns the bytes that the work may use.
-func (a *app) memoryLimit() int64 {
-	if a.maxMemory > 0 {
-		return int64(a.maxMemory)
-	}
-	return mem.Limit()
-}
+func (a *app) memoryLimit() int64 { return cmp.Or(a.maxMemory, mem.Limit()) }
 
 // operands checks that a command has exactly the named arguments.
 func operands(names ...string) cobra.PositionalArgs {

@@ -76,15 +76,11 @@ func (a *app) bench(ctx context.Context, kinds []kernel.Kind, f benchFlags) erro
 	}
 	report.Add(timings[:len(kernels)], 1)
 	report.Add(timings[len(kernels):], threads)
-	switch {
-	case a.json:
-		return a.printJSON(report)
-	case f.benchstat:
+	if f.benchstat {
 		a.printBenchstat(report)
-	default:
-		a.printBenchTable(report)
+		return nil
 	}
-	return nil
+	return a.show(func() any { return report }, func() { a.printBenchTable(report) })
 }
 
 // figure formats x, or gives nothing for the 0 of a figure that does not apply.

@@ -147,13 +147,8 @@ func (a *app) printComparison(c compareJSON) error {
 			a.warn(fmt.Sprintf("%s: %s", row.Method, w))
 		}
 	}
-	if !a.json {
-		a.printTable(t)
-	} else if err := a.printJSON(c); err != nil {
+	if err := a.show(func() any { return c }, func() { a.printTable(t) }); err != nil || answered {
 		return err
 	}
-	if !answered {
-		return errors.New("no method gave an answer")
-	}
-	return nil
+	return errors.New("no method gave an answer")
 }

@@ -29,10 +29,7 @@ unless --to says otherwise.
 		Args: operands("MODEL", "OUT"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx, out := cmd.Context(), args[1]
-			if _, err := a.checkOutputs(out); err != nil {
-				return err
-			}
-			m, err := a.load(ctx, args[0], in, work{})
+			m, err := a.load(ctx, args[0], in, work{}, out)
 			if err != nil {
 				return err
 			}

@@ -106,10 +106,8 @@ func complete(cmd *cobra.Command, flag string, words ...string) {
 	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
 }
 
-// byteSize is a flag such as 1500MB, 8G or 1.5GiB.
-type byteSize int64
-
-func (b *byteSize) Set(text string) error {
+// parseSize reads a number of bytes, such as 1500MB, 8G or 1.5GiB.
+func parseSize(text string) (int64, error) {
 	digits := strings.TrimRightFunc(text, unicode.IsLetter)
 	unit, base := strings.TrimSuffix(strings.ToUpper(text[len(digits):]), "B"), 1000.0
 	if len(unit) == 2 && unit[1] == 'I' {
@@ -119,14 +117,10 @@ func (b *byteSize) Set(text string) error {
 	x, err := parseFinite(strings.TrimSpace(digits))
 	x *= math.Pow(base, float64(power))
 	if err != nil || power < 0 || x < 1 || x >= math.MaxInt64 {
-		return errors.New("want a size, such as 500MB, 8GB or 1.5GiB")
+		return 0, errors.New("want a size, such as 500MB, 8GB or 1.5GiB")
 	}
-	*b = byteSize(x)
-	return nil
+	return int64(x), nil
 }
-
-func (b *byteSize) String() string { return strconv.FormatInt(int64(*b), 10) }
-func (*byteSize) Type() string     { return "size" }
 
 // maxListed bounds the numbers in a list, which is held in memory.
 const maxListed = 1 << 24

@@ -3,11 +3,14 @@ package main
 import (
 	"context"
 	"fmt"
+	"io"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/internal/fileio/scan"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
@@ -50,30 +53,28 @@ type work struct {
 }
 
 // load reads or generates a model and conditions it on the evidence. A grid is
-// refused at once if it, or the work on it, cannot fit.
-func (a *app) load(ctx context.Context, source string, f modelFlags, w work) (*model.Model, error) {
-	var evidence model.Evidence
-	var err error
-	switch {
-	case f.evidence == "-" && source == "-":
-		return nil, usagef("MODEL and --evidence cannot both be standard input")
-	case f.evidence == "-":
-		evidence, err = model.ReadEvidence(ctx, a.stdin)
-		err = inStdin(err)
-	case f.evidence != "":
-		evidence, err = model.ReadEvidenceFile(ctx, f.evidence)
-	}
-	if err != nil {
+// refused at once if it, or the work on it, cannot fit. The paths of the outputs
+// are checked first.
+func (a *app) load(ctx context.Context, source string, f modelFlags, w work, outputs ...string) (m *model.Model, err error) {
+	defer func() { a.read = time.Since(a.start) }()
+	if err := a.checkOutputs(outputs...); err != nil {
 		return nil, err
 	}
-
-	var m *model.Model
+	if f.evidence == "-" && source == "-" {
+		return nil, usagef("MODEL and --evidence cannot both be standard input")
+	}
+	var evidence model.Evidence
+	if f.evidence != "" {
+		evidence, err = readInput(a, f.evidence, func(r io.Reader) (model.Evidence, error) { return model.ReadEvidence(ctx, r) })
+		if err != nil {
+			return nil, err
+		}
+	}
 	switch {
 	case isGenerator(source):
 		m, err = a.generate(ctx, source, f, w)
 	case source == "-":
-		m, err = model.Read(ctx, a.stdin, f.read)
-		err = inStdin(err)
+		m, err = readInput(a, source, func(r io.Reader) (*model.Model, error) { return model.Read(ctx, r, f.read) })
 	default:
 		m, err = model.ReadFile(ctx, source, f.read)
 	}
@@ -117,9 +118,14 @@ func (a *app) checkMemory(what string, need int64) error {
 	return nil
 }
 
-func inStdin(err error) error {
-	if err != nil {
-		return fmt.Errorf("standard input: %w", err)
+// readInput reads the file at path, or standard input for "-", and names it in an error.
+func readInput[T any](a *app, path string, read func(io.Reader) (T, error)) (T, error) {
+	if path != "-" {
+		return scan.File(path, read)
 	}
-	return nil
+	x, err := read(a.stdin)
+	if err != nil {
+		err = fmt.Errorf("standard input: %w", err)
+	}
+	return x, err
 }

@@ -1,8 +1,8 @@
 package main
 
 import (
+	"errors"
 	"io"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -31,30 +31,18 @@ answer that is cheap and says which it took.
 		Args: operands("MODEL"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx, opts := cmd.Context(), a.options(&solver)
-			toStdout, err := a.checkOutputs(pr)
+			m, err := a.load(ctx, args[0], in, work{planarz.TaskLogZ, opts}, pr)
 			if err != nil {
 				return err
 			}
-			m, err := a.load(ctx, args[0], in, work{planarz.TaskLogZ, opts})
+			result, err := planarz.LogZ(ctx, m, opts)
 			if err != nil {
 				return err
 			}
-			r := answer{read: time.Since(a.start), profiled: opts.Profile}
-			if r.Result, err = planarz.LogZ(ctx, m, opts); err != nil {
-				return err
-			}
-			r.total = time.Since(a.start)
-			a.warn(r.Warnings...)
-			switch {
-			case a.json:
-				err = a.printJSON(r.json())
-			case !toStdout:
-				a.printAnswer(r)
-			}
-			if err != nil || pr == "" {
-				return err
-			}
-			return a.writeFile(ctx, pr, func(w io.Writer) error { return model.WritePR(w, r.LogZ) })
+			r := a.conclude(result, opts)
+			return errors.Join(
+				a.show(func() any { return r.json() }, func() { a.printAnswer(r) }),
+				a.writeFile(ctx, pr, func(w io.Writer) error { return model.WritePR(w, r.LogZ) }))
 		},
 	}
 	in.register(cmd)

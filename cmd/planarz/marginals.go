@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -76,13 +75,9 @@ func (a *app) marginals(ctx context.Context, source string, f *marginalsFlags) e
 	if err != nil {
 		return err
 	}
-	toStdout, err := a.checkOutputs(f.csv, f.mar, f.png)
-	if err != nil {
-		return err
-	}
 	opts := a.options(&f.solver)
 	f.in.read.KeepTables = f.factors
-	m, err := a.load(ctx, source, f.in, work{planarz.TaskMarginals, opts})
+	m, err := a.load(ctx, source, f.in, work{planarz.TaskMarginals, opts}, f.csv, f.mar, f.png)
 	if err != nil {
 		return err
 	}
@@ -96,32 +91,17 @@ func (a *app) marginals(ctx context.Context, source string, f *marginalsFlags) e
 		}
 	}
 
-	r := marginals{model: m, chosen: opts.Variables, answer: answer{read: time.Since(a.start), profiled: opts.Profile}}
-	if r.of, err = planarz.Marginals(ctx, m, opts); err != nil {
+	result, err := planarz.Marginals(ctx, m, opts)
+	if err != nil {
 		return err
 	}
-	r.Result, r.total = &r.of.Result, time.Since(a.start)
-	a.warn(r.Warnings...)
-	switch {
-	case a.json:
-		err = a.printJSON(r.json(f.factors))
-	case !toStdout:
-		// A file of the marginals spares the terminal a line for each.
-		a.printMarginals(r, f.csv+f.mar+f.png == "", f.factors)
-	}
-	for _, out := range []struct {
-		path  string
-		write func(io.Writer) error
-	}{
-		{f.csv, r.writeCSV},
-		{f.mar, func(w io.Writer) error { return model.WriteMAR(w, m, r.of.P1) }},
-		{f.png, func(w io.Writer) error { return writePNG(w, r.of.P1, cols) }},
-	} {
-		if out.path != "" {
-			err = errors.Join(err, a.writeFile(ctx, out.path, out.write))
-		}
-	}
-	return err
+	r := marginals{a.conclude(&result.Result, opts), result, m, opts.Variables}
+	listed := f.csv+f.mar+f.png == "" // a file of the marginals spares the terminal a line for each
+	return errors.Join(
+		a.show(func() any { return r.json(f.factors) }, func() { a.printMarginals(r, listed, f.factors) }),
+		a.writeFile(ctx, f.csv, r.writeCSV),
+		a.writeFile(ctx, f.mar, func(w io.Writer) error { return model.WriteMAR(w, m, result.P1) }),
+		a.writeFile(ctx, f.png, func(w io.Writer) error { return writePNG(w, result.P1, cols) }))
 }
 
 // labels returns the file's names for the variables, or nil if they are 0, 1, 2, ...

@@ -42,6 +42,17 @@ func (a *app) printJSON(v any) error {
 	return enc.Encode(v)
 }
 
+// show prints a command's result: as JSON, or else by plain.
+func (a *app) show(asJSON func() any, plain func()) error {
+	if a.json {
+		return a.printJSON(asJSON())
+	}
+	if !a.replaced {
+		plain()
+	}
+	return nil
+}
+
 // table is rows of cells, printed in aligned columns.
 type table [][]string
 
@@ -57,9 +68,13 @@ func (a *app) printTable(t table) {
 }
 
 // writeFile replaces the file at path with what write produces, or leaves it as
-// it was if write fails or ctx ends. The path "-" is standard output.
+// it was if write fails or ctx ends. The path "-" is standard output, and ""
+// is an output that was not asked for.
 func (a *app) writeFile(ctx context.Context, path string, write func(io.Writer) error) error {
-	if path == "-" {
+	switch path {
+	case "":
+		return nil
+	case "-":
 		a.meter.stop()
 		return write(contextWriter{ctx, a.stdout})
 	}
@@ -128,17 +143,18 @@ func checkOutput(path string) error {
 
 // checkOutputs is checkOutput for a command's optional files. One of them may
 // be standard output, and then takes the place of the plain report.
-func (a *app) checkOutputs(paths ...string) (toStdout bool, err error) {
+func (a *app) checkOutputs(paths ...string) error {
 	for i, path := range paths {
 		switch {
 		case path == "-" && a.json:
-			return false, usagef("--json and another output cannot both go to standard output")
+			return usagef("--json and another output cannot both go to standard output")
 		case path != "" && slices.Contains(paths[:i], path):
-			return false, usagef("two outputs cannot both go to %s", path)
+			return usagef("two outputs cannot both go to %s", path)
 		}
 		if err := checkOutput(path); err != nil {
-			return false, err
+			return err
 		}
 	}
-	return slices.Contains(paths, "-"), nil
+	a.replaced = slices.Contains(paths, "-")
+	return nil
 }

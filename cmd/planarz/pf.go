@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"strconv"
 	"time"
@@ -11,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/planarz/planarz/cmd/planarz/internal/matfile"
+	"github.com/planarz/planarz/internal/pfaffian/sqrtdet"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/pfaff"
 )
@@ -91,38 +94,7 @@ the work is redone in more bits.`,
   planarz pf dimers.mtx.gz --json
   printf '0 3\n-3 0\n' | planarz pf -`,
 		Args: operands("MATRIX"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			m, err := a.loadMatrix(cmd.Context(), args[0], f.format)
-			if err != nil {
-				return err
-			}
-			read := time.Since(a.start)
-			if f.sqrtDet && (m.Batch || m.Complex != nil) {
-				return errors.New("--sqrt-det takes one real matrix")
-			}
-			if f.pfaffian == "" {
-				f.pfaffian = "dense"
-				if m.Sparse {
-					f.pfaffian = "sparse"
-				}
-			}
-			values, err := a.pfaffians(cmd.Context(), m, f)
-			if err != nil {
-				return err
-			}
-			r := summarize(values, f.pfaffian)
-			if f.sqrtDet {
-				if r.sqrtDet, err = a.logSqrtDet(m); err != nil {
-					return err
-				}
-			}
-			a.warn(r.warnings...)
-			if a.json {
-				return a.printJSON(a.pfJSON(m, r, read))
-			}
-			a.printPfaffians(m, r)
-			return nil
-		},
+		RunE: func(cmd *cobra.Command, args []string) error { return a.pf(cmd.Context(), args[0], f) },
 	}
 	cmd.Flags().Var(value[string]{&f.format, matfile.ParseFormat}, "format", "format of MATRIX, by `NAME`: npy, mtx, txt (default: told from the file)")
 	complete(cmd, "format", "npy", "mtx", "txt")
@@ -132,15 +104,40 @@ the work is redone in more bits.`,
 	return cmd
 }
 
-func (a *app) loadMatrix(ctx context.Context, source, format string) (*matfile.Matrix, error) {
-	if source != "-" {
-		return matfile.ReadFile(ctx, source, format)
+func (a *app) pf(ctx context.Context, source string, f pfFlags) error {
+	m, err := readInput(a, source, func(r io.Reader) (*matfile.Matrix, error) { return matfile.Read(ctx, r, f.format) })
+	if err != nil {
+		return err
 	}
-	m, err := matfile.Read(ctx, a.stdin, format)
-	return m, inStdin(err)
+	a.read = time.Since(a.start)
+	if f.sqrtDet && (m.Batch || m.Complex != nil) {
+		return errors.New("--sqrt-det takes one real matrix")
+	}
+	if f.pfaffian == "" && m.Sparse {
+		f.pfaffian = "sparse"
+	}
+	var values []pfValue
+	if m.Complex != nil {
+		values, err = pfaffians(ctx, a, m, m.Complex, f)
+	} else {
+		values, err = pfaffians(ctx, a, m, m.Real, f)
+	}
+	if err != nil {
+		return err
+	}
+	r := summarize(values, cmp.Or(f.pfaffian, "dense"))
+	if f.sqrtDet {
+		rows, err := denseValues(a, m, m.Real)
+		if err != nil {
+			return err
+		}
+		r.sqrtDet = new(sqrtdet.LogAbs(a.kernel, m.N, rows, m.N)) // last, as it overwrites the matrix
+	}
+	a.warn(r.warnings...)
+	return a.show(func() any { return a.pfJSON(m, r) }, func() { a.printPfaffians(m, r) })
 }
 
-func (a *app) pfJSON(m *matfile.Matrix, r pfAnswer, read time.Duration) pfJSON {
+func (a *app) pfJSON(m *matfile.Matrix, r pfAnswer) pfJSON {
 	out := pfJSON{
 		Sign:   column(m, r, func(v pfValue) int { return v.sign }),
 		LogAbs: column(m, r, func(v pfValue) *float64 { return finite(v.logAbs) }),
@@ -153,7 +150,7 @@ func (a *app) pfJSON(m *matfile.Matrix, r pfAnswer, read time.Duration) pfJSON {
 	if r.sqrtDet != nil {
 		out.LogSqrtDet = finite(*r.sqrtDet)
 	}
-	out.Seconds.Read, out.Seconds.Total = read.Seconds(), time.Since(a.start).Seconds()
+	out.Seconds.Read, out.Seconds.Total = a.read.Seconds(), time.Since(a.start).Seconds()
 	return out
 }
 

@@ -8,37 +8,12 @@ import (
 	"unsafe"
 
 	"github.com/planarz/planarz/cmd/planarz/internal/matfile"
-	"github.com/planarz/planarz/internal/pfaffian/sqrtdet"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/pfaff"
 )
 
 type scalar interface{ float64 | complex128 }
-
-// field is the library's guarded Pfaffians for one kind of number.
-type field[T scalar] struct {
-	dense  func(ctx context.Context, n int, a []T, opts pfaff.Options) (pfValue, error)
-	sparse func(ctx context.Context, plan *pfaff.SparsePlan, values []T) (pfValue, error)
-}
-
-var reals = field[float64]{
-	func(ctx context.Context, n int, a []float64, opts pfaff.Options) (pfValue, error) {
-		return realValue(pfaff.Guarded(ctx, n, a, n, opts))
-	},
-	func(ctx context.Context, plan *pfaff.SparsePlan, values []float64) (pfValue, error) {
-		return realValue(plan.Pfaffian(ctx, values))
-	},
-}
-
-var complexes = field[complex128]{
-	func(ctx context.Context, n int, a []complex128, opts pfaff.Options) (pfValue, error) {
-		return complexValue(pfaff.GuardedComplex(ctx, n, a, n, opts))
-	},
-	func(ctx context.Context, plan *pfaff.SparsePlan, values []complex128) (pfValue, error) {
-		return complexValue(plan.PfaffianComplex(ctx, values))
-	},
-}
 
 func realValue(r pfaff.Result, err error) (pfValue, error) {
 	return pfValue{r.Sign, 1, r.LogAbs, r.Report}, err
@@ -53,26 +28,20 @@ func complexValue(r pfaff.ComplexResult, err error) (pfValue, error) {
 }
 
 // pfaffians returns the Pfaffian of each matrix of a file.
-func (a *app) pfaffians(ctx context.Context, m *matfile.Matrix, f pfFlags) ([]pfValue, error) {
-	opts := pfaff.Options{Threads: a.threads, Kernel: a.kernel, Precision: f.precision, MaxMemory: int64(a.maxMemory)}
-	if m.Complex != nil {
-		return complexes.all(ctx, a, m, m.Complex, f.pfaffian == "sparse", opts)
-	}
-	return reals.all(ctx, a, m, m.Real, f.pfaffian == "sparse", opts)
-}
-
-func (f field[T]) all(ctx context.Context, a *app, m *matfile.Matrix, values []T, sparse bool, opts pfaff.Options) ([]pfValue, error) {
+func pfaffians[T scalar](ctx context.Context, a *app, m *matfile.Matrix, values []T, f pfFlags) ([]pfValue, error) {
+	opts := pfaff.Options{Threads: a.threads, Kernel: a.kernel, Precision: f.precision, MaxMemory: a.maxMemory}
+	sparse := f.pfaffian == "sparse"
 	if sparse && m.Sparse {
-		v, err := f.fromCoordinates(ctx, m.N, m.Row, m.Col, values, opts)
+		v, err := fromCoordinates(ctx, m.N, m.Row, m.Col, values, opts)
 		return []pfValue{v}, err
 	}
 	values, err := denseValues(a, m, values)
 	if err != nil {
 		return nil, err
 	}
-	one := f.dense
+	one := fromRows[T]
 	if sparse {
-		one = f.fromNonzeros
+		one = fromNonzeros[T]
 	}
 	if !m.Batch {
 		v, err := one(ctx, m.N, values, opts)
@@ -95,7 +64,14 @@ func (f field[T]) all(ctx context.Context, a *app, m *matfile.Matrix, values []T
 	return results, cmp.Or(err, cmp.Or(errs...))
 }
 
-func (f field[T]) fromNonzeros(ctx context.Context, n int, a []T, opts pfaff.Options) (pfValue, error) {
+func fromRows[T scalar](ctx context.Context, n int, a []T, opts pfaff.Options) (pfValue, error) {
+	if z, ok := any(a).([]complex128); ok {
+		return complexValue(pfaff.GuardedComplex(ctx, n, z, n, opts))
+	}
+	return realValue(pfaff.Guarded(ctx, n, any(a).([]float64), n, opts))
+}
+
+func fromNonzeros[T scalar](ctx context.Context, n int, a []T, opts pfaff.Options) (pfValue, error) {
 	var rows, cols []int32
 	var values []T
 	for k, x := range a {
@@ -103,10 +79,10 @@ func (f field[T]) fromNonzeros(ctx context.Context, n int, a []T, opts pfaff.Opt
 			rows, cols, values = append(rows, int32(k/n)), append(cols, int32(k%n)), append(values, x)
 		}
 	}
-	return f.fromCoordinates(ctx, n, rows, cols, values, opts)
+	return fromCoordinates(ctx, n, rows, cols, values, opts)
 }
 
-func (f field[T]) fromCoordinates(ctx context.Context, n int, rows, cols []int32, values []T, opts pfaff.Options) (pfValue, error) {
+func fromCoordinates[T scalar](ctx context.Context, n int, rows, cols []int32, values []T, opts pfaff.Options) (pfValue, error) {
 	entries, upper, err := upperTriangle(rows, cols, values)
 	if err != nil {
 		return pfValue{}, err
@@ -118,7 +94,10 @@ func (f field[T]) fromCoordinates(ctx context.Context, n int, rows, cols []int32
 	if err != nil {
 		return pfValue{}, err
 	}
-	return f.sparse(ctx, plan, upper)
+	if z, ok := any(upper).([]complex128); ok {
+		return complexValue(plan.PfaffianComplex(ctx, z))
+	}
+	return realValue(plan.Pfaffian(ctx, any(upper).([]float64)))
 }
 
 // denseValues returns the values of m row by row, spreading out coordinates.
@@ -135,13 +114,4 @@ func denseValues[T scalar](a *app, m *matfile.Matrix, values []T) ([]T, error) {
 		rows[int(m.Row[k])*m.N+int(m.Col[k])] += x
 	}
 	return rows, nil
-}
-
-// logSqrtDet returns ½ ln |det| of one real matrix, whose values it overwrites.
-func (a *app) logSqrtDet(m *matfile.Matrix) (*float64, error) {
-	values, err := denseValues(a, m, m.Real)
-	if err != nil {
-		return nil, err
-	}
-	return new(sqrtdet.LogAbs(a.kernel, m.N, values, m.N)), nil
 }

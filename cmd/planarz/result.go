@@ -51,6 +51,12 @@ type answer struct {
 	profiled    bool
 }
 
+// conclude stops the clock for a result and prints its warnings.
+func (a *app) conclude(r *planarz.Result, opts planarz.Options) answer {
+	defer a.warn(r.Warnings...)
+	return answer{r, a.read, time.Since(a.start), opts.Profile}
+}
+
 func (r answer) json() resultJSON {
 	t := r.Times
 	out := resultJSON{

@@ -45,22 +45,17 @@ the exact Z. T triplets give 2^(T−1) terms, and those likely to be large come 
 		Args: operands("MODEL"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx, opts := cmd.Context(), a.options(&solver)
-			toStdout, err := a.checkOutputs(csv)
+			m, err := a.load(ctx, args[0], in, work{planarz.TaskLogZ, opts}, csv)
 			if err != nil {
 				return err
 			}
-			m, err := a.load(ctx, args[0], in, work{planarz.TaskLogZ, opts})
-			if err != nil {
-				return err
-			}
-			r := answer{read: time.Since(a.start)}
 			series, err := planarz.NewSeries(ctx, m, opts)
 			if err != nil {
 				return err
 			}
 			a.saving.Store(true)
 			triplets := series.Triplets()
-			if maxTerms == 0 && limit == 0 && len(triplets) > manyTriplets && !toStdout {
+			if maxTerms == 0 && limit == 0 && len(triplets) > manyTriplets && !a.replaced {
 				_, _ = fmt.Fprintf(a.stderr, "planarz: the series has 2^%d terms; --max-terms, --time-limit or Ctrl-C give the sum so far\n", len(triplets)-1)
 			}
 			if limit > 0 {
@@ -77,21 +72,16 @@ the exact Z. T triplets give 2^(T−1) terms, and those likely to be large come 
 			if err != nil {
 				return err
 			}
-			if r.Result, err = series.Result(); err != nil {
+			result, err := series.Result()
+			if err != nil {
 				return err
 			}
-			r.total = time.Since(a.start)
-			a.warn(r.Warnings...)
-			switch {
-			case a.json:
-				return a.printJSON(seriesJSON{r.json(), series.Count(), series.Complete(), len(triplets)})
-			case toStdout:
-			case series.Complete():
-				a.printAnswer(r, []string{"terms", fmt.Sprintf("%d, complete", series.Count())})
-			default:
-				a.printAnswer(r, []string{"terms", fmt.Sprintf("%d of 2^%d", series.Count(), len(triplets)-1)})
+			r, terms := a.conclude(result, opts), fmt.Sprintf("%d of 2^%d", series.Count(), len(triplets)-1)
+			if series.Complete() {
+				terms = fmt.Sprintf("%d, complete", series.Count())
 			}
-			return nil
+			return a.show(func() any { return seriesJSON{r.json(), series.Count(), series.Complete(), len(triplets)} },
+				func() { a.printAnswer(r, []string{"terms", terms}) })
 		},
 	}
 	in.register(cmd)

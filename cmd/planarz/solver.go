@@ -57,7 +57,7 @@ func pfaffianFlag(cmd *cobra.Command, to *string) {
 // options joins a command's solver flags with the shared ones.
 func (a *app) options(f *solverFlags) planarz.Options {
 	opts := f.opts
-	opts.Threads, opts.Kernel, opts.MaxMemory = a.threads, a.kernel, int64(a.maxMemory)
+	opts.Threads, opts.Kernel, opts.MaxMemory = a.threads, a.kernel, a.maxMemory
 	opts.DensePfaffian = f.pfaffian == "dense"
 	return opts
 }

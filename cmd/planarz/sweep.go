@@ -63,13 +63,12 @@ func (a *app) sweep(ctx context.Context, f *sweepFlags) error {
 		return usageError{err}
 	}
 	path := spec.Shard.Path(f.out)
-	toStdout, err := a.checkOutputs(path)
-	if err != nil {
+	if err := a.checkOutputs(path); err != nil {
 		return err
 	}
 	set := new(sweep.Set)
 	switch {
-	case path != "" && !toStdout:
+	case path != "" && path != "-":
 		set, err = a.resume(ctx, spec, path)
 	case a.json:
 		err = sweep.Run(ctx, spec, set, io.Discard)

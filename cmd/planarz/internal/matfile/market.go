@@ -32,7 +32,8 @@ func findBanner(head []byte) []string {
 type market struct {
 	*scan.Scanner
 	m      *Matrix
-	value  []float64                   // the parts of the entry just read
+	parts  [2]float64                  // of the entry just read
+	value  []float64                   // those of the parts that the file has
 	skew   bool                        // whether the file leaves out a diagonal of zeros
 	mirror func(complex128) complex128 // gives a(j, i) from a(i, j); nil if the file has both
 }
@@ -58,12 +59,10 @@ func readMarket(ctx context.Context, in *scan.Input, banner []string) (*Matrix, 
 	if r.End("the last entry"); r.Err() != nil {
 		return nil, r.Err()
 	}
-	if !r.m.Sparse {
-		if err := r.unpack(ctx); err != nil {
-			return nil, err
-		}
+	if r.m.Sparse {
+		return r.m, nil
 	}
-	return r.m, nil
+	return r.unpack(ctx)
 }
 
 func (r *market) takeBanner(words []string) error {
@@ -73,9 +72,9 @@ func (r *market) takeBanner(words []string) error {
 	r.m.Sparse = words[1] == "coordinate"
 	switch words[2] {
 	case "real", "double", "integer":
-		r.value = make([]float64, 1)
+		r.value = r.parts[:1]
 	case "complex":
-		r.value = make([]float64, 2)
+		r.value = r.parts[:2]
 	default:
 		return fmt.Errorf("line 1: the entries must be real, integer or complex, not %s", scan.Quote([]byte(words[2])))
 	}
@@ -93,12 +92,7 @@ func (r *market) takeBanner(words []string) error {
 	return nil
 }
 
-func (r *market) entry() complex128 {
-	if len(r.value) == 2 {
-		return complex(r.value[0], r.value[1])
-	}
-	return complex(r.value[0], 0)
-}
+func (r *market) entry() complex128 { return complex(r.parts[0], r.parts[1]) }
 
 func (r *market) readCoordinates() {
 	m := r.m
@@ -186,7 +180,7 @@ func (r *market) readValues(count int) {
 }
 
 // unpack turns the stored entries of an array into a full row-major matrix.
-func (r *market) unpack(ctx context.Context) error {
+func (r *market) unpack(ctx context.Context) (*Matrix, error) {
 	m := r.m
 	switch {
 	case r.mirror == nil:
@@ -195,7 +189,7 @@ func (r *market) unpack(ctx context.Context) error {
 	default:
 		m.Real = expandLower(ctx, m.Real, m.N, r.skew, func(x float64) float64 { return real(r.mirror(complex(x, 0))) })
 	}
-	return m.fromColumnMajor(ctx)
+	return m, m.fromColumnMajor(ctx)
 }
 
 // expandLower turns a lower triangle packed by columns, without its diagonal if

@@ -64,11 +64,6 @@ func ParseFormat(name string) (string, error) {
 	return "", fmt.Errorf("unknown matrix format %q: use npy, mtx, txt or csv", name)
 }
 
-// ReadFile is Read on the named file.
-func ReadFile(ctx context.Context, path, format string) (*Matrix, error) {
-	return scan.File(path, func(r io.Reader) (*Matrix, error) { return Read(ctx, r, format) })
-}
-
 // Read reads a matrix in a format that ParseFormat knows. If none is named, the
 // content tells it: the two that are not plain text start with a signature.
 func Read(ctx context.Context, r io.Reader, format string) (*Matrix, error) {

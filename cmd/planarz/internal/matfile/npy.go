@@ -72,9 +72,7 @@ func readNPY(ctx context.Context, in *scan.Input) (*Matrix, error) {
 		return nil, err
 	}
 	if h.fortran {
-		if err := m.fromColumnMajor(ctx); err != nil {
-			return nil, err
-		}
+		return m, m.fromColumnMajor(ctx)
 	}
 	return m, nil
 }

@@ -2,6 +2,7 @@ package matfile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"unicode"
@@ -254,11 +255,8 @@ func (s *sheet) parseCell(cell []byte, line int) (complex128, error) {
 	}
 	x, errRe := s.numbers.Parse(re, line)
 	y, errIm := s.numbers.Parse(im, line)
-	switch {
-	case errors.Is(errRe, scan.ErrNotNumber) || errors.Is(errIm, scan.ErrNotNumber):
+	if errors.Is(errRe, scan.ErrNotNumber) || errors.Is(errIm, scan.ErrNotNumber) {
 		return 0, err
-	case errRe != nil:
-		return 0, errRe
 	}
-	return complex(x, y), errIm
+	return complex(x, y), cmp.Or(errRe, errIm)
 }

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -30,27 +31,19 @@ func SlurmShard(getenv func(string) string) (Shard, error) {
 	if getenv("SLURM_ARRAY_TASK_ID") == "" {
 		return Whole, nil
 	}
-	var id, count, first, last, step int
-	for _, v := range []struct {
-		name     string
-		to       *int
-		fallback func() int
-	}{
-		{"ID", &id, nil},
-		{"COUNT", &count, nil},
-		{"MIN", &first, nil},
-		{"STEP", &step, func() int { return 1 }},
-		{"MAX", &last, func() int { return first + (count-1)*step }},
-	} {
-		name := "SLURM_ARRAY_TASK_" + v.name
-		n, err := strconv.Atoi(getenv(name))
-		if getenv(name) == "" && v.fallback != nil {
-			n, err = v.fallback(), nil
+	var fault error // the first
+	number := func(suffix, fallback string) int {
+		name := "SLURM_ARRAY_TASK_" + suffix
+		n, err := strconv.Atoi(cmp.Or(getenv(name), fallback))
+		if err != nil && fault == nil {
+			fault = fmt.Errorf("%s is %q, not a number: give --shard K/N", name, getenv(name))
 		}
-		if err != nil {
-			return Shard{}, fmt.Errorf("%s is %q, not a number: give --shard K/N", name, getenv(name))
-		}
-		*v.to = n
+		return n
+	}
+	id, count, first, step := number("ID", ""), number("COUNT", ""), number("MIN", ""), number("STEP", "1")
+	last := number("MAX", strconv.Itoa(first+(count-1)*step))
+	if fault != nil {
+		return Shard{}, fault
 	}
 	if step < 1 || last != first+(count-1)*step || id < first || id > last || (id-first)%step != 0 {
 		return Shard{}, fmt.Errorf("task %d of a job array with %d tasks from %d to %d is not in an even range: give --shard K/N", id, count, first, last)

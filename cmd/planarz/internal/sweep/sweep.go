@@ -88,9 +88,8 @@ func Run(ctx context.Context, spec *Spec, set *Set, w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	r := runner{spec: spec, couplings: couplings, set: set, w: w}
 	set.settings, set.total = spec.Settings, len(spec.Sizes)*spec.perSize()
-	r.total = set.total
+	r := runner{spec: spec, couplings: couplings, total: set.total, set: set, w: w}
 	var batches []batch
 	for size := range spec.Sizes {
 		if keys := spec.missing(size, set); len(keys) > 0 {
