@@ -34,6 +34,7 @@
 // BEGIN starts a row. It also fetches the next cell, as a sweep reads too many
 // streams for the hardware to follow.
 #define BEGIN \
+row: \
 	MOVL       CX, BX \
 	ANDL       $1, BX \
 	LEAQ       -8(DI)(BX*8), BX \
@@ -66,6 +67,7 @@
 	JLT   row
 
 #define FINISH \
+	MOVQ moved+40(FP), AX \
 	MOVQ R12, (AX) \
 	MOVQ R13, 8(AX) \
 	MOVQ R14, 16(AX) \
@@ -75,6 +77,7 @@
 // Vectors 10 to 15 hold 1, the mask of all but the sign, threshold, keep, take
 // and maxLinear.
 #define CONSTANTS(r10, r11, r12, r13, r14, r15) \
+	MOVQ         s+32(FP), AX \
 	VBROADCASTSD constants<>+0(SB), r10 \
 	VBROADCASTSD constants<>+8(SB), r11 \
 	VBROADCASTSD step_Threshold(AX), r12 \
@@ -87,27 +90,30 @@ DATA constants<>+8(SB)/8, $0x7fffffffffffffff
 DATA constants<>+16(SB)/8, $1e6
 GLOBL constants<>(SB), RODATA|NOPTR, $24
 
-// A RULE takes the cavity value x, the weight in vector 6 and the old message in
-// 7. It leaves the fresh message in 8, and the change that counts as a move in 9.
-#define ODDS512(x) \
-	VADDPD Z6, x, Z8 \
-	VMULPD Z6, x, Z6 \
-	VADDPD Z10, Z6, Z6 \
-	VDIVPD Z6, Z8, Z8 \
-	VMULPD Z12, Z7, Z9
+// A RULE takes the cavity value x, the weight w, which it overwrites, the old
+// message and four of the constants. It sets the fresh message, and the change
+// that counts as a move.
+#define ODDS(x, w, old, fresh, move, one, abs, threshold, most) \
+	VADDPD w, x, fresh \
+	VMULPD w, x, w \
+	VADDPD one, w, w \
+	VDIVPD w, fresh, fresh \
+	VMULPD threshold, old, move
 
-#define LINEAR512(x) \
-	VMULPD  Z6, x, Z8 \
-	VANDNPD Z8, Z11, Z6 \
-	VANDPD  Z8, Z11, Z8 \
-	VMINPD  Z15, Z8, Z8 \
-	VORPD   Z6, Z8, Z8 \
-	VMOVAPD Z12, Z9
+#define LINEAR(x, w, old, fresh, move, one, abs, threshold, most) \
+	VMULPD  w, x, fresh \
+	VANDNPD fresh, abs, w \
+	VANDPD  fresh, abs, fresh \
+	VMINPD  most, fresh, fresh \
+	VORPD   w, fresh, fresh \
+	VMOVAPD threshold, move
 
-#define SEND512(RULE, x, weight, message, moves) \
+// A SEND renews the messages of a vector, and notes those that moved in the bits
+// of moves from shift on. A vector of AVX-512 is a whole row, whose shift is 0.
+#define SEND512(RULE, x, weight, message, moves, shift) \
 	VMOVUPD weight, Z6 \
 	VMOVUPD message, Z7 \
-	RULE(x) \
+	RULE(x, Z6, Z7, Z8, Z9, Z10, Z11, Z12, Z15) \
 	VSUBPD  Z7, Z8, Z6 \
 	VANDPD  Z11, Z6, Z6 \
 	VCMPPD  $14, Z9, Z6, K1 \
@@ -118,47 +124,10 @@ GLOBL constants<>(SB), RODATA|NOPTR, $24
 	KMOVB   K1, AX \
 	ORQ     AX, moves
 
-// ROW512 does a row, in which JOIN combines messages.
-#define ROW512(JOIN, RULE) \
-	VMOVUPD (SI), Z1 \
-	VMOVUPD (SI)(R8*1), Z0 \
-	VMOVUPD (SI)(R8*2), Z3 \
-	VMOVUPD (SI)(R9*1), Z2 \
-	JOIN    Z0, Z1, Z4 \
-	JOIN    Z2, Z3, Z5 \
-	JOIN    (SI)(R9*2), Z4, Z4 \
-	JOIN    (SI)(R9*2), Z5, Z5 \
-	JOIN    Z5, Z0, Z0 \
-	JOIN    Z5, Z1, Z1 \
-	JOIN    Z4, Z2, Z2 \
-	JOIN    Z4, Z3, Z3 \
-	SEND512(RULE, Z0, (BX)(R8*4), (BX)(R8*1), R12) \
-	SEND512(RULE, Z1, (SI)(R8*4), 8(BX), R13) \
-	MOVQ    DI, DX \
-	SUBQ    R11, DX \
-	SEND512(RULE, Z2, (DX)(R10*1), (DX)(R9*1), R14) \
-	LEAQ    (DI)(R11*1), DX \
-	SEND512(RULE, Z3, (SI)(R10*1), (DX)(R8*2), R15)
-
-#define ODDS256(x) \
-	VADDPD Y6, x, Y8 \
-	VMULPD Y6, x, Y6 \
-	VADDPD Y10, Y6, Y6 \
-	VDIVPD Y6, Y8, Y8 \
-	VMULPD Y12, Y7, Y9
-
-#define LINEAR256(x) \
-	VMULPD  Y6, x, Y8 \
-	VANDNPD Y8, Y11, Y6 \
-	VANDPD  Y8, Y11, Y8 \
-	VMINPD  Y15, Y8, Y8 \
-	VORPD   Y6, Y8, Y8 \
-	VMOVAPD Y12, Y9
-
 #define SEND256(RULE, x, weight, message, moves, shift) \
 	VMOVUPD   weight, Y6 \
 	VMOVUPD   message, Y7 \
-	RULE(x) \
+	RULE(x, Y6, Y7, Y8, Y9, Y10, Y11, Y12, Y15) \
 	VSUBPD    Y7, Y8, Y6 \
 	VANDPD    Y11, Y6, Y6 \
 	VCMPPD    $14, Y9, Y6, Y6 \
@@ -170,82 +139,62 @@ GLOBL constants<>(SB), RODATA|NOPTR, $24
 	SHLL      $shift, AX \
 	ORQ       AX, moves
 
-// HALF256 does the four lanes of a row at the byte offset off; next is off + 8.
-#define HALF256(JOIN, RULE, off, next, shift) \
-	VMOVUPD off(SI), Y1 \
-	VMOVUPD off(SI)(R8*1), Y0 \
-	VMOVUPD off(SI)(R8*2), Y3 \
-	VMOVUPD off(SI)(R9*1), Y2 \
-	JOIN    Y0, Y1, Y4 \
-	JOIN    Y2, Y3, Y5 \
-	JOIN    off(SI)(R9*2), Y4, Y4 \
-	JOIN    off(SI)(R9*2), Y5, Y5 \
-	JOIN    Y5, Y0, Y0 \
-	JOIN    Y5, Y1, Y1 \
-	JOIN    Y4, Y2, Y2 \
-	JOIN    Y4, Y3, Y3 \
-	SEND256(RULE, Y0, off(BX)(R8*4), off(BX)(R8*1), R12, shift) \
-	SEND256(RULE, Y1, off(SI)(R8*4), next(BX), R13, shift) \
+// LANES does one vector of a row, at the byte offset off; next is off + 8. JOIN
+// combines messages, in the vectors r0 to r5.
+#define LANES(SEND, JOIN, RULE, off, next, shift, r0, r1, r2, r3, r4, r5) \
+	VMOVUPD off(SI), r1 \
+	VMOVUPD off(SI)(R8*1), r0 \
+	VMOVUPD off(SI)(R8*2), r3 \
+	VMOVUPD off(SI)(R9*1), r2 \
+	JOIN    r0, r1, r4 \
+	JOIN    r2, r3, r5 \
+	JOIN    off(SI)(R9*2), r4, r4 \
+	JOIN    off(SI)(R9*2), r5, r5 \
+	JOIN    r5, r0, r0 \
+	JOIN    r5, r1, r1 \
+	JOIN    r4, r2, r2 \
+	JOIN    r4, r3, r3 \
+	SEND(RULE, r0, off(BX)(R8*4), off(BX)(R8*1), R12, shift) \
+	SEND(RULE, r1, off(SI)(R8*4), next(BX), R13, shift) \
 	MOVQ    DI, DX \
 	SUBQ    R11, DX \
-	SEND256(RULE, Y2, off(DX)(R10*1), off(DX)(R9*1), R14, shift) \
+	SEND(RULE, r2, off(DX)(R10*1), off(DX)(R9*1), R14, shift) \
 	LEAQ    (DI)(R11*1), DX \
-	SEND256(RULE, Y3, off(SI)(R10*1), off(DX)(R8*2), R15, shift)
+	SEND(RULE, r3, off(SI)(R10*1), off(DX)(R8*2), R15, shift)
+
+#define CELL512(JOIN, RULE) \
+	CONSTANTS(Z10, Z11, Z12, Z13, Z14, Z15) \
+	SETUP \
+	BEGIN \
+	LANES(SEND512, JOIN, RULE, 0, 8, 0, Z0, Z1, Z2, Z3, Z4, Z5) \
+	NEXT \
+	FINISH
+
+#define CELL256(JOIN, RULE) \
+	CONSTANTS(Y10, Y11, Y12, Y13, Y14, Y15) \
+	SETUP \
+	BEGIN \
+	LANES(SEND256, JOIN, RULE, 0, 8, 0, Y0, Y1, Y2, Y3, Y4, Y5) \
+	LANES(SEND256, JOIN, RULE, 32, 40, 4, Y0, Y1, Y2, Y3, Y4, Y5) \
+	NEXT \
+	FINISH
 
 // func oddsCellAVX512(data []float64, at int, s *micro.Step, moved *micro.Moves)
 TEXT ·oddsCellAVX512(SB), NOSPLIT, $0-48
-	MOVQ s+32(FP), AX
-	CONSTANTS(Z10, Z11, Z12, Z13, Z14, Z15)
-	SETUP
-
-row:
-	BEGIN
-	ROW512(VMULPD, ODDS512)
-	NEXT
-	MOVQ moved+40(FP), AX
-	FINISH
+	CELL512(VMULPD, ODDS)
 	RET
 
 // func linearCellAVX512(data []float64, at int, s *micro.Step, moved *micro.Moves)
 TEXT ·linearCellAVX512(SB), NOSPLIT, $0-48
-	MOVQ s+32(FP), AX
-	CONSTANTS(Z10, Z11, Z12, Z13, Z14, Z15)
-	SETUP
-
-row:
-	BEGIN
-	ROW512(VADDPD, LINEAR512)
-	NEXT
-	MOVQ moved+40(FP), AX
-	FINISH
+	CELL512(VADDPD, LINEAR)
 	RET
 
 // func oddsCellAVX2(data []float64, at int, s *micro.Step, moved *micro.Moves)
 TEXT ·oddsCellAVX2(SB), NOSPLIT, $0-48
-	MOVQ s+32(FP), AX
-	CONSTANTS(Y10, Y11, Y12, Y13, Y14, Y15)
-	SETUP
-
-row:
-	BEGIN
-	HALF256(VMULPD, ODDS256, 0, 8, 0)
-	HALF256(VMULPD, ODDS256, 32, 40, 4)
-	NEXT
-	MOVQ moved+40(FP), AX
-	FINISH
+	CELL256(VMULPD, ODDS)
 	RET
 
 // func linearCellAVX2(data []float64, at int, s *micro.Step, moved *micro.Moves)
 TEXT ·linearCellAVX2(SB), NOSPLIT, $0-48
-	MOVQ s+32(FP), AX
-	CONSTANTS(Y10, Y11, Y12, Y13, Y14, Y15)
-	SETUP
-
-row:
-	BEGIN
-	HALF256(VADDPD, LINEAR256, 0, 8, 0)
-	HALF256(VADDPD, LINEAR256, 32, 40, 4)
-	NEXT
-	MOVQ moved+40(FP), AX
-	FINISH
+	CELL256(VADDPD, LINEAR)
 	RET

@@ -19,6 +19,14 @@
 #define PLUS8(d, m, i)  PLUS4(d, m, i); FMLA(d+2, 20, m, i); FMLA(d+3, 21, m, i)
 #define MINUS8(d, m, i) MINUS4(d, m, i); FMLS(d+2, 22, m, i); FMLS(d+3, 23, m, i)
 
+// STRIP and COLUMNS add a pair's term to four columns and to two, by the PLUS and
+// MINUS of the tile's height.
+#define STRIP(PLUS, MINUS) \
+	VLD1.P 64(R10), [V24.D2, V25.D2, V26.D2, V27.D2]; \
+	PLUS(0, 26, 0); PLUS(4, 26, 1); PLUS(8, 27, 0); PLUS(12, 27, 1); \
+	MINUS(0, 24, 0); MINUS(4, 24, 1); MINUS(8, 25, 0); MINUS(12, 25, 1)
+#define COLUMNS(PLUS, MINUS) LOAD_ROWS; PLUS(0, 26, 0); PLUS(4, 27, 0); MINUS(0, 24, 0); MINUS(4, 25, 0)
+
 #define ZERO(a, b, c, d) \
 	VEOR a.B16, a.B16, a.B16; VEOR b.B16, b.B16, b.B16; \
 	VEOR c.B16, c.B16, c.B16; VEOR d.B16, d.B16, d.B16
@@ -64,15 +72,7 @@ tile:
 eight:
 	LOAD_FIRST
 	LOAD_SECOND
-	VLD1.P 64(R10), [V24.D2, V25.D2, V26.D2, V27.D2]
-	PLUS8(0, 26, 0)
-	PLUS8(4, 26, 1)
-	PLUS8(8, 27, 0)
-	PLUS8(12, 27, 1)
-	MINUS8(0, 24, 0)
-	MINUS8(4, 24, 1)
-	MINUS8(8, 25, 0)
-	MINUS8(12, 25, 1)
+	STRIP(PLUS8, MINUS8)
 	SUBS $2, R11
 	BGT  eight
 
@@ -90,15 +90,7 @@ next:
 
 four:
 	LOAD_FIRST
-	VLD1.P 64(R10), [V24.D2, V25.D2, V26.D2, V27.D2]
-	PLUS4(0, 26, 0)
-	PLUS4(4, 26, 1)
-	PLUS4(8, 27, 0)
-	PLUS4(12, 27, 1)
-	MINUS4(0, 24, 0)
-	MINUS4(4, 24, 1)
-	MINUS4(8, 25, 0)
-	MINUS4(12, 25, 1)
+	STRIP(PLUS4, MINUS4)
 	SUBS $2, R11
 	BGT  four
 
@@ -147,11 +139,7 @@ tile:
 eight:
 	LOAD_FIRST
 	LOAD_SECOND
-	LOAD_ROWS
-	PLUS8(0, 26, 0)
-	PLUS8(4, 27, 0)
-	MINUS8(0, 24, 0)
-	MINUS8(4, 25, 0)
+	COLUMNS(PLUS8, MINUS8)
 	SUBS $2, R11
 	BGT  eight
 
@@ -175,11 +163,7 @@ store8:
 four:
 	CBZ R11, store4
 	LOAD_FIRST
-	LOAD_ROWS
-	PLUS4(0, 26, 0)
-	PLUS4(4, 27, 0)
-	MINUS4(0, 24, 0)
-	MINUS4(4, 25, 0)
+	COLUMNS(PLUS4, MINUS4)
 	SUB $2, R11
 	B   four
 

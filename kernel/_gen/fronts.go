@@ -292,19 +292,10 @@ func (v isa) addDouble() {
 	z, operands := clone(base("z")), []reg.Register{clone(base("x")), clone(base("y"))}
 	// do sets the vector out to op(a, b).
 	do := func(op func(...Op), out, a, b int) { op(v.vec(b), v.vec(a), v.vec(out)) }
-	opmasks := []reg.Register{reg.K1, reg.K2}
-	body := func(partial bool) {
+	body := func(lanes [2]*selection) {
 		split := func(from reg.Register, hi, lo int) {
 			for half := range 2 {
-				src := at(from).Offset(half * v.bytes())
-				switch {
-				case !partial:
-					VMOVUPD(src, v.vec(s+half))
-				case v.wide():
-					VMOVUPD_Z(src, opmasks[half], v.vec(s+half))
-				default:
-					VMASKMOVPD(src, v.vec(masks+half), v.vec(s+half))
-				}
+				v.loadLanes(at(from).Offset(half*v.bytes()), lanes[half], s+half)
 			}
 			do(VUNPCKLPD, hi, s, t)
 			do(VUNPCKHPD, lo, s, t)
@@ -332,22 +323,14 @@ func (v isa) addDouble() {
 		do(VSUBPD, t, p, hi)
 		do(VSUBPD, e, lo, t)
 		for half, unpack := range []func(...Op){VUNPCKLPD, VUNPCKHPD} {
-			dst := at(z).Offset(half * v.bytes())
 			do(unpack, s, p, e)
-			switch {
-			case !partial:
-				VMOVUPD(v.vec(s), dst)
-			case v.wide():
-				VMOVUPD(v.vec(s), opmasks[half], dst)
-			default:
-				VMASKMOVPD(v.vec(s), v.vec(masks+half), dst)
-			}
+			v.storeLanes(s, lanes[half], at(z).Offset(half*v.bytes()))
 		}
 	}
 	count := clone(size("z"))
 	SHRQ(U8(v.shift+1), count)
 	repeat(count, func() {
-		body(false)
+		body([2]*selection{})
 		for _, r := range append(operands, z) {
 			ADDQ(imm(2*v.bytes()), r)
 		}
@@ -360,13 +343,12 @@ func (v isa) addDouble() {
 	CMPQ(rest, first)
 	CMOVQLT(rest, first)
 	SUBQ(first, rest)
+	partial := [2]*selection{{masks, reg.K1}, {masks + 1, reg.K2}}
 	for half, n := range []reg.Register{first, rest} {
 		VMOVUPD(lanesFrom(constants, n).Offset(64), v.vec(masks+half))
-		if v.wide() {
-			VPMOVQ2M(v.vec(masks+half), opmasks[half])
-		}
+		v.setMask(partial[half])
 	}
-	body(true)
+	body(partial)
 	mark(done)
 	leave()
 }

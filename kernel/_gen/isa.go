@@ -80,20 +80,40 @@ func (v isa) lanesBelow(constants, end reg.Register) Mem {
 	return Mem{Base: constants, Index: spare, Scale: 8, Disp: onesAt + 64 - v.bytes()}
 }
 
-// maskedLoad loads the lanes of vector dst that vector mask selects, and does
-// not touch the memory of the others. AVX-512 has the mask in K1.
-func (v isa) maskedLoad(src Mem, mask, dst int) {
+// selection picks lanes by a vector, or on AVX-512 by an opmask. Nil picks all.
+type selection struct {
+	vec int
+	k   reg.Register
+}
+
+// setMask prepares m from its vector.
+func (v isa) setMask(m *selection) {
 	if v.wide() {
-		VMOVUPD_Z(src, reg.K1, v.vec(dst))
-	} else {
-		VMASKMOVPD(src, v.vec(mask), v.vec(dst))
+		VPMOVQ2M(v.vec(m.vec), m.k)
 	}
 }
 
-// setMask prepares vector mask for masked loads and stores.
-func (v isa) setMask(mask int) {
-	if v.wide() {
-		VPMOVQ2M(v.vec(mask), reg.K1)
+// loadLanes and storeLanes move the lanes of vector i that m selects, and do not
+// touch the memory of the others.
+func (v isa) loadLanes(src Mem, m *selection, i int) {
+	switch {
+	case m == nil:
+		VMOVUPD(src, v.vec(i))
+	case v.wide():
+		VMOVUPD_Z(src, m.k, v.vec(i))
+	default:
+		VMASKMOVPD(src, v.vec(m.vec), v.vec(i))
+	}
+}
+
+func (v isa) storeLanes(i int, m *selection, dst Mem) {
+	switch {
+	case m == nil:
+		VMOVUPD(v.vec(i), dst)
+	case v.wide():
+		VMOVUPD(v.vec(i), m.k, dst)
+	default:
+		VMASKMOVPD(v.vec(i), v.vec(m.vec), dst)
 	}
 }
 

@@ -22,7 +22,8 @@ func (v isa) load() {
 
 	// columns copies from src, where row i is at src + 8·direction·i.
 	columns := func(src reg.Register, direction int, turn func(int)) {
-		v.setMask(mask)
+		below := &selection{mask, reg.K1}
+		v.setMask(below)
 		column, tail := here("column"), label("tail")
 		i := clone(j)
 		ANDQ(imm(-v.lanes), i)
@@ -39,7 +40,7 @@ func (v isa) load() {
 		CMPQ(i, last)
 		JNE(loop)
 		mark(tail)
-		v.maskedLoad(at(from), mask, entry)
+		v.loadLanes(at(from), below, entry)
 		turn(entry)
 		VMOVUPD(v.vec(entry), at(dst).Idx(i, 8))
 		ADDQ(stride, dst)
@@ -76,24 +77,24 @@ func (v isa) load() {
 }
 
 // along runs body on each vector's worth of the slices at x and y, which it
-// finds in the vectors 0 and 1. The last may be partial, with its mask in 2.
-func (v isa) along(x, y reg.Register, n Mem, body func(partial bool)) {
-	constants := lea(table)
+// finds in the vectors 0 and 1. The last may be partial.
+func (v isa) along(x, y reg.Register, n Mem, body func(*selection)) {
+	constants, rest := lea(table), &selection{2, reg.K1}
 	repeat(v.sliverOf(n), func() {
 		VMOVUPD(at(x), v.vec(0))
 		VMOVUPD(at(y), v.vec(1))
-		body(false)
+		body(nil)
 		ADDQ(imm(v.bytes()), x)
 		ADDQ(imm(v.bytes()), y)
 	})
 	done := label("done")
 	TESTQ(imm(v.lanes-1), n)
 	JZ(done)
-	VMOVUPD(v.lanesBelow(constants, clone(n)), v.vec(2))
-	v.setMask(2)
-	v.maskedLoad(at(x), 2, 0)
-	v.maskedLoad(at(y), 2, 1)
-	body(true)
+	VMOVUPD(v.lanesBelow(constants, clone(n)), v.vec(rest.vec))
+	v.setMask(rest)
+	v.loadLanes(at(x), rest, 0)
+	v.loadLanes(at(y), rest, 1)
+	body(rest)
 	mark(done)
 }
 
@@ -102,16 +103,9 @@ func (v isa) axpy() {
 	function("axpy"+v.name, "func(dst, src []float64, alpha float64)")
 	VBROADCASTSD(arg("alpha"), v.vec(alpha))
 	dst := clone(base("dst"))
-	v.along(dst, clone(base("src")), size("src"), func(partial bool) {
+	v.along(dst, clone(base("src")), size("src"), func(m *selection) {
 		VFMADD231PD(v.vec(alpha), v.vec(1), v.vec(0))
-		switch {
-		case !partial:
-			VMOVUPD(v.vec(0), at(dst))
-		case v.wide():
-			VMOVUPD(v.vec(0), reg.K1, at(dst))
-		default:
-			VMASKMOVPD(v.vec(0), v.vec(2), at(dst))
-		}
+		v.storeLanes(0, m, at(dst))
 	})
 	leave()
 }
@@ -120,7 +114,7 @@ func (v isa) dot() {
 	const total = 3
 	function("dot"+v.name, "func(x, y []float64) float64")
 	v.zero(total)
-	v.along(clone(base("x")), clone(base("y")), size("x"), func(bool) {
+	v.along(clone(base("x")), clone(base("y")), size("x"), func(*selection) {
 		VMULPD(v.vec(1), v.vec(0), v.vec(0)) // an addition waits less on the last than a fused one
 		VADDPD(v.vec(0), v.vec(total), v.vec(total))
 	})
