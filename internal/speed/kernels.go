@@ -22,6 +22,11 @@ type operands struct {
 	*micro.Table
 	source, a, p []float64
 	sliver       int
+	z            []complex128 // another skew matrix
+
+	// The indices of a front in which every row and column takes part.
+	columns                        []int
+	first, mergeRows, compressRows []int32 // first lists the columns of a panel
 }
 
 func newOperands(t *micro.Table) *operands {
@@ -30,17 +35,29 @@ func newOperands(t *micro.Table) *operands {
 	o.a, o.p = mem.Aligned[float64](order*order), mem.Aligned[float64](order/t.Lanes*o.sliver)
 	copy(o.a, o.source)
 	copy(o.p, o.source)
+	o.z, _ = matrices[complex128](order)
+	for i := range int32(order) {
+		o.columns = append(o.columns, int(i)*order)
+		if i < width {
+			o.first = append(o.first, i)
+		}
+		if all := int32(1)<<t.Lanes - 1; int(i)%t.Lanes == 0 {
+			o.mergeRows, o.compressRows = append(o.mergeRows, i, all), append(o.compressRows, i, i, all)
+		}
+	}
 	return o
 }
 
-// repeat makes a trial of a kernel that needs no fresh operands.
-func repeat(reps int, call func()) *Trial {
-	return &Trial{reps: reps, run: func(context.Context) error {
-		for range reps {
-			call()
-		}
-		return nil
-	}}
+// repeat makes the trial of a kernel that needs no fresh operands.
+func repeat(reps int, call func(o *operands)) func(*operands) *Trial {
+	return func(o *operands) *Trial {
+		return &Trial{reps: reps, run: func(context.Context) error {
+			for range reps {
+				call(o)
+			}
+			return nil
+		}}
+	}
 }
 
 type microKernel struct {
@@ -50,12 +67,12 @@ type microKernel struct {
 }
 
 var denseKernels = []microKernel{
-	{"Update", 2 * order * order * width, func(o *operands) *Trial {
-		return repeat(1, func() { o.Update(o.a, order, o.p, o.p, o.sliver, width, order/o.Lanes, order, false) })
-	}},
-	{"Pair", 4 * order * width, func(o *operands) *Trial {
-		return repeat(32, func() { o.Pair(o.p[width*o.Lanes:], o.sliver, o.a, order, o.p, o.sliver, width, 0, order) })
-	}},
+	{"Update", 2 * order * order * width, repeat(1, func(o *operands) {
+		o.Update(o.a, order, o.p, o.p, o.sliver, width, order/o.Lanes, order, false)
+	})},
+	{"Pair", 4 * order * width, repeat(32, func(o *operands) {
+		o.Pair(o.p[width*o.Lanes:], o.sliver, o.a, order, o.p, o.sliver, width, 0, order)
+	})},
 	// Step s updates two columns of order − 2s rows with a panel of width 2s.
 	{"Panel", order*width*width - 2*width*width*width/3, func(o *operands) *Trial {
 		pivots, rows := make([]float64, width/2), make([]int, width/2)
@@ -69,29 +86,20 @@ var denseKernels = []microKernel{
 			return nil
 		}}
 	}},
-	{"Exchange", 0, func(o *operands) *Trial {
-		return repeat(64, func() { o.Exchange(o.a, order, o.p, o.sliver, width, 1, order/2, order) })
-	}},
+	{"Exchange", 0, repeat(64, func(o *operands) {
+		o.Exchange(o.a, order, o.p, o.sliver, width, 1, order/2, order)
+	})},
 	// With an inverse of 0 the sums stay as they are after the first step.
-	{"ComplexStep", 0, func(o *operands) *Trial {
-		return repeat(64, func() { o.ComplexStep(o.a, o.p, o.p[4*o.Lanes:], o.sliver, 0, order, 0) })
-	}},
-	{"Load", 0, func(o *operands) *Trial {
-		return repeat(8, func() { o.Load(o.a, order, o.source, order, order, 0, order-1, false) })
-	}},
-	{"Asymmetry", 0, func(o *operands) *Trial {
-		return repeat(8, func() { o.Asymmetry(o.source, order, order, 0, order) })
-	}},
-	{"ComplexAsymmetry", 0, func(o *operands) *Trial {
-		z, _ := matrices[complex128](order)
-		return repeat(8, func() { o.ComplexAsymmetry(z, order, order, 0, order) })
-	}},
-	{"Axpy", 2 * order, func(o *operands) *Trial {
-		return repeat(256, func() { o.Axpy(o.a[:order], o.source[:order], 0.5) })
-	}},
-	{"Dot", 2 * order, func(o *operands) *Trial {
-		return repeat(256, func() { o.Dot(o.a[:order], o.source[:order]) })
-	}},
+	{"ComplexStep", 0, repeat(64, func(o *operands) {
+		o.ComplexStep(o.a, o.p, o.p[4*o.Lanes:], o.sliver, 0, order, 0)
+	})},
+	{"Load", 0, repeat(8, func(o *operands) {
+		o.Load(o.a, order, o.source, order, order, 0, order-1, false)
+	})},
+	{"Asymmetry", 0, repeat(8, func(o *operands) { o.Asymmetry(o.source, order, order, 0, order) })},
+	{"ComplexAsymmetry", 0, repeat(8, func(o *operands) { o.ComplexAsymmetry(o.z, order, order, 0, order) })},
+	{"Axpy", 2 * order, repeat(256, func(o *operands) { o.Axpy(o.a[:order], o.source[:order], 0.5) })},
+	{"Dot", 2 * order, repeat(256, func(o *operands) { o.Dot(o.a[:order], o.source[:order]) })},
 }
 
 // Kernels lists each micro-kernel of each kind. Only the plain multiply-adds have
@@ -114,6 +122,6 @@ func Kernels(kinds []kernel.Kind) (cases []Case) {
 	return cases
 }
 
-func gemm(o *operands) *Trial {
-	return repeat(1, func() { o.Gemm(false, true, order, order, width, 1, o.source, order, o.p, order, o.a, order) })
-}
+var gemm = repeat(1, func(o *operands) {
+	o.Gemm(false, true, order, order, width, 1, o.source, order, o.p, order, o.a, order)
+})
