@@ -61,42 +61,34 @@ func (m *matrix) triangle() dense.Triangle {
 // room makes sure of the memory for the copy that the elimination works on.
 func (m *matrix) room() error { return room(float64(m.n) * float64(m.n) * float64(m.entrySize())) }
 
-// widen copies the triangle of a single-precision matrix into *buf, at stride n.
-func widen[S, T any](m *matrix, buf *[]T, convert func(dst []T, src []S)) []T {
-	n, src := m.n, entries[S](m)
-	dst := mem.Reserve(buf, n*n)
+// eliminate returns the Pfaffian of m's storage taken as column-major. It widens
+// the triangle of a single-precision matrix into *buf.
+func eliminate[T float64 | complex128](w *worker, m *matrix, buf *[]T, threads int) (scaled.Complex, error) {
+	n, t := m.n, m.triangle()
+	if m.typ == C.PZ_DOUBLE || m.typ == C.PZ_DOUBLE_COMPLEX {
+		return dense.Pfaffian(context.Background(), w.Worker, n, entries[T](m), m.stride, t, threads)
+	}
+	a, parts := mem.Reserve(buf, n*n), m.entrySize()/8
+	src := unsafe.Slice((*float32)(m.a), parts*((n-1)*m.stride+n))
 	for j := range n {
 		lo, hi := j+1, n
-		if m.triangle() == dense.Upper {
+		if t == dense.Upper {
 			lo, hi = 0, j
 		}
-		convert(dst[j*n+lo:j*n+hi], src[j*m.stride+lo:j*m.stride+hi])
+		dst := mem.Floats(a[j*n+lo : j*n+hi])
+		for i, x := range src[parts*(j*m.stride+lo):][:len(dst)] {
+			dst[i] = float64(x)
+		}
 	}
-	return dst
+	return dense.Pfaffian(context.Background(), w.Worker, n, a, n, t, threads)
 }
 
 // pfaffian reads one triangle of m.
 func (w *worker) pfaffian(m *matrix, threads int) (pf scaled.Complex, err error) {
-	ctx := context.Background()
-	switch m.typ {
-	case C.PZ_DOUBLE:
-		pf, err = dense.Pfaffian(ctx, w.Worker, m.n, entries[float64](m), m.stride, m.triangle(), threads)
-	case C.PZ_FLOAT:
-		a := widen(m, &w.reals, func(dst []float64, src []float32) {
-			for i, x := range src {
-				dst[i] = float64(x)
-			}
-		})
-		pf, err = dense.Pfaffian(ctx, w.Worker, m.n, a, m.n, m.triangle(), threads)
-	case C.PZ_DOUBLE_COMPLEX:
-		pf, err = dense.Pfaffian(ctx, w.Worker, m.n, entries[complex128](m), m.stride, m.triangle(), threads)
-	case C.PZ_FLOAT_COMPLEX:
-		a := widen(m, &w.complexes, func(dst []complex128, src []complex64) {
-			for i, z := range src {
-				dst[i] = complex128(z)
-			}
-		})
-		pf, err = dense.Pfaffian(ctx, w.Worker, m.n, a, m.n, m.triangle(), threads)
+	if m.isComplex() {
+		pf, err = eliminate(w, m, &w.complexes, threads)
+	} else {
+		pf, err = eliminate(w, m, &w.reals, threads)
 	}
 	if m.rowMajor() && m.n%4 == 2 { // read by columns, the rows hold Aᵀ = −A
 		pf.Frac = 0 - pf.Frac
@@ -246,17 +238,13 @@ func pzDense(typ C.int, count, n C.int64_t, a unsafe.Pointer, stride C.int64_t, 
 		if err := m.validate(int(count)); err != nil {
 			return err
 		}
+		opts := settings()
 		if count == 1 {
-			_, err := m.solveRange(0, 1, out, settings())
+			_, err := m.solveRange(0, 1, out, opts)
 			return err
 		}
-		return m.solveBatch(int(count), out)
-	})
-}
-
-func (m matrix) solveBatch(count int, out unsafe.Pointer) error {
-	opts := settings()
-	return batch.Run(context.Background(), count, m.n, opts.Threads, func(lo, hi, threads int) (int, error) {
-		return m.solveRange(lo, hi, out, pfaff.Options{Threads: threads, Kernel: opts.Kernel})
+		return batch.Run(context.Background(), int(count), m.n, opts.Threads, func(lo, hi, threads int) (int, error) {
+			return m.solveRange(lo, hi, out, pfaff.Options{Threads: threads, Kernel: opts.Kernel})
+		})
 	})
 }

@@ -55,10 +55,8 @@ int planarz_pfaffian_batch_complex(int64_t count, int64_t n, const void *a, int 
 
 int planarz_sparse_new(int64_t n, int64_t count, const int32_t *rows, const int32_t *cols, planarz_sparse **plan) {
   PZ_NEED(plan);
-  uintptr_t handle = 0;
-  int status = PZ_GO(pzSparseNew(n, count, (void *)rows, (void *)cols, &handle));
-  *plan = (planarz_sparse *)handle;
-  return status;
+  *plan = NULL;
+  return PZ_GO(pzSparseNew(n, count, (void *)rows, (void *)cols, (uintptr_t *)plan));
 }
 
 int planarz_sparse_pfaffian(planarz_sparse *plan, const double *values, planarz_real *pf) {
@@ -78,20 +76,15 @@ void planarz_sparse_free(planarz_sparse *plan) {
 int planarz_model_new(int64_t num_vars, int64_t num_edges, const int32_t *edges, const double *couplings,
                       const double *fields, planarz_model **model) {
   PZ_NEED(model);
-  uintptr_t handle = 0;
-  int status = PZ_GO(pzModelNew(num_vars, num_edges, (void *)edges, (void *)couplings, (void *)fields, &handle));
-  *model = (planarz_model *)handle;
-  return status;
+  *model = NULL;
+  return PZ_GO(pzModelNew(num_vars, num_edges, (void *)edges, (void *)couplings, (void *)fields, (uintptr_t *)model));
 }
 
 int planarz_model_read(const char *source, const char *format, double beta, planarz_model **model) {
   PZ_NEED(model);
   *model = NULL;
   PZ_NEED(source);
-  uintptr_t handle = 0;
-  int status = PZ_GO(pzModelRead((char *)source, (char *)format, beta, &handle));
-  *model = (planarz_model *)handle;
-  return status;
+  return PZ_GO(pzModelRead((char *)source, (char *)format, beta, (uintptr_t *)model));
 }
 
 int64_t planarz_model_num_vars(const planarz_model *model) {

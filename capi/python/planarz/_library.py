@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import functools
 import sys
+import weakref
 from ctypes import c_char_p, c_double, c_int, c_int64, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any
@@ -92,6 +93,14 @@ def check(status: int) -> None:
     if status:
         message = library().planarz_error().decode(errors="replace")
         raise _ERRORS.get(status, RuntimeError)(message)
+
+
+def create(owner: object, kind: str, how: str, *arguments: Any) -> c_void_p:
+    """Returns a new model or plan, which is freed together with its owner."""
+    handle, make = c_void_p(), getattr(library(), f"planarz_{kind}_{how}")
+    check(make(*arguments, ctypes.byref(handle)))
+    weakref.finalize(owner, getattr(library(), f"planarz_{kind}_free"), handle)
+    return handle
 
 
 def c_string(text: str | bytes) -> bytes:

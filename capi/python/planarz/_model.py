@@ -6,7 +6,6 @@ import ctypes
 import math
 import os
 import warnings
-import weakref
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -16,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._library import (
-    COptions, CResult, c_string, check, indices, library, reals,
+    COptions, CResult, c_string, check, create, indices, library, reals,
 )
 
 FileName = Union[str, "os.PathLike[str]"]
@@ -50,12 +49,10 @@ class Model:
             raise ValueError(f"cannot hold {num_vars} variables")
         j = _spread("couplings", couplings, pairs.size // 2)
         h = _spread("fields", h, num_vars)
-        handle = ctypes.c_void_p()
-        check(library().planarz_model_new(
-            num_vars, len(j), pairs.ctypes.data, j.ctypes.data,
-            h.ctypes.data if h.any() else None, ctypes.byref(handle),
-        ))
-        self._own(handle)
+        self._handle = create(
+            self, "model", "new", num_vars, len(j), pairs.ctypes.data,
+            j.ctypes.data, h.ctypes.data if h.any() else None,
+        )
 
     @classmethod
     def read(
@@ -66,18 +63,10 @@ class Model:
         `format` is uai, fg, coo or rudy. `beta` is the inverse temperature of
         the last two, which hold energies.
         """
-        handle = ctypes.c_void_p()
-        check(library().planarz_model_read(
-            c_string(os.fsencode(source)), c_string(format), beta,
-            ctypes.byref(handle),
-        ))
         model = cls.__new__(cls)
-        model._own(handle)
+        names = c_string(os.fsencode(source)), c_string(format)
+        model._handle = create(model, "model", "read", *names, beta)
         return model
-
-    def _own(self, handle: ctypes.c_void_p) -> None:
-        self._handle = handle
-        weakref.finalize(self, library().planarz_model_free, handle)
 
     @property
     def num_vars(self) -> int:
@@ -140,11 +129,8 @@ def log_z(
     are also issued as RuntimeWarning.
     """
     held = model if isinstance(model, Model) else Model.read(model)
-
-    def job(options: Any, result: Any) -> Any:
-        return library().planarz_log_z(held._handle, options, result)
-
-    return Result(**_solve(job, method, evidence, max_memory))
+    job = library().planarz_log_z
+    return Result(**_solve(job, held, method, evidence, max_memory))
 
 
 def marginals(
@@ -156,21 +142,18 @@ def marginals(
 ) -> Marginals:
     """Computes or estimates the marginals. The arguments are as for log_z."""
     held = model if isinstance(model, Model) else Model.read(model)
-    p1 = np.empty(held.num_vars)
-
-    def job(options: Any, result: Any) -> Any:
-        return library().planarz_marginals(
-            held._handle, options, p1.ctypes.data, result
-        )
-
-    return Marginals(p1=p1, **_solve(job, method, evidence, max_memory))
+    job, p1 = library().planarz_marginals, np.empty(held.num_vars)
+    fields = _solve(job, held, method, evidence, max_memory, p1.ctypes.data)
+    return Marginals(p1=p1, **fields)
 
 
 def _solve(
-    job: Callable[[Any, Any], Any],
+    job: Callable[..., int],
+    model: Model,
     method: str,
     evidence: Evidence,
     max_memory: int,
+    *out: int,
 ) -> dict[str, Any]:
     """Runs job on a thread of its own, so that Ctrl-C can cancel it."""
     cancel = ctypes.c_int()
@@ -189,7 +172,7 @@ def _solve(
 
     def run() -> dict[str, Any]:  # the library's strings belong to its thread
         r = CResult(size=ctypes.sizeof(CResult))
-        check(job(ctypes.byref(options), ctypes.byref(r)))
+        check(job(model._handle, ctypes.byref(options), *out, ctypes.byref(r)))
         used_bp = not math.isnan(r.log_z_bp)
         return {
             "log_z": r.log_z,

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import ctypes
 import math
 import sys
 import warnings
-import weakref
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._library import (
-    COL_MAJOR, COMPLEX, GUARDED, LOWER, REAL, UPPER, check, indices, library,
-    numbers,
+    COL_MAJOR, COMPLEX, GUARDED, LOWER, REAL, UPPER, check, create, indices,
+    library, numbers,
 )
 
 _TRIANGLES = {None: 0, "U": UPPER, "L": LOWER}
@@ -66,11 +64,10 @@ class SparsePlan:
             raise ValueError(f"rows has shape {i.shape} and cols {j.shape}")
         if not 0 <= n < 2**31:
             raise ValueError(f"cannot hold a matrix of order {n}")
-        self._count, self._handle = len(i), ctypes.c_void_p()
-        check(library().planarz_sparse_new(
-            n, len(i), i.ctypes.data, j.ctypes.data, ctypes.byref(self._handle)
-        ))
-        weakref.finalize(self, library().planarz_sparse_free, self._handle)
+        self._count = len(i)
+        self._handle = create(
+            self, "sparse", "new", n, len(i), i.ctypes.data, j.ctypes.data
+        )
 
     def pfaffian(self, values: ArrayLike) -> Any:
         """Returns the Pfaffian with values[k] at entry k."""
