@@ -23,7 +23,7 @@ func (g *Embedding) Check() error {
 // component, and holds each component to Euler's formula.
 func (g *Embedding) eachFace(visit func(root int32, face []int32) error) error {
 	var face []int32
-	next := g.successors()
+	next := graph.Successors(graph.Lists[int32]{Start: g.Start, Items: g.Darts})
 	seen, traced := mem.Make[bool](g.order()), mem.Make[bool](len(g.Darts))
 	queue := mem.Make[int32](g.order())
 	for root := range int32(g.order()) {

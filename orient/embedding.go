@@ -2,8 +2,6 @@
 // Pfaffian counts their perfect matchings.
 package orient
 
-import "github.com/planarz/planarz/internal/sys/mem"
-
 // Embedding is a drawing of a graph without crossings, given as the order of
 // the edges around each vertex.
 //
@@ -24,16 +22,3 @@ func (g *Embedding) around(v int32) []int32 { return g.Darts[g.Start[v]:g.Start[
 
 // tail is the vertex that dart d leaves.
 func (g *Embedding) tail(d int32) int32 { return g.Edges[d>>1][d&1] }
-
-// successors gives each dart the next along the face on its right. Following them
-// goes clockwise round every face but the outer one.
-func (g *Embedding) successors() []int32 {
-	next := mem.Make[int32](len(g.Darts))
-	for v := range int32(g.order()) {
-		darts := g.around(v)
-		for i, before := 0, len(darts)-1; i < len(darts); i, before = i+1, i {
-			next[darts[before]^1] = darts[i]
-		}
-	}
-	return next
-}

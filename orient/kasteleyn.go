@@ -29,7 +29,7 @@ func (g *Embedding) Kasteleyn(ctx context.Context) (signs []int8, err error) {
 	}
 	// Reversing the edges at one vertex negates the Pfaffian and keeps the parity
 	// of each face.
-	if len(g.Edges) > 0 && isOdd(rank) {
+	if len(g.Edges) > 0 && graph.Odd(rank) {
 		for _, d := range g.around(g.Edges[0][0]) {
 			signs[d>>1] = -signs[d>>1]
 		}
@@ -53,15 +53,15 @@ func (g *Embedding) Kasteleyn(ctx context.Context) (signs []int8, err error) {
 func (g *Embedding) walkContour(ctx context.Context) (signs []int8, rank []int32, err error) {
 	type visit struct{ vertex, at, left int32 }
 	type chord struct{ dart, met int32 }
-	signs, rank = mem.Make[int8](len(g.Edges)), mem.Make[int32](g.order())
+	signs, rank = mem.Make[int8](len(g.Edges)), graph.Fill(mem.Make[int32](g.order()), none)
 	path, open := mem.Make[visit](g.order())[:0], mem.Make[chord](len(g.Edges))[:0]
 	met, steps := int32(0), 0
 	for root := range int32(g.order()) {
-		if rank[root] != 0 {
+		if rank[root] != none {
 			continue
 		}
-		met++
 		rank[root] = met
+		met++
 		path = append(path, visit{root, 0, int32(len(g.around(root)))})
 		for len(path) > 0 {
 			if steps++; steps&graph.PollMask == 0 && ctx.Err() != nil {
@@ -77,9 +77,9 @@ func (g *Embedding) walkContour(ctx context.Context) (signs []int8, rank []int32
 			top.at, top.left = top.at+1, top.left-1
 			w, along := g.tail(d^1), int8(1-2*(d&1))
 			switch last := len(open) - 1; {
-			case rank[w] == 0:
-				met++
+			case rank[w] == none:
 				rank[w], signs[d>>1] = met, along
+				met++
 				darts = g.around(w)
 				path = append(path, visit{w, int32(slices.Index(darts, d^1) + 1), int32(len(darts) - 1)})
 			case signs[d>>1] == 0:
@@ -96,17 +96,6 @@ func (g *Embedding) walkContour(ctx context.Context) (signs []int8, rank []int32
 		}
 	}
 	return signs, rank, nil
-}
-
-// isOdd gives the parity of a permutation of 1..n, and destroys it.
-func isOdd(rank []int32) (odd bool) {
-	for first := range int32(len(rank)) {
-		for v := first; rank[v] != 0; {
-			rank[v], v = 0, rank[v]-1
-			odd = odd != (v != first)
-		}
-	}
-	return odd
 }
 
 // CheckKasteleyn returns an error unless g passes [Embedding.Check] and signs, read

@@ -83,57 +83,43 @@ func findFault[T float64 | complex128](n int, a []T, stride int, largest float64
 		ErrNotSkew, row, col, a[row*stride+col], col, row, a[col*stride+row])
 }
 
-var errNilMatrix = errors.New("matrix is nil")
+// gonumMatrix is what mat.Matrix and mat.CMatrix have in common.
+type gonumMatrix[T ltl.Scalar] interface {
+	Dims() (rows, cols int)
+	At(i, j int) T
+}
 
-// realRows returns a in row-major form: its own storage if it shows it, or else
-// a copy in *buf, which grows as needed.
-func realRows(a mat.Matrix, buf *[]float64, opts Options) (n int, data []float64, stride int, err error) {
-	if d, ok := a.(*mat.Dense); a == nil || ok && d == nil {
-		return 0, nil, 0, errNilMatrix
+// rowMajor returns the rows of a: its own storage if it shows it, or else a copy
+// in *buf, which grows as needed.
+func rowMajor[T ltl.Scalar](a gonumMatrix[T], buf *[]T, opts Options) (n int, data []T, stride int, err error) {
+	switch any(a) {
+	case nil, (*mat.Dense)(nil), (*mat.CDense)(nil):
+		return 0, nil, 0, errors.New("matrix is nil")
 	}
-	if n, err = order(a.Dims()); err != nil {
-		return 0, nil, 0, err
+	n, cols := a.Dims()
+	if n != cols {
+		return 0, nil, 0, fmt.Errorf("%w: it has %d rows and %d columns", ErrNotSquare, n, cols)
 	}
-	if m, ok := a.(mat.RawMatrixer); ok {
+	var storage any
+	switch m := a.(type) {
+	case mat.RawMatrixer:
 		raw := m.RawMatrix()
-		return n, raw.Data, raw.Stride, nil
+		storage, stride = raw.Data, raw.Stride
+	case mat.RawCMatrixer:
+		raw := m.RawCMatrix()
+		storage, stride = raw.Data, raw.Stride
 	}
-	data, err = gather(n, a, buf, opts)
-	return n, data, n, err
-}
-
-// complexRows is realRows for a complex matrix.
-func complexRows(a mat.CMatrix, buf *[]complex128, opts Options) (n int, data []complex128, stride int, err error) {
-	if d, ok := a.(*mat.CDense); a == nil || ok && d == nil {
-		return 0, nil, 0, errNilMatrix
+	if data, shown := storage.([]T); shown {
+		return n, data, stride, nil
 	}
-	if n, err = order(a.Dims()); err != nil {
+	if err := room[T](opts, n, 2); err != nil { // with the working copy
 		return 0, nil, 0, err
 	}
-	if m, ok := a.(mat.RawCMatrixer); ok {
-		raw := m.RawCMatrix()
-		return n, raw.Data, raw.Stride, nil
-	}
-	data, err = gather(n, a, buf, opts)
-	return n, data, n, err
-}
-
-func order(rows, cols int) (int, error) {
-	if rows != cols {
-		return 0, fmt.Errorf("%w: it has %d rows and %d columns", ErrNotSquare, rows, cols)
-	}
-	return rows, nil
-}
-
-func gather[T ltl.Scalar](n int, a interface{ At(i, j int) T }, buf *[]T, opts Options) ([]T, error) {
-	if err := room[T](opts, n, 2); err != nil { // with the working copy
-		return nil, err
-	}
-	rows := mem.Reserve(buf, n*n)
+	data = mem.Reserve(buf, n*n)
 	for i := range n {
 		for j := range n {
-			rows[i*n+j] = a.At(i, j)
+			data[i*n+j] = a.At(i, j)
 		}
 	}
-	return rows, nil
+	return n, data, n, nil
 }

@@ -3,6 +3,7 @@ package pfaff
 import (
 	"context"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/internal/pfaffian/ltl"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -61,10 +62,7 @@ func guardDense[T ltl.Scalar](ctx context.Context, n int, entries []T, stride in
 		return frontal.Result{}, err
 	}
 	a, parts := mem.Floats(entries), ltl.Parts[T]()
-	legs := make([]int32, n)
-	for i := range legs {
-		legs[i] = int32(i)
-	}
+	legs := graph.Indices(n)
 	plan, err := frontal.Analyze(ctx, frontal.Pattern{Nodes: []frontal.Node{{Vars: int32(n), Elements: 1}}, Start: []int32{0, int32(n)}, Legs: legs}, 1)
 	if err != nil {
 		return frontal.Result{}, err
@@ -73,7 +71,7 @@ func guardDense[T ltl.Scalar](ctx context.Context, n int, entries []T, stride in
 	if err != nil {
 		return frontal.Result{}, err
 	}
-	m := scaledMatrix{parts: parts, elements: 1, each: func(_, _ int, s sink) {
+	m := scaledMatrix{parts: parts, each: func(_, _ int, s sink) {
 		for i := range n {
 			for j := i + 1; j < n; j++ {
 				s.put(int32(i), int32(j), a[(i*stride+j)*parts:][:parts])
@@ -81,7 +79,7 @@ func guardDense[T ltl.Scalar](ctx context.Context, n int, entries []T, stride in
 		}
 	}}
 	row := func(i int) []float64 { return a[(i*stride+i+1)*parts : (i*stride+n)*parts] }
-	err = m.balanceBy(ctx, n, func() {
+	err = m.balance(ctx, n, func() {
 		for i := 0; i < n && ctx.Err() == nil; i++ {
 			m.noteRow(i, row(i))
 		}

@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"math/bits"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
@@ -14,8 +15,7 @@ import (
 // largest entry of each row near 1. That is exact, keeps entries of any size
 // from overflowing, and lets one threshold and one error estimate serve all.
 type scaledMatrix struct {
-	parts    int // values in an entry: 2 if complex
-	elements int
+	parts int // values in an entry: 2 if complex
 	// each puts the entries of the elements [lo, hi) into s, in their order.
 	each func(lo, hi int, s sink)
 
@@ -23,20 +23,14 @@ type scaledMatrix struct {
 }
 
 // balance finds S by Ruiz's iteration on the exponents. Each round halves what
-// is left of them, so 16 are enough for float64.
-func (m *scaledMatrix) balance(ctx context.Context, n int) error {
-	return m.balanceBy(ctx, n, func() { m.each(0, m.elements, sink{scaledMatrix: m}) })
-}
-
-// balanceBy is balance with a function that notes the largest exponents in m.top.
-func (m *scaledMatrix) balanceBy(ctx context.Context, n int, survey func()) error {
+// is left of them, so 16 are enough for float64. The function survey notes the
+// largest exponent of each row in m.top.
+func (m *scaledMatrix) balance(ctx context.Context, n int, survey func()) error {
 	const empty = math.MinInt32
 	m.shift, m.top = mem.Resize(m.shift, n), mem.Resize(m.top, n)
 	clear(m.shift)
 	for round, moved := 0, true; moved && round < 16 && ctx.Err() == nil; round++ {
-		for i := range m.top {
-			m.top[i] = empty
-		}
+		graph.Fill(m.top, empty)
 		survey()
 		moved = false
 		for i, e := range m.top {

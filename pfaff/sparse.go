@@ -49,7 +49,7 @@ func NewSparsePlan(ctx context.Context, n int, entries [][2]int32, opts Options)
 	if p.solver, err = newSolver(plan, opts); err != nil {
 		return nil, err
 	}
-	p.matrix = scaledMatrix{elements: len(entries), each: p.each}
+	p.matrix = scaledMatrix{each: p.each}
 	for k := range p.source {
 		p.matrix.parts = k + 1
 		p.source[k] = p.matrix.values()
@@ -108,7 +108,8 @@ func (p *SparsePlan) run(ctx context.Context, parts int, values []float64,
 	}
 	p.values, p.matrix.parts = values, parts
 	defer func() { p.values = nil }()
-	if err := p.matrix.balance(ctx, len(p.rank)); err != nil {
+	survey := func() { p.each(0, len(p.entry), sink{scaledMatrix: &p.matrix}) }
+	if err := p.matrix.balance(ctx, len(p.rank), survey); err != nil {
 		return frontal.Result{}, err
 	}
 	r, err := solve(ctx, p.source[parts-1])

@@ -33,30 +33,26 @@ func orderSparse(ctx context.Context, n int, entries [][2]int32, threads int) (*
 	if err != nil {
 		return nil, nil, err
 	}
-	o := &sparseOrder{rank: mem.Make[int32](n), entry: mem.Make[int32](len(entries)), ends: mem.Make[int32](2 * len(entries))}
+	o := &sparseOrder{rank: mem.Make[int32](n), ends: mem.Make[int32](2 * len(entries))}
 	for v, row := range tree.Order {
 		o.rank[row] = int32(v)
 	}
-	o.odd = frontal.Odd(tree.Order)
+	o.odd = graph.Odd(tree.Order)
 
 	// An entry goes to the node of the first of its variables.
-	next := mem.Make[int32](n + 1)
-	for _, e := range entries {
-		next[min(o.rank[e[0]], o.rank[e[1]])+1]++
-	}
-	for v := range n {
-		next[v+1] += next[v]
-	}
+	byFirst := graph.Group(n, func(b *graph.Builder[int32]) {
+		for k, e := range entries {
+			b.Add(min(o.rank[e[0]], o.rank[e[1]]), int32(k))
+		}
+	})
+	o.entry = byFirst.Items
 	pattern := frontal.Pattern{Start: mem.Make[int32](len(entries) + 1)}
 	for _, nd := range tree.Nodes {
-		pattern.Nodes = append(pattern.Nodes, frontal.Node{Vars: nd.End, Elements: next[nd.End], Children: nd.Children})
+		pattern.Nodes = append(pattern.Nodes, frontal.Node{Vars: nd.End, Elements: byFirst.Start[nd.End], Children: nd.Children})
 	}
-	for k, e := range entries {
-		i, j := o.rank[e[0]], o.rank[e[1]]
-		at := next[min(i, j)]
-		next[min(i, j)]++
-		o.entry[at], o.ends[2*at], o.ends[2*at+1] = int32(k), i, j
-		pattern.Start[k+1] = int32(2*k + 2)
+	for e, k := range o.entry {
+		o.ends[2*e], o.ends[2*e+1] = o.rank[entries[k][0]], o.rank[entries[k][1]]
+		pattern.Start[e+1] = int32(2*e + 2)
 	}
 	pattern.Legs = append(mem.Make[int32](len(o.ends))[:0], o.ends...)
 	plan, err := frontal.Analyze(ctx, pattern, threads)

@@ -1,8 +1,6 @@
 package pfaff
 
-import (
-	"math"
-)
+import "math"
 
 // Value is the real number Sign · exp(LogAbs).
 type Value struct {

@@ -1,5 +1,5 @@
 // Package graph holds what every algorithm on graphs needs: adjacency lists and
-// the counting sort that builds them, union-find, and spanning forests.
+// the counting sort that builds them, union-find, spanning forests and faces.
 package graph
 
 import "github.com/planarz/planarz/internal/sys/mem"
@@ -14,6 +14,18 @@ func Indices(n int) []int32 {
 		s[i] = int32(i)
 	}
 	return s
+}
+
+// Odd returns the parity of a permutation, which is what renumbering a matrix's
+// variables does to its Pfaffian. It leaves the identity in order.
+func Odd(order []int32) (odd bool) {
+	for i := range order {
+		for j := order[i]; int(j) != i; j = order[i] {
+			order[i], order[j] = order[j], j
+			odd = !odd
+		}
+	}
+	return odd
 }
 
 // Fill sets every element of s to x, and returns s.

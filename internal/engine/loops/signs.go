@@ -2,7 +2,6 @@ package loops
 
 import (
 	"github.com/planarz/planarz/internal/graph"
-	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
@@ -142,7 +141,7 @@ func (m *mesh) termSign(taken []bool) int {
 			}
 		}
 	}
-	if frontal.Odd(order) {
+	if graph.Odd(order) {
 		sign = -sign
 	}
 	return sign

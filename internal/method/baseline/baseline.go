@@ -12,8 +12,6 @@ import (
 
 	"github.com/planarz/planarz/internal/engine"
 	"github.com/planarz/planarz/internal/method"
-	"github.com/planarz/planarz/internal/num/ising"
-	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
 
@@ -61,50 +59,31 @@ func Run(ctx context.Context, name string, p method.Problem, solve func() (Estim
 	return r, nil
 }
 
-// Pairwise returns m with a field for every variable, no Factors, and no edge
-// that repeats or has no coupling. If m has no such form the error says why.
+// Pairwise returns m with a field for every variable, and no edge that repeats or
+// has no coupling, which a lattice or a caller's embedding keeps. It refuses any
+// Factors: those of a simplified model have no such form.
 func Pairwise(m *model.Model) (*model.Model, error) {
-	p := &model.Model{NumVars: m.NumVars, Fields: make([]float64, m.NumVars)}
+	if len(m.Factors) > 0 {
+		if n := len(m.Factors[0].Vars); n > 2 {
+			return nil, fmt.Errorf("it takes pairwise models only, and a factor has %d variables", n)
+		}
+		return nil, errors.New("it takes positive tables only, and a factor has a zero")
+	}
+	p := &model.Model{NumVars: m.NumVars, Offset: m.Offset, Fields: make([]float64, m.NumVars)}
 	copy(p.Fields, m.Fields)
-	var offset par.Accumulator
-	offset.Add(m.Offset)
 	var edges [][2]int32
 	couplings := make(map[[2]int32]float64, len(m.Edges))
-	couple := func(u, v int32, j float64) {
-		uv := [2]int32{min(u, v), max(u, v)}
+	for e, ends := range m.Edges {
+		uv := [2]int32{min(ends[0], ends[1]), max(ends[0], ends[1])}
 		if _, known := couplings[uv]; !known {
 			edges = append(edges, uv)
 		}
-		couplings[uv] += j
-	}
-	for e, uv := range m.Edges {
-		couple(uv[0], uv[1], m.Couplings[e])
-	}
-	for _, f := range m.Factors {
-		switch {
-		case len(f.Vars) > 2:
-			return nil, fmt.Errorf("it takes pairwise models only, and a factor has %d variables", len(f.Vars))
-		case !ising.Positive(f.Table):
-			return nil, errors.New("it takes positive tables only, and a factor has a zero")
-		case len(f.Vars) == 2:
-			c, hu, hv, j := ising.Pair(f.Table)
-			offset.Add(c)
-			p.Fields[f.Vars[0]] += hu
-			p.Fields[f.Vars[1]] += hv
-			couple(f.Vars[0], f.Vars[1], j)
-		case len(f.Vars) == 1:
-			c, h := ising.Unary(f.Table)
-			offset.Add(c)
-			p.Fields[f.Vars[0]] += h
-		default:
-			offset.Add(ising.Log(f.Table[0]))
-		}
+		couplings[uv] += m.Couplings[e]
 	}
 	for _, uv := range edges {
 		if j := couplings[uv]; j != 0 {
 			p.Edges, p.Couplings = append(p.Edges, uv), append(p.Couplings, j)
 		}
 	}
-	p.Offset = offset.Value()
 	return p, nil
 }

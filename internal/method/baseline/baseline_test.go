@@ -26,10 +26,7 @@ func TestRunPassesOnTheEstimateAndItsError(t *testing.T) {
 
 func TestPairwiseKeepsZ(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	m := brute.Ising(rng, 4, [][2]int32{{0, 1}, {1, 0}, {2, 3}}, 1, 1)
-	for _, vars := range [][]int32{{}, {2}, {3, 2}, {3, 0}} {
-		m.Factors = append(m.Factors, brute.Factor(rng, vars, 2, 0))
-	}
+	m := brute.Ising(rng, 4, [][2]int32{{0, 1}, {1, 0}, {2, 3}, {3, 0}}, 1, 1)
 	p, err := Pairwise(m)
 	if err != nil || len(p.Edges) != 3 || p.Factors != nil || !testkit.Near(brute.LogZ(p), brute.LogZ(m), 1e-13) {
 		t.Errorf("got %+v and %v", p, err)

@@ -10,6 +10,7 @@ import (
 	"github.com/planarz/planarz/internal/engine"
 	"github.com/planarz/planarz/internal/engine/fixedpoint"
 	"github.com/planarz/planarz/internal/engine/loops"
+	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/orient"
@@ -49,25 +50,20 @@ func New(ctx context.Context, p method.Problem, o method.Options) (*Series, erro
 
 // checkScopes refuses a factor at which four edges of a loop can meet.
 func (x *Series) checkScopes() error {
-	var legs [][]bool
-	for f, factor := range x.problem.Model.Factors {
-		if len(factor.Vars) <= 3 {
-			continue
-		}
-		if legs == nil {
-			_, legs = fixedpoint.Core(x.problem.Model)
-		}
+	m := x.problem.Model
+	if !reduce.HasLargeFactors(m) {
+		return nil
+	}
+	_, legs := fixedpoint.Core(m)
+	names := x.callerVars()
+	for f, factor := range m.Factors {
 		var onLoops []int
 		for i, v := range factor.Vars {
 			if legs[f][i] {
-				onLoops = append(onLoops, int(v))
+				onLoops = append(onLoops, names[v])
 			}
 		}
 		if len(onLoops) > 3 {
-			names := x.callerVars()
-			for i, v := range onLoops {
-				onLoops[i] = names[v]
-			}
 			return fmt.Errorf("the series takes factors with at most three variables on loops, and one has the variables %v on loops; "+
 				"the methods exact and pfaffian take any factor", onLoops)
 		}
@@ -108,7 +104,7 @@ func (x *Series) firstTerm(ctx context.Context, g loops.Graph, e *orient.Embeddi
 		return err
 	}
 	// No digit of z∅ is known, but the sum needs only to know how small it is.
-	if x.evaluator, err = NewEvaluator(ctx, x.graph, Value{}, x.pfaffOptions()); err != nil {
+	if x.evaluator, err = newEvaluator(ctx, x.graph, Value{}, x.pfaffOptions(), false); err != nil {
 		return err
 	}
 	x.empty, err = x.evaluator.Term(ctx, nil)

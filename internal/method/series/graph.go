@@ -12,6 +12,7 @@ import (
 	"math"
 
 	"github.com/planarz/planarz/internal/engine/loops"
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/graph/subgraph"
 	"github.com/planarz/planarz/orient"
 )
@@ -71,11 +72,7 @@ func NewGraph(ctx context.Context, g loops.Graph, e *orient.Embedding, w Weights
 	return b.Graph, ctx.Err()
 }
 
-// Triplets returns the number of nodes whose weight is not zero. Only they
-// occur in a Ψ.
-func (g *Graph) Triplets() int { return len(g.live) }
-
-// Triplet returns one of them.
+// Triplet returns the i-th node whose weight is not zero. Only those occur in a Ψ.
 func (g *Graph) Triplet(i int) Triplet { return g.nodes[g.live[i]] }
 
 // builder knows, for each dart, either its port or how a path goes on.
@@ -185,24 +182,12 @@ func (g *Graph) half(p int32) float64 {
 // faces are the faces of a Graph. A port stands for the corner between it and
 // the next port of its node.
 type faces struct {
-	of    []int32 // the face of each corner
-	first []int32 // a corner of each face
+	corners graph.Lists[int32] // of each face
+	of      []int32            // the face of each corner
 }
 
-// along returns the corner after p in its face, beyond the edge of next(p).
-func (g *Graph) along(p int32) int32 { return g.mate[next(p)] }
-
 func (g *Graph) faces() faces {
-	f := faces{of: make([]int32, len(g.mate))}
-	seen := make([]bool, len(g.mate))
-	for first := range int32(len(g.mate)) {
-		if seen[first] {
-			continue
-		}
-		for p := first; !seen[p]; p = g.along(p) {
-			seen[p], f.of[p] = true, int32(len(f.first))
-		}
-		f.first = append(f.first, first)
-	}
-	return f
+	// The corner after p lies beyond the edge of next(p).
+	corners, of := graph.Faces(len(g.mate), func(p int32) int32 { return g.mate[next(p)] })
+	return faces{corners, of}
 }

@@ -7,6 +7,8 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+
+	"github.com/planarz/planarz/internal/graph"
 )
 
 // rankedSets bounds the sets that are ranked, and with them an Order's memory.
@@ -53,9 +55,7 @@ func (r *ranking) Pop() any {
 	return last
 }
 
-// NewOrder ranks the nearby pairs of g.
-func NewOrder(ctx context.Context, g *Graph) (*Order, error) { return newOrder(ctx, g, rankedSets) }
-
+// newOrder ranks the nearby pairs of g, for so many tries of their unions.
 func newOrder(ctx context.Context, g *Graph, tries int) (*Order, error) {
 	pairs, err := g.bestPairs(ctx, tries)
 	if err != nil {
@@ -66,9 +66,7 @@ func newOrder(ctx context.Context, g *Graph, tries int) (*Order, error) {
 	if len(pairs) > 0 {
 		o.open = ranking{{union{0, -1}, pairs[0].score}}
 	}
-	for t := range int32(len(g.live)) {
-		o.byWeight = append(o.byWeight, t)
-	}
+	o.byWeight = graph.Indices(len(g.live))
 	slices.SortFunc(o.byWeight, func(a, b int32) int {
 		return cmp.Or(cmp.Compare(math.Abs(g.nodes[g.live[b]].Weight), math.Abs(g.nodes[g.live[a]].Weight)), cmp.Compare(a, b))
 	})

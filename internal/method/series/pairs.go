@@ -39,7 +39,7 @@ type guesser struct {
 
 func newGuesser(g *Graph) *guesser {
 	u := &guesser{Graph: g, faces: g.faces(), strength: make([]float64, len(g.mate)), own: make([]float64, len(g.nodes))}
-	u.outline = make([]float64, len(u.first))
+	u.outline = make([]float64, u.corners.Len())
 	logOf := func(x float64) float64 { return max(faintest, math.Log(math.Abs(x))) }
 	for p := range int32(len(g.mate)) {
 		share := logOf(max(math.Abs(g.pass[next(p)]), math.Abs(g.pass[prev(p)]))) / 2

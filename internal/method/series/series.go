@@ -65,7 +65,7 @@ func (x *Series) Triplets() []Place {
 		return nil
 	}
 	names, spins := x.callerVars(), int32(x.problem.Model.NumVars)
-	list := make([]Place, x.graph.Triplets())
+	list := make([]Place, len(x.graph.live))
 	for i := range list {
 		t := x.graph.Triplet(i)
 		list[i] = Place{Part: int(t.Part), Weight: t.Weight}
@@ -103,7 +103,7 @@ func (x *Series) Complete() bool { return x.complete }
 func (x *Series) Next(ctx context.Context) (t Term, err error) {
 	triplets, value := 0, x.empty
 	if x.graph != nil {
-		triplets = x.graph.Triplets()
+		triplets = len(x.graph.live)
 	}
 	if x.count > 0 {
 		if value, err = x.higherTerm(ctx); err != nil {
@@ -141,14 +141,14 @@ func (x *Series) higherTerm(ctx context.Context) (v Value, err error) {
 			return v, x.refusal(&mem.LimitError{Need: 2 * need})
 		}
 		start := time.Now()
-		x.order, err = NewOrder(ctx, x.graph)
+		x.order, err = newOrder(ctx, x.graph, rankedSets)
 		if engine.Since(&x.problem.Bill.Order, start); err != nil {
 			return v, err
 		}
 	}
 	defer engine.Since(&x.problem.Bill.Factor, time.Now())
 	if x.evaluator == nil {
-		if x.evaluator, err = NewEvaluator(ctx, x.graph, x.empty, x.pfaffOptions()); err != nil {
+		if x.evaluator, err = newEvaluator(ctx, x.graph, x.empty, x.pfaffOptions(), len(x.graph.mate) > smallPorts); err != nil {
 			return v, x.refusal(err)
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/orient"
 )
 
@@ -67,7 +67,7 @@ func newSigns(ctx context.Context, g *Graph) (*signs, error) {
 	ports, nodes := len(g.mate), len(g.nodes)
 	s := &signs{Graph: g, faces: g.faces(), outer: make([]int8, ports), removed: make([]bool, nodes), home: make([]int32, nodes),
 		cut: edgeSet{has: make([]bool, ports)}, join: edgeSet{has: make([]bool, ports)}, position: make([]int32, ports)}
-	s.waiting, s.via = make([]int32, len(s.first)), make([]int32, len(s.first))
+	s.waiting, s.via = make([]int32, s.corners.Len()), make([]int32, s.corners.Len())
 	fisher := g.fisher()
 	oriented, err := fisher.Kasteleyn(ctx)
 	if err != nil {
@@ -202,10 +202,10 @@ func (s *signs) pair(a int32, psi []int32) int32 {
 		if k == len(s.queue) {
 			return -1
 		}
-		first := s.first[s.queue[k]]
-		for p, again := first, true; again && goal < 0; again = p != first {
-			reach(s.of[prev(p)], p+1)
-			p = s.along(p)
+		for _, p := range s.corners.At(s.queue[k]) {
+			if reach(s.of[prev(p)], p+1); goal >= 0 {
+				break
+			}
 		}
 	}
 	corner := func(v, f int32) int32 { return 3*v + int32(slices.Index(s.of[3*v:][:3], f)) }
@@ -270,7 +270,7 @@ func (s *signs) joinSign(psi []int32) int8 {
 			}
 		}
 	}
-	if frontal.Odd(s.order) {
+	if graph.Odd(s.order) {
 		sign = -sign
 	}
 	return sign

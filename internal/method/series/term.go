@@ -53,12 +53,8 @@ type Evaluator struct {
 	Flops float64 // of the Pfaffians and the factorisation so far
 }
 
-// NewEvaluator prepares for the terms of g. If empty, which is z∅, is known
-// well enough to divide by, and g is not small, it factorises z∅'s matrix.
-func NewEvaluator(ctx context.Context, g *Graph, empty Value, o pfaff.Options) (*Evaluator, error) {
-	return newEvaluator(ctx, g, empty, o, len(g.mate) > smallPorts)
-}
-
+// newEvaluator prepares for the terms of g. If they are to be updates, and empty,
+// which is z∅, is known well enough to divide by, it factorises z∅'s matrix.
 func newEvaluator(ctx context.Context, g *Graph, empty Value, o pfaff.Options, update bool) (*Evaluator, error) {
 	s, err := newSigns(ctx, g)
 	if err != nil {
@@ -71,7 +67,7 @@ func newEvaluator(ctx context.Context, g *Graph, empty Value, o pfaff.Options, u
 	for p := range int32(len(g.mate)) {
 		e.corner[p] = float64(s.inner[p]) * g.half(p) * g.half(next(p)) * g.pass[prev(p)]
 	}
-	if !update || !(ratio(empty.Error, empty.Real) < worstEmpty) {
+	if !update || !(empty.Error.Over(empty.Real) < worstEmpty) {
 		return e, nil
 	}
 	plan, err := pfaff.NewSparsePlan(ctx, e.assemble(), e.entries, o)
@@ -111,7 +107,7 @@ func (e *Evaluator) Term(ctx context.Context, triplets []int32) (Value, error) {
 		}
 		// Any other error is an inverse beyond the range of float64.
 		v = v.times(scale)
-		if err == nil && min(ratio(v.Error, v.Real), ratio(v.Error, scaled.One())) <= max(worstUpdate, ratio(e.empty.Error, e.empty.Real)) {
+		if err == nil && min(v.Error.Over(v.Real), v.Error.Over(scaled.One())) <= max(worstUpdate, e.empty.Error.Over(e.empty.Real)) {
 			return v.times(e.empty), nil
 		}
 	}

@@ -22,34 +22,16 @@ func FromLog(sign int, logAbs, relative float64) Value {
 }
 
 func inexact(x scaled.Real, relative float64) Value {
-	return Value{x, abs(x).Mul(scaled.Of(relative))}
+	return Value{x, x.Abs().Mul(scaled.Of(relative))}
 }
 
 // compared returns value, with an error that follows from a second computation.
 func compared(value, shaken scaled.Real) Value {
-	return Value{value, abs(add(value, shaken.Neg())).Mul(scaled.Of(caution))}
+	return Value{value, value.Add(shaken.Neg()).Abs().Mul(scaled.Of(caution))}
 }
 
 func (a Value) times(b Value) Value {
-	return Value{a.Mul(b.Real), add(a.Error.Mul(add(abs(b.Real), b.Error)), b.Error.Mul(abs(a.Real)))}
-}
-
-func abs(a scaled.Real) scaled.Real { return scaled.Real{Frac: math.Abs(a.Frac), Exp: a.Exp} }
-
-func add(a, b scaled.Real) scaled.Real {
-	if a.Frac == 0 || b.Frac != 0 && b.Exp > a.Exp {
-		a, b = b, a
-	}
-	frac, exp := math.Frexp(a.Frac + math.Ldexp(b.Frac, b.Exp-a.Exp))
-	return scaled.Real{Frac: frac, Exp: a.Exp + exp}
-}
-
-// ratio returns |a / b|, which is +Inf if b is 0.
-func ratio(a, b scaled.Real) float64 {
-	if b.Frac == 0 {
-		return math.Inf(1)
-	}
-	return math.Ldexp(math.Abs(a.Frac/b.Frac), a.Exp-b.Exp)
+	return Value{a.Mul(b.Real), a.Error.Mul(b.Abs().Add(b.Error)).Add(b.Error.Mul(a.Abs()))}
 }
 
 // Sum is a compensated sum of Values. Its zero value is empty.
@@ -61,24 +43,24 @@ type Sum struct {
 
 // Add adds a term.
 func (s *Sum) Add(v Value) {
-	s.error = add(s.error, v.Error)
+	s.error = s.error.Add(v.Error)
 	if v.Frac == 0 {
 		return
 	}
 	large, small := s.high, v.Real
-	if ratio(small, large) > 1 {
+	if small.Over(large) > 1 {
 		large, small = small, large
 	}
-	s.high = add(large, small)
-	s.low = add(s.low, add(add(large, s.high.Neg()), small))
-	s.size = add(s.size, abs(v.Real))
+	s.high = large.Add(small)
+	s.low = s.low.Add(large.Add(s.high.Neg()).Add(small))
+	s.size = s.size.Add(v.Abs())
 }
 
 // Total returns the sum.
-func (s *Sum) Total() scaled.Real { return add(s.high, s.low) }
+func (s *Sum) Total() scaled.Real { return s.high.Add(s.low) }
 
 // Error estimates the relative error of the sum if, beyond its own error, each
 // term may be off by the given share. It is +Inf for a sum of 0.
 func (s *Sum) Error(share float64) float64 {
-	return ratio(add(s.error, s.size.Mul(scaled.Of(share))), s.Total())
+	return s.error.Add(s.size.Mul(scaled.Of(share))).Over(s.Total())
 }

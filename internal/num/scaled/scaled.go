@@ -25,6 +25,26 @@ func (a Real) Mul(b Real) Real {
 	return Real{frac, a.Exp + b.Exp + exp}
 }
 
+// Add returns a + b.
+func (a Real) Add(b Real) Real {
+	if a.Frac == 0 || b.Frac != 0 && b.Exp > a.Exp {
+		a, b = b, a
+	}
+	frac, exp := math.Frexp(a.Frac + math.Ldexp(b.Frac, b.Exp-a.Exp))
+	return Real{frac, a.Exp + exp}
+}
+
+// Over returns |a / b|, which is +Inf if b is 0.
+func (a Real) Over(b Real) float64 {
+	if b.Frac == 0 {
+		return math.Inf(1)
+	}
+	return math.Ldexp(math.Abs(a.Frac/b.Frac), a.Exp-b.Exp)
+}
+
+// Abs returns |a|.
+func (a Real) Abs() Real { return Real{math.Abs(a.Frac), a.Exp} }
+
 // Neg returns −a.
 func (a Real) Neg() Real { return Real{-a.Frac, a.Exp} }
 

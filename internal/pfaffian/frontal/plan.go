@@ -66,18 +66,6 @@ func (nd *node) ownWork() float64 {
 	return eliminationFlops(n, int(nd.own)) + 20*float64(n)*float64(n)
 }
 
-// Odd returns the parity of a permutation, which is what renumbering a matrix's
-// variables does to its Pfaffian. It leaves the identity in order.
-func Odd(order []int32) (odd bool) {
-	for i := range order {
-		for j := order[i]; int(j) != i; j = order[i] {
-			order[i], order[j] = order[j], j
-			odd = !odd
-		}
-	}
-	return odd
-}
-
 func triangle(n int) int { return n * (n - 1) / 2 }
 
 func (p *Plan) root() int { return len(p.nodes) - 1 }

@@ -5,19 +5,40 @@ package brute
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/planarz/planarz/model"
 )
 
-// LogZ returns ln Z, or −Inf if Z = 0. It takes time 2^m.NumVars.
-func LogZ(m *model.Model) float64 {
-	logZ, _ := sum(m, false)
-	return logZ
-}
+// LogZ returns ln Z, or −Inf if Z = 0. It takes time and memory 2^m.NumVars.
+func LogZ(m *model.Model) float64 { return floats.LogSumExp(logWeights(m)) }
 
 // Marginals returns P(state 1) for each variable, or nil if Z = 0.
 func Marginals(m *model.Model) []float64 {
-	_, p1 := sum(m, true)
+	logs := logWeights(m)
+	top, z, p1 := floats.Max(logs), 0.0, make([]float64, m.NumVars)
+	if math.IsInf(top, -1) {
+		return nil
+	}
+	for state, w := range logs {
+		w = math.Exp(w - top)
+		z += w
+		for v := range p1 {
+			p1[v] += w * float64(state>>v&1)
+		}
+	}
+	for v := range p1 {
+		p1[v] /= z
+	}
 	return p1
+}
+
+func logWeights(m *model.Model) []float64 {
+	logs := make([]float64, 1<<m.NumVars)
+	for state := range logs {
+		logs[state] = LogWeight(m, uint64(state))
+	}
+	return logs
 }
 
 // LogWeight returns the logarithm of the weight of the joint state in which
@@ -40,37 +61,4 @@ func LogWeight(m *model.Model, state uint64) float64 {
 		w += math.Log(frac) + float64(exp)*math.Ln2
 	}
 	return w
-}
-
-// sum adds the weights relative to the largest seen so far.
-func sum(m *model.Model, marginals bool) (logZ float64, p1 []float64) {
-	if marginals {
-		p1 = make([]float64, m.NumVars)
-	}
-	top, z := math.Inf(-1), 0.0
-	for state := range uint64(1) << m.NumVars {
-		w := LogWeight(m, state)
-		if math.IsInf(w, -1) {
-			continue
-		}
-		if w > top {
-			shrink := math.Exp(top - w)
-			top, z = w, z*shrink
-			for v := range p1 {
-				p1[v] *= shrink
-			}
-		}
-		w = math.Exp(w - top)
-		z += w
-		for v := range p1 {
-			p1[v] += w * float64(state>>v&1)
-		}
-	}
-	if z == 0 {
-		return math.Inf(-1), nil
-	}
-	for v := range p1 {
-		p1[v] /= z
-	}
-	return top + math.Log(z), p1
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/model"
 	"github.com/planarz/planarz/orient"
 )
@@ -17,43 +18,24 @@ const openings = 3
 // drawing is a planar model with its faces.
 type drawing struct {
 	*model.Model
-	*orient.Embedding
-	faces [][]int32 // the darts around each
-	face  []int32   // of each dart
-	outer []int32   // the face with the most fields in each component
+	around graph.Lists[int32] // the darts that leave each variable
+	faces  graph.Lists[int32] // the darts around each
+	face   []int32            // of each dart
+	outer  []int32            // the face with the most fields in each component
 }
 
-func (d *drawing) tail(dart int32) int32 { return d.Model.Edges[dart/2][dart&1] }
+func (d *drawing) tail(dart int32) int32 { return d.Edges[dart/2][dart&1] }
 
 func draw(ctx context.Context, m *model.Model) (*drawing, error) {
 	e, err := orient.Embed(ctx, m.NumVars, m.Edges)
 	if err != nil {
 		return nil, err
 	}
-	d := &drawing{Model: m, Embedding: e, face: slices.Repeat([]int32{-1}, len(e.Darts))}
-	next := make([]int32, len(e.Darts))
-	for v := range m.NumVars {
-		around := e.Darts[e.Start[v]:e.Start[v+1]]
-		for i, dart := range around {
-			next[dart^1] = around[(i+1)%len(around)]
-		}
-	}
-	var fields []int
-	for first := range int32(len(next)) {
-		var darts []int32
-		n := 0
-		for dart := first; d.face[dart] < 0; dart = next[dart] {
-			d.face[dart], darts = int32(len(d.faces)), append(darts, dart)
-			if m.Fields[d.tail(dart)] != 0 {
-				n++
-			}
-		}
-		if darts != nil {
-			d.faces, fields = append(d.faces, darts), append(fields, n)
-		}
-	}
-	seen := make([]bool, len(d.faces))
-	for first := range int32(len(d.faces)) {
+	d := &drawing{Model: m, around: graph.Lists[int32]{Start: e.Start, Items: e.Darts}}
+	next := graph.Successors(d.around)
+	d.faces, d.face = graph.Faces(len(next), func(dart int32) int32 { return next[dart] })
+	fields, seen := d.countFields(), make([]bool, d.faces.Len())
+	for first := range int32(d.faces.Len()) {
 		if seen[first] {
 			continue
 		}
@@ -63,7 +45,7 @@ func draw(ctx context.Context, m *model.Model) (*drawing, error) {
 			if fields[queue[0]] > fields[best] {
 				best = queue[0]
 			}
-			for _, dart := range d.faces[queue[0]] {
+			for _, dart := range d.faces.At(queue[0]) {
 				if f := d.face[dart^1]; !seen[f] {
 					seen[f], queue = true, append(queue, f)
 				}
@@ -72,6 +54,17 @@ func draw(ctx context.Context, m *model.Model) (*drawing, error) {
 		d.outer = append(d.outer, best)
 	}
 	return d, nil
+}
+
+// countFields returns the number of fields on each face.
+func (d *drawing) countFields() []float64 {
+	fields := make([]float64, d.faces.Len())
+	for dart, f := range d.face {
+		if d.Fields[d.tail(int32(dart))] != 0 {
+			fields[f]++
+		}
+	}
+	return fields
 }
 
 // pieces returns planar subgraphs of the graph with the extra spin that together
@@ -102,10 +95,10 @@ func (d *drawing) terms(open, cut []int32) (terms []int32) {
 		has[e] = false
 	}
 	for v := range d.NumVars {
-		has[edges+v] = d.Start[v] == d.Start[v+1]
+		has[edges+v] = len(d.around.At(int32(v))) == 0
 	}
 	for _, f := range open {
-		for _, dart := range d.faces[f] {
+		for _, dart := range d.faces.At(f) {
 			has[edges+int(d.tail(dart))] = true
 		}
 	}
@@ -122,26 +115,21 @@ func (d *drawing) terms(open, cut []int32) (terms []int32) {
 // those that earlier pieces have not cut, are cheap.
 func (d *drawing) open(cuts []float64) (open, cut []int32) {
 	exposed := make([]bool, d.NumVars)
-	hidden := make([]float64, len(d.faces)) // fields on each face not yet exposed
-	for dart, f := range d.face {
-		if d.Fields[d.tail(int32(dart))] != 0 {
-			hidden[f]++
-		}
-	}
+	hidden := d.countFields() // those not yet exposed
 	price := func(dart int32) float64 {
 		if n := hidden[d.face[dart]]; n > 0 {
 			return math.Abs(d.Couplings[dart/2]) * (1 + 4*cuts[dart/2]) / n
 		}
 		return math.Inf(1)
 	}
-	isOpen, needed := make([]bool, len(d.faces)), make([]bool, len(d.faces))
+	isOpen, needed := make([]bool, d.faces.Len()), make([]bool, d.faces.Len())
 	var doors doorHeap
 	enter := func(f int32) {
 		isOpen[f], needed[f] = true, hidden[f] > 0
-		for _, dart := range d.faces[f] {
+		for _, dart := range d.faces.At(f) {
 			if v := d.tail(dart); !exposed[v] && d.Fields[v] != 0 {
 				exposed[v] = true
-				for _, out := range d.Darts[d.Start[v]:d.Start[v+1]] {
+				for _, out := range d.around.At(v) {
 					hidden[d.face[out]]--
 				}
 			}

@@ -2,8 +2,10 @@ package tlsbp
 
 import (
 	"math"
+	"slices"
 
 	"github.com/planarz/planarz/bp"
+	"github.com/planarz/planarz/internal/graph/subgraph"
 	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/model"
 )
@@ -31,37 +33,22 @@ type graph struct {
 func newGraph(m *model.Model, beliefs *bp.Result) *graph {
 	g := &graph{beliefs: beliefs, vars: int32(m.NumVars), at: make([][]int32, m.NumVars+len(m.Factors))}
 	g.moments = make([]map[uint64]scaled.Real, len(g.at))
-	var all []link
+	all, ends := make([]link, 0, len(m.Edges)), slices.Clone(m.Edges)
 	for e, c := range beliefs.Correlations() {
 		all = append(all, link{ends: m.Edges[e], halves: 2, weight: scaled.Of(c)})
 	}
 	for f, factor := range m.Factors {
 		for i, v := range factor.Vars {
-			all = append(all, link{[2]int32{v, g.vars + int32(f)}, 1, 1 << i, scaled.One()})
+			join := [2]int32{v, g.vars + int32(f)}
+			all, ends = append(all, link{join, 1, 1 << i, scaled.One()}), append(ends, join)
 		}
 	}
-	degree, only := make([]int, len(g.at)), make([]int, len(g.at)) // only is the XOR of the node's links
-	for i, l := range all {
-		for _, v := range l.ends {
-			degree[v]++
-			only[v] ^= i
-		}
-	}
-	for leaf := range int32(len(g.at)) {
-		for v := leaf; degree[v] == 1; {
-			i := only[v]
-			all[i].halves, degree[v] = 0, 0
-			v ^= all[i].ends[0] ^ all[i].ends[1]
-			degree[v]--
-			only[v] ^= i
-		}
-	}
-	for _, l := range all {
-		if l.halves > 0 {
-			for _, v := range l.ends {
+	for i, inCore := range subgraph.Core(len(g.at), ends) {
+		if inCore {
+			for _, v := range ends[i] {
 				g.at[v] = append(g.at[v], int32(len(g.links)))
 			}
-			g.links, g.halves = append(g.links, l), g.halves+l.halves
+			g.links, g.halves = append(g.links, all[i]), g.halves+all[i].halves
 		}
 	}
 	return g

@@ -1,9 +1,8 @@
 package treeep
 
 import (
-	"slices"
-
 	"github.com/planarz/planarz/internal/num/logspace"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
 
@@ -34,8 +33,7 @@ func (r *ring) load(m *model.Model, q *tree, s site) []int32 {
 func (r *ring) solve(closing float64) float64 {
 	p := r.cavity
 	last := len(p) / 2 // the last spin
-	r.pairs = slices.Grow(r.pairs[:0], last)[:last]
-	r.behind = slices.Grow(r.behind[:0], last+1)[:last+1]
+	r.pairs, r.behind = mem.Resize(r.pairs, last), mem.Resize(r.behind, last+1)
 	var logZ [2]float64
 	for state, first := range [2]float64{-1, 1} {
 		// behind[i] is the field on spin i from itself and all later spins.
