@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,14 +61,12 @@ func (s *study) measure(ctx context.Context, part string, points []model.Grid) e
 	for k, grid := range points {
 		s.report(k, len(points), fmt.Sprintf("%s: side %d, %v, β = %v, Θ = %v", part, grid.Rows, grid.Couplings, grid.Beta, grid.Theta))
 		outcomes, failures := make([][]outcome, instances), make([]error, instances)
-		if err := par.For(ctx, 0, instances, 1, func(i, _ int) {
+		err := par.For(ctx, 0, instances, 1, func(i, _ int) {
 			instance := grid
 			instance.Seed = uint64(i + 1)
 			outcomes[i], failures[i] = compare(ctx, instance, append(slices.Clip(chosen), methods[0]))
-		}); err != nil {
-			return err
-		}
-		if err := errors.Join(failures...); err != nil {
+		})
+		if err := cmp.Or(err, errors.Join(failures...)); err != nil {
 			return err
 		}
 		for j, m := range chosen {

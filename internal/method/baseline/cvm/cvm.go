@@ -10,15 +10,16 @@
 package cvm
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/method/baseline"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
@@ -78,10 +79,7 @@ func LogZ(ctx context.Context, m *model.Model, opts Options) (baseline.Estimate,
 	if s.impossible() {
 		return baseline.Estimate{LogZ: math.Inf(-1), Converged: true, Exact: true}, nil
 	}
-	if opts.MaxPasses == 0 {
-		opts.MaxPasses = defaultPasses
-	}
-	r, err := s.run(ctx, opts.MaxPasses)
+	r, err := s.run(ctx, cmp.Or(opts.MaxPasses, defaultPasses))
 	if err != nil {
 		return r, err
 	}
@@ -197,7 +195,7 @@ func (s *solver) pass(ctx context.Context, multipliers, residual, logBeliefs []f
 		}
 		n := b.size * len(b.links)
 		s.marginals = append(s.marginals[:0], make([]float64, n)...)
-		s.logs = slices.Grow(s.logs[:0], n)[:n]
+		s.logs = mem.Resize(s.logs, n)
 		mean, weight := logBeliefs[b.at:][:b.size], float64(len(b.links))
 		clear(mean)
 		if b.count > 0 {

@@ -41,7 +41,7 @@ type regionGraph struct {
 func newRegionGraph(ctx context.Context, m *model.Model, loop int, maxBytes int64) (*regionGraph, error) {
 	g := &regionGraph{with: make([][]int32, m.NumVars)}
 	g.work = baseWork + workPerTerm*float64(len(m.Edges)+len(m.Factors))
-	var found, inner setList
+	found, inner := setList{seen: map[string]bool{}}, setList{seen: map[string]bool{}}
 	fits := func() bool { return setBytes*int64(len(found.sets)+len(inner.sets)) <= maxBytes }
 	proceed := func() bool { return g.work > 0 && fits() && ctx.Err() == nil }
 	neighbours := make([][]int32, m.NumVars)
@@ -202,9 +202,6 @@ func (l *setList) add(vars []int32) {
 	}
 	if len(vars) == 0 || l.seen[string(l.key)] {
 		return
-	}
-	if l.seen == nil {
-		l.seen = map[string]bool{}
 	}
 	l.seen[string(l.key)] = true
 	l.sets = append(l.sets, slices.Clone(l.sorted))

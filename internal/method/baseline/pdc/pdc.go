@@ -8,6 +8,7 @@
 package pdc
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -85,10 +86,7 @@ func LogZ(ctx context.Context, m *model.Model, opts Options) (baseline.Estimate,
 		x.pieces, x.soft, x.rho = append(x.pieces, p), append(x.soft, 0), append(x.rho, 0)
 		size += 1 + len(terms)
 	}
-	if opts.MaxSteps == 0 {
-		opts.MaxSteps = defaultSteps
-	}
-	r, err := x.minimise(ctx, size, opts.MaxSteps, tolerance*float64(m.NumVars))
+	r, err := x.minimise(ctx, size, cmp.Or(opts.MaxSteps, defaultSteps), tolerance*float64(m.NumVars))
 	if err != nil {
 		return r, err
 	}

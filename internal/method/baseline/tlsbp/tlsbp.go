@@ -8,6 +8,7 @@
 package tlsbp
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -48,10 +49,7 @@ func Sum(ctx context.Context, m *model.Model, beliefs *bp.Result, opts Options) 
 	if opts.MaxLength > 0 {
 		longest = min(longest, opts.MaxLength)
 	}
-	left := opts.MaxSteps
-	if left <= 0 {
-		left = math.MaxInt64
-	}
+	left := cmp.Or(opts.MaxSteps, math.MaxInt64)
 	r := Series{Sum: 1, Complete: len(g.links) == 0}
 	stride, lastSteps := 1, int64(0)
 	for r.Length < longest && !r.Complete {
