@@ -9,8 +9,9 @@ import (
 // LogZ returns the logarithm of m's partition function, by opts.Method. Evidence
 // goes in through [model.Model.Condition].
 //
-// The route that Auto takes depends on m and opts alone. If the junction tree is
-// about to miss the deadline of ctx, the result is an estimate, with a warning.
+// The route that Auto takes depends on m, opts and the memory limit alone. If the
+// junction tree is about to miss the deadline of ctx, the result is an estimate,
+// with a warning.
 func LogZ(ctx context.Context, m *model.Model, opts Options) (*Result, error) {
 	j, err := newJob(opts, TaskLogZ, nil)
 	if err != nil {

@@ -3,6 +3,7 @@ package planarz
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/internal/method"
@@ -60,7 +61,9 @@ func Marginals(ctx context.Context, m *model.Model, opts Options) (*MarginalsRes
 	if r.Sign == 0 {
 		return nil, ErrImpossible
 	}
-	if clipped, worst := r.Tables.Clip(); clipped > 0 {
+	if clipped, worst := r.Tables.Clip(); math.IsNaN(worst) {
+		return nil, fmt.Errorf("%w: a marginal is not a number", ErrNoEstimate)
+	} else if clipped > 0 {
 		r.Exact = false
 		r.Warn("%s lay outside [0, 1], by up to %.2g, and had to be clipped", method.Count(clipped, "estimate"), worst)
 	}
@@ -77,8 +80,11 @@ func Marginals(ctx context.Context, m *model.Model, opts Options) (*MarginalsRes
 		out.Correlations, out.Factors = r.Tables.Terms(m, j.reduced.Var)
 		out.Energy = energy(m, p1, out)
 	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	out.Result = *j.result(r)
-	return out, ctx.Err()
+	return out, nil
 }
 
 func energy(m *model.Model, p1 func(int) float64, p *MarginalsResult) float64 {

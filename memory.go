@@ -2,7 +2,7 @@ package planarz
 
 import (
 	"cmp"
-"errors"
+	"errors"
 	"fmt"
 	"math"
 
@@ -128,6 +128,9 @@ func (j *job) refusal(err error, r *route, m *model.Model) error {
 			e.Need = max(e.Need, int64(min(most, 1<<61)))
 		}
 		e.Need, e.Limit = e.Need+delayBytes+int64(j.fixedBytes(r, z)), j.limit
+		if !declined(err) {
+			return e // a text that wraps it still has the old figures
+		}
 	}
 	return err
 }

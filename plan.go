@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/planarz/planarz/internal/engine"
 	"github.com/planarz/planarz/internal/engine/loops"
 	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/internal/method"
@@ -16,11 +17,11 @@ import (
 // all that, and without fields allocate next to nothing. A Plan serves one
 // goroutine at a time, and stays usable after an error.
 //
-// Every result is that of [LogZ]. Where the weights change the graph, it is
+// Every value is that of [LogZ]. Where the weights change the graph, it is
 // analysed anew: under zeros in Factors that force other variables, under zero
 // couplings in a model with fields, and where the planar subgraph of a graph that
 // is not planar changes. Without fields, zero couplings stay in a planar graph,
-// which moves only the last digits.
+// which moves only the last digits, or picks another exact route.
 type Plan struct {
 	opts   Options
 	shape  model.Model  // the graph, without weights
@@ -38,6 +39,11 @@ func NewPlan(ctx context.Context, m *model.Model, opts Options) (*Plan, error) {
 	}
 	if err := j.check(m); err != nil {
 		return nil, err
+	}
+	if !j.route.exact && len(m.Factors) == 0 {
+		if err := j.checkMemory(size{float64(m.NumVars), engine.Links(m), false, m.Lattice}); err != nil {
+			return nil, err
+		}
 	}
 	p := &Plan{opts: opts, shape: model.Model{NumVars: m.NumVars, Edges: slices.Clone(m.Edges)}, graphs: loops.Cache{Many: true}}
 	if m.Lattice != nil {

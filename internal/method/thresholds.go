@@ -9,7 +9,8 @@ import (
 
 // The tuned thresholds of the routes. Each names the benchmark that shows its
 // effect; those of the form BenchmarkX are in package planarz. Seconds are counted
-// from the size of the work, never timed, so a route does not depend on the machine.
+// from the size of the work, never timed, so only the memory limit lets the
+// machine change a route.
 const (
 	// The junction tree gets TreeSeconds for one component. Once the components
 	// have had TotalSeconds together, each gets QuickSeconds. BenchmarkPrices.

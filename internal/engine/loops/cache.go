@@ -51,8 +51,10 @@ type Analysis struct {
 
 	keep []bool    // the links of a planar subgraph; nil for all
 	part *Analysis // of the last planar subgraph
+	heft []float64 // the importance that chose it
 
 	// These are made on first use.
+	fronts    frontal.Options // that evaluator and pairs were made for
 	evaluator *Evaluator
 	pairs     *Pairs
 	buffer    []float64
@@ -120,6 +122,9 @@ func analyse(ctx context.Context, r Request, bill *engine.Bill) (a *Analysis, er
 
 func (a *Analysis) planarPart(ctx context.Context, importance []float64, bill *engine.Bill) (*Analysis, error) {
 	defer engine.Since(&bill.Embed, time.Now())
+	if a.part != nil && slices.Equal(a.heft, importance) {
+		return a.part, nil
+	}
 	n, links := a.graph.Links()
 	keep, err := subgraph.Planar(ctx, n, links, importance)
 	if err != nil {
@@ -134,6 +139,7 @@ func (a *Analysis) planarPart(ctx context.Context, importance []float64, bill *e
 		}
 		a.part = &Analysis{graph: a.graph, layout: a.layout, drawing: drawing, keep: keep}
 	}
+	a.heft = importance
 	return a.part, nil
 }
 
@@ -161,7 +167,7 @@ func (a *Analysis) Buffer() []float64 {
 // Sum computes z∅, and into gradient, unless it is nil, the derivatives of its
 // logarithm as Evaluator.Gradient gives them.
 func (a *Analysis) Sum(ctx context.Context, w Weights, gradient []float64, o frontal.Options, bill *engine.Bill) (z frontal.Result, err error) {
-	if a.evaluator == nil {
+	if a.adopt(o); a.evaluator == nil {
 		matrix, err := ordered(ctx, a, bill, OfLattice, Of)
 		if err != nil {
 			return z, err
@@ -179,7 +185,7 @@ func (a *Analysis) Sum(ctx context.Context, w Weights, gradient []float64, o fro
 
 // SecondOrder computes z∅ and the pair terms.
 func (a *Analysis) SecondOrder(ctx context.Context, w Weights, b Branchings, o frontal.Options, bill *engine.Bill) (s Second, err error) {
-	if a.pairs == nil {
+	if a.adopt(o); a.pairs == nil {
 		pairs, err := ordered(ctx, a, bill, PairsOfLattice, PairsOf)
 		if err != nil {
 			return s, err
@@ -188,6 +194,13 @@ func (a *Analysis) SecondOrder(ctx context.Context, w Weights, b Branchings, o f
 	}
 	defer bill.Book(&s.Result, time.Now())
 	return a.pairs.Sum(ctx, w, b, o)
+}
+
+// adopt drops what was made for other options.
+func (a *Analysis) adopt(o frontal.Options) {
+	if o != a.fronts {
+		a.fronts, a.evaluator, a.pairs = o, nil, nil
+	}
 }
 
 // ordered calls whichever of two constructors suits a.

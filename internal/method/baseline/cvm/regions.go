@@ -89,7 +89,7 @@ func newRegionGraph(ctx context.Context, m *model.Model, loop int, maxBytes int6
 		}
 	}
 	if !fits() {
-		return nil, mem.Errorf("its regions need more than the %s of memory allowed", mem.Format(maxBytes))
+		return nil, mem.Errorf("its regions need more than the %s of memory that the model leaves", mem.Format(maxBytes))
 	}
 	if g.work <= 0 {
 		return nil, fmt.Errorf("the graph has too many overlapping loops of up to %d variables", loop)

@@ -123,13 +123,15 @@ func newSites(ctx context.Context, m *model.Model, q *tree, maxBytes int64) ([]s
 	var bytes int64
 	for i, e := range q.Rest {
 		n := 2*len(q.path(m.Edges[e][0], m.Edges[e][1])) - 1
-		if bytes += 8 * int64(n); bytes > maxBytes {
-			return nil, mem.Errorf("its cycles need more than the %s of memory allowed", mem.Format(maxBytes))
+		if bytes += 8 * int64(n); bytes <= maxBytes {
+			sites[i] = site{e, make([]float64, n)}
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		sites[i] = site{e, make([]float64, n)}
+	}
+	if bytes > maxBytes {
+		return nil, &mem.LimitError{What: "treeep", Need: bytes, Limit: maxBytes}
 	}
 	return sites, nil
 }
