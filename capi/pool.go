@@ -3,9 +3,8 @@
 package main
 
 import (
-	"sync"
-
 	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/kernel"
 )
 
@@ -21,23 +20,13 @@ type worker struct {
 	complexes []complex128 // the same for a complex one
 }
 
-// idle holds the workers between calls. Unlike a sync.Pool it survives the
-// collector, so a caller's inner loop never pays for page faults again.
-var idle struct {
-	sync.Mutex
-	workers []*worker
-}
+// idle holds the workers between calls, so that a caller's inner loop never pays
+// for page faults again.
+var idle par.Idle[worker]
 
 // borrow returns a worker on the given kernels.
 func borrow(kind kernel.Kind) (*worker, error) {
-	var w *worker
-	idle.Lock()
-	if last := len(idle.workers) - 1; last >= 0 {
-		w, idle.workers[last] = idle.workers[last], nil
-		idle.workers = idle.workers[:last]
-	}
-	idle.Unlock()
-	if w != nil && w.kind == kind {
+	if w := idle.Get(); w != nil && w.kind == kind {
 		return w, nil
 	}
 	d, err := dense.NewWorker(kind)
@@ -47,8 +36,6 @@ func borrow(kind kernel.Kind) (*worker, error) {
 // release gives back a worker that served matrices of order n.
 func (w *worker) release(n int) {
 	if n <= keptOrder {
-		idle.Lock()
-		idle.workers = append(idle.workers, w)
-		idle.Unlock()
+		idle.Put(w)
 	}
 }

@@ -3,9 +3,9 @@ package dissect
 import (
 	"context"
 	"math"
-	"sync"
 
 	"github.com/planarz/planarz/internal/graph"
+	"github.com/planarz/planarz/internal/sys/par"
 )
 
 // coarsest is the size down to which a graph is contracted before it is cut.
@@ -27,26 +27,13 @@ type worker struct {
 }
 
 // crew lends workers to the threads. No result depends on which one is lent.
-type crew struct {
-	mu   sync.Mutex
-	idle []*worker
-}
+type crew struct{ par.Idle[worker] }
 
 func (c *crew) get() *worker {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if len(c.idle) == 0 {
-		return new(worker)
+	if w := c.Get(); w != nil {
+		return w
 	}
-	w := c.idle[len(c.idle)-1]
-	c.idle = c.idle[:len(c.idle)-1]
-	return w
-}
-
-func (c *crew) put(w *worker) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.idle = append(c.idle, w)
+	return new(worker)
 }
 
 // bisect returns the side, 0 or 1, of each vertex in a sparse edge cut of g,

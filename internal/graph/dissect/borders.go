@@ -56,7 +56,7 @@ func (a *atlas) refine(ctx context.Context) error {
 		moves := make([][]transfer, len(round))
 		err := par.For(ctx, a.threads, len(round), 1+len(round)/64, func(lo, hi int) {
 			w := a.crew.get()
-			defer a.crew.put(w)
+			defer a.crew.Put(w)
 			for i := lo; i < hi; i++ {
 				moves[i] = b.improve(&w.cutter, b.cuts[round[i]])
 			}

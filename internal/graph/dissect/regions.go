@@ -133,7 +133,7 @@ func (a *atlas) split(ctx context.Context, height int) error {
 	pieces := make([][]piece, (parts+chunk-1)/chunk)
 	err := par.For(ctx, a.threads, parts, chunk, func(lo, hi int) {
 		w := a.crew.get()
-		defer a.crew.put(w)
+		defer a.crew.Put(w)
 		out := make([]piece, 0, 3*(hi-lo))
 		for p := lo; p < hi; p++ {
 			below := max(a.depth[p], a.depth[min(p+1, parts-1)]) + 1

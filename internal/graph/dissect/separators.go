@@ -30,7 +30,7 @@ func Separators(ctx context.Context, g graph.Adjacency, leaf, threads int) (Tree
 		round := cells[done:]
 		err := par.For(ctx, threads, len(round), 1+len(round)/256, func(lo, hi int) {
 			w := d.crew.get()
-			defer d.crew.put(w)
+			defer d.crew.Put(w)
 			for i := lo; i < hi && ctx.Err() == nil; i++ {
 				d.divide(ctx, w, &round[i])
 			}

@@ -1,8 +1,6 @@
 package dissect
 
-import (
-	"github.com/planarz/planarz/internal/graph"
-)
+import "github.com/planarz/planarz/internal/graph"
 
 // arc is one end of an edge that stands for weight edges of the input.
 type arc struct{ to, weight int32 }

@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"sync"
 
 	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/pfaffian/dense"
@@ -46,31 +45,23 @@ type Factors[T Scalar] struct {
 	threads int
 	crew    par.Crew
 	terms   terms[T]
-	mu      sync.Mutex
-	idle    []*Multiplier[T]
+	idle    par.Idle[Multiplier[T]]
 }
 
 // New returns empty factors that will work with the given kernels and threads.
 func New[T Scalar](kind kernel.Kind, threads int) (*Factors[T], error) {
 	p, err := NewMultiplier[T](kind)
-	return &Factors[T]{kind: kind, threads: threads, idle: []*Multiplier[T]{p}}, err
+	f := &Factors[T]{kind: kind, threads: threads}
+	f.idle.Put(p)
+	return f, err
 }
 
-func (f *Factors[T]) borrow() (p *Multiplier[T]) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if last := len(f.idle) - 1; last >= 0 {
-		p, f.idle = f.idle[last], f.idle[:last]
-		return p
+func (f *Factors[T]) borrow() *Multiplier[T] {
+	p := f.idle.Get()
+	if p == nil {
+		p, _ = NewMultiplier[T](f.kind) // New has tried the kind
 	}
-	p, _ = NewMultiplier[T](f.kind) // New has tried the kind
 	return p
-}
-
-func (f *Factors[T]) release(p *Multiplier[T]) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	f.idle = append(f.idle, p)
 }
 
 func (f *Factors[T]) usefulThreads() int {
@@ -125,7 +116,7 @@ func (f *Factors[T]) Factorize(ctx context.Context, n int, a []T, stride int) er
 		for j := lo; j < hi; j++ {
 			f.step(p, max(lo, 1), j)
 		}
-		f.release(p)
+		f.idle.Put(p)
 		if err := f.update(ctx, max(lo, 1), hi); err != nil {
 			return err
 		}
@@ -210,7 +201,7 @@ func (f *Factors[T]) update(ctx context.Context, lo, hi int) error {
 		p.Axpy(f.Sub[q], f.column(q)[hi:], f.h[(q+1-lo)*f.stride:])
 		p.Axpy(-f.Sub[q], f.column(q + 1)[hi:], f.h[(q-lo)*f.stride:])
 	}
-	f.release(p)
+	f.idle.Put(p)
 	f.terms = terms[T]{f, lo, hi}
 	return f.crew.Run(ctx, f.usefulThreads(), (rest+stripWidth-1)/stripWidth, &f.terms)
 }
@@ -223,7 +214,7 @@ type terms[T Scalar] struct {
 
 func (t *terms[T]) Do(strip int) {
 	p, from := t.borrow(), strip*stripWidth
-	defer t.release(p)
+	defer t.idle.Put(p)
 	at := t.hi + from
 	p.MulAdd(t.N-at, min(stripWidth, t.N-at), t.hi-t.lo+1, -1, t.view(at, t.lo), View[T]{t.h[from:], t.stride}, true, t.view(at, at+1))
 }

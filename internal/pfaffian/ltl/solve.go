@@ -107,7 +107,7 @@ func (f *Factors[T]) blocks(ctx context.Context, count, width int, body func(b b
 	var overflow atomic.Bool
 	err := par.For(ctx, f.usefulThreads(), count, width, func(lo, hi int) {
 		p := f.borrow()
-		defer f.release(p)
+		defer f.idle.Put(p)
 		if NotFinite(body(block[T]{f, ctx, p, mem.Reserve(&p.block, (hi-lo)*f.N), hi - lo}, lo)) >= 0 {
 			overflow.Store(true)
 		}
