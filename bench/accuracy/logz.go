@@ -113,12 +113,7 @@ func (s study) grids(ctx context.Context) (*report.Table, error) {
 	families = append(families, fmt.Sprintf("%d,beta=1,theta=0.1,periodic", s.side/2))
 	out := report.NewTable("MODEL", "BP", "Z∅", "`pfaffian2`", "`pfaffian2`, worst")
 	for _, family := range families {
-		var trials []trial
-		err := s.eachGrid(ctx, family, func(m *model.Model) error {
-			t, err := measure(ctx, m)
-			trials = append(trials, t)
-			return err
-		})
+		trials, err := overGrids(ctx, s, family, measure)
 		if err != nil {
 			return nil, err
 		}

@@ -72,20 +72,21 @@ func options(method planarz.Method) planarz.Options {
 	return planarz.Options{Method: method, Threads: 1}
 }
 
-// eachGrid calls body with the instances of a family: a generator without "grid:"
-// and without its seed.
-func (s study) eachGrid(ctx context.Context, family string, body func(*model.Model) error) error {
-	for seed := 1; seed <= s.seeds; seed++ {
-		spec := fmt.Sprintf("grid:%s,seed=%d", family, seed)
+// overGrids measures the instances of a family: a generator without "grid:" and
+// without its seed.
+func overGrids[T any](ctx context.Context, s study, family string, measure func(context.Context, *model.Model) (T, error)) ([]T, error) {
+	trials := make([]T, s.seeds)
+	for k := range trials {
+		spec := fmt.Sprintf("grid:%s,seed=%d", family, k+1)
 		m, err := generate(ctx, spec)
 		if err == nil {
-			err = body(m)
+			trials[k], err = measure(ctx, m)
 		}
 		if err != nil {
-			return fmt.Errorf("%s: %w", spec, err)
+			return nil, fmt.Errorf("%s: %w", spec, err)
 		}
 	}
-	return nil
+	return trials, nil
 }
 
 func generate(ctx context.Context, spec string) (*model.Model, error) {

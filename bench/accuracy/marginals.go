@@ -48,12 +48,7 @@ func (s study) marginals(ctx context.Context) (*report.Table, error) {
 	out := report.NewTable("MODEL", "`bp`", "`pfaffian`", "`conditioning`", "Models with clipping")
 	for _, setting := range settings {
 		family := fmt.Sprintf("%d,%s", s.side/2, setting)
-		var trials []marginalTrial
-		err := s.eachGrid(ctx, family, func(m *model.Model) error {
-			t, err := measureMarginals(ctx, m)
-			trials = append(trials, t)
-			return err
-		})
+		trials, err := overGrids(ctx, s, family, measureMarginals)
 		if err != nil {
 			return nil, err
 		}

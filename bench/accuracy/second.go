@@ -23,21 +23,19 @@ type pairTrial struct {
 func (s study) pool(ctx context.Context) (trials []pairTrial, err error) {
 	for _, shape := range []string{fmt.Sprint(s.side), fmt.Sprintf("%dx%d", s.side*3/4, s.side*6)} {
 		for _, setting := range settings {
-			err := s.eachGrid(ctx, shape+","+setting, func(m *model.Model) error {
-				t, err := measure(ctx, m)
-				if err != nil || math.IsInf(t.first, 0) {
-					return err
+			more, err := overGrids(ctx, s, shape+","+setting, func(ctx context.Context, m *model.Model) (t pairTrial, err error) {
+				if t.trial, err = measure(ctx, m); err == nil && !math.IsInf(t.first, 0) {
+					t.largest, err = largestTerm(ctx, m)
 				}
-				largest, err := largestTerm(ctx, m)
-				trials = append(trials, pairTrial{t, largest})
-				return err
+				return t, err
 			})
 			if err != nil {
 				return nil, err
 			}
+			trials = append(trials, more...)
 		}
 	}
-	return trials, nil
+	return filter(trials, func(t pairTrial) bool { return !math.IsInf(t.first, 0) }), nil
 }
 
 // largestTerm repeats pfaffian2 on a lattice, since a Result does not list the terms.

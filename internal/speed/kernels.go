@@ -3,7 +3,6 @@ package speed
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -66,7 +65,7 @@ type microKernel struct {
 	trial func(o *operands) *Trial
 }
 
-var denseKernels = []microKernel{
+var microKernels = []microKernel{
 	{"Update", 2 * order * order * width, repeat(1, func(o *operands) {
 		o.Update(o.a, order, o.p, o.p, o.sliver, width, order/o.Lanes, order, false)
 	})},
@@ -100,12 +99,34 @@ var denseKernels = []microKernel{
 	{"ComplexAsymmetry", 0, repeat(8, func(o *operands) { o.ComplexAsymmetry(o.z, order, order, 0, order) })},
 	{"Axpy", 2 * order, repeat(256, func(o *operands) { o.Axpy(o.a[:order], o.source[:order], 0.5) })},
 	{"Dot", 2 * order, repeat(256, func(o *operands) { o.Dot(o.a[:order], o.source[:order]) })},
+
+	// These assemble and invert the fronts of a sparse Pfaffian.
+	{"Merge", 0, repeat(8, func(o *operands) {
+		o.Merge(o.a, order, order, order-1, o.source, o.columns, o.mergeRows, o.source, o.columns, o.mergeRows)
+	})},
+	{"Compress", 0, repeat(8, func(o *operands) {
+		o.Compress(o.a, order, o.source, order, o.first, o.compressRows)
+	})},
+	{"Unpack", 0, repeat(256, func(o *operands) { o.Unpack(o.a, o.p, o.sliver, order/o.Lanes, 0.5) })},
+	{"Recur", 2 * order * width * 8, repeat(8, func(o *operands) {
+		for j := 0; j < 8; j += o.Lanes {
+			o.Recur(o.a[j*order:], order, o.source, o.source[j*order:], order, o.first, order/o.Lanes, o.Lanes, false, -1)
+		}
+	})},
+	{"Mirror", 0, repeat(32, func(o *operands) {
+		for j := 0; j < 8; j += o.Lanes {
+			o.Mirror(o.a[j:], o.source[j*order:], order, order/o.Lanes)
+		}
+	})},
+	{"AddDouble", 0, repeat(32, func(o *operands) {
+		o.AddDouble(o.a[:2*order], o.source[:2*order], o.source[2*order:4*order], 0.5, 1e-18, -0.25, 1e-18)
+	})},
 }
 
 // Kernels lists each micro-kernel of each kind. Only the plain multiply-adds have
 // Flops.
 func Kernels(kinds []kernel.Kind) (cases []Case) {
-	for _, k := range slices.Concat(denseKernels, frontKernels) {
+	for _, k := range microKernels {
 		for _, kind := range kinds {
 			t := micro.Tables[string(kind)]
 			trial := k.trial

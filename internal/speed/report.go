@@ -1,8 +1,6 @@
 package speed
 
-import (
-	"slices"
-)
+import "slices"
 
 // Report is what `planarz bench --json` prints.
 type Report struct {
