@@ -28,9 +28,6 @@ func decay(x float64) float64 {
 	return math.Exp(-x)
 }
 
-// logistic returns P(s = +1) for a spin in the field h.
-func logistic(h float64) float64 { return 1 / (1 + math.Exp(-2*h)) }
-
 // sech returns 1/cosh h, the standard deviation of a spin in the field h.
 func sech(h float64) float64 {
 	e := math.Exp(-math.Abs(h))

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/planarz/planarz/internal/sys/progress"
 )
 
@@ -100,12 +102,6 @@ func (s *newton) step(ctx context.Context) error {
 	return err
 }
 
-// converge solves the equations as far as its limits let it.
-func (s *newton) converge(ctx context.Context) error {
-	_, err := s.region.settle(ctx, s, newtonSteps)
-	return err
-}
-
 // anneal follows a minimum down from a high temperature, lowering that by the
 // given ratio at a time. The fields grow in step, as they do in the cold.
 func (s *newton) anneal(ctx context.Context, ratio float64) error {
@@ -132,16 +128,13 @@ func (s *newton) anneal(ctx context.Context, ratio float64) error {
 	if err != nil {
 		return err
 	}
-	return s.converge(ctx)
+	_, err = s.region.settle(ctx, s, newtonSteps)
+	return err
 }
 
 func (s *messages) rescale(by float64) {
-	for i := range s.u {
-		s.u[i] *= by
-	}
-	for v := range s.total {
-		s.total[v] *= by
-	}
+	floats.Scale(by, s.u)
+	floats.Scale(by, s.total)
 }
 
 // strength is half the range of the log weights of f, as |J| is for an edge. A

@@ -90,7 +90,7 @@ func (r *Result) Belief(v int) float64 {
 	case r.odds:
 		return r.total[v] / (1 + r.total[v])
 	}
-	return logistic(r.fieldAt(r.total, v))
+	return 1 / (1 + math.Exp(-2*r.fieldAt(r.total, v)))
 }
 
 // EdgeBelief returns the belief of edge e, as a table over its two variables

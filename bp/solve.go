@@ -164,7 +164,8 @@ func (s *solver) newtonFromUniform(ctx context.Context) (*Result, error) {
 
 func (s *solver) newtonFrom(ctx context.Context, state *messages) (*Result, error) {
 	n := s.newton(state)
-	return s.outcome(ctx, n, n.converge(ctx))
+	_, err := n.region.settle(ctx, n, newtonSteps)
+	return s.outcome(ctx, n, err)
 }
 
 func (s *solver) anneal(ctx context.Context, ratio, stride float64) (*Result, error) {

@@ -244,13 +244,10 @@ func (g Grid) draw(m *Model, lo, hi int) {
 	}
 	forH.normals(h, lo, g.Beta*g.Theta)
 	if g.Couplings == Attractive {
-		makePositive(j)
-		makePositive(h)
-	}
-}
-
-func makePositive(xs []float64) {
-	for i, x := range xs {
-		xs[i] = math.Abs(x)
+		for _, xs := range [][]float64{j, h} {
+			for i, x := range xs {
+				xs[i] = math.Abs(x)
+			}
+		}
 	}
 }

@@ -2,9 +2,9 @@ package model
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/planarz/planarz/internal/fileio/scan"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // A libDAI file may leave entries out, so its tables can be far larger than it
@@ -97,7 +97,7 @@ func (r *libDAIReader) readTable(f int) {
 	if r.Err() != nil {
 		return
 	}
-	r.table = slices.Grow(r.table[:0], size)[:size]
+	r.table = mem.Resize(r.table, size)
 	clear(r.table)
 	for _, e := range r.listed {
 		r.table[reverseBits(e.index, len(r.scope))] = e.weight

@@ -55,21 +55,15 @@ func check[T ltl.Scalar](ctx context.Context, w *Workspace, n int, a []T, stride
 // findFault names the first entry that is not finite or, failing that, the one
 // that is furthest from skew.
 func findFault[T float64 | complex128](n int, a []T, stride int, largest float64) error {
-	var cell [1]T
-	parts := mem.Floats(cell[:])
-	size := func(x T) float64 { // of the larger part
-		cell[0] = x
-		return max(math.Abs(parts[0]), math.Abs(parts[len(parts)-1]))
-	}
 	var row, col int
 	worst := 0.0
 	for i := range n {
 		for j, x := range a[i*stride:][:n] {
-			if !(size(x) <= math.MaxFloat64) {
+			if !(dense.Magnitude(x) <= math.MaxFloat64) {
 				return fmt.Errorf("%w: entry [%d,%d] is %v", ErrNotFinite, i, j, x)
 			}
 			if j >= i {
-				if d := size(x + a[j*stride+i]); d > worst {
+				if d := dense.Magnitude(x + a[j*stride+i]); d > worst {
 					row, col, worst = i, j, d
 				}
 			}

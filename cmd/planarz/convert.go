@@ -1,8 +1,6 @@
 package main
 
 import (
-	"cmp"
-
 	"github.com/spf13/cobra"
 
 	"github.com/planarz/planarz/model"
@@ -35,7 +33,7 @@ unless --to says otherwise.
 			}
 			if out == "-" {
 				a.meter.stop()
-				return model.Write(ctx, a.stdout, m, cmp.Or(to, model.UAI))
+				return model.Write(ctx, a.stdout, m, to)
 			}
 			if err := model.WriteFile(ctx, out, m, to); err != nil || !a.json {
 				return err

@@ -44,8 +44,6 @@ func formatFlag(cmd *cobra.Command, to *model.Format, name, usage string) {
 	complete(cmd, name, "uai", "fg", "coo", "rudy")
 }
 
-func isGenerator(source string) bool { return strings.HasPrefix(strings.ToLower(source), "grid:") }
-
 // work is what a command will do with its model; the zero value is nothing.
 type work struct {
 	task planarz.Task
@@ -71,7 +69,7 @@ func (a *app) load(ctx context.Context, source string, f modelFlags, w work, out
 		}
 	}
 	switch {
-	case isGenerator(source):
+	case strings.HasPrefix(strings.ToLower(source), "grid:"):
 		m, err = a.generate(ctx, source, f, w)
 	case source == "-":
 		m, err = readInput(a, source, func(r io.Reader) (*model.Model, error) { return model.Read(ctx, r, f.read) })

@@ -43,10 +43,10 @@ func upperTriangle[T scalar](rows, cols []int32, values []T) (entries [][2]int32
 				below += values[k]
 			}
 		}
-		if largest = max(largest, magnitude(above), magnitude(below)); !(largest <= math.MaxFloat64) {
+		if largest = max(largest, dense.Magnitude(above), dense.Magnitude(below)); !(largest <= math.MaxFloat64) {
 			return nil, nil, fmt.Errorf("%w: the values for entry [%d,%d] overflow when added", pfaff.ErrNotFinite, i, j)
 		}
-		if off := magnitude(above + below); off > worst {
+		if off := dense.Magnitude(above + below); off > worst {
 			worst, fault.i, fault.j, fault.above, fault.below = off, i, j, above, below
 		}
 		if i != j && above != 0 {
@@ -62,11 +62,4 @@ func upperTriangle[T scalar](rows, cols []int32, values []T) (entries [][2]int32
 		return nil, nil, fmt.Errorf("%w: entry [%d,%d] is %v but entry [%d,%d] is %v (counting from 0)",
 			pfaff.ErrNotSkew, f.i, f.j, f.above, f.j, f.i, f.below)
 	}
-}
-
-func magnitude[T scalar](x T) float64 {
-	if z, ok := any(x).(complex128); ok {
-		return max(math.Abs(real(z)), math.Abs(imag(z)))
-	}
-	return math.Abs(any(x).(float64))
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/model"
 )
 
@@ -11,11 +12,9 @@ import (
 // of the original. Edges are numbered first, then factors.
 type hosts struct {
 	m       *model.Model
-	of      [][]int32 // the hosts of each variable; built on first use
+	of      graph.Lists[int32] // the hosts of each variable; built on first use
 	scratch []int32
 }
-
-func newHosts(m *model.Model) *hosts { return &hosts{m: m} }
 
 func (h *hosts) scope(host int32) []int32 {
 	if int(host) < len(h.m.Edges) {
@@ -43,37 +42,23 @@ func (h *hosts) find(vars []int32) int {
 	if len(vars) < 2 {
 		return -1
 	}
-	if h.of == nil {
-		h.index()
+	if h.of.Start == nil {
+		h.of = graph.Group(h.m.NumVars, func(b *graph.Builder[int32]) {
+			for host := range int32(len(h.m.Edges) + len(h.m.Factors)) {
+				for _, v := range h.scope(host) {
+					b.Add(v, host)
+				}
+			}
+		})
 	}
-	rarest := slices.MinFunc(vars, func(a, b int32) int { return len(h.of[a]) - len(h.of[b]) })
-	for _, host := range h.of[rarest] {
+	rarest := slices.MinFunc(vars, func(a, b int32) int { return len(h.of.At(a)) - len(h.of.At(b)) })
+	for _, host := range h.of.At(rarest) {
 		scope := h.scope(host)
 		if !slices.ContainsFunc(vars, func(v int32) bool { return !slices.Contains(scope, v) }) {
 			return int(host)
 		}
 	}
 	return -1
-}
-
-func (h *hosts) index() {
-	count, degree, total := int32(len(h.m.Edges)+len(h.m.Factors)), make([]int, h.m.NumVars), 0
-	for host := range count {
-		for _, v := range h.scope(host) {
-			degree[v]++
-			total++
-		}
-	}
-	h.of = make([][]int32, h.m.NumVars)
-	all := make([]int32, total)
-	for v, d := range degree {
-		h.of[v], all = all[:0:d], all[d:]
-	}
-	for host := range count {
-		for _, v := range h.scope(host) {
-			h.of[v] = append(h.of[v], host)
-		}
-	}
 }
 
 // Covering returns the simplified model with a host for every term of m.
@@ -85,7 +70,7 @@ func Covering(m *model.Model, reduced *reduce.Reduced) *model.Model {
 	}
 	out := *reduced.Model
 	out.Edges, out.Couplings, out.Factors = slices.Clip(out.Edges), slices.Clip(out.Couplings), slices.Clip(out.Factors)
-	hosts := newHosts(reduced.Model)
+	hosts := &hosts{m: reduced.Model}
 	cover := func(scope []int32) {
 		switch vars := hosts.free(scope, reduced.Var); {
 		case len(vars) < 2 || hosts.find(vars) >= 0:

@@ -111,7 +111,7 @@ func (t *Tables) Variable(name int32) float64 {
 // its factors. The variables of m have the given names in t.
 func (t *Tables) Terms(m *model.Model, names []int32) (correlations []float64, factors [][]float64) {
 	correlations = mem.Make[float64](len(m.Edges))
-	hosts := newHosts(t.Of)
+	hosts := &hosts{m: t.Of}
 	same := names == nil && slices.Equal(m.Edges, t.Of.Edges)
 	for e := range m.Edges {
 		var p [4]float64

@@ -8,12 +8,7 @@ import (
 )
 
 // spin returns the spin of a variable whose index is Fixed0 or Fixed1.
-func spin(fixed int32) float64 {
-	if fixed == Fixed1 {
-		return 1
-	}
-	return -1
-}
+func spin(fixed int32) float64 { return float64(2*FixedState(fixed) - 1) }
 
 // removeFixed turns the terms of fixed variables into fields and constants, and
 // renumbers the other variables. No table holds a fixed variable by now.

@@ -15,7 +15,7 @@ func Parts(m *model.Model, smallest int) []Component {
 	}
 	var parts []Component
 	components := Components(m)
-	small := Component{Model: &model.Model{Offset: m.Offset}, Vars: []int32{}}
+	small := Component{Model: &model.Model{}, Vars: []int32{}}
 	for _, c := range components {
 		if c.Model.NumVars > smallest {
 			parts = append(parts, c)
@@ -29,9 +29,6 @@ func Parts(m *model.Model, smallest int) []Component {
 	slices.SortStableFunc(parts, func(a, b Component) int { return b.Model.NumVars - a.Model.NumVars })
 	if small.Model.NumVars > 0 {
 		parts = append(parts, small)
-	}
-	for k := range parts {
-		parts[k].Model.Offset = 0
 	}
 	parts[0].Model.Offset = m.Offset
 	return parts

@@ -145,11 +145,8 @@ func (w *network) visit(i int32) {
 
 func (w *network) dropFixed(t *table) {
 	for k := len(t.vars) - 1; k >= 0 && w.index != nil; k-- {
-		switch w.index[t.vars[k]] {
-		case Fixed0:
-			t.restrict(k, 0)
-		case Fixed1:
-			t.restrict(k, 1)
+		if name := w.index[t.vars[k]]; name < 0 {
+			t.restrict(k, FixedState(name))
 		}
 	}
 }

@@ -72,9 +72,6 @@ func NewGraph(ctx context.Context, g loops.Graph, e *orient.Embedding, w Weights
 	return b.Graph, ctx.Err()
 }
 
-// Triplet returns the i-th node whose weight is not zero. Only those occur in a Ψ.
-func (g *Graph) Triplet(i int) Triplet { return g.nodes[g.live[i]] }
-
 // builder knows, for each dart, either its port or how a path goes on.
 type builder struct {
 	*Graph

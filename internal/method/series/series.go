@@ -66,8 +66,8 @@ func (x *Series) Triplets() []Place {
 	}
 	names, spins := x.callerVars(), int32(x.problem.Model.NumVars)
 	list := make([]Place, len(x.graph.live))
-	for i := range list {
-		t := x.graph.Triplet(i)
+	for i, a := range x.graph.live {
+		t := x.graph.nodes[a]
 		list[i] = Place{Part: int(t.Part), Weight: t.Weight}
 		if t.Vertex < spins {
 			list[i].Vars = []int{names[t.Vertex]}

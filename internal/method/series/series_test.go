@@ -152,7 +152,7 @@ func TestUpdatesAreMinorsOnLargeGraphs(t *testing.T) {
 		var triplets []int32
 		weight := 1.0
 		for _, i := range rng.Perm(len(g.live))[:2+k%4*2] {
-			triplets, weight = append(triplets, int32(i)), weight*g.Triplet(i).Weight
+			triplets, weight = append(triplets, int32(i)), weight*g.nodes[g.live[i]].Weight
 		}
 		slices.Sort(triplets)
 		want, err := own.Term(t.Context(), triplets)

@@ -6,7 +6,10 @@
 // out as exactly zero.
 package ising
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Log is ln x, subnormal x included.
 func Log(x float64) float64 {
@@ -47,11 +50,4 @@ func Pair(t []float64) (c, hx, hy, j float64) {
 }
 
 // Positive tells whether no entry of a non-negative table is zero.
-func Positive(t []float64) bool {
-	for _, w := range t {
-		if w == 0 {
-			return false
-		}
-	}
-	return true
-}
+func Positive(t []float64) bool { return !slices.Contains(t, 0) }

@@ -17,6 +17,14 @@ func IsSkew(largest, defect float64) bool {
 	return largest <= math.MaxFloat64 && defect <= 1e-10*largest
 }
 
+// Magnitude is the size of an entry for IsSkew: that of its larger part.
+func Magnitude[T float64 | complex128](x T) float64 {
+	if z, ok := any(x).(complex128); ok {
+		return size(z)
+	}
+	return math.Abs(any(x).(float64))
+}
+
 // CheckSkew measures a square matrix and applies IsSkew. The parts of a complex
 // entry count one by one.
 func CheckSkew[T float64 | complex128](ctx context.Context, w *Worker, n int, a []T, stride, threads int) (skew bool, largest float64, err error) {

@@ -2,9 +2,7 @@
 // Parlett–Reid steps.
 package dense
 
-import (
-	"github.com/planarz/planarz/internal/num/scaled"
-)
+import "github.com/planarz/planarz/internal/num/scaled"
 
 // Front is a skew-symmetric matrix of which only the leading variables may be
 // eliminated. A[i+j*Stride] is the entry (i, j) for i > j.

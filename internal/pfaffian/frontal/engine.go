@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/progress"
 )
@@ -29,7 +30,7 @@ type engine[T any] struct {
 	workers   []*worker[T] // the first also does the nodes above the tasks
 	tasks     []int        // roots of the subtrees that run side by side
 	results   []block[T]   // one for each task
-	byFirst   []int        // indices of tasks, in the order of the tree
+	byFirst   []int32      // indices of tasks, in the order of the tree
 	budget    budget
 	values    *Values
 	threshold float64
@@ -56,12 +57,10 @@ func newEngine[T any](p *Plan, o Options, bits int, valueSize int, newArithmetic
 // has its own fronts. Those above them are shared by all threads, whatever the number.
 func (e *engine[T]) hire(workers int) {
 	e.release()
-	e.tasks, e.byFirst, e.workers = e.plan.schedule(workers), nil, nil
+	e.tasks, e.workers = e.plan.schedule(workers), nil
 	e.results = make([]block[T], len(e.tasks))
-	for t := range e.tasks {
-		e.byFirst = append(e.byFirst, t)
-	}
-	slices.SortFunc(e.byFirst, func(a, b int) int { return e.tasks[a] - e.tasks[b] })
+	e.byFirst = graph.Indices(len(e.tasks))
+	slices.SortFunc(e.byFirst, func(a, b int32) int { return e.tasks[a] - e.tasks[b] })
 	for range max(1, min(workers, len(e.tasks))) {
 		w := &worker[T]{engine: e, ar: e.newArithmetic()}
 		w.pool.budget = &e.budget

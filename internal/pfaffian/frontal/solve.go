@@ -36,12 +36,12 @@ func (f *factor[T]) forward(p *panel[T], y matrix[T], cols int) {
 	}
 }
 
-// divide sets dst to D⁻¹ y on the rows [lo, hi), at which both start.
-func divide[T any](ar arithmetic[T], p *panel[T], dst, y []T, lo, hi int) {
-	for k := lo; k < hi; k += 2 {
+// divide sets dst to D⁻¹ y on the rows of the eliminated variables.
+func divide[T any](ar arithmetic[T], p *panel[T], dst, y []T) {
+	for k := 0; k < p.done; k += 2 {
 		inverse := &p.column(k)[k+1]
-		ar.scale(dst[k-lo:][:1], y[k-lo+1:][:1], inverse, 1)
-		ar.scale(dst[k-lo+1:][:1], y[k-lo:][:1], inverse, -1)
+		ar.scale(dst[k:][:1], y[k+1:][:1], inverse, 1)
+		ar.scale(dst[k+1:][:1], y[k:][:1], inverse, -1)
 	}
 }
 
@@ -72,7 +72,7 @@ func (f *factor[T]) Solve(ctx context.Context, x []float64) error {
 			return err
 		}
 		p, y := &f.panels[i], all[start[i]:start[i+1]]
-		divide(f.ar, p, spare, y, 0, p.done)
+		divide(f.ar, p, spare, y)
 		f.ar.move(y[:p.done], spare[:p.done])
 		l, v := matrix[T]{a: p.l, stride: p.n}, matrix[T]{a: y, stride: p.n}
 		for k := p.done - 2; k >= 0; k -= 2 {
@@ -133,7 +133,7 @@ func (f *factor[T]) Block(ctx context.Context, dst []float64, vars []int32) erro
 		y = y.from(0, lo)
 		f.forward(p, y, hi-lo)
 		for j := range hi - lo {
-			divide(f.ar, p, divided.from(0, j).a, y.from(0, j).a, 0, p.done)
+			divide(f.ar, p, divided.from(0, j).a, y.from(0, j).a)
 		}
 		f.ar.mulAdd(hi-lo, hi-lo, p.done, 1, y.transpose(), divided, sum.from(lo, lo))
 	}

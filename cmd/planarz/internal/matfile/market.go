@@ -43,19 +43,15 @@ func readMarket(ctx context.Context, in *scan.Input, banner []string) (*Matrix, 
 	if err := r.takeBanner(banner); err != nil {
 		return nil, err
 	}
-	limit := maxDenseOrder
+	limit, readEntries := maxDenseOrder, r.readArray
 	if r.m.Sparse {
-		limit = maxSparseOrder
+		limit, readEntries = maxSparseOrder, r.readCoordinates
 	}
 	r.m.N = r.Count("the number of rows", limit)
 	if cols := r.Int("the number of columns"); cols != int64(r.m.N) {
 		r.Failf("%w", notSquare(int64(r.m.N), cols))
 	}
-	if r.m.Sparse {
-		r.readCoordinates()
-	} else {
-		r.readArray()
-	}
+	readEntries()
 	if r.End("the last entry"); r.Err() != nil {
 		return nil, r.Err()
 	}
