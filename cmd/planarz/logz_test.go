@@ -121,7 +121,7 @@ func TestBadModels(t *testing.T) {
 	s.fails(exitFailure, "logz grid:3,gamma=1", "gamma")
 	s.fails(exitFailure, "logz grid:1000000", "limit")
 	s.fails(exitFailure, "logz grid:8192 --max-memory 2GB", "memory")
-	s.fails(exitFailure, "convert grid:8192 out.uai --max-memory 1GB", "2.68 GB of memory")
+	s.fails(exitFailure, "convert grid:8192 out.uai --max-memory 1GB", "2.69 GB of memory")
 }
 
 func TestConvertKeepsZ(t *testing.T) {
