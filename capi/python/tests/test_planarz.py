@@ -20,7 +20,8 @@ import planarz
 RNG = np.random.default_rng(1)
 
 # By default, numpy lets a NaN equal a NaN.
-assert_allclose = functools.partial(np.testing.assert_allclose, equal_nan=False)
+assert_allclose = functools.partial(
+    np.testing.assert_allclose, equal_nan=False)
 
 
 def skew(*shape, dtype=float):
