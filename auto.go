@@ -23,7 +23,7 @@ func (j *job) auto(ctx context.Context, m *model.Model) (*method.Result, error) 
 		return r, err
 	}
 	if first := j.candidates(m)[0]; first.whole {
-		if r, err := j.run(ctx, m, first, 0); !declined(err) {
+		if r, err := j.try(ctx, m, first); !declined(err) {
 			return r, err
 		}
 	}
@@ -55,7 +55,7 @@ func roughness(r *method.Result) int {
 	if r.Exact {
 		return 0
 	}
-	return 2 + slices.Index([]Method{Pfaffian2, Pfaffian, Bound, BP}, Method(r.Method))
+	return 2 + slices.Index([]Method{Contraction, Pfaffian2, Pfaffian, Bound, BP}, Method(r.Method))
 }
 
 // candidates returns the routes that Auto tries on m, in order. They depend on the
@@ -64,10 +64,10 @@ func (j *job) candidates(m *model.Model) []*route {
 	var exact, others []*route
 	for k := range routes {
 		switch r := &routes[k]; {
-		case r.price == nil || r.tasks&j.task == 0 || j.unmerged != nil && !r.raw:
+		case r.price == nil || r.tasks&j.task == 0 || j.unmerged != nil && !r.raw || r.only != "" && r.only != j.route.name:
 		case r.exact:
 			exact = append(exact, r)
-		case r.seconds == 0 || r.price(m, j.options) <= r.seconds:
+		case r.price(m, j.options) <= j.ceiling(r):
 			others = append(others, r)
 		}
 	}
@@ -79,41 +79,51 @@ func (j *job) candidates(m *model.Model) []*route {
 	return append(exact, others...)
 }
 
-// firstRoute returns the answer of the first candidate that does not decline m.
-func (j *job) firstRoute(ctx context.Context, m *model.Model) (r *method.Result, err error) {
-	var late Method
+// firstRoute returns the answer of the first candidate that reaches the accuracy, or
+// else the one with the least error estimate.
+func (j *job) firstRoute(ctx context.Context, m *model.Model) (best *method.Result, err error) {
 	for _, route := range j.candidates(m) {
-		seconds := route.seconds
-		if seconds > 0 && j.bill.Priced > method.TotalSeconds {
-			seconds = method.QuickSeconds
+		if best != nil && j.timeLimit > 0 && time.Since(j.start) > j.timeLimit {
+			break
 		}
-		allowed, cancel := j.sparing(ctx, m, route)
-		r, err = j.run(allowed, m, route, seconds)
-		if cancel(); errors.Is(err, context.DeadlineExceeded) && allowed != ctx && ctx.Err() == nil {
-			late = route.name
-		} else if !declined(err) {
+		var r *method.Result
+		if r, err = j.try(ctx, m, route); declined(err) {
+			continue
+		}
+		if failed, ok := errors.AsType[*method.Failed](err); ok && j.options.Precision == 0 {
+			r, err = failed.Fallback, nil
+		}
+		if err != nil {
+			break
+		}
+		if best == nil || r.ErrorEstimate() <= best.ErrorEstimate() {
+			best = r
+		}
+		if route.exact || route.final || best.ErrorEstimate() <= max(j.goal(m), method.LoopsPerSpin*float64(m.NumVars)) {
 			break
 		}
 	}
-	if failed, ok := errors.AsType[*method.Failed](err); ok && j.options.Precision == 0 {
-		r, err = failed.Fallback, nil
+	if best == nil || errors.Is(ctx.Err(), context.Canceled) {
+		return nil, cmp.Or(err, ctx.Err())
 	}
-	if err == nil && late != "" && !r.Exact {
-		r.Warn("time ran out for the method %s, so the result is an estimate", late)
+	if j.late != "" && !best.Exact {
+		best.Warn("time ran out for the method %s, so the result is an estimate", j.late)
 	}
-	return r, err
+	return best, nil
 }
 
-// sparing ends an exact route that may take seconds before the deadline of ctx, so
-// that there is time left for an estimate.
-func (j *job) sparing(ctx context.Context, m *model.Model, r *route) (context.Context, context.CancelFunc) {
-	deadline, ok := ctx.Deadline()
-	if !ok || !r.exact || r.seconds == 0 || j.unmerged != nil {
-		return ctx, func() {}
+// try takes one of Auto's routes. It declines for an exact one that runs out of time.
+func (j *job) try(ctx context.Context, m *model.Model, route *route) (*method.Result, error) {
+	if route.refines && j.checkMemory(route, sizeOf(m)) != nil {
+		return nil, method.TooDear(ErrMemory)
 	}
-	left := time.Until(deadline).Seconds()
-	reserve := min(left/2, max(left/10, 0.1+10*pairsPrice(m, j.options)))
-	return context.WithDeadline(ctx, deadline.Add(-time.Duration(reserve*float64(time.Second))))
+	allowed, cancel := j.sparing(ctx, m, route)
+	defer cancel()
+	r, err := j.run(allowed, m, route, j.grant(route, m))
+	if errors.Is(err, context.DeadlineExceeded) && allowed != ctx && ctx.Err() == nil {
+		j.late, err = cmp.Or(route.name, Pfaffian), method.TooDear(err)
+	}
+	return r, err
 }
 
 func declined(err error) bool {

@@ -34,7 +34,7 @@ func TestAutoTakesEachComponentAlone(t *testing.T) {
 
 	wide := gridModel(t, "36,beta=0.5,theta=0.3")
 	second := mustLogZ(t, wide, Options{Method: Pfaffian2})
-	r := mustLogZ(t, sideBySide(append(parts, wide)...), Options{})
+	r := mustLogZ(t, sideBySide(append(parts, wide)...), Options{Method: Classic})
 	if r.Exact || r.Method != Pfaffian2 || !testkit.Near(r.LogZ, want+second.LogZ, 1e-8) || !testkit.Near(r.SecondOrder, second.SecondOrder, 1e-8) {
 		t.Errorf("with a wide component: want %.15g, got %+v", want+second.LogZ, r)
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -27,9 +28,13 @@ type job struct {
 	wanted  []int // the variables whose marginals are
 	graphs  *loops.Cache
 
+	accuracy  float64 // as asked for, or 0
+	timeLimit time.Duration
+
 	reduced  *reduce.Reduced
 	unmerged error // why the model could not be simplified, if it could not
 
+	late  Method // a route that ran out of time
 	start time.Time
 	bill  engine.Bill
 }
@@ -46,6 +51,9 @@ func newJob(o Options, task Task, graphs *loops.Cache) (*job, error) {
 	if o.MaxMemory < 0 {
 		return nil, fmt.Errorf("the memory limit %d is negative", o.MaxMemory)
 	}
+	if !(o.Accuracy >= 0) || o.TimeLimit < 0 || o.Bond < 0 {
+		return nil, fmt.Errorf("the accuracy %v, the time limit %v and the bond %d must not be negative or NaN", o.Accuracy, o.TimeLimit, o.Bond)
+	}
 	route := routeOf(cmp.Or(o.Method, Auto))
 	switch {
 	case route == nil:
@@ -58,9 +66,10 @@ func newJob(o Options, task Task, graphs *loops.Cache) (*job, error) {
 	}
 	j := &job{
 		task: task, route: route, limit: cmp.Or(o.MaxMemory, mem.Limit()), graphs: cmp.Or(graphs, new(loops.Cache)), start: time.Now(),
+		accuracy: o.Accuracy, timeLimit: o.TimeLimit,
 		options: method.Options{
 			Threads: o.Threads, Kernel: kind, Precision: o.Precision, DensePfaffian: o.DensePfaffian,
-			Embedding: o.Embedding, BP: o.BP, MaxLength: o.MaxLength, Profile: o.Profile,
+			Embedding: o.Embedding, BP: o.BP, MaxLength: o.MaxLength, Bond: o.Bond, Profile: o.Profile,
 		},
 	}
 	j.options.BP.Threads, j.options.BP.Kernel = o.Threads, kind
@@ -102,7 +111,7 @@ func (j *job) prepare(ctx context.Context, m *model.Model, asIs bool) error {
 	if j.route.exact { // it prices itself before it allocates
 		return nil
 	}
-	return j.checkMemory(sizeOf(j.reduced.Model))
+	return j.checkMemory(j.route, sizeOf(j.reduced.Model))
 }
 
 // solve answers the task for m. The marginals are those of j.reduced.
@@ -117,21 +126,50 @@ func (j *job) solve(ctx context.Context, m *model.Model, asIs bool) (r *method.R
 	if j.task == TaskMarginals && !j.route.oneByOne {
 		simple = marginal.Covering(m, j.reduced)
 	}
-	if j.route.name == Auto {
+	if j.route.solve == nil {
 		r, err = j.auto(ctx, simple)
 	} else {
-		r, err = j.run(ctx, simple, j.route, 0)
+		r, err = j.named(ctx, simple)
 	}
 	if err == nil {
 		r.AddMerging(m, j.reduced.Model)
+		j.checkAccuracy(r)
 	}
 	return r, err
+}
+
+// named takes the one route that the caller has asked for.
+func (j *job) named(ctx context.Context, m *model.Model) (*method.Result, error) {
+	if j.route.refines {
+		return j.run(ctx, m, j.route, j.grant(j.route, m))
+	}
+	if j.timeLimit > 0 {
+		limited, cancel := context.WithDeadline(ctx, j.start.Add(j.timeLimit))
+		defer cancel()
+		r, err := j.run(limited, m, j.route, 0)
+		if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+			err = fmt.Errorf("the method %s has no answer within the time limit of %v: %w", j.route.name, j.timeLimit, err)
+		}
+		return r, err
+	}
+	return j.run(ctx, m, j.route, 0)
+}
+
+// checkAccuracy warns if r misses the accuracy that was asked for.
+func (j *job) checkAccuracy(r *method.Result) {
+	switch estimate := r.ErrorEstimate(); {
+	case j.accuracy == 0 || estimate <= j.accuracy:
+	case math.IsInf(estimate, 1):
+		r.Warn("the accuracy %g may have been missed: the method %s has no error estimate here", j.accuracy, r.Method)
+	default:
+		r.Warn("the accuracy %g was not reached: the error estimate is %.2g", j.accuracy, estimate)
+	}
 }
 
 // run takes one route, at a price of at most seconds unless that is 0.
 func (j *job) run(ctx context.Context, m *model.Model, route *route, seconds float64) (*method.Result, error) {
 	p := j.problem(m, route)
-	p.Seconds = seconds
+	p.Seconds, p.Deadline, p.Insist = seconds, j.deadline(ctx), route == j.route && j.timeLimit == 0 && (j.accuracy > 0 || j.options.Bond > 0)
 	r, err := route.solve(ctx, p, j.options)
 	return r, j.refusal(err, route, m)
 }
@@ -140,5 +178,6 @@ func (j *job) problem(m *model.Model, route *route) method.Problem {
 	return method.Problem{
 		Model: m, Marginals: j.task == TaskMarginals && !route.oneByOne, Wanted: j.wanted, Names: j.reduced.Var,
 		Memory: max(1, j.limit-int64(j.fixedBytes(route, sizeOf(m)))), Graphs: j.graphs, Bill: &j.bill,
+		Accuracy: j.goal(m),
 	}
 }

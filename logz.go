@@ -10,8 +10,8 @@ import (
 // goes in through [model.Model.Condition].
 //
 // The route that Auto takes depends on m, opts and the memory limit alone. If the
-// junction tree is about to miss the deadline of ctx, the result is an estimate,
-// with a warning.
+// junction tree or the contraction is about to miss the deadline of ctx, the result
+// is the best estimate so far, with a warning.
 func LogZ(ctx context.Context, m *model.Model, opts Options) (*Result, error) {
 	j, err := newJob(opts, TaskLogZ, nil)
 	if err != nil {

@@ -32,9 +32,9 @@ var ErrImpossible = method.ErrImpossible
 // Marginals returns the marginals of every variable, edge and factor of m.
 //
 // The method Pfaffian gives them all as the gradient of ln Z∅, in one backward
-// pass, and exactly if m is planar and has no fields. Auto takes that or the
-// junction tree for each component, as LogZ does. Conditioning, BP and Exact are
-// the other methods. Estimates outside [0, 1] are clipped, with a warning.
+// pass, and exactly if m is planar and has no fields. Contraction gives them by
+// a sweep there and back. Auto takes the routes of LogZ. Conditioning, BP and Exact
+// are the other methods. ErrorEstimate is that of ln Z. Estimates outside [0, 1] are clipped, with a warning.
 func Marginals(ctx context.Context, m *model.Model, opts Options) (*MarginalsResult, error) {
 	j, err := newJob(opts, TaskMarginals, nil)
 	if err != nil {
@@ -61,6 +61,7 @@ func Marginals(ctx context.Context, m *model.Model, opts Options) (*MarginalsRes
 	if r.Sign == 0 {
 		return nil, ErrImpossible
 	}
+	r.Judged = r.Judged || r.Exact // ln Z stays as good, whatever befalls the marginals
 	if clipped, worst := r.Tables.Clip(); math.IsNaN(worst) {
 		return nil, fmt.Errorf("%w: a marginal is not a number", ErrNoEstimate)
 	} else if clipped > 0 {

@@ -33,7 +33,7 @@ func CheckGrid(g model.Grid, task Task, opts Options) error {
 		return err
 	}
 	spins := float64(g.Rows) * float64(g.Cols)
-	return j.checkMemory(size{spins, 2 * spins, g.Theta != 0, &model.Lattice{Rows: g.Rows, Cols: g.Cols, Periodic: g.Periodic}})
+	return j.checkMemory(j.route, size{spins, 2 * spins, g.Theta != 0, &model.Lattice{Rows: g.Rows, Cols: g.Cols, Periodic: g.Periodic}})
 }
 
 // size is what the memory of a computation depends on.
@@ -52,12 +52,14 @@ func sizeOf(m *model.Model) size {
 type footprint struct {
 	bp      float64 // if there are fields
 	loops   float64 // the structure of the loop matrix, and its weights
+	network float64 // the tensors, the drawing and the programs of a contraction
 	inverts bool    // it keeps the factor of that matrix
 }
 
 var (
 	messages = footprint{bp: 44}
 	oneSum   = footprint{bp: 28, loops: 42}
+	tensors  = footprint{network: 190}
 	pairSums = footprint{bp: 28, loops: 120, inverts: true}
 )
 
@@ -72,7 +74,7 @@ const (
 // fixedBytes is the memory of a route, less that of the fronts or the junction
 // tree's tables, which are checked when their sizes are known.
 func (j *job) fixedBytes(r *route, z size) float64 {
-	perLink := modelBytes + r.memory.loops
+	perLink := modelBytes + r.memory.loops + r.memory.network
 	if z.fields {
 		perLink += r.memory.bp
 	}
@@ -85,11 +87,16 @@ func (j *job) fixedBytes(r *route, z size) float64 {
 	return perLink*z.links + 8*max(0, z.vars-z.links/1.9) // a lattice's variables are in its links' share
 }
 
-// frontBytes brackets the memory of the fronts in float64, before the graph is ordered.
+// frontBytes brackets the memory of the fronts or the frontiers in float64, before the
+// graph is ordered.
 func (j *job) frontBytes(r *route, z size) (least, most float64) {
 	const pools = 8e6 // small fronts
 	side := math.Sqrt(z.links / 2)
 	switch l := z.lattice; {
+	case r.memory.network > 0 && j.task == TaskMarginals:
+		return 0, pools + 2e4*z.links // the first bonds, and every step of them
+	case r.memory.network > 0:
+		return 0, pools + 2e4*side
 	case r.memory.loops == 0:
 		return 0, 0
 	case j.options.DensePfaffian && l != nil:
@@ -112,9 +119,9 @@ func (j *job) frontBytes(r *route, z size) (least, most float64) {
 }
 
 // checkMemory refuses only what surely does not fit, and then names enough.
-func (j *job) checkMemory(z size) error {
-	fixed := j.fixedBytes(j.route, z)
-	if least, most := j.frontBytes(j.route, z); fixed+least >= float64(j.limit) {
+func (j *job) checkMemory(r *route, z size) error {
+	fixed := j.fixedBytes(r, z)
+	if least, most := j.frontBytes(r, z); fixed+least >= float64(j.limit) {
 		return &mem.LimitError{What: fmt.Sprintf("a model of %.0f variables", z.vars), Need: int64(min(fixed+most+1, 1<<62)), Limit: j.limit}
 	}
 	return nil

@@ -25,13 +25,13 @@ func TestMemoryLimit(t *testing.T) {
 		t.Errorf("too wide a model: got %v", err)
 	}
 
-	// At the least limit that Z∅ fits in, Auto does without the second order.
+	// At the least limit that Z∅ fits in, Classic does without the second order.
 	for limit := int64(1 << 20); ; limit += limit / 8 {
 		first, err := LogZ(t.Context(), m, Options{Method: Pfaffian, MaxMemory: limit})
 		if errors.Is(err, ErrMemory) {
 			continue
 		}
-		if r := mustLogZ(t, m, Options{MaxMemory: limit}); err != nil || r.Method != Pfaffian || r.LogZ != first.LogZ {
+		if r := mustLogZ(t, m, Options{Method: Classic, MaxMemory: limit}); err != nil || r.Method != Pfaffian || r.LogZ != first.LogZ {
 			t.Errorf("within %d bytes: want %+v, %v, got %+v", limit, first, err, r)
 		}
 		break
@@ -45,16 +45,18 @@ func TestTheMemoryThatARefusalNamesSuffices(t *testing.T) {
 	for _, spec := range []string{"150", "20x600,theta=0.1", "90,theta=0.1", "60,periodic", "14,theta=1", "12x100,periodic,theta=0.1"} {
 		models[spec] = gridModel(t, spec)
 	}
+	loose := map[Method]float64{Auto: 1e3, Contraction: 1e3}
 	for name, m := range models {
 		for _, c := range []struct {
 			task   Task
 			method Method
-		}{{TaskLogZ, Auto}, {TaskLogZ, Pfaffian}, {TaskLogZ, Pfaffian2}, {TaskLogZ, BP}, {TaskLogZ, Exact}, {TaskMarginals, Pfaffian}, {TaskMarginals, Exact}} {
+		}{{TaskLogZ, Classic}, {TaskLogZ, Auto}, {TaskLogZ, Contraction}, {TaskMarginals, Contraction},
+			{TaskLogZ, Pfaffian}, {TaskLogZ, Pfaffian2}, {TaskLogZ, BP}, {TaskLogZ, Exact}, {TaskMarginals, Pfaffian}, {TaskMarginals, Exact}} {
 			if c.method == Exact && m.NumVars > 200 {
 				continue
 			}
 			run := func(limit int64) (err error) {
-				if opts := (Options{Method: c.method, MaxMemory: limit, Threads: 2}); c.task == TaskLogZ {
+				if opts := (Options{Method: c.method, MaxMemory: limit, Threads: 2, Accuracy: loose[c.method]}); c.task == TaskLogZ {
 					_, err = LogZ(t.Context(), m, opts)
 				} else {
 					_, err = Marginals(t.Context(), m, opts)

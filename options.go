@@ -1,6 +1,8 @@
 package planarz
 
 import (
+	"time"
+
 	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/orient"
@@ -16,6 +18,7 @@ const (
 	Pfaffian2    Method = "pfaffian2"    // Z∅ with the nearby pair terms of the series; log Z only
 	BP           Method = "bp"           // belief propagation alone
 	Exact        Method = "exact"        // the junction tree
+	Contraction  Method = "contraction"  // a matrix product state, swept across the graph
 	Conditioning Method = "conditioning" // a ratio of two Z∅ for each variable; marginals only
 	TLSBP        Method = "tlsbp"        // the truncated loop series
 	TreeEP       Method = "treeep"       // tree-structured expectation propagation
@@ -24,6 +27,10 @@ const (
 	TRW          Method = "trw"          // the tree-reweighted upper bound
 	PDC          Method = "pdc"          // the upper bound by planar decomposition
 )
+
+// Classic is Auto without the contraction and without estimating the error of the
+// loop series. Its routes never change, so that a long study can keep to one.
+const Classic Method = "classic"
 
 // Bound is no method to ask for. It labels a result of Auto that is one of the
 // bounds which the model without its weak fields sets.
@@ -44,12 +51,27 @@ type Options struct {
 	Threads int         // 0 means every processor; the digits do not depend on it
 	Kernel  kernel.Kind // the micro-kernels
 
+	// Accuracy is the ErrorEstimate to reach, in nats, whatever the work. With 0, Auto
+	// and Contraction aim for 1e-4 and spend a few seconds of counted work. A result
+	// that misses a positive Accuracy has a warning.
+	Accuracy float64
+
+	// TimeLimit, if positive, takes the place of the counted work: the result is the
+	// best that was reached by then. Auto and Contraction always finish their first
+	// answer; any other method fails with context.DeadlineExceeded.
+	TimeLimit time.Duration
+
+	// Bond fixes the bond dimension of the contraction. With 0 it grows until the
+	// accuracy is reached.
+	Bond int
+
 	// MaxMemory is the limit in bytes above which a model is refused. With 0 it
 	// follows the machine and its cgroup.
 	MaxMemory int64
 
 	// Precision fixes the least number of mantissa bits of the Pfaffian. With 0
-	// it starts at 53 and grows until the rounding error is small.
+	// it starts at 53 and grows until the rounding error is small. The contraction
+	// takes 53 bits or 106.
 	Precision int
 
 	// DensePfaffian eliminates the whole matrix as one block, in cubic time, as

@@ -41,7 +41,7 @@ func NewPlan(ctx context.Context, m *model.Model, opts Options) (*Plan, error) {
 		return nil, err
 	}
 	if !j.route.exact && len(m.Factors) == 0 {
-		if err := j.checkMemory(size{float64(m.NumVars), engine.Links(m), false, m.Lattice}); err != nil {
+		if err := j.checkMemory(j.route, size{float64(m.NumVars), engine.Links(m), false, m.Lattice}); err != nil {
 			return nil, err
 		}
 	}

@@ -1,6 +1,7 @@
 package planarz
 
 import (
+	"math"
 	"time"
 
 	"github.com/planarz/planarz/internal/method"
@@ -20,6 +21,10 @@ type Result struct {
 	Method Method
 	Exact  bool // LogZ is the true value, up to RoundingError
 
+	// ErrorEstimate estimates |LogZ − ln Z|, rounding included. It is nil where
+	// nothing can be said. docs/accuracy.md shows how well it holds.
+	ErrorEstimate *float64
+
 	// RoundingError is a cautious estimate of the error in LogZ that comes from
 	// the arithmetic, not from the method.
 	RoundingError float64
@@ -27,11 +32,12 @@ type Result struct {
 
 	BP           *BPResult // nil if the method did not use BP on the whole model
 	SecondOrder  float64   // what Pfaffian2 added to ln Z∅; its size is a guide to the error
+	Bond         int       // the bond dimension of the contraction; 0 if there was none
 	DroppedEdges int       // edges left out of the loop correction to make the graph planar
 	Warnings     []string
 
 	Kernel  kernel.Kind
-	Flops   float64 // of the Pfaffians
+	Flops   float64 // of the Pfaffians and the contraction
 	Times   Times
 	Profile []Level // the elimination tree from the root down, if Options.Profile is set
 }
@@ -70,8 +76,11 @@ func (j *job) result(r *method.Result) *Result {
 	out := &Result{
 		LogZ: r.LogZ, Sign: r.Sign, Method: Method(r.Method), Exact: r.Exact,
 		RoundingError: r.RoundingError, PrecisionBits: r.PrecisionBits,
-		SecondOrder: r.SecondOrder, DroppedEdges: r.DroppedEdges, Warnings: r.Warnings,
+		SecondOrder: r.SecondOrder, Bond: r.Bond, DroppedEdges: r.DroppedEdges, Warnings: r.Warnings,
 		Kernel: j.options.Kernel, Flops: b.Flops, Times: Times{b.Embed, b.BP, b.Order, b.Factor, time.Since(j.start)},
+	}
+	if estimate := r.ErrorEstimate(); estimate <= math.MaxFloat64 {
+		out.ErrorEstimate = &estimate
 	}
 	if r.BP != nil {
 		out.BP = new(BPResult(*r.BP))

@@ -11,6 +11,8 @@ import (
 	"github.com/planarz/planarz/internal/method/baseline/treeep"
 	"github.com/planarz/planarz/internal/method/baseline/trw"
 	"github.com/planarz/planarz/internal/method/bethe"
+	"github.com/planarz/planarz/internal/method/calibrate"
+	"github.com/planarz/planarz/internal/method/contraction"
 	"github.com/planarz/planarz/internal/method/exact"
 	"github.com/planarz/planarz/internal/method/loopsum"
 	"github.com/planarz/planarz/model"
@@ -25,11 +27,14 @@ type route struct {
 	memory footprint
 
 	// Auto tries the rows that have a price: the exact ones from the cheapest up,
-	// and then the others in the table's order. It grants a row at most seconds,
-	// unless that is 0.
+	// and then the others in the table's order, until one reaches the accuracy or is
+	// final. It grants a row at most seconds, unless that is 0.
 	price   func(*model.Model, method.Options) float64
 	seconds float64
 	exact   bool
+	refines bool   // it works towards an accuracy, which may lift its limit of seconds
+	final   bool   // no later row does better
+	only    Method // Auto or Classic, if only one of them takes it
 
 	whole    bool // Auto tries it before it splits the model into components
 	raw      bool // it takes a model that cannot be simplified
@@ -39,15 +44,30 @@ type route struct {
 
 const both = TaskLogZ | TaskMarginals
 
+// windows judges the loop series by the contraction, on pieces of a model.
+var windows = calibrate.Judge{
+	Reference: contraction.Solve,
+	Methods:   map[string]method.Func{loopsum.First: loopsum.FirstOrder, loopsum.Second: loopsum.SecondOrder},
+}
+
 // routes serves LogZ, Marginals, Plan and the command alike.
 var routes = []route{
 	{name: Auto, tasks: both, memory: oneSum, raw: true},
+	{name: Classic, tasks: both, memory: oneSum, raw: true},
 
 	{solve: loopsum.FieldFree, tasks: both, memory: oneSum, price: exactSumPrice, exact: true, whole: true},
 	{solve: loopsum.Symmetric, tasks: TaskLogZ, memory: oneSum, price: exactSumPrice, exact: true},
 	{name: Exact, solve: exact.Solve, tasks: both, price: treePrice, seconds: method.TreeSeconds, exact: true, raw: true},
-	{solve: loopsum.ConfinedSecond, tasks: TaskLogZ, memory: pairSums, price: pairsPrice, seconds: pairSeconds * method.SecondLinks},
-	{solve: loopsum.Confined, tasks: both, memory: oneSum, price: sumPrice},
+
+	{solve: windows.IfEnough(loopsum.First, loopsum.Confined), tasks: both, memory: oneSum, price: networkPrice, seconds: method.ContractionSeconds, refines: true, only: Auto},
+	{solve: windows.IfEnough(loopsum.Second, loopsum.ConfinedSecond), tasks: both, memory: pairSums, price: networkPrice, seconds: method.ContractionSeconds, refines: true, only: Auto},
+	{name: Contraction, solve: contraction.Solve, tasks: both, memory: tensors, price: networkPrice, seconds: method.ContractionSeconds, refines: true, only: Auto},
+
+	{solve: windows.After(loopsum.ConfinedSecond), tasks: both, memory: pairSums, price: pairsPrice, seconds: secondSeconds, final: true, only: Auto},
+	{solve: windows.After(loopsum.Confined), tasks: both, memory: oneSum, price: sumPrice, final: true, only: Auto},
+	{solve: loopsum.ConfinedSecond, tasks: TaskLogZ, memory: pairSums, price: pairsPrice, seconds: secondSeconds, final: true, only: Classic},
+	{solve: loopsum.Confined, tasks: both, memory: oneSum, price: sumPrice, final: true, only: Classic},
+	{solve: bethe.Hasty, tasks: both, memory: messages, price: noPrice, final: true}, // if a time limit rules out all else
 
 	{name: BP, solve: bethe.Solve, tasks: both, memory: messages},
 	{name: Pfaffian, solve: loopsum.FirstOrder, tasks: both, memory: oneSum},
@@ -62,10 +82,10 @@ var routes = []route{
 	{name: PDC, solve: pdc.Solve, tasks: TaskLogZ, memory: messages, upper: true},
 }
 
-// Methods lists the methods for a task, Auto first.
+// Methods lists the methods for a task, Auto first. Classic is left out.
 func Methods(task Task) (names []Method) {
 	for _, r := range routes {
-		if r.name != "" && r.tasks&task != 0 {
+		if r.name != "" && r.name != Classic && r.tasks&task != 0 {
 			names = append(names, r.name)
 		}
 	}
@@ -93,13 +113,25 @@ func routeOf(name Method) *route {
 const (
 	sumSeconds  = 1e-6 // Z∅, for each link
 	pairSeconds = 4e-6 // the second order, for each link
+	linkSeconds = 4e-6 // the first two bonds of a contraction, for each link, and as much again to go on
 	stepSeconds = 2e-9 // one entry of a junction tree's table, or one step in a torus's last front
 
-	unknownPrice = math.MaxFloat64 // the method finds out, and declines if it is too high
+	secondSeconds = pairSeconds * method.SecondLinks
+	unknownPrice  = math.MaxFloat64 // the method finds out, and declines if it is too high
 )
 
 func sumPrice(m *model.Model, _ method.Options) float64   { return sumSeconds * engine.Links(m) }
 func pairsPrice(m *model.Model, _ method.Options) float64 { return pairSeconds * engine.Links(m) }
+func noPrice(*model.Model, method.Options) float64        { return 0 }
+
+// networkPrice is also that of the rows which stand in for the contraction. A fixed
+// bond asks for it whatever it costs.
+func networkPrice(m *model.Model, o method.Options) float64 {
+	if o.Bond > 0 {
+		return 0
+	}
+	return linkSeconds * engine.Links(m)
+}
 
 // exactSumPrice knows two things that make an exact Pfaffian dear: the cold, and
 // the last front of a torus.

@@ -34,6 +34,7 @@ func BenchmarkPrices(b *testing.B) {
 	race(b, fmt.Sprintf("priced=%.2gs", tree.Seconds), narrow, Exact)
 	race(b, fmt.Sprintf("priced=%.2gs", sumPrice(wide, method.Options{})), wide, Pfaffian)
 	race(b, fmt.Sprintf("priced=%.2gs", pairsPrice(wide, method.Options{})), wide, Pfaffian2)
+	race(b, fmt.Sprintf("priced=%.2gs", networkPrice(wide, method.Options{})), wide, Contraction)
 }
 
 // BenchmarkSmallComponents has about 6,000 variables, in components either side of the threshold.
@@ -64,7 +65,7 @@ func BenchmarkWeakFields(b *testing.B) {
 			m := gridModel(b, fmt.Sprint("18,couplings=uniform,beta=0.4,theta=", theta))
 			var confined *Result
 			for b.Loop() {
-				confined = mustLogZ(b, m, Options{MaxMemory: 2 << 20}) // too little for the junction tree
+				confined = mustLogZ(b, m, Options{Method: Classic, MaxMemory: 2 << 20}) // too little for the junction tree
 			}
 			want := treeLogZ(b, m)
 			b.ReportMetric(testkit.Gap(mustLogZ(b, m, Options{Method: Pfaffian2}).LogZ, want)-testkit.Gap(confined.LogZ, want), "nats-gained")

@@ -12,10 +12,10 @@ import (
 )
 
 // At β = 0.4 BP orders and the model does not.
-func TestAutoIsNoWorseThanIgnoringFaintFields(t *testing.T) {
+func TestClassicIsNoWorseThanIgnoringFaintFields(t *testing.T) {
 	for _, spec := range []string{"32,couplings=uniform,beta=0.4", "32,beta=2.5", "32,couplings=attractive,beta=2"} {
 		want := mustLogZ(t, gridModel(t, spec), Options{}).LogZ // right to (Σ|h|)²/2
-		r := mustLogZ(t, gridModel(t, spec+",theta=1e-6"), Options{})
+		r := mustLogZ(t, gridModel(t, spec+",theta=1e-6"), Options{Method: Classic})
 		if r.Exact || r.Method != Bound || !testkit.Near(r.LogZ, want, 1e-5) || !warns(r, "too weak") || r.SecondOrder != 0 {
 			t.Errorf("%s: ln Z = %.12g, got %+v", spec, want, r)
 		}
@@ -25,7 +25,7 @@ func TestAutoIsNoWorseThanIgnoringFaintFields(t *testing.T) {
 func TestABoundNamesItsWidth(t *testing.T) {
 	m := gridModel(t, "32,couplings=uniform,beta=0.4,theta=1e-4")
 	width := math.Log(math.Cosh(engine.SumAbs(m.Fields)))
-	if r := mustLogZ(t, m, Options{}); !warns(r, fmt.Sprintf("within %.2g of ln Z", width)) {
+	if r := mustLogZ(t, m, Options{Method: Classic}); !warns(r, fmt.Sprintf("within %.2g of ln Z", width)) || !testkit.Near(*r.ErrorEstimate, width, 1e-9) {
 		t.Errorf("ln cosh Σ|h| = %g, got %+v", width, r)
 	}
 }

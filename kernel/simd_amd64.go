@@ -93,3 +93,18 @@ func asymmetryAVX2(a []float64, stride int, n int, lo int, hi int) (largest floa
 
 //go:noescape
 func complexAsymmetryAVX2(a []complex128, stride int, n int, lo int, hi int) (largest float64, defect float64)
+
+//go:noescape
+func mulAVX2(c []float64, a []float64, b []float64, p *int)
+
+//go:noescape
+func projectAVX2(m []float64, q []float64, r []float64, norms []float64, rows int, cols int, low int)
+
+//go:noescape
+func mulDoubleAVX2(c []float64, a []float64, b []float64, p *int)
+
+//go:noescape
+func projectDoubleAVX2(m []float64, q []float64, r []float64, norms []float64, rows int, cols int, low int)
+
+//go:noescape
+func normsAVX2(m []float64, norms []float64, rows int, cols int)

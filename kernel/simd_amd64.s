@@ -6382,3 +6382,1603 @@ finite324:
 	MOVSD X12, largest+56(FP)
 	MOVSD X13, defect+64(FP)
 	RET
+
+// func mulAVX2(c []float64, a []float64, b []float64, p *int)
+// Requires: AVX, FMA3
+TEXT ·mulAVX2(SB), NOSPLIT, $64-80
+	MOVQ p+72(FP), AX
+	MOVQ (AX), CX
+	SHLQ $0x00, CX
+	MOVQ CX, (SP)
+	MOVQ 8(AX), CX
+	SHLQ $0x00, CX
+	MOVQ CX, 8(SP)
+	MOVQ 16(AX), CX
+	SHLQ $0x00, CX
+	MOVQ CX, 16(SP)
+	MOVQ 40(AX), CX
+	SHLQ $0x00, CX
+	MOVQ CX, 24(SP)
+	MOVQ 8(AX), CX
+	SHLQ $0x03, CX
+	MOVQ CX, 32(SP)
+	MOVQ 32(AX), CX
+	SHLQ $0x03, CX
+	MOVQ CX, 40(SP)
+	MOVQ b_base+48(FP), CX
+	MOVQ CX, 48(SP)
+	MOVQ c_base+0(FP), CX
+	MOVQ CX, 56(SP)
+	MOVQ 24(AX), AX
+	SHLQ $0x03, AX
+	LEAQ (AX)(AX*2), CX
+
+batch325:
+	MOVQ 8(SP), DX
+	ADDQ $+3, DX
+	SHRQ $0x02, DX
+	MOVQ DX, BX
+	SHLQ $0x05, BX
+
+group327:
+	CMPQ DX, $+3
+	JLT  smaller328
+	SUBQ $+96, BX
+	MOVQ a_base+24(FP), SI
+	MOVQ 56(SP), DI
+	ADDQ BX, DI
+	MOVQ (SP), R8
+
+group330:
+	CMPQ   R8, $+4
+	JLT    smaller331
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   SI, R9
+	MOVQ   48(SP), R10
+	ADDQ   BX, R10
+	MOVQ   16(SP), R11
+
+term332:
+	VMOVUPD      (R10), Y12
+	VMOVUPD      32(R10), Y13
+	VMOVUPD      64(R10), Y14
+	VBROADCASTSD (R9), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (R9)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (R9)(AX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (R9)(CX*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
+	ADDQ         40(SP), R9
+	ADDQ         32(SP), R10
+	DECQ         R11
+	JNZ          term332
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	ADDQ         32(SP), DI
+	ADDQ         AX, SI
+	VMOVUPD      Y3, (DI)
+	VMOVUPD      Y4, 32(DI)
+	VMOVUPD      Y5, 64(DI)
+	ADDQ         32(SP), DI
+	ADDQ         AX, SI
+	VMOVUPD      Y6, (DI)
+	VMOVUPD      Y7, 32(DI)
+	VMOVUPD      Y8, 64(DI)
+	ADDQ         32(SP), DI
+	ADDQ         AX, SI
+	VMOVUPD      Y9, (DI)
+	VMOVUPD      Y10, 32(DI)
+	VMOVUPD      Y11, 64(DI)
+	ADDQ         32(SP), DI
+	ADDQ         AX, SI
+	SUBQ         $+4, R8
+	JNZ          group330
+	JMP          done329
+
+smaller331:
+	CMPQ   R8, $+3
+	JLT    smaller334
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   SI, R8
+	MOVQ   48(SP), R9
+	ADDQ   BX, R9
+	MOVQ   16(SP), R10
+
+term335:
+	VMOVUPD      (R9), Y12
+	VMOVUPD      32(R9), Y13
+	VMOVUPD      64(R9), Y14
+	VBROADCASTSD (R8), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (R8)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (R8)(AX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	ADDQ         40(SP), R8
+	ADDQ         32(SP), R9
+	DECQ         R10
+	JNZ          term335
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	ADDQ         32(SP), DI
+	ADDQ         AX, SI
+	VMOVUPD      Y3, (DI)
+	VMOVUPD      Y4, 32(DI)
+	VMOVUPD      Y5, 64(DI)
+	ADDQ         32(SP), DI
+	ADDQ         AX, SI
+	VMOVUPD      Y6, (DI)
+	VMOVUPD      Y7, 32(DI)
+	VMOVUPD      Y8, 64(DI)
+	ADDQ         32(SP), DI
+	ADDQ         AX, SI
+	JMP          done329
+
+smaller334:
+	CMPQ   R8, $+2
+	JLT    smaller337
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   SI, R8
+	MOVQ   48(SP), R9
+	ADDQ   BX, R9
+	MOVQ   16(SP), R10
+
+term338:
+	VMOVUPD      (R9), Y12
+	VMOVUPD      32(R9), Y13
+	VMOVUPD      64(R9), Y14
+	VBROADCASTSD (R8), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (R8)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	ADDQ         40(SP), R8
+	ADDQ         32(SP), R9
+	DECQ         R10
+	JNZ          term338
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	ADDQ         32(SP), DI
+	ADDQ         AX, SI
+	VMOVUPD      Y3, (DI)
+	VMOVUPD      Y4, 32(DI)
+	VMOVUPD      Y5, 64(DI)
+	ADDQ         32(SP), DI
+	ADDQ         AX, SI
+	JMP          done329
+
+smaller337:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   SI, R8
+	MOVQ   48(SP), R9
+	ADDQ   BX, R9
+	MOVQ   16(SP), R10
+
+term341:
+	VMOVUPD      (R9), Y12
+	VMOVUPD      32(R9), Y13
+	VMOVUPD      64(R9), Y14
+	VBROADCASTSD (R8), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	ADDQ         40(SP), R8
+	ADDQ         32(SP), R9
+	DECQ         R10
+	JNZ          term341
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	ADDQ         32(SP), DI
+	ADDQ         AX, SI
+
+done329:
+	SUBQ $+3, DX
+	JNZ  group327
+	JMP  done326
+
+smaller328:
+	CMPQ DX, $+2
+	JLT  smaller343
+	SUBQ $+64, BX
+	MOVQ a_base+24(FP), DX
+	MOVQ 56(SP), SI
+	ADDQ BX, SI
+	MOVQ (SP), DI
+
+group345:
+	CMPQ   DI, $+4
+	JLT    smaller346
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   DX, R8
+	MOVQ   48(SP), R9
+	ADDQ   BX, R9
+	MOVQ   16(SP), R10
+
+term347:
+	VMOVUPD      (R9), Y12
+	VMOVUPD      32(R9), Y13
+	VBROADCASTSD (R8), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VBROADCASTSD (R8)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	VFMADD231PD  Y13, Y15, Y3
+	VBROADCASTSD (R8)(AX*2), Y15
+	VFMADD231PD  Y12, Y15, Y4
+	VFMADD231PD  Y13, Y15, Y5
+	VBROADCASTSD (R8)(CX*1), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	ADDQ         40(SP), R8
+	ADDQ         32(SP), R9
+	DECQ         R10
+	JNZ          term347
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      Y5, 32(SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	VMOVUPD      Y6, (SI)
+	VMOVUPD      Y7, 32(SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	SUBQ         $+4, DI
+	JNZ          group345
+	JMP          done344
+
+smaller346:
+	CMPQ   DI, $+3
+	JLT    smaller349
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   DX, DI
+	MOVQ   48(SP), R8
+	ADDQ   BX, R8
+	MOVQ   16(SP), BX
+
+term350:
+	VMOVUPD      (R8), Y12
+	VMOVUPD      32(R8), Y13
+	VBROADCASTSD (DI), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VBROADCASTSD (DI)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	VFMADD231PD  Y13, Y15, Y3
+	VBROADCASTSD (DI)(AX*2), Y15
+	VFMADD231PD  Y12, Y15, Y4
+	VFMADD231PD  Y13, Y15, Y5
+	ADDQ         40(SP), DI
+	ADDQ         32(SP), R8
+	DECQ         BX
+	JNZ          term350
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      Y5, 32(SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	JMP          done344
+
+smaller349:
+	CMPQ   DI, $+2
+	JLT    smaller352
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DX, DI
+	MOVQ   48(SP), R8
+	ADDQ   BX, R8
+	MOVQ   16(SP), BX
+
+term353:
+	VMOVUPD      (R8), Y12
+	VMOVUPD      32(R8), Y13
+	VBROADCASTSD (DI), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VBROADCASTSD (DI)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	VFMADD231PD  Y13, Y15, Y3
+	ADDQ         40(SP), DI
+	ADDQ         32(SP), R8
+	DECQ         BX
+	JNZ          term353
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	JMP          done344
+
+smaller352:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   DX, DI
+	MOVQ   48(SP), R8
+	ADDQ   BX, R8
+	MOVQ   16(SP), BX
+
+term356:
+	VMOVUPD      (R8), Y12
+	VMOVUPD      32(R8), Y13
+	VBROADCASTSD (DI), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	ADDQ         40(SP), DI
+	ADDQ         32(SP), R8
+	DECQ         BX
+	JNZ          term356
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+
+done344:
+	JMP done326
+
+smaller343:
+	SUBQ $+32, BX
+	MOVQ a_base+24(FP), DX
+	MOVQ 56(SP), SI
+	ADDQ BX, SI
+	MOVQ (SP), DI
+
+group360:
+	CMPQ   DI, $+4
+	JLT    smaller361
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DX, R8
+	MOVQ   48(SP), R9
+	ADDQ   BX, R9
+	MOVQ   16(SP), R10
+
+term362:
+	VMOVUPD      (R9), Y12
+	VBROADCASTSD (R8), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VBROADCASTSD (R8)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y1
+	VBROADCASTSD (R8)(AX*2), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	VBROADCASTSD (R8)(CX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	ADDQ         40(SP), R8
+	ADDQ         32(SP), R9
+	DECQ         R10
+	JNZ          term362
+	VMOVUPD      Y0, (SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	VMOVUPD      Y1, (SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	VMOVUPD      Y2, (SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	VMOVUPD      Y3, (SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	SUBQ         $+4, DI
+	JNZ          group360
+	JMP          done359
+
+smaller361:
+	CMPQ   DI, $+3
+	JLT    smaller364
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   DX, DI
+	MOVQ   48(SP), R8
+	ADDQ   BX, R8
+	MOVQ   16(SP), BX
+
+term365:
+	VMOVUPD      (R8), Y12
+	VBROADCASTSD (DI), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VBROADCASTSD (DI)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y1
+	VBROADCASTSD (DI)(AX*2), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	ADDQ         40(SP), DI
+	ADDQ         32(SP), R8
+	DECQ         BX
+	JNZ          term365
+	VMOVUPD      Y0, (SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	VMOVUPD      Y1, (SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	VMOVUPD      Y2, (SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	JMP          done359
+
+smaller364:
+	CMPQ   DI, $+2
+	JLT    smaller367
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   DX, DI
+	MOVQ   48(SP), R8
+	ADDQ   BX, R8
+	MOVQ   16(SP), BX
+
+term368:
+	VMOVUPD      (R8), Y12
+	VBROADCASTSD (DI), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VBROADCASTSD (DI)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y1
+	ADDQ         40(SP), DI
+	ADDQ         32(SP), R8
+	DECQ         BX
+	JNZ          term368
+	VMOVUPD      Y0, (SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	VMOVUPD      Y1, (SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+	JMP          done359
+
+smaller367:
+	VXORPD X0, X0, X0
+	MOVQ   DX, DI
+	MOVQ   48(SP), R8
+	ADDQ   BX, R8
+	MOVQ   16(SP), BX
+
+term371:
+	VMOVUPD      (R8), Y12
+	VBROADCASTSD (DI), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	ADDQ         40(SP), DI
+	ADDQ         32(SP), R8
+	DECQ         BX
+	JNZ          term371
+	VMOVUPD      Y0, (SI)
+	ADDQ         32(SP), SI
+	ADDQ         AX, DX
+
+done359:
+done326:
+	MOVQ  16(SP), DX
+	IMULQ 32(SP), DX
+	ADDQ  DX, 48(SP)
+	MOVQ  (SP), DX
+	IMULQ 32(SP), DX
+	ADDQ  DX, 56(SP)
+	DECQ  24(SP)
+	JNZ   batch325
+	VZEROUPPER
+	RET
+
+// func projectAVX2(m []float64, q []float64, r []float64, norms []float64, rows int, cols int, low int)
+// Requires: AVX, FMA3
+TEXT ·projectAVX2(SB), NOSPLIT, $0-120
+	MOVQ low+112(FP), AX
+	SHLQ $0x03, AX
+	LEAQ constants<>+0(SB), AX
+	MOVQ cols+104(FP), CX
+	SHLQ $0x03, CX
+	MOVQ q_base+24(FP), DX
+	MOVQ cols+104(FP), BX
+	NEGQ BX
+	ANDQ $+3, BX
+	LEAQ 96(AX)(BX*8), BX
+	MOVQ cols+104(FP), SI
+	ADDQ $+3, SI
+	SHRQ $0x02, SI
+	MOVQ SI, DI
+	SHLQ $0x05, DI
+
+group373:
+	CMPQ   SI, $+4
+	JLT    smaller374
+	SUBQ   $+128, DI
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   m_base+0(FP), R8
+	ADDQ   DI, R8
+	XORQ   R9, R9
+
+row375:
+	LEAQ         (DX)(R9*8), R10
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  (R8), Y10, Y0
+	VFMADD231PD  32(R8), Y10, Y1
+	VFMADD231PD  64(R8), Y10, Y2
+	VFMADD231PD  96(R8), Y10, Y3
+	ADDQ         CX, R8
+	INCQ         R9
+	CMPQ         R9, rows+96(FP)
+	JLT          row375
+	VANDPD       (BX), Y3, Y3
+	LEAQ         64(AX), BX
+	MOVQ         r_base+48(FP), R8
+	ADDQ         DI, R8
+	VMOVUPD      Y0, (R8)
+	VSUBPD       Y0, Y4, Y0
+	VMOVUPD      Y1, 32(R8)
+	VSUBPD       Y1, Y4, Y1
+	VMOVUPD      Y2, 64(R8)
+	VSUBPD       Y2, Y4, Y2
+	VMOVUPD      Y3, 96(R8)
+	VSUBPD       Y3, Y4, Y3
+	MOVQ         m_base+0(FP), R8
+	ADDQ         DI, R8
+	XORQ         R9, R9
+
+row376:
+	LEAQ         (DX)(R9*8), R10
+	VBROADCASTSD (R10), Y10
+	VMOVUPD      (R8), Y8
+	VFMADD231PD  Y0, Y10, Y8
+	VMOVUPD      Y8, (R8)
+	VFMADD231PD  Y8, Y8, Y4
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  Y1, Y10, Y8
+	VMOVUPD      Y8, 32(R8)
+	VFMADD231PD  Y8, Y8, Y5
+	VMOVUPD      64(R8), Y8
+	VFMADD231PD  Y2, Y10, Y8
+	VMOVUPD      Y8, 64(R8)
+	VFMADD231PD  Y8, Y8, Y6
+	VMOVUPD      96(R8), Y8
+	VFMADD231PD  Y3, Y10, Y8
+	VMOVUPD      Y8, 96(R8)
+	VFMADD231PD  Y8, Y8, Y7
+	ADDQ         CX, R8
+	INCQ         R9
+	CMPQ         R9, rows+96(FP)
+	JLT          row376
+	MOVQ         norms_base+72(FP), R8
+	ADDQ         DI, R8
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VMOVUPD      Y6, 64(R8)
+	VMOVUPD      Y7, 96(R8)
+	SUBQ         $+4, SI
+	JNZ          group373
+	JMP          done372
+
+smaller374:
+	CMPQ   SI, $+3
+	JLT    smaller378
+	SUBQ   $+96, DI
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   m_base+0(FP), SI
+	ADDQ   DI, SI
+	XORQ   R8, R8
+
+row379:
+	LEAQ         (DX)(R8*8), R9
+	VBROADCASTSD (R9), Y10
+	VFMADD231PD  (SI), Y10, Y0
+	VFMADD231PD  32(SI), Y10, Y1
+	VFMADD231PD  64(SI), Y10, Y2
+	ADDQ         CX, SI
+	INCQ         R8
+	CMPQ         R8, rows+96(FP)
+	JLT          row379
+	VANDPD       (BX), Y2, Y2
+	LEAQ         64(AX), BX
+	MOVQ         r_base+48(FP), AX
+	ADDQ         DI, AX
+	VMOVUPD      Y0, (AX)
+	VSUBPD       Y0, Y4, Y0
+	VMOVUPD      Y1, 32(AX)
+	VSUBPD       Y1, Y4, Y1
+	VMOVUPD      Y2, 64(AX)
+	VSUBPD       Y2, Y4, Y2
+	MOVQ         m_base+0(FP), AX
+	ADDQ         DI, AX
+	XORQ         BX, BX
+
+row380:
+	LEAQ         (DX)(BX*8), SI
+	VBROADCASTSD (SI), Y10
+	VMOVUPD      (AX), Y8
+	VFMADD231PD  Y0, Y10, Y8
+	VMOVUPD      Y8, (AX)
+	VFMADD231PD  Y8, Y8, Y4
+	VMOVUPD      32(AX), Y8
+	VFMADD231PD  Y1, Y10, Y8
+	VMOVUPD      Y8, 32(AX)
+	VFMADD231PD  Y8, Y8, Y5
+	VMOVUPD      64(AX), Y8
+	VFMADD231PD  Y2, Y10, Y8
+	VMOVUPD      Y8, 64(AX)
+	VFMADD231PD  Y8, Y8, Y6
+	ADDQ         CX, AX
+	INCQ         BX
+	CMPQ         BX, rows+96(FP)
+	JLT          row380
+	MOVQ         norms_base+72(FP), AX
+	ADDQ         DI, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	VMOVUPD      Y6, 64(AX)
+	JMP          done372
+
+smaller378:
+	CMPQ   SI, $+2
+	JLT    smaller382
+	SUBQ   $+64, DI
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   m_base+0(FP), SI
+	ADDQ   DI, SI
+	XORQ   R8, R8
+
+row383:
+	LEAQ         (DX)(R8*8), R9
+	VBROADCASTSD (R9), Y10
+	VFMADD231PD  (SI), Y10, Y0
+	VFMADD231PD  32(SI), Y10, Y1
+	ADDQ         CX, SI
+	INCQ         R8
+	CMPQ         R8, rows+96(FP)
+	JLT          row383
+	VANDPD       (BX), Y1, Y1
+	LEAQ         64(AX), BX
+	MOVQ         r_base+48(FP), AX
+	ADDQ         DI, AX
+	VMOVUPD      Y0, (AX)
+	VSUBPD       Y0, Y4, Y0
+	VMOVUPD      Y1, 32(AX)
+	VSUBPD       Y1, Y4, Y1
+	MOVQ         m_base+0(FP), AX
+	ADDQ         DI, AX
+	XORQ         BX, BX
+
+row384:
+	LEAQ         (DX)(BX*8), SI
+	VBROADCASTSD (SI), Y10
+	VMOVUPD      (AX), Y8
+	VFMADD231PD  Y0, Y10, Y8
+	VMOVUPD      Y8, (AX)
+	VFMADD231PD  Y8, Y8, Y4
+	VMOVUPD      32(AX), Y8
+	VFMADD231PD  Y1, Y10, Y8
+	VMOVUPD      Y8, 32(AX)
+	VFMADD231PD  Y8, Y8, Y5
+	ADDQ         CX, AX
+	INCQ         BX
+	CMPQ         BX, rows+96(FP)
+	JLT          row384
+	MOVQ         norms_base+72(FP), AX
+	ADDQ         DI, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	JMP          done372
+
+smaller382:
+	SUBQ   $+32, DI
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   m_base+0(FP), SI
+	ADDQ   DI, SI
+	XORQ   R8, R8
+
+row387:
+	LEAQ         (DX)(R8*8), R9
+	VBROADCASTSD (R9), Y10
+	VFMADD231PD  (SI), Y10, Y0
+	ADDQ         CX, SI
+	INCQ         R8
+	CMPQ         R8, rows+96(FP)
+	JLT          row387
+	VANDPD       (BX), Y0, Y0
+	LEAQ         64(AX), BX
+	MOVQ         r_base+48(FP), AX
+	ADDQ         DI, AX
+	VMOVUPD      Y0, (AX)
+	VSUBPD       Y0, Y4, Y0
+	MOVQ         m_base+0(FP), AX
+	ADDQ         DI, AX
+	XORQ         BX, BX
+
+row388:
+	LEAQ         (DX)(BX*8), SI
+	VBROADCASTSD (SI), Y10
+	VMOVUPD      (AX), Y8
+	VFMADD231PD  Y0, Y10, Y8
+	VMOVUPD      Y8, (AX)
+	VFMADD231PD  Y8, Y8, Y4
+	ADDQ         CX, AX
+	INCQ         BX
+	CMPQ         BX, rows+96(FP)
+	JLT          row388
+	MOVQ         norms_base+72(FP), AX
+	ADDQ         DI, AX
+	VMOVUPD      Y4, (AX)
+
+done372:
+	VZEROUPPER
+	RET
+
+// func mulDoubleAVX2(c []float64, a []float64, b []float64, p *int)
+// Requires: AVX, FMA3
+TEXT ·mulDoubleAVX2(SB), NOSPLIT, $64-80
+	MOVQ p+72(FP), AX
+	MOVQ (AX), CX
+	SHLQ $0x00, CX
+	MOVQ CX, (SP)
+	MOVQ 8(AX), CX
+	SHLQ $0x00, CX
+	MOVQ CX, 8(SP)
+	MOVQ 16(AX), CX
+	SHLQ $0x00, CX
+	MOVQ CX, 16(SP)
+	MOVQ 40(AX), CX
+	SHLQ $0x00, CX
+	MOVQ CX, 24(SP)
+	MOVQ 8(AX), CX
+	SHLQ $0x03, CX
+	MOVQ CX, 32(SP)
+	MOVQ 32(AX), CX
+	SHLQ $0x03, CX
+	MOVQ CX, 40(SP)
+	MOVQ b_base+48(FP), CX
+	MOVQ CX, 48(SP)
+	MOVQ c_base+0(FP), CX
+	MOVQ CX, 56(SP)
+	MOVQ 24(AX), CX
+	SHLQ $0x03, CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ 48(AX), AX
+	SHLQ $0x03, AX
+
+batch389:
+	MOVQ 8(SP), DX
+	ADDQ $+3, DX
+	SHRQ $0x02, DX
+	MOVQ DX, BX
+	SHLQ $0x05, BX
+
+group391:
+	CMPQ DX, $+2
+	JLT  smaller392
+	SUBQ $+64, BX
+	MOVQ a_base+24(FP), SI
+	MOVQ 56(SP), DI
+	ADDQ BX, DI
+	MOVQ (SP), R8
+
+group394:
+	CMPQ   R8, $+2
+	JLT    smaller395
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   SI, R9
+	MOVQ   48(SP), R10
+	ADDQ   BX, R10
+	MOVQ   16(SP), R11
+
+term396:
+	LEAQ         (R9), R12
+	VBROADCASTSD (R12), Y8
+	VBROADCASTSD (R12)(AX*1), Y9
+	VMULPD       (R10), Y8, Y12
+	VMOVUPD      (R10), Y13
+	VFMSUB213PD  Y12, Y8, Y13
+	VFMADD231PD  (R10)(AX*1), Y8, Y13
+	VFMADD231PD  (R10), Y9, Y13
+	VADDPD       Y0, Y12, Y14
+	VSUBPD       Y0, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y0, Y0
+	VADDPD       Y0, Y12, Y12
+	VMOVUPD      Y14, Y0
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y1, Y1
+	VMULPD       32(R10), Y8, Y12
+	VMOVUPD      32(R10), Y13
+	VFMSUB213PD  Y12, Y8, Y13
+	VFMADD231PD  32(R10)(AX*1), Y8, Y13
+	VFMADD231PD  32(R10), Y9, Y13
+	VADDPD       Y2, Y12, Y14
+	VSUBPD       Y2, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y2, Y2
+	VADDPD       Y2, Y12, Y12
+	VMOVUPD      Y14, Y2
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y3, Y3
+	LEAQ         (R9)(CX*1), R12
+	VBROADCASTSD (R12), Y8
+	VBROADCASTSD (R12)(AX*1), Y9
+	VMULPD       (R10), Y8, Y12
+	VMOVUPD      (R10), Y13
+	VFMSUB213PD  Y12, Y8, Y13
+	VFMADD231PD  (R10)(AX*1), Y8, Y13
+	VFMADD231PD  (R10), Y9, Y13
+	VADDPD       Y4, Y12, Y14
+	VSUBPD       Y4, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y4, Y4
+	VADDPD       Y4, Y12, Y12
+	VMOVUPD      Y14, Y4
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y5, Y5
+	VMULPD       32(R10), Y8, Y12
+	VMOVUPD      32(R10), Y13
+	VFMSUB213PD  Y12, Y8, Y13
+	VFMADD231PD  32(R10)(AX*1), Y8, Y13
+	VFMADD231PD  32(R10), Y9, Y13
+	VADDPD       Y6, Y12, Y14
+	VSUBPD       Y6, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y6, Y6
+	VADDPD       Y6, Y12, Y12
+	VMOVUPD      Y14, Y6
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y7, Y7
+	ADDQ         40(SP), R9
+	ADDQ         32(SP), R10
+	DECQ         R11
+	JNZ          term396
+	VADDPD       Y0, Y1, Y14
+	VSUBPD       Y0, Y14, Y15
+	VSUBPD       Y15, Y1, Y1
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y0, Y0
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y14, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, (DI)(AX*1)
+	VADDPD       Y2, Y3, Y14
+	VSUBPD       Y2, Y14, Y15
+	VSUBPD       Y15, Y3, Y3
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y2, Y2
+	VADDPD       Y2, Y3, Y3
+	VMOVUPD      Y14, Y2
+	VMOVUPD      Y2, 32(DI)
+	VMOVUPD      Y3, 32(DI)(AX*1)
+	ADDQ         32(SP), DI
+	ADDQ         CX, SI
+	VADDPD       Y4, Y5, Y14
+	VSUBPD       Y4, Y14, Y15
+	VSUBPD       Y15, Y5, Y5
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y4, Y4
+	VADDPD       Y4, Y5, Y5
+	VMOVUPD      Y14, Y4
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y5, (DI)(AX*1)
+	VADDPD       Y6, Y7, Y14
+	VSUBPD       Y6, Y14, Y15
+	VSUBPD       Y15, Y7, Y7
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y6, Y6
+	VADDPD       Y6, Y7, Y7
+	VMOVUPD      Y14, Y6
+	VMOVUPD      Y6, 32(DI)
+	VMOVUPD      Y7, 32(DI)(AX*1)
+	ADDQ         32(SP), DI
+	ADDQ         CX, SI
+	SUBQ         $+2, R8
+	JNZ          group394
+	JMP          done393
+
+smaller395:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   SI, R8
+	MOVQ   48(SP), R9
+	ADDQ   BX, R9
+	MOVQ   16(SP), R10
+
+term399:
+	LEAQ         (R8), R11
+	VBROADCASTSD (R11), Y8
+	VBROADCASTSD (R11)(AX*1), Y9
+	VMULPD       (R9), Y8, Y12
+	VMOVUPD      (R9), Y13
+	VFMSUB213PD  Y12, Y8, Y13
+	VFMADD231PD  (R9)(AX*1), Y8, Y13
+	VFMADD231PD  (R9), Y9, Y13
+	VADDPD       Y0, Y12, Y14
+	VSUBPD       Y0, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y0, Y0
+	VADDPD       Y0, Y12, Y12
+	VMOVUPD      Y14, Y0
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y1, Y1
+	VMULPD       32(R9), Y8, Y12
+	VMOVUPD      32(R9), Y13
+	VFMSUB213PD  Y12, Y8, Y13
+	VFMADD231PD  32(R9)(AX*1), Y8, Y13
+	VFMADD231PD  32(R9), Y9, Y13
+	VADDPD       Y2, Y12, Y14
+	VSUBPD       Y2, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y2, Y2
+	VADDPD       Y2, Y12, Y12
+	VMOVUPD      Y14, Y2
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y3, Y3
+	ADDQ         40(SP), R8
+	ADDQ         32(SP), R9
+	DECQ         R10
+	JNZ          term399
+	VADDPD       Y0, Y1, Y14
+	VSUBPD       Y0, Y14, Y15
+	VSUBPD       Y15, Y1, Y1
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y0, Y0
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y14, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, (DI)(AX*1)
+	VADDPD       Y2, Y3, Y14
+	VSUBPD       Y2, Y14, Y15
+	VSUBPD       Y15, Y3, Y3
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y2, Y2
+	VADDPD       Y2, Y3, Y3
+	VMOVUPD      Y14, Y2
+	VMOVUPD      Y2, 32(DI)
+	VMOVUPD      Y3, 32(DI)(AX*1)
+	ADDQ         32(SP), DI
+	ADDQ         CX, SI
+
+done393:
+	SUBQ $+2, DX
+	JNZ  group391
+	JMP  done390
+
+smaller392:
+	SUBQ $+32, BX
+	MOVQ a_base+24(FP), DX
+	MOVQ 56(SP), SI
+	ADDQ BX, SI
+	MOVQ (SP), DI
+
+group403:
+	CMPQ   DI, $+2
+	JLT    smaller404
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DX, R8
+	MOVQ   48(SP), R9
+	ADDQ   BX, R9
+	MOVQ   16(SP), R10
+
+term405:
+	LEAQ         (R8), R11
+	VBROADCASTSD (R11), Y8
+	VBROADCASTSD (R11)(AX*1), Y9
+	VMULPD       (R9), Y8, Y12
+	VMOVUPD      (R9), Y13
+	VFMSUB213PD  Y12, Y8, Y13
+	VFMADD231PD  (R9)(AX*1), Y8, Y13
+	VFMADD231PD  (R9), Y9, Y13
+	VADDPD       Y0, Y12, Y14
+	VSUBPD       Y0, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y0, Y0
+	VADDPD       Y0, Y12, Y12
+	VMOVUPD      Y14, Y0
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y1, Y1
+	LEAQ         (R8)(CX*1), R11
+	VBROADCASTSD (R11), Y8
+	VBROADCASTSD (R11)(AX*1), Y9
+	VMULPD       (R9), Y8, Y12
+	VMOVUPD      (R9), Y13
+	VFMSUB213PD  Y12, Y8, Y13
+	VFMADD231PD  (R9)(AX*1), Y8, Y13
+	VFMADD231PD  (R9), Y9, Y13
+	VADDPD       Y2, Y12, Y14
+	VSUBPD       Y2, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y2, Y2
+	VADDPD       Y2, Y12, Y12
+	VMOVUPD      Y14, Y2
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y3, Y3
+	ADDQ         40(SP), R8
+	ADDQ         32(SP), R9
+	DECQ         R10
+	JNZ          term405
+	VADDPD       Y0, Y1, Y14
+	VSUBPD       Y0, Y14, Y15
+	VSUBPD       Y15, Y1, Y1
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y0, Y0
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y14, Y0
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, (SI)(AX*1)
+	ADDQ         32(SP), SI
+	ADDQ         CX, DX
+	VADDPD       Y2, Y3, Y14
+	VSUBPD       Y2, Y14, Y15
+	VSUBPD       Y15, Y3, Y3
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y2, Y2
+	VADDPD       Y2, Y3, Y3
+	VMOVUPD      Y14, Y2
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, (SI)(AX*1)
+	ADDQ         32(SP), SI
+	ADDQ         CX, DX
+	SUBQ         $+2, DI
+	JNZ          group403
+	JMP          done402
+
+smaller404:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   DX, DI
+	MOVQ   48(SP), R8
+	ADDQ   BX, R8
+	MOVQ   16(SP), BX
+
+term408:
+	LEAQ         (DI), R9
+	VBROADCASTSD (R9), Y8
+	VBROADCASTSD (R9)(AX*1), Y9
+	VMULPD       (R8), Y8, Y12
+	VMOVUPD      (R8), Y13
+	VFMSUB213PD  Y12, Y8, Y13
+	VFMADD231PD  (R8)(AX*1), Y8, Y13
+	VFMADD231PD  (R8), Y9, Y13
+	VADDPD       Y0, Y12, Y14
+	VSUBPD       Y0, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y0, Y0
+	VADDPD       Y0, Y12, Y12
+	VMOVUPD      Y14, Y0
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y1, Y1
+	ADDQ         40(SP), DI
+	ADDQ         32(SP), R8
+	DECQ         BX
+	JNZ          term408
+	VADDPD       Y0, Y1, Y14
+	VSUBPD       Y0, Y14, Y15
+	VSUBPD       Y15, Y1, Y1
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y0, Y0
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y14, Y0
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, (SI)(AX*1)
+	ADDQ         32(SP), SI
+	ADDQ         CX, DX
+
+done402:
+done390:
+	MOVQ  16(SP), DX
+	IMULQ 32(SP), DX
+	ADDQ  DX, 48(SP)
+	MOVQ  (SP), DX
+	IMULQ 32(SP), DX
+	ADDQ  DX, 56(SP)
+	DECQ  24(SP)
+	JNZ   batch389
+	VZEROUPPER
+	RET
+
+// func projectDoubleAVX2(m []float64, q []float64, r []float64, norms []float64, rows int, cols int, low int)
+// Requires: AVX, FMA3
+TEXT ·projectDoubleAVX2(SB), NOSPLIT, $0-120
+	MOVQ low+112(FP), AX
+	SHLQ $0x03, AX
+	LEAQ constants<>+0(SB), CX
+	MOVQ cols+104(FP), DX
+	SHLQ $0x03, DX
+	MOVQ q_base+24(FP), BX
+	MOVQ cols+104(FP), SI
+	NEGQ SI
+	ANDQ $+3, SI
+	LEAQ 96(CX)(SI*8), SI
+	MOVQ cols+104(FP), DI
+	ADDQ $+3, DI
+	SHRQ $0x02, DI
+	MOVQ DI, R8
+	SHLQ $0x05, R8
+
+group410:
+	CMPQ   DI, $+2
+	JLT    smaller411
+	SUBQ   $+64, R8
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   m_base+0(FP), R9
+	ADDQ   R8, R9
+	XORQ   R10, R10
+
+row412:
+	LEAQ         (BX)(R10*8), R11
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD (R11)(AX*1), Y11
+	VMULPD       (R9), Y10, Y12
+	VMOVUPD      (R9), Y13
+	VFMSUB213PD  Y12, Y10, Y13
+	VFMADD231PD  (R9)(AX*1), Y10, Y13
+	VFMADD231PD  (R9), Y11, Y13
+	VADDPD       Y0, Y12, Y14
+	VSUBPD       Y0, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y0, Y0
+	VADDPD       Y0, Y12, Y12
+	VMOVUPD      Y14, Y0
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y1, Y1
+	VMULPD       32(R9), Y10, Y12
+	VMOVUPD      32(R9), Y13
+	VFMSUB213PD  Y12, Y10, Y13
+	VFMADD231PD  32(R9)(AX*1), Y10, Y13
+	VFMADD231PD  32(R9), Y11, Y13
+	VADDPD       Y2, Y12, Y14
+	VSUBPD       Y2, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y2, Y2
+	VADDPD       Y2, Y12, Y12
+	VMOVUPD      Y14, Y2
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y3, Y3
+	ADDQ         DX, R9
+	INCQ         R10
+	CMPQ         R10, rows+96(FP)
+	JLT          row412
+	VANDPD       (SI), Y2, Y2
+	VANDPD       (SI), Y3, Y3
+	LEAQ         64(CX), SI
+	MOVQ         r_base+48(FP), R9
+	ADDQ         R8, R9
+	VADDPD       Y0, Y1, Y14
+	VSUBPD       Y0, Y14, Y15
+	VSUBPD       Y15, Y1, Y1
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y0, Y0
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y14, Y0
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, (R9)(AX*1)
+	VSUBPD       Y0, Y4, Y0
+	VSUBPD       Y1, Y4, Y1
+	VADDPD       Y2, Y3, Y14
+	VSUBPD       Y2, Y14, Y15
+	VSUBPD       Y15, Y3, Y3
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y2, Y2
+	VADDPD       Y2, Y3, Y3
+	VMOVUPD      Y14, Y2
+	VMOVUPD      Y2, 32(R9)
+	VMOVUPD      Y3, 32(R9)(AX*1)
+	VSUBPD       Y2, Y4, Y2
+	VSUBPD       Y3, Y4, Y3
+	MOVQ         m_base+0(FP), R9
+	ADDQ         R8, R9
+	XORQ         R10, R10
+
+row413:
+	LEAQ         (BX)(R10*8), R11
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD (R11)(AX*1), Y11
+	VMOVUPD      (R9), Y8
+	VMOVUPD      (R9)(AX*1), Y9
+	VMULPD       Y0, Y10, Y12
+	VMOVUPD      Y0, Y13
+	VFMSUB213PD  Y12, Y10, Y13
+	VFMADD231PD  Y1, Y10, Y13
+	VFMADD231PD  Y0, Y11, Y13
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y8, Y8
+	VADDPD       Y8, Y12, Y12
+	VMOVUPD      Y14, Y8
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VADDPD       Y8, Y9, Y14
+	VSUBPD       Y8, Y14, Y15
+	VSUBPD       Y15, Y9, Y9
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y8, Y8
+	VADDPD       Y8, Y9, Y9
+	VMOVUPD      Y14, Y8
+	VMOVUPD      Y8, (R9)
+	VMOVUPD      Y9, (R9)(AX*1)
+	VFMADD231PD  Y8, Y8, Y4
+	VMOVUPD      32(R9), Y8
+	VMOVUPD      32(R9)(AX*1), Y9
+	VMULPD       Y2, Y10, Y12
+	VMOVUPD      Y2, Y13
+	VFMSUB213PD  Y12, Y10, Y13
+	VFMADD231PD  Y3, Y10, Y13
+	VFMADD231PD  Y2, Y11, Y13
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y8, Y8
+	VADDPD       Y8, Y12, Y12
+	VMOVUPD      Y14, Y8
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VADDPD       Y8, Y9, Y14
+	VSUBPD       Y8, Y14, Y15
+	VSUBPD       Y15, Y9, Y9
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y8, Y8
+	VADDPD       Y8, Y9, Y9
+	VMOVUPD      Y14, Y8
+	VMOVUPD      Y8, 32(R9)
+	VMOVUPD      Y9, 32(R9)(AX*1)
+	VFMADD231PD  Y8, Y8, Y5
+	ADDQ         DX, R9
+	INCQ         R10
+	CMPQ         R10, rows+96(FP)
+	JLT          row413
+	MOVQ         norms_base+72(FP), R9
+	ADDQ         R8, R9
+	VMOVUPD      Y4, (R9)
+	VMOVUPD      Y5, 32(R9)
+	SUBQ         $+2, DI
+	JNZ          group410
+	JMP          done409
+
+smaller411:
+	SUBQ   $+32, R8
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   m_base+0(FP), DI
+	ADDQ   R8, DI
+	XORQ   R9, R9
+
+row416:
+	LEAQ         (BX)(R9*8), R10
+	VBROADCASTSD (R10), Y10
+	VBROADCASTSD (R10)(AX*1), Y11
+	VMULPD       (DI), Y10, Y12
+	VMOVUPD      (DI), Y13
+	VFMSUB213PD  Y12, Y10, Y13
+	VFMADD231PD  (DI)(AX*1), Y10, Y13
+	VFMADD231PD  (DI), Y11, Y13
+	VADDPD       Y0, Y12, Y14
+	VSUBPD       Y0, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y0, Y0
+	VADDPD       Y0, Y12, Y12
+	VMOVUPD      Y14, Y0
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y1, Y1
+	ADDQ         DX, DI
+	INCQ         R9
+	CMPQ         R9, rows+96(FP)
+	JLT          row416
+	VANDPD       (SI), Y0, Y0
+	VANDPD       (SI), Y1, Y1
+	LEAQ         64(CX), SI
+	MOVQ         r_base+48(FP), CX
+	ADDQ         R8, CX
+	VADDPD       Y0, Y1, Y14
+	VSUBPD       Y0, Y14, Y15
+	VSUBPD       Y15, Y1, Y1
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y0, Y0
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y14, Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      Y1, (CX)(AX*1)
+	VSUBPD       Y0, Y4, Y0
+	VSUBPD       Y1, Y4, Y1
+	MOVQ         m_base+0(FP), CX
+	ADDQ         R8, CX
+	XORQ         SI, SI
+
+row417:
+	LEAQ         (BX)(SI*8), DI
+	VBROADCASTSD (DI), Y10
+	VBROADCASTSD (DI)(AX*1), Y11
+	VMOVUPD      (CX), Y8
+	VMOVUPD      (CX)(AX*1), Y9
+	VMULPD       Y0, Y10, Y12
+	VMOVUPD      Y0, Y13
+	VFMSUB213PD  Y12, Y10, Y13
+	VFMADD231PD  Y1, Y10, Y13
+	VFMADD231PD  Y0, Y11, Y13
+	VADDPD       Y8, Y12, Y14
+	VSUBPD       Y8, Y14, Y15
+	VSUBPD       Y15, Y12, Y12
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y8, Y8
+	VADDPD       Y8, Y12, Y12
+	VMOVUPD      Y14, Y8
+	VADDPD       Y12, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VADDPD       Y8, Y9, Y14
+	VSUBPD       Y8, Y14, Y15
+	VSUBPD       Y15, Y9, Y9
+	VSUBPD       Y15, Y14, Y15
+	VSUBPD       Y15, Y8, Y8
+	VADDPD       Y8, Y9, Y9
+	VMOVUPD      Y14, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      Y9, (CX)(AX*1)
+	VFMADD231PD  Y8, Y8, Y4
+	ADDQ         DX, CX
+	INCQ         SI
+	CMPQ         SI, rows+96(FP)
+	JLT          row417
+	MOVQ         norms_base+72(FP), AX
+	ADDQ         R8, AX
+	VMOVUPD      Y4, (AX)
+
+done409:
+	VZEROUPPER
+	RET
+
+// func normsAVX2(m []float64, norms []float64, rows int, cols int)
+// Requires: AVX, FMA3
+TEXT ·normsAVX2(SB), NOSPLIT, $0-64
+	MOVQ cols+56(FP), AX
+	SHLQ $0x03, AX
+	MOVQ cols+56(FP), CX
+	ADDQ $+3, CX
+	SHRQ $0x02, CX
+	MOVQ CX, DX
+	SHLQ $0x05, DX
+
+group419:
+	CMPQ   CX, $+4
+	JLT    smaller420
+	SUBQ   $+128, DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   m_base+0(FP), BX
+	ADDQ   DX, BX
+	XORQ   SI, SI
+
+row421:
+	VMOVUPD     (BX), Y4
+	VFMADD231PD Y4, Y4, Y0
+	VMOVUPD     32(BX), Y4
+	VFMADD231PD Y4, Y4, Y1
+	VMOVUPD     64(BX), Y4
+	VFMADD231PD Y4, Y4, Y2
+	VMOVUPD     96(BX), Y4
+	VFMADD231PD Y4, Y4, Y3
+	ADDQ        AX, BX
+	INCQ        SI
+	CMPQ        SI, rows+48(FP)
+	JLT         row421
+	MOVQ        norms_base+24(FP), BX
+	ADDQ        DX, BX
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	VMOVUPD     Y3, 96(BX)
+	SUBQ        $+4, CX
+	JNZ         group419
+	JMP         done418
+
+smaller420:
+	CMPQ   CX, $+3
+	JLT    smaller423
+	SUBQ   $+96, DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   m_base+0(FP), CX
+	ADDQ   DX, CX
+	XORQ   BX, BX
+
+row424:
+	VMOVUPD     (CX), Y4
+	VFMADD231PD Y4, Y4, Y0
+	VMOVUPD     32(CX), Y4
+	VFMADD231PD Y4, Y4, Y1
+	VMOVUPD     64(CX), Y4
+	VFMADD231PD Y4, Y4, Y2
+	ADDQ        AX, CX
+	INCQ        BX
+	CMPQ        BX, rows+48(FP)
+	JLT         row424
+	MOVQ        norms_base+24(FP), AX
+	ADDQ        DX, AX
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y1, 32(AX)
+	VMOVUPD     Y2, 64(AX)
+	JMP         done418
+
+smaller423:
+	CMPQ   CX, $+2
+	JLT    smaller426
+	SUBQ   $+64, DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   m_base+0(FP), CX
+	ADDQ   DX, CX
+	XORQ   BX, BX
+
+row427:
+	VMOVUPD     (CX), Y4
+	VFMADD231PD Y4, Y4, Y0
+	VMOVUPD     32(CX), Y4
+	VFMADD231PD Y4, Y4, Y1
+	ADDQ        AX, CX
+	INCQ        BX
+	CMPQ        BX, rows+48(FP)
+	JLT         row427
+	MOVQ        norms_base+24(FP), AX
+	ADDQ        DX, AX
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y1, 32(AX)
+	JMP         done418
+
+smaller426:
+	SUBQ   $+32, DX
+	VXORPD X0, X0, X0
+	MOVQ   m_base+0(FP), CX
+	ADDQ   DX, CX
+	XORQ   BX, BX
+
+row430:
+	VMOVUPD     (CX), Y4
+	VFMADD231PD Y4, Y4, Y0
+	ADDQ        AX, CX
+	INCQ        BX
+	CMPQ        BX, rows+48(FP)
+	JLT         row430
+	MOVQ        norms_base+24(FP), AX
+	ADDQ        DX, AX
+	VMOVUPD     Y0, (AX)
+
+done418:
+	VZEROUPPER
+	RET

@@ -22,6 +22,8 @@ func assemblySets() []set {
 			Recur: recurAVX2, Mirror: mirrorAVX2, AddDouble: addDoubleAVX2,
 		},
 		OddsCell: oddsCellAVX2, LinearCell: linearCellAVX2, Peak: peakAVX2, PeakFlops: 12 * 4 * 2,
+		Plain:  micro.Small{Mul: shaped(mulAVX2), Project: projectAVX2, Norms: normsAVX2},
+		Double: micro.Small{Mul: shaped(mulDoubleAVX2), Project: projectDoubleAVX2, Norms: normsAVX2},
 	}
 	if !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512BW, cpuid.AVX512VL) {
 		return []set{{AVX2, avx2}}
@@ -35,8 +37,14 @@ func assemblySets() []set {
 			Recur: recurAVX512, Mirror: mirrorAVX512, AddDouble: addDoubleAVX512,
 		},
 		OddsCell: oddsCellAVX512, LinearCell: linearCellAVX512, Peak: peakAVX512, PeakFlops: 12 * 8 * 2,
+		Plain: avx2.Plain, Double: avx2.Double,
 	}
 	return []set{{AVX512, avx512}, {AVX2, avx2}}
+}
+
+// shaped hands a generated kernel the fields of a Product, which are all int.
+func shaped(mul func(c, a, b []float64, p *int)) func(c, a, b []float64, p *micro.Product) {
+	return func(c, a, b []float64, p *micro.Product) { mul(c, a, b, &p.Rows) }
 }
 
 // The kernels that are not generated, in cells_amd64.s and peak_amd64.s.

@@ -15,6 +15,8 @@ func twins(lanes int) *micro.Table {
 	g := twin{table: t, lanes: lanes, shift: bits.TrailingZeros(uint(lanes))}
 	t.Update, t.Pair, t.Panel, t.Exchange, t.ComplexStep = g.update, g.pair, g.panel, g.exchange, g.complexStep
 	t.Fronts = micro.Fronts{Merge: g.merge, Compress: compressGo, Unpack: g.unpack, Recur: g.recur, Mirror: g.mirror, AddDouble: addDoubleGo}
+	t.Plain = micro.Small{Mul: mulGo, Project: projectGo, Norms: normsGo}
+	t.Double = micro.Small{Mul: mulDoubleGo, Project: projectDoubleGo, Norms: normsGo}
 	t.OddsCell, t.LinearCell = oddsCellGo, linearCellGo
 	return t
 }

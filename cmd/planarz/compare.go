@@ -23,14 +23,15 @@ type compareJSON struct {
 
 // attempt is one method's row in the comparison.
 type attempt struct {
-	Method   planarz.Method `json:"method"`
-	LogZ     *float64       `json:"log_z"`
-	Sign     *int           `json:"sign"`
-	Exact    bool           `json:"exact"`
-	Error    *float64       `json:"error"` // LogZ less the exact value
-	Seconds  float64        `json:"seconds"`
-	Warnings []string       `json:"warnings"`
-	Failure  string         `json:"failure,omitempty"`
+	Method        planarz.Method `json:"method"`
+	LogZ          *float64       `json:"log_z"`
+	Sign          *int           `json:"sign"`
+	Exact         bool           `json:"exact"`
+	Error         *float64       `json:"error"` // LogZ less the exact value
+	ErrorEstimate *float64       `json:"error_estimate"`
+	Seconds       float64        `json:"seconds"`
+	Warnings      []string       `json:"warnings"`
+	Failure       string         `json:"failure,omitempty"`
 }
 
 func (a *app) compareCommand() *cobra.Command {
@@ -74,6 +75,7 @@ the first exact answer, if any method finds one. Ctrl-C prints the rows so far.
 	}
 	in.register(cmd)
 	solver.registerLogZ(cmd)
+	solver.accuracyFlags(cmd)
 	cmd.Flags().Var(duration(&limit), "time-limit", "give each method at most the time `D`")
 	cmd.Flags().StringSliceVar(&names, "methods", nil, "compare only the methods in `LIST`, such as exact,bp,trw")
 	return cmd
@@ -121,7 +123,7 @@ func try(ctx context.Context, m *model.Model, opts planarz.Options, limit time.D
 	case err != nil:
 		row.Failure = err.Error()
 	default:
-		row.LogZ, row.Sign, row.Exact = finite(r.LogZ), &r.Sign, r.Exact
+		row.LogZ, row.Sign, row.Exact, row.ErrorEstimate = finite(r.LogZ), &r.Sign, r.Exact, r.ErrorEstimate
 		row.Warnings = append(row.Warnings, r.Warnings...)
 	}
 	return row
@@ -140,6 +142,8 @@ func (a *app) printComparison(c compareJSON) error {
 			note = "exact"
 		case note == "" && row.Method.IsUpperBound():
 			note = "upper bound"
+		case row.ErrorEstimate != nil:
+			note = strings.TrimSpace(plusMinus(row.ErrorEstimate))
 		}
 		t.add(string(row.Method), optional(row.LogZ, 13), optional(row.Error, 3),
 			seconds(time.Duration(math.Round(row.Seconds*1e9))), note)

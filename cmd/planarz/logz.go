@@ -19,12 +19,13 @@ func (a *app) logzCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "logz MODEL",
 		Short: "Compute the logarithm of a model's partition function",
-		Long: `Compute ln Z. The method pfaffian corrects belief propagation (BP) by one Pfaffian,
-and is exact on a planar model without fields. The default, auto, takes the best
-answer that is cheap and says which it took.
+		Long: `Compute ln Z, with an estimate of its error where there is one. The default, auto,
+takes an exact route if one is cheap, and else works for a few seconds towards an
+error of 1e-4. It says which method it took.
 
 ` + modelHelp,
 		Example: `  planarz logz grid:1024,beta=1,theta=0.01
+  planarz logz grid:256,beta=2,theta=0.1 --accuracy 0.1
   planarz logz grid:256,couplings=pm,beta=10 --profile
   planarz logz model.uai --evidence model.evid --pr model.PR
   planarz logz G11.txt --format rudy --beta 2 --json`,

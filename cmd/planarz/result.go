@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"time"
 
@@ -15,6 +16,8 @@ type resultJSON struct {
 	Sign          int            `json:"sign"`
 	Method        planarz.Method `json:"method"`
 	Exact         bool           `json:"exact"`
+	ErrorEstimate *float64       `json:"error_estimate"`
+	Bond          *int           `json:"bond"`
 	LogZBP        *float64       `json:"log_z_bp"`
 	BP            bpJSON         `json:"bp"`
 	SecondOrder   *float64       `json:"second_order"`
@@ -60,7 +63,7 @@ func (a *app) conclude(r *planarz.Result, opts planarz.Options) answer {
 func (r answer) json() resultJSON {
 	t := r.Times
 	out := resultJSON{
-		LogZ: finite(r.LogZ), Sign: r.Sign, Method: r.Method, Exact: r.Exact,
+		LogZ: finite(r.LogZ), Sign: r.Sign, Method: r.Method, Exact: r.Exact, ErrorEstimate: r.ErrorEstimate,
 		DroppedEdges: r.DroppedEdges, PrecisionBits: r.PrecisionBits, RoundingError: finite(r.RoundingError),
 		Warnings: append([]string{}, r.Warnings...), Kernel: r.Kernel, Flops: r.Flops,
 		Seconds: secondsJSON{r.read.Seconds(), t.Embed.Seconds(), t.BP.Seconds(), t.Order.Seconds(), t.Factor.Seconds(), r.total.Seconds()},
@@ -70,6 +73,9 @@ func (r answer) json() resultJSON {
 	}
 	if r.Method == planarz.Pfaffian2 {
 		out.SecondOrder = finite(r.SecondOrder)
+	}
+	if r.Bond > 0 {
+		out.Bond = &r.Bond
 	}
 	if r.profiled {
 		out.Profile = r.profile()
@@ -85,7 +91,7 @@ func (a *app) printAnswer(r answer, extra ...[]string) {
 	if r.Sign == 0 {
 		a.printf(impossible)
 	} else {
-		t.add("ln Z", digits(r.LogZ, 15))
+		t.add("ln Z", digits(r.LogZ, 15)+plusMinus(r.ErrorEstimate))
 	}
 	t.add("method", string(r.Method))
 	t.add("exact", r.exactness())
@@ -96,7 +102,10 @@ func (a *app) printAnswer(r answer, extra ...[]string) {
 		}
 	}
 	if r.Method == planarz.Pfaffian2 {
-		t.add("second order", digits(r.SecondOrder, 6)+" (part of the correction; a guide to the error)")
+		t.add("second order", digits(r.SecondOrder, 6)+" (part of the correction)")
+	}
+	if r.Bond > 0 {
+		t.add("bond", strconv.Itoa(r.Bond))
 	}
 	if r.DroppedEdges > 0 {
 		t.add("dropped edges", strconv.Itoa(r.DroppedEdges))
@@ -112,10 +121,19 @@ func (a *app) printAnswer(r answer, extra ...[]string) {
 	}
 }
 
+// plusMinus formats an error estimate, rounded up to two digits.
+func plusMinus(estimate *float64) string {
+	if estimate == nil || *estimate == 0 {
+		return ""
+	}
+	unit := math.Pow(10, math.Floor(math.Log10(*estimate))-1)
+	return " ± " + digits(math.Ceil(*estimate/unit)*unit, 2)
+}
+
 func (r answer) exactness() string {
 	switch {
 	case r.Exact && r.RoundingError > 0:
-		return "yes, up to a rounding error of " + digits(r.RoundingError, 1)
+		return "yes, up to rounding"
 	case r.Exact:
 		return "yes"
 	case r.Method == planarz.Bound:

@@ -37,9 +37,19 @@ func (f *solverFlags) registerLogZ(cmd *cobra.Command) {
 	cmd.Flags().AddFlagSet(f.tuning)
 }
 
+// methodFlag adds the flags that choose the route. It follows register.
 func (f *solverFlags) methodFlag(cmd *cobra.Command, task planarz.Task) {
 	f.opts.Method = planarz.Auto
-	choiceFlag(cmd, cmd.Flags(), &f.opts.Method, "method", "method", planarz.Methods(task)...)
+	choiceFlag(cmd, cmd.Flags(), &f.opts.Method, "method", "method", append(planarz.Methods(task), planarz.Classic)...)
+	f.tuning.Var(duration(&f.opts.TimeLimit), "time-limit", "return the best result that was reached in the time `D`")
+	f.accuracyFlags(cmd)
+}
+
+func (f *solverFlags) accuracyFlags(cmd *cobra.Command) {
+	f.tuning.Var(number(&f.opts.Accuracy, "a positive number", func(x float64) bool { return x > 0 }),
+		"accuracy", "work until the error estimate is below `X` nats (default: a few seconds of work towards 1e-4)")
+	f.tuning.Var(atLeast(&f.opts.Bond, 1), "bond", "fix the contraction's bond dimension at `N`")
+	cmd.Flags().AddFlagSet(f.tuning)
 }
 
 func (f *solverFlags) profileFlag(cmd *cobra.Command) {

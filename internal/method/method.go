@@ -32,6 +32,7 @@ type Options struct {
 	Embedding     *orient.Embedding
 	BP            bp.Options
 	MaxLength     int
+	Bond          int
 	Profile       bool
 }
 
@@ -48,6 +49,13 @@ type Problem struct {
 	Memory  int64   // for fronts and tables, in bytes
 	Seconds float64 // the highest price at which to accept the work; 0 for any
 
+	// A method that can refine its answer stops when the error estimate is at most
+	// Accuracy, or at the Deadline unless that is zero. If it must Insist, it refuses
+	// what it has not the memory for, and else it settles for less.
+	Accuracy float64
+	Deadline time.Time
+	Insist   bool
+
 	Graphs *loops.Cache
 	Bill   *engine.Bill
 }
@@ -56,6 +64,14 @@ type Problem struct {
 func (p Problem) On(m *model.Model) Problem {
 	p.Model = m
 	return p
+}
+
+// Timely returns ctx, ending at the Deadline too.
+func (p Problem) Timely(ctx context.Context) (context.Context, context.CancelFunc) {
+	if p.Deadline.IsZero() {
+		return ctx, func() {}
+	}
+	return context.WithDeadline(ctx, p.Deadline)
 }
 
 // termErrorLimit is the TermError of a model whose terms add up to 1e305, which

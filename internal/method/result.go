@@ -23,6 +23,11 @@ type Result struct {
 	SecondOrder   float64
 	DroppedEdges  int
 	Warnings      []string
+	Bond          int
+
+	// If Judged, MethodError estimates the error of an inexact result, less rounding.
+	Judged      bool
+	MethodError float64
 
 	Tables *marginal.Tables // if marginals are wanted and Sign is not 0
 }
@@ -68,6 +73,21 @@ func ofBeliefs(m *model.Model, b *bp.Result) *Result {
 	return r
 }
 
+// ErrorEstimate estimates |LogZ − ln Z|. It is +Inf if nothing is known.
+func (r *Result) ErrorEstimate() float64 {
+	if !r.Exact && !r.Judged {
+		return math.Inf(1)
+	}
+	return r.RoundingError + r.MethodError
+}
+
+// Judge sets the estimate of the method's error. +Inf and NaN stand for none.
+func (r *Result) Judge(estimate float64) {
+	if r.Judged, r.MethodError = estimate <= math.MaxFloat64, 0; r.Judged {
+		r.MethodError = estimate
+	}
+}
+
 // Warn adds a warning unless it is there already.
 func (r *Result) Warn(format string, args ...any) {
 	if text := fmt.Sprintf(format, args...); !slices.Contains(r.Warnings, text) {
@@ -86,7 +106,8 @@ func (r *Result) AddMerging(m, simplified *model.Model) {
 // leaves Method and Tables to the caller.
 func (r *Result) Join(other *Result) {
 	r.LogZ += other.LogZ
-	r.Exact = r.Exact && other.Exact
+	r.Judged, r.MethodError = (r.Exact || r.Judged) && (other.Exact || other.Judged), r.MethodError+other.MethodError
+	r.Exact, r.Bond = r.Exact && other.Exact, max(r.Bond, other.Bond)
 	r.RoundingError += other.RoundingError + engine.Epsilon*math.Abs(r.LogZ)
 	r.PrecisionBits = max(r.PrecisionBits, other.PrecisionBits)
 	r.SecondOrder += other.SecondOrder

@@ -12,6 +12,20 @@ import (
 // from the size of the work, never timed, so only the memory limit lets the
 // machine change a route.
 const (
+	// Accuracy is what Auto and the contraction aim for unless they are told, in nats.
+	Accuracy = 1e-4
+
+	// The contraction raises its bond for ContractionSeconds. BenchmarkPrices.
+	ContractionSeconds = 4
+
+	// Where its estimate is above LoopsPerSpin for each variable, the loop series may
+	// do better. bench/accuracy time.
+	LoopsPerSpin = 1e-5
+
+	// Below WindowLinks, the contraction costs less than the windows that would vouch
+	// for the loop series. BenchmarkPrices.
+	WindowLinks = 100_000
+
 	// The junction tree gets TreeSeconds for one component. Once the components
 	// have had TotalSeconds together, each gets QuickSeconds. BenchmarkPrices.
 	TreeSeconds  = 4

@@ -24,6 +24,8 @@ type Table struct {
 
 	Fronts
 
+	Plain, Double Small // in float64, and in double-double
+
 	// Update adds a∧b to the first blocks·Lanes rows and cols columns of c. If
 	// lower, it skips the Lanes×Lanes blocks above the diagonal, and cols is at
 	// most blocks·Lanes. All of width, blocks and cols are positive.

@@ -3,7 +3,9 @@ package bethe
 
 import (
 	"context"
+	"time"
 
+	"github.com/planarz/planarz/internal/engine"
 	"github.com/planarz/planarz/internal/engine/fixedpoint"
 	"github.com/planarz/planarz/internal/engine/marginal"
 	"github.com/planarz/planarz/internal/method"
@@ -20,4 +22,18 @@ func Solve(ctx context.Context, p method.Problem, o method.Options) (*method.Res
 		r.Tables = marginal.OfBeliefs(p.Model, beliefs)
 	}
 	return r, nil
+}
+
+// sweepSeconds is the price of one sweep, for each link of any graph.
+const sweepSeconds = 20e-9
+
+// Hasty is Solve with only as many sweeps as the time to the deadline allows.
+func Hasty(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
+	sweeps := time.Until(p.Deadline).Seconds() / (sweepSeconds * engine.Links(p.Model))
+	o.BP.MaxSweeps, o.BP.NoFallback, o.BP.SingleStart = int(max(10, min(sweeps, 1000))), true, true
+	r, err := Solve(ctx, p, o)
+	if err == nil && !r.Exact {
+		r.Warn("the time limit is too short for the loop correction, so the result is BP's")
+	}
+	return r, err
 }

@@ -67,6 +67,7 @@ func fieldFree(ctx context.Context, p method.Problem, o method.Options, gradient
 		return nil, err
 	}
 	r.Exact = z.Error <= method.WorstExact && (gradient == nil || !z.Doubtful) // the inverse loses more
+	r.Judge(0)
 	return r, nil
 }
 

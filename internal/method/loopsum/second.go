@@ -23,13 +23,26 @@ func SecondOrder(ctx context.Context, p method.Problem, o method.Options) (*meth
 }
 
 // ConfinedSecond is Confined with the pair terms, if they are small enough to
-// help. It declines a model on which they do not fit in memory.
+// help. It declines a model on which they do not fit in memory. Its marginals are
+// those of the first order.
 func ConfinedSecond(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
-	r, err := withPairs(ctx, p, o, func(r *method.Result, second loops.Second) bool {
+	value := p
+	value.Marginals = false
+	r, err := withPairs(ctx, value, o, func(r *method.Result, second loops.Second) bool {
 		return r.BP.Converged && second.LeftOut == 0 && second.Largest <= method.LargestPair
 	})
 	if errors.Is(err, mem.ErrLimit) {
 		return nil, method.TooDear(err)
+	}
+	if p.Marginals {
+		first, firstErr := differentiate(ctx, p, o)
+		if err != nil || firstErr != nil {
+			return first, firstErr
+		}
+		r.Tables, r.Exact = first.Tables, first.Exact
+		for _, w := range first.Warnings {
+			r.Warn("%s", w)
+		}
 	}
 	return confined(ctx, p, o, r, err)
 }

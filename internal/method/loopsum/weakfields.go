@@ -59,6 +59,7 @@ func confine(ctx context.Context, p method.Problem, o method.Options, r *method.
 	}
 	r.Method, r.LogZ, r.SecondOrder = Bound, bound, 0
 	r.RoundingError, r.PrecisionBits, r.Warnings = z.RoundingError, max(r.PrecisionBits, z.PrecisionBits), z.Warnings
+	r.Judge(width)
 	r.Warn("the fields are too weak for BP's order: the result is a bound from the model without them, and within %.2g of ln Z", width)
 	return nil
 }

@@ -22,16 +22,30 @@ func twoSum(a, b float64) Double {
 	return Double{s, (a - (s - t)) + (b - t)}
 }
 
-// plus has an error of a few units in the last place of the larger operand,
+// Of returns x as a Double.
+func Of(x float64) Double { return Double{hi: x} }
+
+// At returns the number whose parts are x[i] and x[i+low], and Put stores one so.
+func At(x []float64, i, low int) Double      { return Double{x[i], x[i+low]} }
+func (a Double) Put(x []float64, i, low int) { x[i], x[i+low] = a.hi, a.lo }
+
+// InvSqrt returns 1/√a.
+func (a Double) InvSqrt() Double {
+	x := 1 / math.Sqrt(a.hi)
+	residual := Of(1).Plus(a.Times(Of(-x).Times(Of(x))))
+	return twoSum(x, float64(x*residual.hi/2))
+}
+
+// Plus has an error of a few units in the last place of the larger operand,
 // which is all that the error analysis of an elimination asks for.
-func (a Double) plus(b Double) Double {
+func (a Double) Plus(b Double) Double {
 	s := twoSum(a.hi, b.hi)
 	lo := s.lo + (a.lo + b.lo)
 	hi := s.hi + lo
 	return Double{hi, lo - (hi - s.hi)}
 }
 
-func (a Double) times(b Double) Double {
+func (a Double) Times(b Double) Double {
 	p := float64(a.hi * b.hi)
 	return Double{p, math.FMA(a.hi, b.hi, -p) + (a.hi*b.lo + a.lo*b.hi)}
 }
@@ -54,9 +68,9 @@ func (d *DoubleField) Load(dst []Double, src Source) {
 func (*DoubleField) Zero(x []Double)                   { clear(x) }
 func (*DoubleField) Set(z *Double, x float64, exp int) { *z = Double{hi: math.Ldexp(x, exp)} }
 func (*DoubleField) Copy(z, x *Double)                 { *z = *x }
-func (*DoubleField) Add(z, x *Double)                  { *z = z.plus(*x) }
+func (*DoubleField) Add(z, x *Double)                  { *z = z.Plus(*x) }
 func (*DoubleField) Neg(z *Double)                     { *z = Double{-z.hi, -z.lo} }
-func (*DoubleField) Mul(z, x, y *Double)               { p := x.times(*y); *z = twoSum(p.hi, p.lo) }
+func (*DoubleField) Mul(z, x, y *Double)               { p := x.Times(*y); *z = twoSum(p.hi, p.lo) }
 func (*DoubleField) Size(x *Double) float64            { return scaled.RoughLog2(math.Abs(x.hi)) }
 func (*DoubleField) Number(x *Double) scaled.Complex   { return scaled.ComplexOf(complex(x.hi, 0), 0) }
 
@@ -68,14 +82,14 @@ func (*DoubleField) Inv(z, x *Double) {
 
 func (*DoubleField) Scatter(z []Double, rows []int32, x []Double) {
 	for i, row := range rows[:len(x)] {
-		z[row] = z[row].plus(x[i])
+		z[row] = z[row].Plus(x[i])
 	}
 }
 
 func (*DoubleField) AddMul(z, x []Double, a *Double) {
 	s := *a
 	for i, v := range x[:len(z)] {
-		z[i] = z[i].plus(s.times(v))
+		z[i] = z[i].Plus(s.Times(v))
 	}
 }
 

@@ -1,0 +1,212 @@
+package contraction
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/bits"
+	"time"
+
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/engine/mps"
+	"github.com/planarz/planarz/internal/method"
+	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
+	"github.com/planarz/planarz/internal/sys/progress"
+)
+
+// ladder contracts one network at one bond after another. Each rung is two
+// contractions from opposite sides, and the next rung takes the other two sides.
+type ladder struct {
+	*network
+	p        method.Problem
+	o        method.Options
+	programs [sides]*program
+	double   bool // the next rung is in double-double
+	rungs    []rung
+	spent    float64 // counted seconds
+}
+
+const (
+	firstBond = 4
+	lastBond  = 1024
+
+	// A program of a planar graph has a few steps for each link, and one of a torus 15.
+	stepsPerLink = 60
+	spareSteps   = 200_000
+
+	// The ladder gives up after so many rungs without a gain, once it has spent a while.
+	stalledRungs   = 3
+	stalledSeconds = 2 * method.ContractionSeconds
+)
+
+func newLadder(ctx context.Context, p method.Problem, o method.Options) (*ladder, error) {
+	start := time.Now()
+	l := &ladder{network: newNetwork(p.Model), p: p, o: o}
+	l.double = o.Precision > 53 || o.Precision == 0 && coldness(p.Model) > coldestPlain
+	if err := l.draw(ctx, o.Embedding); err != nil {
+		return nil, err
+	}
+	engine.Since(&p.Bill.Embed, start)
+	defer engine.Since(&p.Bill.Order, time.Now())
+	shores, errs := l.shores(), make([]error, sides)
+	err := par.For(ctx, o.Threads, sides, 1, func(side, _ int) {
+		l.programs[side], errs[side] = l.schedule(ctx, shores, side, stepsPerLink*len(l.links)+l.nodes()+spareSteps)
+	})
+	if err = cmp.Or(err, cmp.Or(errs...)); errors.Is(err, errTooLong) {
+		err = method.TooDear(err)
+	}
+	return l, err
+}
+
+// above returns the next bond of 4, 8, 12, 16, 24, 32, 48, …, which fill the vectors.
+func above(bond int) int { return bond&^3 + max(4, 1<<bits.Len(uint(bond))>>2) }
+
+// shape is that of a state for any of the programs. No bond can be fuller than the
+// legs on one side of it.
+func (l *ladder) shape(bond int) mps.Shape {
+	z := mps.Shape{Double: l.double}
+	for _, p := range l.programs {
+		z.Sites, z.Legs = max(z.Sites, p.sites), max(z.Legs, p.legs)
+	}
+	z.Bond = min(bond, 1<<min(z.Sites/2+1, 30))
+	return z
+}
+
+// check refuses a bond that does not fit. It counts two states on one thread too, so
+// that the result does not depend on the threads.
+func (l *ladder) check(bond int) error { return l.fits(bond, 2*l.shape(bond).Bytes()) }
+
+func (l *ladder) fits(bond int, bytes float64) error {
+	if bytes <= float64(l.p.Memory) {
+		return nil
+	}
+	return &mem.LimitError{What: fmt.Sprintf("a contraction with the bond %d", bond), Need: int64(min(bytes, 1<<61)), Limit: l.p.Memory}
+}
+
+// climb returns the answer of the last rung.
+func (l *ladder) climb(ctx context.Context) (*method.Result, error) {
+	bond := cmp.Or(l.o.Bond, above(firstBond))
+	for l.check(bond) != nil && !l.p.Insist && bond > firstBond {
+		bond = min(bond*7/8, lastBond)
+	}
+	if err := l.check(bond); err != nil {
+		return nil, method.TooDear(err)
+	}
+	var why string
+	if bond < l.o.Bond {
+		why = fmt.Sprintf("the bond %d does not fit in memory, and was lowered to %d", l.o.Bond, bond)
+	}
+	if err := l.step(ctx, max(1, bond/2, 2*bond/3&^3)); err != nil {
+		return nil, err
+	}
+	timely, cancel := l.p.Timely(ctx)
+	defer cancel()
+	for {
+		if err := l.step(timely, bond); err != nil && ctx.Err() == nil {
+			why = fmt.Sprintf("time ran out for the contraction at the bond %d", bond)
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		if l.o.Bond > 0 || l.finished() {
+			break
+		}
+		l.double = l.double || l.o.Precision == 0 && l.noisy()
+		if bond = above(bond); l.p.Seconds > 0 && l.spent+l.price(bond) > l.p.Seconds {
+			break
+		}
+		if err := l.check(bond); err != nil && l.p.Insist {
+			return nil, err
+		} else if err != nil {
+			why = fmt.Sprintf("the bond %d does not fit in memory, so the contraction stopped below it", bond)
+			break
+		}
+	}
+	return l.result(why)
+}
+
+// price predicts the counted seconds of the next rung from those of the last.
+func (l *ladder) price(bond int) float64 {
+	last := l.rungs[len(l.rungs)-1]
+	price := last.seconds * math.Pow(float64(bond)/float64(last.bond), 2.5)
+	if l.double && !last.double {
+		price *= 4
+	}
+	return price
+}
+
+// finished reports whether a higher rung is needless or hopeless.
+func (l *ladder) finished() bool {
+	k := len(l.rungs) - 1
+	last, rounding := l.rungs[k], engine.TermError(l.Model)
+	return last.estimate+rounding <= l.p.Accuracy || last.estimate <= rounding || last.bond >= lastBond ||
+		last.dropped == 0 && l.rungs[k-1].dropped == 0 && (last.double || l.o.Precision > 0) ||
+		k > stalledRungs && l.spent > stalledSeconds && !(last.estimate < l.rungs[k-stalledRungs].estimate/2)
+}
+
+// noisy reports whether rounding, and not truncation, seems to hold the last rung back.
+func (l *ladder) noisy() bool {
+	k := len(l.rungs) - 1
+	last := l.rungs[k]
+	return last.dropped < 1e-24 || last.dropped < 1e-12 && !(last.estimate < l.rungs[k-1].estimate/2)
+}
+
+// step adds a rung.
+func (l *ladder) step(ctx context.Context, bond int) error {
+	r := rung{bond: bond, double: l.double}
+	var states [2]*mps.State
+	err := par.For(ctx, l.o.Threads, 2, 1, func(k, _ int) {
+		s, own := mps.New(l.shape(bond), l.kernels()), ctx
+		defer context.AfterFunc(ctx, func() { s.Stop.Store(true) })()
+		if states[k] = s; k == 1 {
+			own = progress.With(ctx, func(string, float64) {})
+		}
+		r.logZ[k] = l.programs[len(l.rungs)%2+2*k].run(own, l.network, s, fmt.Sprint("bond ", bond))
+	})
+	if err != nil {
+		return err
+	}
+	for _, s := range states {
+		r.dropped, r.seconds = r.dropped+s.Dropped, r.seconds+s.Seconds()
+		l.p.Bill.Flops += s.Flops()
+	}
+	l.spent += r.seconds
+	r.estimate = r.judge(l.rungs)
+	l.rungs = append(l.rungs, r)
+	return nil
+}
+
+func (l *ladder) kernels() *micro.Table { return micro.Tables[string(l.o.Kernel)] }
+
+// result takes the last rung that has an estimate, or else the last with a value.
+func (l *ladder) result(why string) (*method.Result, error) {
+	var best *rung
+	for k := range l.rungs {
+		if r := &l.rungs[k]; !math.IsNaN(r.value()) && (best == nil || finite(r.estimate) || !finite(best.estimate)) {
+			best = r
+		}
+	}
+	if best == nil {
+		return nil, noEstimate(l.rungs[len(l.rungs)-1].bond)
+	}
+	r := method.New(label, l.Model, best.value())
+	if r.Bond = best.bond; best.double {
+		r.PrecisionBits = 106
+	}
+	if why != "" {
+		r.Warn("%s", why)
+	}
+	switch limit := coldestFor(best.double); {
+	case coldness(l.Model) > limit:
+		r.Warn("with couplings above %g, %d bits are too few for the contraction, so the estimate may be far off", limit, r.PrecisionBits)
+	case !finite(best.estimate) && best != &l.rungs[0]:
+		r.Warn("the contraction has not settled at the bond %d, so the estimate may be far off", best.bond)
+	default:
+		r.Judge(best.estimate)
+	}
+	return r, nil
+}
