@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -69,7 +71,7 @@ func (a *app) sweep(ctx context.Context, f *sweepFlags) error {
 	set := new(sweep.Set)
 	switch {
 	case path != "" && path != "-":
-		set, err = a.resume(ctx, spec, path)
+		set, err = a.resume(ctx, spec, f.out)
 	case a.json:
 		err = sweep.Run(ctx, spec, set, io.Discard)
 	default:
@@ -87,11 +89,15 @@ func (a *app) sweep(ctx context.Context, f *sweepFlags) error {
 	return a.printSummary(set.Summary())
 }
 
-// resume completes the sweep in the file at path and returns all its samples.
-func (a *app) resume(ctx context.Context, spec *sweep.Spec, path string) (*sweep.Set, error) {
+// resume completes the sweep in its shard's file and returns all the samples there.
+func (a *app) resume(ctx context.Context, spec *sweep.Spec, pattern string) (*sweep.Set, error) {
+	path := spec.Shard.Path(pattern)
 	file, set, err := sweep.Resume(path, spec)
 	if err != nil {
 		return nil, err
+	}
+	if sibling := set.FollowShards(pattern, spec.Settings); set.Classic() {
+		a.notef("%s was begun by an earlier auto, so the sweep goes on by its routes (the method classic)", cmp.Or(sibling, path))
 	}
 	if err = errors.Join(sweep.Run(ctx, spec, set, file), file.Close()); err != nil && set.Len() > 0 {
 		a.notef("%s holds %d samples; the same command resumes", path, set.Len())
@@ -199,20 +205,31 @@ func (a *app) readSamples(set *sweep.Set, path string) error {
 }
 
 func (a *app) printSummary(sum sweep.Summary) error {
-	t := table{{"size", "beta", "theta", "samples", "exact", "mean ln Z", "std error", "per spin", "std error"}}
+	t := table{{"size", "beta", "theta", "samples", "exact", "mean ln Z", "std error", "per spin", "std error", "error estimate", "methods"}}
 	for _, p := range sum.Points {
 		t.add(fmt.Sprintf("%dx%d", p.Rows, p.Cols), full(p.Beta), full(p.Theta), strconv.Itoa(p.Samples), strconv.Itoa(p.Exact),
-			optional(p.LogZ.Mean, 10), optional(p.LogZ.StdErr, 3), optional(p.LogZPerSpin.Mean, 10), optional(p.LogZPerSpin.StdErr, 3))
-		if p.Failed > 0 {
-			a.warn(fmt.Sprintf("%v: %d of %d samples have no estimate and are left out of the mean", p.Point, p.Failed, p.Samples))
-		}
-		if p.Unconverged > 0 {
-			a.warn(fmt.Sprintf("%v: BP did not converge on %d of %d samples", p.Point, p.Unconverged, p.Samples))
-		}
+			optional(p.LogZ.Mean, 10), optional(p.LogZ.StdErr, 3), optional(p.LogZPerSpin.Mean, 10), optional(p.LogZPerSpin.StdErr, 3),
+			optional(p.ErrorEstimate, 2), cmp.Or(strings.Join(slices.Sorted(maps.Keys(p.Methods)), ","), "-"))
+		a.warnOfSamples(p)
+	}
+	if len(sum.Generations) > 1 {
+		a.warn(fmt.Sprintf("the samples mix the generations %v of auto, which take different methods and differ in their bias", sum.Generations))
 	}
 	if a.json {
 		return a.printJSON(sum)
 	}
 	a.printTable(t)
 	return nil
+}
+
+func (a *app) warnOfSamples(p sweep.Average) {
+	warn := func(count int, format string) {
+		if count > 0 {
+			a.warn(fmt.Sprintf("%v: "+format, p.Point, count, p.Samples))
+		}
+	}
+	warn(p.Failed, "%d of %d samples have no estimate and are left out of the mean")
+	warn(p.Unconverged, "BP did not converge on %d of %d samples")
+	warn(p.MissedAccuracy, "%d of %d samples missed the accuracy")
+	warn(p.Disputed, "%d of %d samples have copies that disagree; that with the least error estimate counts")
 }

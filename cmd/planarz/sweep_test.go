@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"os"
 	"strconv"
 	"strings"
 	"testing"
@@ -33,6 +34,58 @@ func TestSweepAverages(t *testing.T) {
 	s.fails(exitFailure, line+" --out run.jsonl --damping 0.5", "different settings")
 	s.fails(exitFailure, "sweep --sizes 4,16000 --max-memory 1GB", "memory")
 	s.fails(exitUsage, `sweep --sizes "4,periodic"`, "ROWSxCOLS")
+}
+
+func TestSweepEstimatesItsBias(t *testing.T) {
+	var mean float64
+	for seed := 1; seed <= 3; seed++ {
+		mean += brute.LogZ(grid(t, fmt.Sprintf("grid:4,theta=0.1,seed=%d", seed))) / 3
+	}
+	s := newShell(t)
+	const line = "sweep --sizes 4 --theta 0.1 --seeds 1-3 --out run "
+	r := s.json(line + "--method contraction --bond 8 --accuracy 0.01 --time-limit 1h")
+	r.is("--accuracy=0.01 --bond=8 --time-limit=1h0m0s", "flags")
+	r.is(3.0, "points", 0, "methods", "contraction")
+	r.is(0.0, "points", 0, "missed_accuracy")
+	r.near(mean, r.get("points", 0, "error_estimate").(float64), "points", 0, "log_z", "mean")
+	contains(t, s.read("run"), `"method_taken":"contraction"`, `"bond":`)
+
+	_, stdout, stderr := s.exec(line + "--out rough --method bp --accuracy 0.01 --json")
+	contains(t, stdout, `"error_estimate":null`)
+	contains(t, stderr, "3 of 3 samples missed the accuracy")
+}
+
+func TestShardsOfAReleasedSweepKeepToItsRoutes(t *testing.T) {
+	released, err := os.ReadFile("internal/sweep/testdata/released-auto.jsonl")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var begun string
+	for line := range strings.Lines(string(released)) {
+		if strings.Contains(line, `"rows":32,"cols":32,"beta":0.5,"theta":0.1,"seed":1,`) {
+			begun = line
+		}
+	}
+	s := newShell(t)
+	s.write("released", string(released))
+	s.write("[a]-1-of-3", begun)
+	s.write("[a]-3-of-3", "")
+	s.write("new-1-of-1.bak", begun)
+	const line = "sweep --sizes 32 --beta 0.5 --theta 0.1 --seeds 1-3 "
+	for _, shard := range []string{"2/3", "3/3", "1/3"} {
+		if status, _, stderr := s.exec(line + "--out [a]-{shard} --shard " + shard); status != 0 || strings.Count(stderr, "classic") != 1 {
+			t.Errorf("shard %s: status %d, and %q", shard, status, stderr)
+		}
+	}
+	merged := s.json("sweep merge [a]-1-of-3 [a]-2-of-3 [a]-3-of-3")
+	merged.near(s.json(line+"--method classic").get("points", 0, "log_z", "mean").(float64), 1e-8, "points", 0, "log_z", "mean")
+	merged.is(nil, "points", 0, "error_estimate")
+
+	s.ok(line + "--out new-{shard}")
+	contains(t, s.read("new-1-of-1"), `"auto_generation":2`)
+	_, stdout, stderr := s.exec("sweep merge released [a]-2-of-3 new-1-of-1 --json")
+	contains(t, stdout, `"auto_generations":[1,2]`)
+	contains(t, stderr, "mix the generations")
 }
 
 func TestSweepShardsMergeToTheWhole(t *testing.T) {

@@ -50,6 +50,9 @@ func repair(f *os.File, spec *Spec) (*Set, error) {
 		if !spec.has(x) {
 			return fmt.Errorf("different settings: sample %v,seed=%d is not part of this sweep; list it too, or use another file", x.Point, x.Seed)
 		}
+		if x.generation() > currentAuto {
+			return fmt.Errorf("generation %d of auto is newer than this planarz, which cannot go on by its routes", x.Generation)
+		}
 		return set.add(x)
 	})
 	if err != nil {

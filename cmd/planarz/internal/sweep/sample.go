@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"strings"
 )
@@ -60,54 +59,13 @@ type Sample struct {
 	PrecisionBits int      `json:"precision_bits"`
 	Seconds       float64  `json:"seconds"`
 	Total         int      `json:"total"` // samples in the whole sweep, over all shards
-}
 
-// key names a sample.
-type key struct {
-	Point
-	seed uint64
-}
-
-// outcome is what the summary needs of a sample; logZ is NaN for a failure.
-type outcome struct {
-	logZ             float64
-	exact, converged bool
-}
-
-// Set collects distinct samples with the same settings. Its zero value is empty.
-type Set struct {
-	settings Settings
-	samples  map[key]outcome
-	total    int
-}
-
-// Len returns the number of samples.
-func (s *Set) Len() int { return len(s.samples) }
-
-// add counts a sample once. Two copies must agree, up to the rounding in which
-// the kernels of two machines differ; the lower is kept, whatever their order.
-func (s *Set) add(x *Sample) error {
-	if s.samples == nil {
-		s.settings, s.samples = x.Settings, map[key]outcome{}
-	}
-	if x.Settings != s.settings {
-		return fmt.Errorf("different settings: the sample has %q, those before it %q", x.Settings, s.settings)
-	}
-	k, o := key{x.Point, x.Seed}, outcome{math.NaN(), x.Exact, x.Converged}
-	if x.LogZ != nil {
-		o.logZ = *x.LogZ
-	}
-	s.total = max(s.total, x.Total)
-	if old, ok := s.samples[k]; ok {
-		if math.IsNaN(old.logZ) != math.IsNaN(o.logZ) || math.Abs(old.logZ-o.logZ) > 1e-8*(1+math.Abs(o.logZ)) {
-			return fmt.Errorf("sample %v,seed=%d has log_z %v here and %v before", x.Point, x.Seed, o.logZ, old.logZ)
-		}
-		if old.logZ <= o.logZ {
-			return nil
-		}
-	}
-	s.samples[k] = o
-	return nil
+	// The first release wrote none of these.
+	ErrorEstimate  *float64 `json:"error_estimate"`
+	MethodTaken    string   `json:"method_taken,omitempty"`
+	Bond           *int     `json:"bond"`
+	Generation     int      `json:"auto_generation,omitempty"`
+	MissedAccuracy bool     `json:"missed_accuracy,omitempty"`
 }
 
 // ending tells how a file ends.
@@ -201,6 +159,8 @@ func parse(line []byte) (*Sample, error) {
 		return nil, nil
 	case x.Version < 1 || x.Rows < 1 || x.Cols < 1 || x.Beta == nil || x.Theta == nil || x.Seed == nil || (x.LogZ == nil) == (x.Error == ""):
 		return nil, errors.New("not a sweep's sample: it needs version, rows, cols, beta, theta, seed, and log_z or error")
+	case x.ErrorEstimate != nil && *x.ErrorEstimate < 0:
+		return nil, errors.New("not a sweep's sample: its error_estimate is negative")
 	}
 	x.Point.Beta, x.Point.Theta, x.Sample.Seed = *x.Beta, *x.Theta, *x.Seed
 	return &x.Sample, nil

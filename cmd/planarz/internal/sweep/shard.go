@@ -51,7 +51,9 @@ func SlurmShard(getenv func(string) string) (Shard, error) {
 	return Shard{(id-first)/step + 1, count}, nil
 }
 
+const shardMark = "{shard}"
+
 // Path replaces "{shard}" in a file name by "K-of-N".
 func (s Shard) Path(pattern string) string {
-	return strings.ReplaceAll(pattern, "{shard}", fmt.Sprintf("%d-of-%d", s.K, s.N))
+	return strings.ReplaceAll(pattern, shardMark, fmt.Sprintf("%d-of-%d", s.K, s.N))
 }

@@ -18,6 +18,9 @@ type Summary struct {
 	Total    int       `json:"total"`
 	Complete bool      `json:"complete"`
 	Points   []Average `json:"points"`
+
+	// Generations lists those of auto in the lines, also in the copies that lost.
+	Generations []int `json:"auto_generations,omitempty"`
 }
 
 // Average summarises the seeds of one point. Failed samples are left out of the
@@ -30,6 +33,16 @@ type Average struct {
 	Failed      int      `json:"failed"`
 	LogZ        Estimate `json:"log_z"`
 	LogZPerSpin Estimate `json:"log_z_per_spin"`
+
+	// ErrorEstimate is the mean of the samples' own, and so bounds the bias of
+	// LogZ.Mean. It is nil if any sample lacks one.
+	ErrorEstimate  *float64       `json:"error_estimate"`
+	Methods        map[string]int `json:"methods"` // how many samples each one answered
+	MissedAccuracy int            `json:"missed_accuracy"`
+
+	// Disputed counts samples whose copies disagree. That is a fact of the files and
+	// not of the sweep, so it stays out of the JSON.
+	Disputed int `json:"-"`
 }
 
 // Estimate is a mean and its standard error s/√n. Each is nil without the one
@@ -47,27 +60,50 @@ func (s *Set) Summary() Summary {
 	})
 	sum := Summary{Version: Version, Settings: s.settings, Samples: len(keys),
 		Total: max(s.total, len(keys)), Complete: len(keys) >= s.total, Points: []Average{}}
+	sum.Generations = slices.Clone(s.generations)
 	for len(keys) > 0 {
-		a := Average{Point: keys[0].Point}
-		var values []float64
-		for ; len(keys) > 0 && keys[0].Point == a.Point; keys = keys[1:] {
-			o := s.samples[keys[0]]
-			a.Samples++
-			switch {
-			case math.IsNaN(o.logZ):
-				a.Failed++
-				continue
-			case o.exact:
-				a.Exact++
-			case !o.converged:
-				a.Unconverged++
-			}
-			values = append(values, o.logZ)
+		n := 1
+		for n < len(keys) && keys[n].Point == keys[0].Point {
+			n++
 		}
-		a.LogZ, a.LogZPerSpin = estimate(values, 1), estimate(values, a.spins())
-		sum.Points = append(sum.Points, a)
+		sum.Points = append(sum.Points, s.average(keys[:n]))
+		keys = keys[n:]
 	}
 	return sum
+}
+
+// average summarises the samples of one point.
+func (s *Set) average(keys []key) Average {
+	a := Average{Point: keys[0].Point, Samples: len(keys), Methods: map[string]int{}}
+	var values, estimates []float64
+	for _, k := range keys {
+		o := s.samples[k]
+		if o.disputed {
+			a.Disputed++
+		}
+		switch {
+		case o.failed():
+			a.Failed++
+			continue
+		case o.exact:
+			a.Exact++
+		case !o.converged:
+			a.Unconverged++
+		}
+		if o.missed {
+			a.MissedAccuracy++
+		}
+		if !math.IsInf(o.estimate, 1) {
+			estimates = append(estimates, o.estimate)
+		}
+		a.Methods[o.method]++
+		values = append(values, o.logZ)
+	}
+	a.LogZ, a.LogZPerSpin = estimate(values, 1), estimate(values, a.spins())
+	if len(estimates) == a.Samples {
+		a.ErrorEstimate = estimate(estimates, 1).Mean
+	}
+	return a
 }
 
 // estimate averages values/unit in two passes, since the spread of log Z is

@@ -89,11 +89,17 @@ func Run(ctx context.Context, spec *Spec, set *Set, w io.Writer) error {
 		return err
 	}
 	set.settings, set.total = spec.Settings, len(spec.Sizes)*spec.perSize()
-	r := runner{spec: spec, couplings: couplings, total: set.total, set: set, w: w}
+	r := runner{spec: new(*spec), couplings: couplings, total: set.total, set: set, w: w}
+	switch {
+	case set.Classic():
+		r.generation, r.spec.Options.Method = classicAuto, planarz.Classic
+	case spec.Settings.Method == string(planarz.Auto):
+		r.generation = currentAuto
+	}
 	var batches []batch
 	for size := range spec.Sizes {
 		if keys := spec.missing(size, set); len(keys) > 0 {
-			b, err := spec.share(keys)
+			b, err := r.spec.share(keys)
 			if err != nil {
 				return err
 			}
@@ -110,10 +116,11 @@ func Run(ctx context.Context, spec *Spec, set *Set, w io.Writer) error {
 }
 
 type runner struct {
-	spec      *Spec
-	couplings model.Couplings
-	total     int
-	spins     float64 // in all the samples to do
+	spec       *Spec
+	couplings  model.Couplings
+	generation int
+	total      int
+	spins      float64 // in all the samples to do
 
 	mu        sync.Mutex // guards what follows
 	set       *Set
@@ -178,18 +185,27 @@ func (r *runner) compute(ctx context.Context, w *worker, k key) (*Sample, error)
 		Rows: k.Rows, Cols: k.Cols, Periodic: r.spec.Settings.Periodic,
 		Beta: k.Beta, Theta: k.Theta, Seed: k.seed, Couplings: r.couplings,
 	}
-	x := &Sample{Version: Version, Point: k.Point, Seed: k.seed, Settings: r.spec.Settings, Total: r.total}
+	x := &Sample{Version: Version, Point: k.Point, Seed: k.seed, Settings: r.spec.Settings, Total: r.total, Generation: r.generation}
 	switch result, err := w.logZ(ctx, g); {
 	case errors.Is(err, planarz.ErrNoEstimate):
 		x.Error = err.Error()
 	case err != nil:
 		return nil, fmt.Errorf("%v: %w", g, err)
 	default:
-		x.LogZ, x.Exact, x.PrecisionBits = &result.LogZ, result.Exact, result.PrecisionBits
-		x.Converged = result.BP == nil || result.BP.Converged
+		x.describe(result, w.opts.Accuracy)
 	}
 	x.Seconds = time.Since(start).Seconds()
 	return x, nil
+}
+
+func (x *Sample) describe(r *planarz.Result, accuracy float64) {
+	x.LogZ, x.Exact, x.PrecisionBits = &r.LogZ, r.Exact, r.PrecisionBits
+	x.Converged = r.BP == nil || r.BP.Converged
+	x.ErrorEstimate, x.MethodTaken = r.ErrorEstimate, string(r.Method)
+	x.MissedAccuracy = accuracy > 0 && (r.ErrorEstimate == nil || *r.ErrorEstimate > accuracy)
+	if r.Bond > 0 {
+		x.Bond = &r.Bond
+	}
 }
 
 // record writes nothing after a failed write, so that only the last line of a

@@ -135,13 +135,57 @@ func TestReleasedAutoSweepGoesOnByItsRoutes(t *testing.T) {
 		Settings: Settings{Couplings: "mixed", Method: "auto"}, Options: planarz.Options{Method: planarz.Auto}, Shard: Whole,
 	}
 	path := fileWith(t, lines[0]+lines[len(lines)-1])
-	finish(t, path, spec)
+	if sum := finish(t, path, spec); !slices.Equal(sum.Generations, []int{classicAuto}) {
+		t.Errorf("the generations are %v", sum.Generations)
+	}
 
 	// Copies of a sample must agree.
 	var all Set
 	check(t, all.Read(strings.NewReader(old+content(t, path)), "both"))
 	if sum := all.Summary(); !sum.Complete || sum.Samples != len(lines) || !strings.HasPrefix(content(t, path), lines[0]) {
 		t.Errorf("summary %+v of:\n%s", sum, content(t, path))
+	}
+}
+
+func TestResumeRefusesALaterAuto(t *testing.T) {
+	spec := stored()
+	spec.Settings.Method = "auto"
+	text := strings.ReplaceAll(content(t, "testdata/version1.jsonl"), `"pfaffian"`, `"auto","auto_generation":3`)
+	if _, _, err := Resume(fileWith(t, text), spec); err == nil || !strings.Contains(err.Error(), "generation 3") {
+		t.Errorf("error %v", err)
+	}
+}
+
+func TestCopiesOfASample(t *testing.T) {
+	const (
+		now     = `"auto_generation":2,"method_taken":"contraction",`
+		hurried = `"flags":"--time-limit=1s",`
+	)
+	for _, c := range []struct {
+		worse, kept string // the copy that is kept has ln Z = 5
+		refused     bool
+		disputed    int
+	}{
+		{`"log_z":5.00000001`, `"log_z":5`, false, 0},
+		{`"log_z":4`, `"log_z":5`, true, 0},
+		{`"log_z":4`, `"auto_generation":1,"method_taken":"pfaffian","log_z":5`, true, 0},
+		{`"log_z":4`, now + `"log_z":5,"error_estimate":0.1`, false, 1},
+		{now + `"error":"negative"`, `"log_z":5`, false, 1},
+		{now + `"log_z":4.75,"error_estimate":0.2`, now + `"log_z":5,"error_estimate":0.1`, false, 0},
+		{now + `"log_z":4,"error_estimate":0.2`, now + `"log_z":5,"error_estimate":0.1`, true, 0},
+		{hurried + now + `"log_z":4`, hurried + now + `"log_z":5,"error_estimate":0.1`, false, 1},
+		{hurried + now + `"log_z":4,"exact":true`, hurried + now + `"log_z":5,"exact":true`, true, 0},
+	} {
+		for _, pair := range [][2]string{{c.worse, c.kept}, {c.kept, c.worse}} {
+			const start = `{"version":1,"rows":1,"cols":2,"beta":0,"theta":0,"seed":1,"method":"auto",`
+			var set Set
+			err := set.Read(strings.NewReader(start+pair[0]+"}\n"+start+pair[1]+"}\n"), "lines")
+			if (err != nil) != c.refused {
+				t.Errorf("%s: error %v", pair, err)
+			} else if p := set.Summary().Points[0]; err == nil && (*p.LogZ.Mean != 5 || p.Samples != 1 || p.Disputed != c.disputed) {
+				t.Errorf("%s: mean %v in %+v", pair, *p.LogZ.Mean, p)
+			}
+		}
 	}
 }
 
@@ -190,6 +234,7 @@ func TestSummaryLeavesOutFailures(t *testing.T) {
 	want := []Average{{
 		Point: Point{Rows: 1, Cols: 2}, Samples: 3, Exact: 1, Unconverged: 1, Failed: 1,
 		LogZ: Estimate{new(1000000002.0), new(1.0)}, LogZPerSpin: Estimate{new(500000001.0), new(0.5)},
+		Methods: map[string]int{unknownMethod: 2},
 	}}
 	if got := set.Summary().Points; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, want %+v", got, want)
