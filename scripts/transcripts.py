@@ -20,7 +20,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 # These depend on the machine. The pages leave the line with the time out.
-VARYING = re.compile(r"^time .*|(?<=rounding error of )\S+", re.M)
+VARYING = re.compile(r"^time .*|(?<=^bond) +\d+", re.M)
+ESTIMATE = re.compile(rf"{NUMBER.pattern} ± {NUMBER.pattern}")
+ROUNDING = 1e-9
 
 
 def commands(page: str) -> Iterator[tuple[str, str]]:
@@ -31,14 +33,28 @@ def commands(page: str) -> Iterator[tuple[str, str]]:
             yield command, shown
 
 
+def same_estimates(got: str, shown: str) -> bool:
+    """Values agree within their error estimates, and none is far worse."""
+    for one, other in zip(ESTIMATE.findall(got), ESTIMATE.findall(shown)):
+        x, dx, y, dy = map(float, one + other)
+        if not math.isclose(x, y, rel_tol=ROUNDING, abs_tol=dx + dy):
+            return False
+        if dx > 100 * dy + ROUNDING:
+            return False
+    return True
+
+
+def pieces(text: str) -> list[str]:
+    """Splits what must not vary into words and numbers, by turns."""
+    text = ESTIMATE.sub("±", VARYING.sub("", text))
+    return NUMBER.split(" ".join(text.split()))
+
+
 def same(got: str, shown: str) -> bool:
-    """Compares words exactly, and numbers to nine digits."""
-    a, b = (
-        NUMBER.split(" ".join(VARYING.sub("", text).split()))
-        for text in (got, shown)
-    )
-    return a[::2] == b[::2] and all(
-        math.isclose(float(x), float(y), rel_tol=1e-9)
+    """Compares words exactly, and numbers without a ± to nine digits."""
+    a, b = pieces(got), pieces(shown)
+    return a[::2] == b[::2] and same_estimates(got, shown) and all(
+        math.isclose(float(x), float(y), rel_tol=ROUNDING, abs_tol=ROUNDING)
         for x, y in zip(a[1::2], b[1::2])
     )
 
