@@ -49,7 +49,7 @@ func report(err error) C.int {
 		return C.PLANARZ_IO
 	case errors.Is(err, planarz.ErrNoEstimate), errors.Is(err, planarz.ErrImpossible):
 		return C.PLANARZ_NO_ANSWER
-	case errors.Is(err, context.Canceled):
+	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
 		return C.PLANARZ_CANCELLED
 	}
 	return C.PLANARZ_INVALID

@@ -116,7 +116,8 @@ static int solve(int marginals, const planarz_model *model, const planarz_option
       if (((const char *)options)[i]) return pz_fail(PLANARZ_INVALID, "an option is set that this version lacks");
   }
   if (result && result->size < LEAST_RESULT) return pz_fail(PLANARZ_INVALID, "result.size must be sizeof(planarz_result)");
-  planarz_result answer = {.log_z = NAN, .log_z_bp = NAN, .rounding_error = NAN, .method = "", .warnings = ""};
+  planarz_result answer = {
+      .log_z = NAN, .log_z_bp = NAN, .rounding_error = NAN, .error_estimate = NAN, .method = "", .warnings = ""};
   int status = PZ_GO(pzSolve(marginals, (uintptr_t)model, &known, p1, &answer));
   if (result) {
     answer.size = result->size;

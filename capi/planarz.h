@@ -25,7 +25,7 @@ enum planarz_status {
   PLANARZ_INTERNAL = 4,  /* a fault in the library */
   PLANARZ_IO = 5,        /* a file could not be opened or read */
   PLANARZ_NO_ANSWER = 6, /* the method has no estimate, or marginals are asked where Z = 0 */
-  PLANARZ_CANCELLED = 7  /* see planarz_options.cancel */
+  PLANARZ_CANCELLED = 7  /* see planarz_options.cancel and time_limit */
 };
 
 /* The message of this thread's last failed call, or "". It stays valid until
@@ -147,6 +147,10 @@ typedef struct planarz_options {
   int64_t num_observed;      /* the number of pairs */
   int64_t max_memory;        /* in bytes; default: the limit of the machine or its cgroup */
   const volatile int *cancel; /* the call stops soon after another thread or a signal handler sets this */
+  double accuracy;   /* the error_estimate to reach, in nats; default: a few seconds of work towards 1e-4 */
+  double time_limit; /* in seconds. "auto" and "contraction" then return their best result so far,
+                        and a method that has none fails with PLANARZ_CANCELLED */
+  int64_t bond;      /* fixes the contraction's bond dimension; default: it grows as the accuracy needs */
 } planarz_options;
 
 typedef struct planarz_result {
@@ -161,13 +165,16 @@ typedef struct planarz_result {
   int exact;             /* nonzero if log_z is the true value, up to rounding_error */
   int bp_converged;
   int precision_bits; /* of the widest arithmetic used */
+  double error_estimate; /* of |log_z - ln Z|, rounding included, or NAN if nothing can be said */
+  int64_t bond;          /* the bond dimension of the contraction, or 0 if there was none */
 } planarz_result;
 
 /* The logarithm of the partition function. options may be NULL. */
 int planarz_log_z(const planarz_model *model, const planarz_options *options, planarz_result *result);
 
 /* Stores P(state 1) of each variable in p1, which has planarz_model_num_vars
- * entries. options and result may be NULL. */
+ * entries. options and result may be NULL. The accuracy and the error estimate
+ * are those of log Z. */
 int planarz_marginals(const planarz_model *model, const planarz_options *options, double *p1, planarz_result *result);
 
 #ifdef __cplusplus

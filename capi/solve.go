@@ -7,6 +7,8 @@ import "C"
 
 import (
 	"context"
+	"fmt"
+	"math"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -60,6 +62,22 @@ func condition(ctx context.Context, m *model.Model, o *C.planarz_options) (*mode
 	return m.Condition(evidence)
 }
 
+// longestLimit, in seconds, is as good as for ever, and still fits a time.Duration.
+const longestLimit = 1e9
+
+func options(o *C.planarz_options) (planarz.Options, error) {
+	seconds := float64(o.time_limit)
+	if !(seconds >= 0) {
+		return planarz.Options{}, fmt.Errorf("the time limit %v is negative or NaN", seconds)
+	}
+	s := settings()
+	return planarz.Options{
+		Method: planarz.Method(C.GoString(o.method)), Threads: s.Threads, Kernel: s.Kernel, MaxMemory: int64(o.max_memory),
+		Accuracy: float64(o.accuracy), Bond: int(max(math.MinInt, min(o.bond, math.MaxInt))),
+		TimeLimit: time.Duration(math.Ceil(min(seconds, longestLimit) * float64(time.Second))), // up, since 0 means none
+	}, nil
+}
+
 //export pzSolve
 func pzSolve(marginals C.int, h C.uintptr_t, o *C.planarz_options, p1 unsafe.Pointer, out *C.planarz_result) C.int {
 	return serve(func() error {
@@ -72,9 +90,9 @@ func pzSolve(marginals C.int, h C.uintptr_t, o *C.planarz_options, p1 unsafe.Poi
 		if err != nil {
 			return err
 		}
-		s := settings()
-		opts := planarz.Options{
-			Method: planarz.Method(C.GoString(o.method)), Threads: s.Threads, Kernel: s.Kernel, MaxMemory: int64(o.max_memory),
+		opts, err := options(o)
+		if err != nil {
+			return err
 		}
 		if marginals != 0 {
 			return solveMarginals(ctx, m, opts, p1, out)
@@ -104,6 +122,10 @@ func describe(r *planarz.Result, out *C.planarz_result) {
 	out.log_z, out.sign, out.rounding_error = C.double(r.LogZ), C.int(r.Sign), C.double(r.RoundingError)
 	out.method, out.exact = constant(string(r.Method)), truth(r.Exact)
 	out.dropped_edges, out.precision_bits = C.int64_t(r.DroppedEdges), C.int(r.PrecisionBits)
+	out.bond = C.int64_t(r.Bond)
+	if r.ErrorEstimate != nil {
+		out.error_estimate = C.double(*r.ErrorEstimate)
+	}
 	if r.BP != nil {
 		out.log_z_bp, out.bp_converged = C.double(r.BP.LogZ), truth(r.BP.Converged)
 	}

@@ -105,6 +105,34 @@ static void limits(void) {
   planarz_model_free(m);
 }
 
+static void accuracy(void) {
+  planarz_model *m;
+  planarz_options o = {.size = sizeof o, .method = "exact"};
+  planarz_result r = {.size = sizeof r}, exact = r;
+  double p1[144], true_p1[144];
+  CHECK(planarz_model_read("grid:12,theta=0.1", NULL, 1, &m) == PLANARZ_OK);
+  CHECK(planarz_marginals(m, &o, true_p1, &exact) == PLANARZ_OK && exact.error_estimate < 1e-9 && exact.bond == 0);
+  o.method = "contraction", o.accuracy = 1e-7, o.time_limit = INFINITY;
+  CHECK(planarz_marginals(m, &o, p1, &r) == PLANARZ_OK && r.error_estimate <= 1e-7 && r.bond > 0);
+  CHECK(fabs(p1[77] - true_p1[77]) < 1e-5);
+  o.bond = 4, o.time_limit = 0;
+  CHECK(planarz_log_z(m, &o, &r) == PLANARZ_OK && r.bond == 4 && strstr(r.warnings, "accuracy"));
+  CHECK(fabs(r.log_z - exact.log_z) <= r.error_estimate);
+  o.bond = 0, o.time_limit = 1e-12;
+  CHECK(planarz_log_z(m, &o, &r) == PLANARZ_OK && isfinite(r.log_z) && strstr(r.warnings, "accuracy"));
+  o.method = "bp";
+  CHECK(planarz_log_z(m, &o, &r) == PLANARZ_CANCELLED && isnan(r.error_estimate));
+  o.time_limit = 0;
+  CHECK(planarz_log_z(m, &o, &r) == PLANARZ_OK && isnan(r.error_estimate) && r.bond == 0);
+  o.time_limit = NAN;
+  FAILS(planarz_log_z(m, &o, &r), "time limit");
+  o.time_limit = 0, o.bond = -1;
+  FAILS(planarz_log_z(m, &o, &r), "bond -1");
+  o.bond = 0, o.accuracy = -1;
+  FAILS(planarz_log_z(m, &o, &r), "accuracy -1");
+  planarz_model_free(m);
+}
+
 /* A caller built against a later header has longer structs. */
 static void struct_sizes(void) {
   struct {
@@ -133,6 +161,7 @@ int main(void) {
   RUN(marginals);
   RUN(files);
   RUN(limits);
+  RUN(accuracy);
   RUN(struct_sizes);
   return failures != 0;
 }

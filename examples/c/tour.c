@@ -43,5 +43,13 @@ int main(void) {
   planarz_model_free(square);
   printf("log Z of a frustrated square: %.6f\n", result.log_z);
   printf("P(spin 0 is up): %.6f\n", p1[0]);
+
+  planarz_model *glass;
+  planarz_options options = {.size = sizeof options, .accuracy = 1e-6};
+  check(planarz_model_read("grid:32,theta=0.1", NULL, 1, &glass));
+  check(planarz_log_z(glass, &options, &result));
+  planarz_model_free(glass);
+  if (result.error_estimate <= options.accuracy) /* false for NAN, which means none */
+    printf("log Z of a glass with fields, within 1e-6: %.4f\n", result.log_z);
   return 0;
 }

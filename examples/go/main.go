@@ -63,5 +63,25 @@ func tour(ctx context.Context) error {
 		return err
 	}
 	fmt.Printf("P(spin 0 is up): %.6f\n", marginals.P1[0])
+	return glass(ctx)
+}
+
+// glass asks for an accuracy, on a model too wide for an exact sum.
+func glass(ctx context.Context) error {
+	grid, err := model.ParseGrid("grid:32,theta=0.1")
+	if err != nil {
+		return err
+	}
+	m, err := grid.Generate(ctx, 0)
+	if err != nil {
+		return err
+	}
+	result, err := planarz.LogZ(ctx, m, planarz.Options{Accuracy: 1e-6})
+	if err != nil {
+		return err
+	}
+	if result.ErrorEstimate != nil && *result.ErrorEstimate <= 1e-6 {
+		fmt.Printf("log Z of a glass with fields, within 1e-6: %.4f\n", result.LogZ)
+	}
 	return nil
 }

@@ -22,3 +22,7 @@ square = planarz.Model(
 )
 print(f"log Z of a frustrated square: {planarz.log_z(square).log_z:.6f}")
 print(f"P(spin 0 is up): {planarz.marginals(square).p1[0]:.6f}")
+
+glass = planarz.log_z("grid:32,theta=0.1", accuracy=1e-6)
+if glass.error_estimate is not None and glass.error_estimate <= 1e-6:
+    print(f"log Z of a glass with fields, within 1e-6: {glass.log_z:.4f}")

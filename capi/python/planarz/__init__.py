@@ -1,8 +1,9 @@
 """Signed Pfaffians, and log Z and marginals of binary planar models.
 
 Bad input raises ValueError or TypeError, a file that cannot be read OSError,
-a job that is too large MemoryError, and a method that has no estimate for a
-model ArithmeticError. Logarithms are natural.
+a job that is too large MemoryError, a method that has no estimate for a model
+ArithmeticError, and one without an answer by its time limit TimeoutError.
+Logarithms are natural.
 """
 
 from ._library import kernel, set_kernel, set_threads, threads

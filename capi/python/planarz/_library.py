@@ -28,6 +28,9 @@ class COptions(ctypes.Structure):
         ("num_observed", c_int64),
         ("max_memory", c_int64),
         ("cancel", c_void_p),
+        ("accuracy", c_double),
+        ("time_limit", c_double),
+        ("bond", c_int64),
     ]
 
 
@@ -44,6 +47,8 @@ class CResult(ctypes.Structure):
         ("exact", c_int),
         ("bp_converged", c_int),
         ("precision_bits", c_int),
+        ("error_estimate", c_double),
+        ("bond", c_int64),
     ]
 
 
@@ -74,6 +79,7 @@ _ERRORS: dict[int, type[Exception]] = {
     2: MemoryError,
     5: OSError,
     6: ArithmeticError,
+    7: TimeoutError,  # a call that Ctrl-C cancels raises KeyboardInterrupt
 }
 
 

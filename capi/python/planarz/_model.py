@@ -102,6 +102,8 @@ class Result:
     bp_converged: bool | None
     dropped_edges: int  # left out of the correction to make the graph planar
     warnings: tuple[str, ...]
+    error_estimate: float | None  # of log_z, in nats; None if nothing is known
+    bond: int | None  # None if there was no contraction
 
     def __float__(self) -> float:
         return self.log_z
@@ -120,6 +122,9 @@ def log_z(
     method: str = "auto",
     evidence: Evidence = None,
     max_memory: int = 0,
+    accuracy: float | None = None,
+    time_limit: float | None = None,
+    bond: int | None = None,
 ) -> Result:
     """Computes or estimates log Z, for a Model or what Model.read takes.
 
@@ -127,10 +132,15 @@ def log_z(
     states, or names an evidence file. A job that needs more than `max_memory`
     bytes is refused; 0 means the machine's limit. The warnings of the result
     are also issued as RuntimeWarning.
+
+    "auto" and "contraction" work until the error estimate is below `accuracy`
+    nats, or for `time_limit` seconds; by default for a few seconds towards
+    1e-4. `bond` fixes the contraction's bond dimension.
     """
+    options = _options(method, max_memory, accuracy, time_limit, bond)
     held = model if isinstance(model, Model) else Model.read(model)
     job = library().planarz_log_z
-    return Result(**_solve(job, held, method, evidence, max_memory))
+    return Result(**_solve(job, held, options, evidence))
 
 
 def marginals(
@@ -139,30 +149,49 @@ def marginals(
     method: str = "auto",
     evidence: Evidence = None,
     max_memory: int = 0,
+    accuracy: float | None = None,
+    time_limit: float | None = None,
+    bond: int | None = None,
 ) -> Marginals:
     """Computes or estimates the marginals. The arguments are as for log_z."""
+    options = _options(method, max_memory, accuracy, time_limit, bond)
     held = model if isinstance(model, Model) else Model.read(model)
     job, p1 = library().planarz_marginals, np.empty(held.num_vars)
-    fields = _solve(job, held, method, evidence, max_memory, p1.ctypes.data)
+    fields = _solve(job, held, options, evidence, p1.ctypes.data)
     return Marginals(p1=p1, **fields)
+
+
+def _options(
+    method: str,
+    max_memory: int,
+    accuracy: float | None,
+    time_limit: float | None,
+    bond: int | None,
+) -> COptions:
+    goals = {"accuracy": accuracy, "time_limit": time_limit, "bond": bond}
+    for name, value in goals.items():
+        if value is not None and not value > 0:  # C takes 0 for the default
+            raise ValueError(f"{name} must be positive or None, not {value}")
+    return COptions(
+        size=ctypes.sizeof(COptions),
+        method=c_string(method),
+        max_memory=max_memory,
+        accuracy=accuracy or 0,
+        time_limit=time_limit or 0,
+        bond=min(bond or 0, 2**63 - 1),  # ctypes would wrap it
+    )
 
 
 def _solve(
     job: Callable[..., int],
     model: Model,
-    method: str,
+    options: COptions,
     evidence: Evidence,
-    max_memory: int,
     *out: int,
 ) -> dict[str, Any]:
     """Runs job on a thread of its own, so that Ctrl-C can cancel it."""
     cancel = ctypes.c_int()
-    options = COptions(
-        size=ctypes.sizeof(COptions),
-        method=c_string(method),
-        max_memory=max_memory,
-        cancel=ctypes.addressof(cancel),
-    )
+    options.cancel = ctypes.addressof(cancel)
     if isinstance(evidence, Mapping):
         observed = indices("evidence", list(evidence.items()), "i8")
         options.observed = observed.ctypes.data
@@ -174,6 +203,7 @@ def _solve(
         r = CResult(size=ctypes.sizeof(CResult))
         check(job(model._handle, ctypes.byref(options), *out, ctypes.byref(r)))
         used_bp = not math.isnan(r.log_z_bp)
+        estimate = r.error_estimate
         return {
             "log_z": r.log_z,
             "sign": r.sign,
@@ -185,6 +215,8 @@ def _solve(
             "bp_converged": bool(r.bp_converged) if used_bp else None,
             "dropped_edges": r.dropped_edges,
             "warnings": tuple(r.warnings.decode().splitlines()),
+            "error_estimate": None if math.isnan(estimate) else estimate,
+            "bond": r.bond or None,
         }
 
     with ThreadPoolExecutor(1) as pool:

@@ -149,6 +149,26 @@ class Models(unittest.TestCase):
         want = self.weights @ (self.spins == 1) / self.weights.sum()
         assert_allclose(result.p1, want, 1e-10)
 
+    def test_accuracy(self):
+        model = planarz.Model.read("grid:12,theta=0.1")
+        exact = planarz.marginals(model, method="classic")
+        self.assertEqual((exact.method, exact.bond), ("exact", None))
+        fine = planarz.marginals(model, method="contraction", accuracy=1e-7)
+        self.assertLessEqual(fine.error_estimate, 1e-7)
+        assert_allclose(fine.p1, exact.p1, atol=1e-5)
+        rough = planarz.log_z(model, method="contraction", bond=4)
+        self.assertEqual(rough.bond, 4)
+        self.assertLess(abs(rough.log_z - exact.log_z), rough.error_estimate)
+        self.assertIsNone(planarz.log_z(model, method="bp").error_estimate)
+
+    def test_time_limit(self):
+        hurried = functools.partial(
+            planarz.log_z, "grid:32,theta=0.1", time_limit=1e-9)
+        with self.assertWarnsRegex(RuntimeWarning, "accuracy"):
+            self.assertTrue(math.isfinite(hurried(accuracy=1e-9).log_z))
+        with self.assertRaisesRegex(TimeoutError, "time limit"):
+            hurried(method="bp")
+
     def test_single_numbers_stand_for_all(self):
         result = planarz.log_z(planarz.Model([(0, 1)], 2, num_vars=3))
         assert_allclose(result.log_z, math.log(8 * math.cosh(2)))
@@ -175,6 +195,10 @@ class Models(unittest.TestCase):
             planarz.Model([(0, 1.5)], 1)
         with self.assertRaisesRegex(ValueError, "guess"):
             planarz.log_z("grid:4", method="guess")
+        for name in "accuracy", "time_limit", "bond":
+            for value in 0, -1, math.nan:
+                with self.assertRaisesRegex(ValueError, name):
+                    planarz.log_z("grid:4", **{name: value})
         with self.assertRaises(MemoryError):
             planarz.log_z("grid:64", max_memory=1000)
 
