@@ -95,6 +95,31 @@ func TestRivalsClaimExactnessOnlyWhenRight(t *testing.T) {
 	}
 }
 
+func TestRivalsWarnWhenFarOff(t *testing.T) {
+	n, edges := graphs.Torus(4, 4)
+	for _, method := range []planarz.Method{planarz.TreeEP, planarz.CVM4} {
+		rng := rand.New(rand.NewPCG(7, 8))
+		far := 0
+		for trial := range 16 {
+			m := brute.Ising(rng, n, edges, []float64{0.2, 5}[trial%2], 0.2)
+			r, err := planarz.LogZ(t.Context(), m, planarz.Options{Method: method})
+			if err != nil {
+				t.Fatal(err)
+			}
+			off, warned := testkit.Gap(r.LogZ, brute.LogZ(m)), strings.Contains(strings.Join(r.Warnings, ""), "bound on ln Z")
+			if off > 1 {
+				far++
+			}
+			if off > 1 && !warned || off < 0.1 && warned {
+				t.Errorf("trial %d, %s: off by %v, with the warnings %q", trial, method, off, r.Warnings)
+			}
+		}
+		if far == 0 {
+			t.Errorf("%s was never far off", method)
+		}
+	}
+}
+
 func TestPairwiseRivalsRefuseTriples(t *testing.T) {
 	m := rivalGrid(2, 3)
 	m.Factors = []model.Factor{brute.Factor(rand.New(rand.NewPCG(3, 4)), []int32{0, 1, 4}, 1, 0)}

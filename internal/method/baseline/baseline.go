@@ -1,6 +1,6 @@
 // Package baseline holds what the methods that the paper compares against have in
-// common: their result, the pairwise form of a model and an accelerated
-// fixed-point iteration.
+// common: their result, the pairwise form of a model, an accelerated fixed-point
+// iteration and cheap bounds on ln Z.
 package baseline
 
 import (

@@ -31,6 +31,7 @@ const (
 	slack         = 5e-11 // rounding that may pass for a worse objective
 	innerDepth    = 5
 	outerDepth    = 8
+	boundWidth    = 13 // wider bounds would cost more than the passes
 	// floor is added to a probability before its logarithm is taken.
 	floor = 1e-100
 )
@@ -54,7 +55,7 @@ type solver struct {
 // OfLoops returns LogZ as a method, on the cycles of up to the given length.
 func OfLoops(length int) method.Func {
 	return func(ctx context.Context, p method.Problem, _ method.Options) (*method.Result, error) {
-		return baseline.Run(ctx, fmt.Sprint("cvm", length), p, func() (baseline.Estimate, error) {
+		return baseline.RunChecked(ctx, fmt.Sprint("cvm", length), p, boundWidth, func() (baseline.Estimate, error) {
 			return LogZ(ctx, p.Model, Options{Loop: length, MaxBytes: p.Memory})
 		})
 	}

@@ -17,7 +17,6 @@ import (
 	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/method/baseline"
-	"github.com/planarz/planarz/internal/num/logspace"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
@@ -28,6 +27,8 @@ const (
 	maxSweeps = 1000
 	patience  = 50 // sweeps without a new least change before damping grows
 	minStep   = 0.125
+
+	boundWidth = 11 // wider bounds would cost more than the sweeps
 )
 
 // site belongs to an edge outside the tree.
@@ -38,7 +39,7 @@ type site struct {
 
 // Solve is LogZ as a method.
 func Solve(ctx context.Context, p method.Problem, _ method.Options) (*method.Result, error) {
-	return baseline.Run(ctx, "treeep", p, func() (baseline.Estimate, error) { return LogZ(ctx, p.Model, p.Memory) })
+	return baseline.RunChecked(ctx, "treeep", p, boundWidth, func() (baseline.Estimate, error) { return LogZ(ctx, p.Model, p.Memory) })
 }
 
 // LogZ returns the estimate, which is exact if no two cycles share a component.
@@ -99,12 +100,7 @@ func LogZ(ctx context.Context, m *model.Model, maxBytes int64) (baseline.Estimat
 func byInformation(m *model.Model) []int32 {
 	information := make([]float64, len(m.Edges))
 	for e, uv := range m.Edges {
-		j, a, b := m.Couplings[e], m.Fields[uv[0]], m.Fields[uv[1]]
-		w := [4]float64{j - a - b, b - j - a, a - j - b, j + a + b}
-		logZ := logspace.Add(logspace.Add(w[0], w[1]), logspace.Add(w[2], w[3]))
-		for i, x := range w {
-			information[e] += math.Exp(x-logZ) * (x + logZ - logspace.Add(x, w[i^1]) - logspace.Add(x, w[i^2]))
-		}
+		_, information[e] = baseline.Pair(m.Couplings[e], m.Fields[uv[0]], m.Fields[uv[1]])
 	}
 	order := graph.Indices(len(m.Edges))
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(information[b], information[a]) })
