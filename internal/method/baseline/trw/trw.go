@@ -3,16 +3,14 @@
 //
 // Edge e appears with probability ρ in a set of spanning trees. It sends the
 // field u to each of its ends, whose total field is H = h + Σ ρ·u, and its
-// belief is that of two spins with coupling J/ρ and fields H − u.
+// belief is that of two spins with coupling J/ρ and fields H − u. The bound is
+// convex in ρ, and is lowered by conditional gradient steps.
 package trw
 
 import (
-	"cmp"
 	"context"
 	"math"
-	"slices"
 
-	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/method/baseline"
 	"github.com/planarz/planarz/internal/num/logspace"
@@ -21,16 +19,15 @@ import (
 )
 
 const (
-	minTrees  = 32
 	tolerance = 1e-9 // on a sweep's largest change of a message
 	maxSweeps = 10000
 )
 
 type solver struct {
 	*model.Model
-	toward [][2]float64 // probability that the edge appears with that end as the parent
-	root   []float64    // probability that the variable is a root
-	field  []float64    // H
+	mixture
+	field []float64 // H
+	mixer *baseline.Anderson
 }
 
 // Solve is LogZ as a method.
@@ -49,72 +46,52 @@ func solve(ctx context.Context, m *model.Model, sweeps int) (baseline.Estimate, 
 	if err != nil {
 		return baseline.Estimate{}, err
 	}
-	s := &solver{Model: m, field: make([]float64, m.NumVars)}
-	forest := s.chooseTrees(ctx)
-	messages := make([]float64, 2*len(m.Edges))
-	r := baseline.Estimate{LogZ: math.Inf(1), Bound: true}
-	err = baseline.NewAnderson(len(messages), len(messages), 8).Iterate(ctx, messages, 0.5,
-		func(u, change []float64) (float64, bool) {
-			s.sweep(u, change)
-			largest, squares := 0.0, 0.0
-			for _, d := range change {
-				largest, squares = max(largest, math.Abs(d)), squares+d*d
-			}
-			r.Iterations++
-			r.Converged = largest <= tolerance
-			stop := r.Converged || r.Iterations >= sweeps
-			if stop || r.Iterations%16 == 0 {
-				bound, slack := s.bound(u)
-				if bound < r.LogZ {
-					r.LogZ = bound
-				}
-				if forest && r.Converged {
-					r.Error = 2 * slack
-				}
-			}
-			return math.Log(squares) / 2, stop
-		})
-	if err != nil {
+	even, forest := evenTrees(ctx, m)
+	s := newSolver(m, even)
+	u := make([]float64, 2*len(m.Edges))
+	r := s.settle(ctx, u, sweeps, 0)
+	if forest && r.Converged {
+		_, slack := s.bound(u)
+		r.Exact, r.Error = true, 2*slack
+	}
+	if !forest {
+		r = s.optimise(ctx, u, r, sweeps)
+	}
+	if err := ctx.Err(); err != nil {
 		return r, err
 	}
-	r.Exact = forest && r.Converged
 	return r.Checked()
 }
 
-// chooseTrees takes spanning trees in turn, each of the edges least used so far,
-// which makes the probabilities as even as the graph allows. It reports whether
-// the graph is a forest.
-func (s *solver) chooseTrees(ctx context.Context) (forest bool) {
-	s.toward, s.root = make([][2]float64, len(s.Edges)), make([]float64, s.NumVars)
-	order := graph.Indices(len(s.Edges))
-	trees := 0.0
-	for ctx.Err() == nil && !forest && (trees < minTrees || s.rho(int(order[0])) == 0) {
-		f := graph.Span(s.NumVars, s.Edges, order)
-		for v, parent := range f.Parent {
-			switch e := f.Edge[v]; {
-			case parent < 0:
-				s.root[v]++
-			case parent == s.Edges[e][0]:
-				s.toward[e][0]++
-			default:
-				s.toward[e][1]++
-			}
-		}
-		trees++
-		forest = len(f.Rest) == 0
-		slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(s.rho(int(a)), s.rho(int(b))) })
-	}
-	for e := range s.toward {
-		s.toward[e][0] /= trees
-		s.toward[e][1] /= trees
-	}
-	for v := range s.root {
-		s.root[v] /= trees
-	}
-	return forest
+func newSolver(m *model.Model, trees mixture) *solver {
+	n := 2 * len(m.Edges)
+	return &solver{Model: m, mixture: trees, field: make([]float64, m.NumVars), mixer: baseline.NewAnderson(n, n, 8)}
 }
 
-func (s *solver) rho(e int) float64 { return s.toward[e][0] + s.toward[e][1] }
+// settle sweeps until the messages u converge, or their changes add no more than
+// enough to the bound. It returns the least bound that it saw, +Inf if none.
+func (s *solver) settle(ctx context.Context, u []float64, sweeps int, enough float64) baseline.Estimate {
+	r := baseline.Estimate{LogZ: math.Inf(1), Bound: true}
+	// The only error is that of ctx, which solve reports.
+	_ = s.mixer.Iterate(ctx, u, 0.5, func(u, change []float64) (float64, bool) {
+		s.sweep(u, change)
+		largest, squares, slack := 0.0, 0.0, 0.0
+		for i, d := range change {
+			largest, squares = max(largest, math.Abs(d)), squares+d*d
+			slack += s.toward[i] * math.Abs(d)
+		}
+		r.Iterations++
+		r.Converged = largest <= tolerance
+		stop := r.Converged || r.Iterations >= sweeps || slack < enough
+		if stop || r.Iterations%16 == 0 {
+			if bound, _ := s.bound(u); bound < r.LogZ {
+				r.LogZ = bound
+			}
+		}
+		return math.Log(squares) / 2, stop
+	})
+	return r
+}
 
 func (s *solver) sumFields(u []float64) {
 	copy(s.field, s.Fields)
@@ -152,7 +129,7 @@ func (s *solver) bound(u []float64) (bound, slack float64) {
 		sum.Add(s.root[v] * logspace.Cosh(h))
 	}
 	for e, ends := range s.Edges {
-		for k, p := range s.toward[e] {
+		for k, p := range s.toward[2*e:][:2] {
 			c, next := logspace.SumSpin(s.Couplings[e]/s.rho(e), s.field[ends[1-k]]-u[2*e+1-k])
 			off := math.Abs(next - u[2*e+k])
 			sum.Add(p * (c + off))

@@ -41,13 +41,15 @@ func TestExactOnAForest(t *testing.T) {
 	}
 }
 
-// Without fields the messages vanish, and every edge of K₄ has ρ = 1/2.
+// Without fields the messages vanish, and with equal strengths every edge of K₄
+// has ρ = 1/2.
 func TestClosedForm(t *testing.T) {
 	n, edges := graphs.Complete(4)
 	m := brute.Ising(rand.New(rand.NewPCG(5, 6)), n, edges, 1, 0)
 	want := m.Offset + 4*math.Ln2
-	for _, j := range m.Couplings {
-		want += math.Log(math.Cosh(2*j)) / 2
+	for e, j := range m.Couplings {
+		m.Couplings[e] = math.Copysign(0.7, j)
+		want += math.Log(math.Cosh(1.4)) / 2
 	}
 	if r, err := LogZ(t.Context(), m); err != nil || !testkit.Near(r.LogZ, want, 1e-12) {
 		t.Errorf("got %+v and %v, want %v", r, err, want)
