@@ -131,7 +131,7 @@ func (j *job) checkMemory(r *route, z size) error {
 func (j *job) refusal(err error, r *route, m *model.Model) error {
 	if e, ok := errors.AsType[*mem.LimitError](err); ok {
 		z := sizeOf(m)
-		if _, most := j.frontBytes(r, z); r.memory.inverts { // there are more dissections to come
+		if _, most := j.frontBytes(r, z); r.memory.inverts || r.memory.network > 0 { // there is more to come
 			e.Need = max(e.Need, int64(min(most, 1<<61)))
 		}
 		e.Need, e.Limit = e.Need+delayBytes+int64(j.fixedBytes(r, z)), j.limit

@@ -20,7 +20,6 @@ import (
 type trial struct {
 	logZ              float64
 	bp, first, second float64
-	correction        float64 // second_order
 	dropped           int
 }
 
@@ -29,7 +28,7 @@ func measure(ctx context.Context, m *model.Model) (trial, error) {
 	if err != nil {
 		return trial{}, err
 	}
-	t := trial{logZ: exact.LogZ, first: math.Inf(1), second: math.Inf(1), correction: math.Inf(1)}
+	t := trial{logZ: exact.LogZ, first: math.Inf(1), second: math.Inf(1)}
 	r, err := planarz.LogZ(ctx, m, options(planarz.Pfaffian2))
 	if errors.Is(err, planarz.ErrNoEstimate) {
 		if r, err = planarz.LogZ(ctx, m, options(planarz.BP)); err == nil {
@@ -44,7 +43,7 @@ func measure(ctx context.Context, m *model.Model) (trial, error) {
 		return t, errors.New("no state has any weight")
 	}
 	t.bp, t.first, t.second = r.BP.LogZ-t.logZ, r.LogZ-r.SecondOrder-t.logZ, r.LogZ-t.logZ
-	t.correction, t.dropped = r.SecondOrder, r.DroppedEdges
+	t.dropped = r.DroppedEdges
 	return t, nil
 }
 

@@ -22,12 +22,15 @@ type study struct {
 	models string // a folder of UAI files
 	seeds  int    // instances of each family of grids
 	side   int    // of the grids
+
+	firstSeed uint64 // of the error estimates
 }
 
 var tables = map[string]func(study, context.Context) (*report.Table, error){
 	"models":    study.files,
 	"grids":     study.grids,
-	"guide":     study.guide,
+	"estimates": study.estimates,
+	"windows": study.windows,
 	"rule":      study.rule,
 	"marginals": study.marginals,
 }
@@ -36,8 +39,9 @@ func main() {
 	s := study{side: 16}
 	flag.StringVar(&s.models, "models", "", "a `folder` of UAI models, each with its evidence in NAME.evid")
 	flag.IntVar(&s.seeds, "seeds", 25, "instances of each family of grids")
+	flag.Uint64Var(&s.firstSeed, "first-seed", 1, "where the seeds of estimates and windows begin")
 	flag.Usage = func() {
-		fmt.Fprintln(os.Stderr, "usage: accuracy [flags] models|grids|guide|rule|marginals...")
+		fmt.Fprintln(os.Stderr, "usage: accuracy [flags] models|grids|estimates|windows|rule|marginals...")
 		flag.PrintDefaults()
 	}
 	flag.Parse()

@@ -77,19 +77,6 @@ func binned(out *report.Table, trials []pairTrial, bounds []float64, key func(pa
 	}
 }
 
-// guide is the table of pfaffian2's error over the size of its correction.
-func (s study) guide(ctx context.Context) (*report.Table, error) {
-	trials, err := s.pool(ctx)
-	size := func(t pairTrial) float64 { return math.Abs(t.correction) }
-	ratio := func(t pairTrial) float64 { return math.Abs(t.second) / max(size(t), 1e-300) }
-	out := report.NewTable("Size of `second_order`", "Models", "Median ratio", "90th percentile", "Largest", "Ratio below 1")
-	binned(out, trials, []float64{0.001, 0.01, 0.1, 1}, size, func(bin []pairTrial) []any {
-		return []any{quantile(bin, 0.5, ratio), quantile(bin, 0.9, ratio), quantile(bin, 1, ratio),
-			percent(bin, func(t pairTrial) bool { return ratio(t) < 1 })}
-	})
-	return out, err
-}
-
 // rule is the table of what the second order gains, by its largest term.
 func (s study) rule(ctx context.Context) (*report.Table, error) {
 	trials, err := s.pool(ctx)
