@@ -2,7 +2,7 @@
 # and writes to build/figures. FIGURES passes flags:
 #
 #   make figures FIGURES='-methods pfaffian2'    recompute one method, and keep the others' rows
-#   make figures FIGURES='-parts times'          series, grids, sizes or times; none only redraws
+#   make figures FIGURES='-parts times'          series, grids, sizes, times or race; none only redraws
 
 .PHONY: figures figures-quick
 

@@ -30,6 +30,9 @@ func (s *study) draw() error {
 	if data["sizes"].rows != nil || data["times"].rows != nil {
 		pictures["figure7.png"] = scalingPicture(data["sizes"], data["times"])
 	}
+	if t := data["race"]; t.rows != nil {
+		pictures["race.png"] = racePicture(t)
+	}
 	for name, p := range pictures {
 		if err := s.savePicture(name, p); err != nil {
 			return err

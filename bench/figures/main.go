@@ -37,13 +37,14 @@ var parts = []part{
 	{"grids", (*study).grids},
 	{"sizes", (*study).sizes},
 	{"times", (*study).times},
+	{"race", (*study).race},
 }
 
 func main() {
 	s := &study{progress: os.Stderr, start: time.Now()}
 	flag.StringVar(&s.dir, "out", "docs/figures", "the `folder` to write to")
 	flag.BoolVar(&s.quick, "quick", false, "take few points and instances")
-	chosen := flag.String("parts", "series,grids,sizes,times", "the experiments to run, or none to redraw from the data")
+	chosen := flag.String("parts", "series,grids,sizes,times,race", "the experiments to run, or none to redraw from the data")
 	only := flag.String("methods", "", "compute only these methods, and keep the others' rows of the data")
 	flag.Parse()
 	if flag.NArg() > 0 {

@@ -39,11 +39,12 @@ var methods = []method{
 	{"treeep", "TreeEP", planarz.Options{Method: planarz.TreeEP}, green, false, nil},
 	{"cvm4", "CVM-Loop4", planarz.Options{Method: planarz.CVM4}, orange, false, nil},
 	{"cvm6", "CVM-Loop6", planarz.Options{Method: planarz.CVM6}, orange, true, nil},
-	{"trw", "TRW", planarz.Options{Method: planarz.TRW}, pink, false, []string{"grids"}},
-	{"pdc", "PDC", planarz.Options{Method: planarz.PDC}, pink, true, []string{"grids"}},
+	{"trw", "TRW", planarz.Options{Method: planarz.TRW}, pink, false, []string{"grids", "race"}},
+	{"pdc", "PDC", planarz.Options{Method: planarz.PDC}, pink, true, []string{"grids", "race"}},
 	{"tlsbp4", "TLSBP, length 4", planarz.Options{Method: planarz.TLSBP, BP: plain, MaxLength: 4}, pink, false, []string{"sizes", "times"}},
 	{"tlsbp8", "TLSBP, length 8", planarz.Options{Method: planarz.TLSBP, BP: plain, MaxLength: 8}, pink, true, []string{"sizes", "times"}},
 	{"pfaffian-dense", "Zø, dense Pfaffian", planarz.Options{Method: planarz.Pfaffian, DensePfaffian: true}, blue, true, []string{"times"}},
+	{"contraction", "contraction", planarz.Options{Method: planarz.Contraction}, black, false, []string{"race"}},
 	{"exact", "junction tree", planarz.Options{Method: planarz.Exact}, black, true, []string{"times"}},
 }
 

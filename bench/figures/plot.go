@@ -71,6 +71,9 @@ func (p *picture) curve(panel *plot.Plot, m method, x, y []float64, dots bool) {
 	}
 	if len(points) == 1 {
 		marks.Shape, marks.Radius = draw.RingGlyph{}, 4
+		if m.dashed {
+			marks.Shape = draw.SquareGlyph{}
+		}
 	}
 	if panel.Add(line); dots {
 		panel.Add(marks)

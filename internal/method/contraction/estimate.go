@@ -34,10 +34,10 @@ func (r *rung) value() float64 {
 }
 
 // The factors of the estimate. `bench/accuracy estimates` shows how they hold.
-var (
-	sidesFactor = 2.0
-	rungFactor  = 10.0
-	leastGain   = 0.3
+const (
+	sidesFactor = 5
+	rungFactor  = 4
+	leastGain   = 0.01
 	mostGain    = 4.0
 )
 
@@ -62,6 +62,9 @@ func (r *rung) judge(below []rung) float64 {
 	gain := mostGain
 	if r.dropped < last.dropped {
 		gain = max(leastGain, min(rungFactor*math.Sqrt(r.dropped/last.dropped), mostGain))
+	}
+	if r.double {
+		gain = max(gain, 10*leastGain)
 	}
 	return sidesFactor*math.Abs(r.logZ[0]-r.logZ[1]) + gain*moved
 }
