@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"time"
 
@@ -79,13 +80,10 @@ func (j *job) candidates(m *model.Model) []*route {
 	return append(exact, others...)
 }
 
-// firstRoute returns the answer of the first candidate that reaches the accuracy, or
-// else the one with the least error estimate.
+// firstRoute returns the answer of the first candidate that does not decline m. If
+// that is strained and short of the accuracy, it takes the next one too.
 func (j *job) firstRoute(ctx context.Context, m *model.Model) (best *method.Result, err error) {
 	for _, route := range j.candidates(m) {
-		if best != nil && j.timeLimit > 0 && time.Since(j.start) > j.timeLimit {
-			break
-		}
 		var r *method.Result
 		if r, err = j.try(ctx, m, route); declined(err) {
 			continue
@@ -96,10 +94,8 @@ func (j *job) firstRoute(ctx context.Context, m *model.Model) (best *method.Resu
 		if err != nil {
 			break
 		}
-		if best == nil || r.ErrorEstimate() <= best.ErrorEstimate() {
-			best = r
-		}
-		if route.exact || route.final || best.ErrorEstimate() <= max(j.goal(m), method.LoopsPerSpin*float64(m.NumVars)) {
+		best = better(best, r)
+		if !r.Strained || r.ErrorEstimate() <= j.goal(m) || j.options.Bond > 0 || j.timeLimit > 0 && time.Since(j.start) > j.timeLimit {
 			break
 		}
 	}
@@ -110,6 +106,21 @@ func (j *job) firstRoute(ctx context.Context, m *model.Model) (best *method.Resu
 		best.Warn("time ran out for the method %s, so the result is an estimate", j.late)
 	}
 	return best, nil
+}
+
+// better chooses between a strained result, if there is one, and the next. It takes the
+// next if they differ by no more than the first may well be off, which is a quarter
+// of its estimate.
+func better(strained, next *method.Result) *method.Result {
+	if strained == nil || next.ErrorEstimate() <= strained.ErrorEstimate() {
+		return next
+	}
+	gap := math.Abs(next.LogZ - strained.LogZ)
+	if !(gap <= strained.ErrorEstimate()/4) {
+		return strained
+	}
+	next.Judge(gap + strained.ErrorEstimate())
+	return next
 }
 
 // try takes one of Auto's routes. It declines for an exact one that runs out of time.

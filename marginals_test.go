@@ -248,7 +248,7 @@ func TestAutoMarginalsOfComponents(t *testing.T) {
 		want.Factors, want.Energy = append(want.Factors, r.Factors...), want.Energy+r.Energy
 	}
 	r := mustMarginals(t, sideBySide(parts...), Options{})
-	if off := testkit.MaxGap(allMarginalsOf(r), allMarginalsOf(want)); !(off < 1e-8) || !testkit.Near(r.Energy, want.Energy, 1e-6) || r.Exact || r.Method != Contraction {
+	if off := testkit.MaxGap(allMarginalsOf(r), allMarginalsOf(want)); !(off < 1e-8) || !testkit.Near(r.Energy, want.Energy, 1e-6) || r.Exact || r.Method != Pfaffian2 {
 		t.Errorf("off by %.3g in %+v", off, r.Result)
 	}
 }

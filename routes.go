@@ -27,13 +27,12 @@ type route struct {
 	memory footprint
 
 	// Auto tries the rows that have a price: the exact ones from the cheapest up,
-	// and then the others in the table's order, until one reaches the accuracy or is
-	// final. It grants a row at most seconds, unless that is 0.
+	// and then the others in the table's order, until one does not decline. It
+	// grants a row at most seconds, unless that is 0.
 	price   func(*model.Model, method.Options) float64
 	seconds float64
 	exact   bool
 	refines bool   // it works towards an accuracy, which may lift its limit of seconds
-	final   bool   // no later row does better
 	only    Method // Auto or Classic, if only one of them takes it
 
 	whole    bool // Auto tries it before it splits the model into components
@@ -44,11 +43,8 @@ type route struct {
 
 const both = TaskLogZ | TaskMarginals
 
-// windows judges the loop series by the contraction, on pieces of a model.
-var windows = calibrate.Judge{
-	Reference: contraction.Solve,
-	Methods:   map[string]method.Func{loopsum.First: loopsum.FirstOrder, loopsum.Second: loopsum.SecondOrder},
-}
+// checked sets the loop series beside one quick contraction.
+var checked = calibrate.Judge(contraction.Glance)
 
 // routes serves LogZ, Marginals, Plan and the command alike.
 var routes = []route{
@@ -59,15 +55,14 @@ var routes = []route{
 	{solve: loopsum.Symmetric, tasks: TaskLogZ, memory: oneSum, price: exactSumPrice, exact: true},
 	{name: Exact, solve: exact.Solve, tasks: both, price: treePrice, seconds: method.TreeSeconds, exact: true, raw: true},
 
-	{solve: windows.IfEnough(loopsum.First, loopsum.Confined), tasks: both, memory: oneSum, price: networkPrice, seconds: method.ContractionSeconds, refines: true, only: Auto},
-	{solve: windows.IfEnough(loopsum.Second, loopsum.ConfinedSecond), tasks: both, memory: pairSums, price: networkPrice, seconds: method.ContractionSeconds, refines: true, only: Auto},
+	{solve: checked.FirstEnough(loopsum.Confined, loopsum.ConfinedSecond), tasks: both, memory: pairSums, price: networkPrice, seconds: method.ContractionSeconds, refines: true, only: Auto},
 	{name: Contraction, solve: contraction.Solve, tasks: both, memory: tensors, price: networkPrice, seconds: method.ContractionSeconds, refines: true, only: Auto},
 
-	{solve: windows.After(loopsum.ConfinedSecond), tasks: both, memory: pairSums, price: pairsPrice, seconds: secondSeconds, final: true, only: Auto},
-	{solve: windows.After(loopsum.Confined), tasks: both, memory: oneSum, price: sumPrice, final: true, only: Auto},
-	{solve: loopsum.ConfinedSecond, tasks: TaskLogZ, memory: pairSums, price: pairsPrice, seconds: secondSeconds, final: true, only: Classic},
-	{solve: loopsum.Confined, tasks: both, memory: oneSum, price: sumPrice, final: true, only: Classic},
-	{solve: bethe.Hasty, tasks: both, memory: messages, price: noPrice, final: true}, // if a time limit rules out all else
+	{solve: checked.After(loopsum.ConfinedSecond), tasks: both, memory: pairSums, price: pairsPrice, seconds: secondSeconds, only: Auto},
+	{solve: checked.After(loopsum.Confined), tasks: both, memory: oneSum, price: sumPrice, only: Auto},
+	{solve: loopsum.ConfinedSecond, tasks: TaskLogZ, memory: pairSums, price: pairsPrice, seconds: secondSeconds, only: Classic},
+	{solve: loopsum.Confined, tasks: both, memory: oneSum, price: sumPrice, only: Classic},
+	{solve: bethe.Hasty, tasks: both, memory: messages, price: noPrice}, // if a time limit rules out all else
 
 	{name: BP, solve: bethe.Solve, tasks: both, memory: messages},
 	{name: Pfaffian, solve: loopsum.FirstOrder, tasks: both, memory: oneSum},

@@ -136,12 +136,11 @@ func (s study) estimates(ctx context.Context) (*report.Table, error) {
 	})
 }
 
-// windows is the table of the loop series' error estimates, on models with eight times
-// the side. The contraction stands in for the truth.
-func (s study) windows(ctx context.Context) (*report.Table, error) {
-	judge := calibrate.Judge{Reference: contraction.Solve, Methods: map[string]method.Func{loopsum.First: loopsum.FirstOrder, loopsum.Second: loopsum.SecondOrder}}
+// loopSeries is the table of the error estimates that auto gives the loop series, on models
+// with four times the side. The contraction stands in for the truth.
+func (s study) loopSeries(ctx context.Context) (*report.Table, error) {
 	return s.judge(slices.Concat(families[:4], families[6:8], families[9:10]), func(f family, seed uint64) (verdict, error) {
-		m, err := f.draw(ctx, 8*s.side, seed)
+		m, err := f.draw(ctx, 4*s.side, seed)
 		if err != nil {
 			return verdict{}, err
 		}
@@ -151,13 +150,13 @@ func (s study) windows(ctx context.Context) (*report.Table, error) {
 		}
 		p := method.Problem{Model: simple.Model, Memory: 1 << 32, Graphs: new(loops.Cache), Bill: new(engine.Bill)}
 		solve := []method.Func{loopsum.Confined, loopsum.ConfinedSecond}[seed/5%2]
-		r, err := judge.After(solve)(ctx, p, method.Options{Kernel: kernel.Available()[0]})
+		r, err := calibrate.Judge(contraction.Glance).After(solve)(ctx, p, method.Options{Kernel: kernel.Available()[0]})
 		if errors.Is(err, method.ErrNoEstimate) || err == nil && !r.Judged {
 			return verdict{estimate: math.Inf(1)}, nil
 		} else if err != nil {
 			return verdict{}, err
 		}
-		good, err := planarz.LogZ(ctx, m, planarz.Options{Method: planarz.Contraction, Accuracy: min(r.ErrorEstimate()/300, 1)})
+		good, err := planarz.LogZ(ctx, m, planarz.Options{Method: planarz.Contraction, Accuracy: min(r.ErrorEstimate()/100, 0.1)})
 		if err != nil {
 			return verdict{}, err
 		}

@@ -30,7 +30,7 @@ var tables = map[string]func(study, context.Context) (*report.Table, error){
 	"models":    study.files,
 	"grids":     study.grids,
 	"estimates": study.estimates,
-	"windows": study.windows,
+	"loops":     study.loopSeries,
 	"rule":      study.rule,
 	"marginals": study.marginals,
 }
@@ -39,9 +39,9 @@ func main() {
 	s := study{side: 16}
 	flag.StringVar(&s.models, "models", "", "a `folder` of UAI models, each with its evidence in NAME.evid")
 	flag.IntVar(&s.seeds, "seeds", 25, "instances of each family of grids")
-	flag.Uint64Var(&s.firstSeed, "first-seed", 1, "where the seeds of estimates and windows begin")
+	flag.Uint64Var(&s.firstSeed, "first-seed", 1, "where the seeds of estimates and loops begin")
 	flag.Usage = func() {
-		fmt.Fprintln(os.Stderr, "usage: accuracy [flags] models|grids|estimates|windows|rule|marginals...")
+		fmt.Fprintln(os.Stderr, "usage: accuracy [flags] models|grids|estimates|loops|rule|marginals...")
 		flag.PrintDefaults()
 	}
 	flag.Parse()

@@ -117,8 +117,9 @@ func compare(ctx context.Context, grid model.Grid, chosen []method) ([]outcome, 
 			return nil, fmt.Errorf("%s on %v: %w", c.name, grid, err)
 		case r.BP != nil:
 			outcomes[j] = outcome{(r.LogZ - exact.LogZ) / exact.LogZ, r.BP.Converged}
-		default: // the other methods warn of nothing but a failure to converge
-			outcomes[j] = outcome{(r.LogZ - exact.LogZ) / exact.LogZ, len(r.Warnings) == 0}
+		default:
+			stuck := func(warning string) bool { return strings.Contains(warning, "did not converge") }
+			outcomes[j] = outcome{(r.LogZ - exact.LogZ) / exact.LogZ, !slices.ContainsFunc(r.Warnings, stuck)}
 		}
 	}
 	return outcomes, nil

@@ -21,7 +21,11 @@ type command string
 var commands = []command{
 	"logz grid:1024,beta=1,theta=0",
 	"logz grid:1024,beta=1,theta=0.01",
+	"logz grid:1024,beta=1,theta=0.01 --method pfaffian",
 	"logz grid:1024,beta=1,theta=0.01 --method bp",
+	"logz grid:1024,beta=1,theta=0.01 --accuracy 0.01",
+	"logz grid:256,beta=2,theta=0.1 --accuracy 0.1",
+	"marginals grid:256,beta=2,theta=0.1 --accuracy 0.1",
 	"logz shuffled-1024.uai",
 	"logz grid:1024,periodic",
 	"logz grid:4096",

@@ -29,6 +29,8 @@ type Result struct {
 	Judged      bool
 	MethodError float64
 
+	Strained bool // the model is not of the method's kind, and another may do better
+
 	Tables *marginal.Tables // if marginals are wanted and Sign is not 0
 }
 

@@ -18,13 +18,11 @@ const (
 	// The contraction raises its bond for ContractionSeconds. BenchmarkPrices.
 	ContractionSeconds = 4
 
-	// Where its estimate is above LoopsPerSpin for each variable, the loop series may
-	// do better. bench/accuracy time.
+	// The loop series has a chance to reach an accuracy of LoopsPerSpin for each variable,
+	// and Accuracy if the root mean square of the couplings is up to WarmCoupling.
+	// bench/accuracy grids.
 	LoopsPerSpin = 1e-5
-
-	// Below WindowLinks, the contraction costs less than the windows that would vouch
-	// for the loop series. BenchmarkPrices.
-	WindowLinks = 100_000
+	WarmCoupling = 0.3
 
 	// The junction tree gets TreeSeconds for one component. Once the components
 	// have had TotalSeconds together, each gets QuickSeconds. BenchmarkPrices.

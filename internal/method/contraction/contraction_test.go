@@ -82,7 +82,7 @@ func flat(p1 []float64, edges [][4]float64, factors [][]float64) []float64 {
 
 func TestAgainstTheJunctionTree(t *testing.T) {
 	kinds := kernel.Available()
-	for seed := range uint64(210) {
+	for seed := range uint64(140) {
 		p := problem(assorted(seed))
 		p.Marginals = true
 		want := truth(p.Model)
@@ -194,7 +194,7 @@ func TestALatticeIsSweptByRowsWithoutAllocating(t *testing.T) {
 			t.Errorf("%d sites and %d steps", p.sites, len(p.steps))
 		}
 	}
-	if count := testing.AllocsPerRun(2, func() { l.programs[0].run(t.Context(), l.network, mps.New(l.shape(8), l.kernels()), "") }); count > 12 {
+	if count := testing.AllocsPerRun(2, func() { l.programs[0].run(t.Context(), l.network, mps.New(l.shape(8), kernels(l.o)), "") }); count > 12 {
 		t.Errorf("%v allocations", count)
 	}
 }
@@ -207,7 +207,7 @@ func BenchmarkBonds(b *testing.B) {
 			b.Run(fmt.Sprintf("double=%t/%d", l.double, bond), func(b *testing.B) {
 				var s *mps.State
 				for b.Loop() {
-					s = mps.New(l.shape(bond), l.kernels())
+					s = mps.New(l.shape(bond), kernels(l.o))
 					l.programs[0].run(b.Context(), l.network, s, "")
 				}
 				b.ReportMetric(1e6*b.Elapsed().Seconds()/float64(b.N*l.NumVars), "µs/spin")

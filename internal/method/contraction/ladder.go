@@ -34,10 +34,6 @@ const (
 	firstBond = 4
 	lastBond  = 1024
 
-	// A program of a planar graph has a few steps for each link, and one of a torus 15.
-	stepsPerLink = 60
-	spareSteps   = 200_000
-
 	// The ladder gives up after so many rungs without a gain, once it has spent a while.
 	stalledRungs   = 3
 	stalledSeconds = 2 * method.ContractionSeconds
@@ -54,7 +50,7 @@ func newLadder(ctx context.Context, p method.Problem, o method.Options) (*ladder
 	defer engine.Since(&p.Bill.Order, time.Now())
 	shores, errs := l.shores(), make([]error, sides)
 	err := par.For(ctx, o.Threads, sides, 1, func(side, _ int) {
-		l.programs[side], errs[side] = l.schedule(ctx, shores, side, stepsPerLink*len(l.links)+l.nodes()+spareSteps)
+		l.programs[side], errs[side] = l.schedule(ctx, shores, side)
 	})
 	if err = cmp.Or(err, cmp.Or(errs...)); errors.Is(err, errTooLong) {
 		err = method.TooDear(err)
@@ -160,7 +156,7 @@ func (l *ladder) step(ctx context.Context, bond int) error {
 	r := rung{bond: bond, double: l.double}
 	var states [2]*mps.State
 	err := par.For(ctx, l.o.Threads, 2, 1, func(k, _ int) {
-		s, own := mps.New(l.shape(bond), l.kernels()), ctx
+		s, own := mps.New(l.shape(bond), kernels(l.o)), ctx
 		defer context.AfterFunc(ctx, func() { s.Stop.Store(true) })()
 		if states[k] = s; k == 1 {
 			own = progress.With(ctx, func(string, float64) {})
@@ -180,7 +176,7 @@ func (l *ladder) step(ctx context.Context, bond int) error {
 	return nil
 }
 
-func (l *ladder) kernels() *micro.Table { return micro.Tables[string(l.o.Kernel)] }
+func kernels(o method.Options) *micro.Table { return micro.Tables[string(o.Kernel)] }
 
 // result takes the last rung that has an estimate, or else the last with a value.
 func (l *ladder) result(why string) (*method.Result, error) {
@@ -194,7 +190,7 @@ func (l *ladder) result(why string) (*method.Result, error) {
 		return nil, noEstimate(l.rungs[len(l.rungs)-1].bond)
 	}
 	r := method.New(label, l.Model, best.value())
-	if r.Bond = best.bond; best.double {
+	if r.Bond, r.Strained = best.bond, l.crosses != nil; best.double {
 		r.PrecisionBits = 106
 	}
 	if why != "" {

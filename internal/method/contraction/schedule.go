@@ -43,13 +43,19 @@ const (
 	unreached = math.MaxInt32
 )
 
+// A program of a planar graph has a few steps for each link, and one of a torus about ten.
+const (
+	stepsPerLink = 60
+	spareSteps   = 200_000
+)
+
 var errTooLong = errors.New("the graph is too far from planar for the contraction")
 
 // schedule returns the program that starts from one side of each shore, unless that
-// takes more than limit steps.
-func (n *network) schedule(ctx context.Context, shores [][]int32, side, limit int) (*program, error) {
+// is too long.
+func (n *network) schedule(ctx context.Context, shores [][]int32, side int) (*program, error) {
 	s := &scheduler{
-		network: n, limit: limit, merged: make([]bool, len(n.links)),
+		network: n, limit: stepsPerLink*len(n.links) + n.nodes() + spareSteps, merged: make([]bool, len(n.links)),
 		reached: graph.Fill(mem.Make[int32](n.nodes()), unreached), arrived: mem.Make[int32](n.nodes()), open: mem.Make[int32](n.nodes()),
 	}
 	for v := range s.open {
