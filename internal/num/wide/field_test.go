@@ -1,4 +1,4 @@
-package wide
+package wide_test
 
 import (
 	"math"
@@ -7,13 +7,14 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/num/wide"
 	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/kernel"
 )
 
 // checkField holds each operation to within 2^−bits of its largest operand or
 // product, on numbers whose exponents differ by up to spread.
-func checkField[T any](t *testing.T, f Field[T], bits, spread int) {
+func checkField[T any](t *testing.T, f wide.Field[T], bits, spread int) {
 	t.Helper()
 	rng := rand.New(rand.NewPCG(1, 2))
 	exact := func(x *T) *big.Float { return new(big.Float).SetPrec(uint(4 * (bits + spread))).Set(f.Big(x)) }
@@ -70,9 +71,9 @@ func checkField[T any](t *testing.T, f Field[T], bits, spread int) {
 
 func TestFieldsAgainstBigFloat(t *testing.T) {
 	for _, kind := range kernel.Available() {
-		checkField(t, &DoubleField{Kernels: micro.Tables[string(kind)]}, 103, 200)
+		checkField(t, &wide.DoubleField{Kernels: micro.Tables[string(kind)]}, 103, 200)
 	}
-	checkField(t, &BigField{Bits: 192}, 192, 400)
+	checkField(t, &wide.BigField{Bits: 192}, 192, 400)
 }
 
 // thirds is the numbers (k + 1)/3, taken in pairs if it is 2.
@@ -94,14 +95,14 @@ func (thirds) Bigs(dst []big.Float) {
 
 func TestDoubleLoadsBothHalves(t *testing.T) {
 	x := make([]Double, 1)
-	new(DoubleField).Load(x, thirds(1))
+	new(wide.DoubleField).Load(x, thirds(1))
 	if want := (Double{1.0 / 3, 0x1p-54 / 3}); x[0] != want {
 		t.Errorf("a third is %v, want %v", x[0], want)
 	}
 }
 
 func TestBigComplexAgainstComplex128(t *testing.T) {
-	f, x := BigComplexField{Part: BigField{Bits: 128}}, make([]BigComplex, 4)
+	f, x := wide.BigComplexField{Part: wide.BigField{Bits: 128}}, make([]BigComplex, 4)
 	const a, b = (1 + 2i) / 3, (3 + 4i) / 3
 	f.Load(x[:2], thirds(2))
 	f.Inv(&x[2], &x[1])
