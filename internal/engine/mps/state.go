@@ -18,13 +18,15 @@ type Shape struct {
 	Bond   int
 	Sites  int  // the most legs at one time
 	Legs   int  // the most in the centre, at least 2
+	Table  int  // the entries of the largest gate's table
 	Double bool // compute in double-double
+	Faint  bool // fill the bond with components however faint
 }
 
 // centreSize, siteSize and gateSize count numbers, in a float64 so as not to overflow.
 func (z Shape) centreSize() float64 { return math.Ldexp(z.siteSize(), z.Legs-1) }
 func (z Shape) siteSize() float64   { return 2 * float64(z.Bond) * float64(z.Bond) }
-func (z Shape) gateSize() float64   { return math.Ldexp(4, z.Legs) }
+func (z Shape) gateSize() float64   { return float64(max(16, z.Table)) }
 
 // stateSize is what newState takes.
 func (z Shape) stateSize() float64 {
@@ -93,7 +95,7 @@ func New(z Shape, kernels *micro.Table) *State {
 }
 
 func (a *arena) newState(z Shape) *State {
-	s := &State{arena: a, bond: z.Bond, faintest: faintest(z.Bond), left: 1, right: 1}
+	s := &State{arena: a, bond: z.Bond, faintest: z.faintest(), left: 1, right: 1}
 	centre, site := z.centreSize(), z.siteSize()
 	s.centre, s.spare, s.norms, s.floors, s.basis = a.take(centre), a.take(centre), a.take(centre), a.take(centre), a.take(site)
 	s.gate, s.mirror, s.sites = a.take(z.gateSize()), a.take(z.gateSize()), a.take(float64(z.Sites)*site)

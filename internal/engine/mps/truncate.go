@@ -8,7 +8,12 @@ const leastNorm = 1e-280
 // faintest returns the square of the least relative size that a state keeps. Cold
 // models have few large components and a long tail, of which the later rows may need
 // any. So the limit falls with the bond, and a larger bond tests it too.
-func faintest(bond int) float64 { return math.Pow(10, -2*float64(min(12+bond, 130))) }
+func (z Shape) faintest() float64 {
+	if z.Faint {
+		return 0
+	}
+	return math.Pow(10, -2*float64(min(12+z.Bond, 130)))
+}
 
 // Push moves the centre's hindmost leg into a new site behind, and truncates the
 // bond between them.

@@ -13,6 +13,7 @@ import (
 	"github.com/planarz/planarz/internal/engine"
 	"github.com/planarz/planarz/internal/engine/jtree"
 	"github.com/planarz/planarz/internal/engine/mps"
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/testkit"
@@ -55,7 +56,7 @@ func assorted(seed uint64) *model.Model {
 	case 0:
 		n, edges = graphs.Planar(size, seed)
 	case 1:
-		n, edges = graphs.Triangulation(size, seed)
+		n, edges = graphs.Triangulation(min(size, 18), seed) // with tables across it, a larger one takes seconds
 	case 2:
 		n, edges = graphs.Wheel(size)
 	case 3:
@@ -214,5 +215,73 @@ func BenchmarkBonds(b *testing.B) {
 				b.ReportMetric(1e6*s.Seconds()/float64(l.NumVars), "priced-µs/spin")
 			})
 		}
+	}
+}
+
+// The rim's fields favour one phase, and those inside it the other, which wins.
+func TestAPhaseThatStartsFaintIsNotLost(t *testing.T) {
+	const side = 14
+	for _, c := range []struct{ j, h float64 }{{5, 1.5}, {10, 1.5}, {10, 4.5}, {10, 6}} {
+		m := grid(fmt.Sprint(side, ",theta=1"))
+		graph.Fill(m.Couplings, c.j)
+		for v := range m.Fields {
+			if m.Fields[v] = c.h; min(v/side, v%side) < 2 || max(v/side, v%side) >= side-2 {
+				m.Fields[v] *= -1.02
+			}
+		}
+		p, want := problem(m), truth(m).LogZ
+		p.Accuracy, p.Seconds = 1e-4, 0.1
+		if floor := phasesOf(m).floor; !(floor <= want && floor > 0.9*want) {
+			t.Errorf("%v: ln Z = %.15g, and its bound %.15g", c, want, floor)
+		}
+		if r := must(Solve(t.Context(), p, options())); !testkit.Near(r.LogZ, want, min(r.ErrorEstimate()+1e-8, 1)) || !r.Judged && len(r.Warnings) == 0 {
+			t.Errorf("%v: ln Z = %.15g, got %+v", c, want, r)
+		}
+	}
+}
+
+func TestAFaintPhaseMayStandStillForARung(t *testing.T) {
+	const side = 48
+	m := grid(fmt.Sprint(side, ",theta=1"))
+	graph.Fill(m.Couplings, 1)
+	for v := range m.Fields {
+		if m.Fields[v] = 0.06; min(v/side, v%side) == 0 || max(v/side, v%side) == side-1 {
+			m.Fields[v] = -0.5
+		}
+	}
+	p, o := problem(m), options()
+	p.Accuracy, o.Bond = 1e-4, 32
+	r, want := must(Solve(t.Context(), p, options())), must(Solve(t.Context(), p, o))
+	if !r.Judged || !testkit.Near(r.LogZ, want.LogZ, r.ErrorEstimate()) {
+		t.Errorf("ln Z = %.15g, got %+v", want.LogZ, r)
+	}
+}
+
+func TestWideFactors(t *testing.T) {
+	for _, width := range []int{6, 8, 10} {
+		m, rng := grid("4,theta=1"), rand.New(rand.NewPCG(1, 1))
+		m.Factors = append(m.Factors, brute.Factor(rng, []int32{0, 1, 2, 3, 7, 11, 15, 14, 13, 12}[:width], 1, 0))
+		p := problem(m)
+		p.Marginals = true
+		r, want := must(Solve(t.Context(), p, options())), truth(p.Model)
+		if !testkit.Near(r.LogZ, want.LogZ, 1e-9) || !(testkit.MaxGap(r.Tables.Factors[0], want.Factors[0]) < 1e-6) {
+			t.Errorf("%d variables: ln Z = %.15g, got %+v", width, want.LogZ, r)
+		}
+	}
+}
+
+func TestADeadlineCutsALargeBondShort(t *testing.T) {
+	p, o := problem(grid("30,beta=2,theta=0.1")), options()
+	p.Deadline, p.Marginals, o.Bond = time.Now(), true, 100
+	if r := must(Solve(t.Context(), p, o)); r.Bond != firstBond || len(r.Warnings) == 0 {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestRoughMarginalsWarn(t *testing.T) {
+	p, o := problem(grid("30,beta=3,theta=0.1")), options()
+	p.Marginals, o.Bond = true, 3
+	if r := must(Solve(t.Context(), p, o)); len(r.Warnings) == 0 {
+		t.Errorf("got %+v", r)
 	}
 }

@@ -31,7 +31,7 @@ func Glance(ctx context.Context, p method.Problem, o method.Options) (*method.Re
 	if err != nil {
 		return nil, err
 	}
-	z := mps.Shape{Bond: firstBond, Sites: program.sites, Legs: program.legs, Double: coldness(m) > coldestPlain}
+	z := mps.Shape{Bond: firstBond, Sites: program.sites, Legs: program.legs, Table: n.largestTable(), Double: coldness(m) > coldestPlain}
 	if engine.SumAbs(m.Couplings) > strong*float64(len(m.Edges)) || m.Lattice == nil || len(m.Factors) > 0 {
 		z.Bond = above(above(firstBond))
 	}

@@ -26,6 +26,7 @@ type ladder struct {
 	o        method.Options
 	programs [sides]*program
 	double   bool // the next rung is in double-double
+	phases   phases
 	rungs    []rung
 	spent    float64 // counted seconds
 }
@@ -41,7 +42,7 @@ const (
 
 func newLadder(ctx context.Context, p method.Problem, o method.Options) (*ladder, error) {
 	start := time.Now()
-	l := &ladder{network: newNetwork(p.Model), p: p, o: o}
+	l := &ladder{network: newNetwork(p.Model), p: p, o: o, phases: phasesOf(p.Model)}
 	l.double = o.Precision > 53 || o.Precision == 0 && coldness(p.Model) > coldestPlain
 	if err := l.draw(ctx, o.Embedding); err != nil {
 		return nil, err
@@ -64,7 +65,7 @@ func above(bond int) int { return bond&^3 + max(4, 1<<bits.Len(uint(bond))>>2) }
 // shape is that of a state for any of the programs. No bond can be fuller than the
 // legs on one side of it.
 func (l *ladder) shape(bond int) mps.Shape {
-	z := mps.Shape{Double: l.double}
+	z := mps.Shape{Table: l.largestTable(), Double: l.double, Faint: l.phases.rival}
 	for _, p := range l.programs {
 		z.Sites, z.Legs = max(z.Sites, p.sites), max(z.Legs, p.legs)
 	}
@@ -96,13 +97,14 @@ func (l *ladder) climb(ctx context.Context) (*method.Result, error) {
 	if bond < l.o.Bond {
 		why = fmt.Sprintf("the bond %d does not fit in memory, and was lowered to %d", l.o.Bond, bond)
 	}
-	if err := l.step(ctx, max(1, bond/2, 2*bond/3&^3)); err != nil {
+	timely, cancel := l.timely(ctx)
+	defer cancel()
+	bonds := l.approach(bond)
+	if err := l.step(ctx, bonds[0]); err != nil {
 		return nil, err
 	}
-	timely, cancel := l.p.Timely(ctx)
-	defer cancel()
-	for {
-		if err := l.step(timely, bond); err != nil && ctx.Err() == nil {
+	for bonds = bonds[1:]; ; bonds = []int{bond} {
+		if err := l.steps(timely, bonds); err != nil && ctx.Err() == nil {
 			why = fmt.Sprintf("time ran out for the contraction at the bond %d", bond)
 			break
 		} else if err != nil {
@@ -123,6 +125,26 @@ func (l *ladder) climb(ctx context.Context) (*method.Result, error) {
 		}
 	}
 	return l.result(why)
+}
+
+// timely ends with the time for ln Z. The marginals need up to twice as long again.
+func (l *ladder) timely(ctx context.Context) (context.Context, context.CancelFunc) {
+	p := l.p
+	if p.Marginals && !p.Deadline.IsZero() {
+		p.Deadline = time.Now().Add(time.Until(p.Deadline) / 3)
+	}
+	return p.Timely(ctx)
+}
+
+// approach returns the bonds up to the first that may be the answer. The lowest is
+// finished whatever the time, so under a deadline it is a quick one. Two rungs are
+// added for that, which leaves the others their sides.
+func (l *ladder) approach(bond int) []int {
+	below := max(1, bond/2, 2*bond/3&^3)
+	if !l.p.Deadline.IsZero() && below > above(firstBond) {
+		return []int{firstBond, above(firstBond), below, bond}
+	}
+	return []int{below, bond}
 }
 
 // price predicts the counted seconds of the next rung from those of the last.
@@ -151,6 +173,15 @@ func (l *ladder) noisy() bool {
 	return last.dropped < 1e-24 || last.dropped < 1e-12 && !(last.estimate < l.rungs[k-1].estimate/2)
 }
 
+func (l *ladder) steps(ctx context.Context, bonds []int) error {
+	for _, bond := range bonds {
+		if err := l.step(ctx, bond); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // step adds a rung.
 func (l *ladder) step(ctx context.Context, bond int) error {
 	r := rung{bond: bond, double: l.double}
@@ -171,7 +202,7 @@ func (l *ladder) step(ctx context.Context, bond int) error {
 		l.p.Bill.Flops += s.Flops()
 	}
 	l.spent += r.seconds
-	r.estimate = r.judge(l.rungs)
+	r.estimate = l.phases.doubt(&r, l.rungs)
 	l.rungs = append(l.rungs, r)
 	return nil
 }
@@ -189,7 +220,7 @@ func (l *ladder) result(why string) (*method.Result, error) {
 	if best == nil {
 		return nil, noEstimate(l.rungs[len(l.rungs)-1].bond)
 	}
-	r := method.New(label, l.Model, best.value())
+	r := method.New(label, l.Model, max(best.value(), l.phases.floor))
 	if r.Bond, r.Strained = best.bond, l.crosses != nil; best.double {
 		r.PrecisionBits = 106
 	}

@@ -14,6 +14,9 @@ import (
 	"github.com/planarz/planarz/internal/sys/progress"
 )
 
+// roughLogZ is an error that leaves room for a lost state of much weight.
+const roughLogZ = 0.5
+
 // marginals fills in r.Tables, by contractions there and back from r's bond up. The way
 // back meets the nodes in an order that was not chosen for it, and may need more.
 func (l *ladder) marginals(ctx context.Context, r *method.Result) error {
@@ -49,6 +52,8 @@ func (l *ladder) marginals(ctx context.Context, r *method.Result) error {
 		return noEstimate(r.Bond)
 	case least > max(1e-3, 3*enough):
 		r.Warn("the contraction of the marginals is %.2g off in ln Z, so some of them may be as far off", least)
+	case r.Judged && r.ErrorEstimate() > max(roughLogZ, l.p.Accuracy):
+		r.Warn("ln Z is known only within %.2g, so some marginals may be far off", r.ErrorEstimate())
 	}
 	return nil
 }

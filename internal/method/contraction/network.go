@@ -31,6 +31,13 @@ type network struct {
 
 func (n *network) nodes() int { return n.NumVars + len(n.Factors) }
 
+func (n *network) largestTable() (size int) {
+	for _, table := range n.tables {
+		size = max(size, len(table))
+	}
+	return size
+}
+
 // head returns the node at which a dart arrives.
 func (n *network) head(dart int32) int32 { return n.links[dart>>1][dart&1^1] }
 

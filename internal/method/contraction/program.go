@@ -49,10 +49,7 @@ type gates struct {
 }
 
 func newGates(n *network) *gates {
-	size := 0
-	for _, table := range n.tables {
-		size = max(size, len(table))
-	}
+	size := n.largestTable()
 	return &gates{network: n, table: make([]float64, size), entry: make([]int32, size)}
 }
 

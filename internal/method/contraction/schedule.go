@@ -269,7 +269,8 @@ func (s *scheduler) fetch(v int32, count int) {
 			s.moveTo(here)
 			continue
 		}
-		for k = here - 1; !leads(s.passed[k]); k-- {
+		for k = here - 1; !leads(s.passed[k]); {
+			k--
 		}
 		s.moveTo(k)
 		s.carry(here - 1 - k)
