@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/pfaffian/ltl"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -47,6 +48,7 @@ type updaterState[T ltl.Scalar] struct {
 	a, inverse []T // by rows, without gaps
 	sign       T
 	modulus    scaled.Real
+	ordinary   bool // its sizes allow subnormal results to be flushed to zero
 }
 
 // NewUpdater starts from a copy of a matrix given and checked as for [Dense].
@@ -173,9 +175,12 @@ func (u *Updater[T]) begin(k int, index []int, rows []T) {
 // applyInverse sets count vectors of dst, step values apart, to A⁻¹ times those
 // of src. Read by columns, the rows of the inverse hold its negative.
 func (u *Updater[T]) applyInverse(dst, src []T, count, step int) {
+	flush := u.ordinary
 	for c := range count {
 		clear(dst[c*step:][:u.n])
+		flush = flush && ltl.Ordinary(ltl.Largest(src[c*step:][:u.n]))
 	}
+	defer micro.FlushIf(flush).Restore()
 	u.product.MulAdd(u.n, count, u.n, -1, ltl.View[T]{A: u.inverse, Stride: u.n},
 		ltl.View[T]{A: src, Stride: step}, false, ltl.View[T]{A: dst, Stride: step})
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/pfaffian/ltl"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -49,6 +50,8 @@ func (u *Updater[T]) Accept(ctx context.Context) error {
 		return u.adoptSpare(ctx)
 	}
 	u.change(u.a)
+	u.ordinary = u.ordinary && ltl.Largest(u.w[:2*u.k*n]) < micro.OrdinarySize
+	defer micro.FlushIf(u.ordinary).Restore()
 	// By columns the storage holds the transpose, to which −Z·Yᵀ is added.
 	u.product.MulAdd(n, n, 2*u.k, -1, ltl.View[T]{A: u.z, Stride: n}, ltl.View[T]{A: u.y, Stride: n}, true,
 		ltl.View[T]{A: u.inverse, Stride: n})
@@ -169,6 +172,7 @@ func (u *Updater[T]) adoptSpare(ctx context.Context) error {
 		}
 	}
 	next.sign, next.modulus = u.whole.f.Pfaffian()
+	next.ordinary = u.whole.f.Flushes()
 	u.updaterState, u.spare = u.spare, u.updaterState
 	return nil
 }

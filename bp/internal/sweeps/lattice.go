@@ -207,6 +207,7 @@ func (l *lattice) round(ctx context.Context, inner int, threshold, damping float
 
 // sweepBlock sweeps the waking cells of block b up to inner times.
 func (l *lattice) sweepBlock(b, inner int, s *micro.Step) (sweeps, updates int) {
+	defer micro.FlushIf(l.rule == linear).Restore() // odds stay far from 0
 	row, col := b/l.across, b%l.across
 	first, cellStride := l.site(row*blockSide*micro.CellRows, col*blockSide*micro.CellCols), micro.CellRows*2*micro.Planes*l.plane
 	awake := l.awake[b]

@@ -225,6 +225,7 @@ func (g *network) round(ctx context.Context, inner int, threshold, damping float
 // sweepBlock sweeps the waking nodes of block b once. It reports false if a
 // belief is out of range.
 func (g *network) sweepBlock(b int, threshold, damping float64) (updates int, ok bool) {
+	defer micro.FlushIf(g.rule == linear).Restore() // odds stay far from 0
 	words, first := g.words(b), int32(b*blockNodes)
 	for w := range words {
 		for rest := words[w]; rest != 0; updates++ {

@@ -10,6 +10,7 @@ import (
 	"github.com/planarz/planarz/internal/engine/marginal"
 	"github.com/planarz/planarz/internal/engine/mps"
 	"github.com/planarz/planarz/internal/method"
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/progress"
 )
@@ -74,6 +75,7 @@ func (l *ladder) thereAndBack(ctx context.Context, bond int, logZ float64) (_ *m
 
 // runBack undoes the steps of a run, and reads the marginals off each gate's surroundings.
 func (p *program) runBack(ctx context.Context, n *network, t *mps.Tape) *marginal.Tables {
+	defer micro.Flush().Restore()
 	gates, args := newGates(n), p.args
 	p1, correlations, factors := mem.Make[float64](n.NumVars), mem.Make[float64](len(n.Edges)), make([][]float64, len(n.Factors))
 	for f := range factors {

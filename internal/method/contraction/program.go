@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/planarz/planarz/internal/engine/mps"
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/progress"
 )
 
@@ -113,6 +114,7 @@ type machine interface {
 
 // run returns ln Z, unless ctx ends. It reports its progress under the given name.
 func (p *program) run(ctx context.Context, n *network, m machine, stage string) float64 {
+	defer micro.Flush().Restore() // a state is kept near 1, and drops what is below 1e-140
 	gates, args := newGates(n), p.args
 	for k, s := range p.steps {
 		if k%pollSteps == 0 {

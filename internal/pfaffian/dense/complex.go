@@ -37,6 +37,9 @@ func (w *Worker) EliminateComplex(ctx context.Context, f *Front, im []float64, t
 }
 
 func (e *complexElimination) run(ctx context.Context, threads int, report bool, out *Outcome) error {
+	if e.n >= FlushOrder {
+		defer e.restore(micro.Flush())
+	}
 	e.result = Outcome{Product: scaled.Complex{Frac: 1}, MinPivot: math.Inf(1)}
 	lanes, slivers := e.kernels.Lanes, e.slivers(e.n)
 	e.columns = mem.Reserve(&e.sums, slivers*micro.SumColumns*lanes)

@@ -3,6 +3,7 @@ package dense
 import (
 	"context"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/progress"
 )
@@ -28,7 +29,8 @@ func panelWidth(summed, rows int) int {
 // Eliminate takes pairs of summed variables out of f until none that is left
 // has a pivot that is not zero and passes the threshold. The digits do not
 // depend on the number of threads. Sizes are compared to 32 bits, so that
-// entries below 2^−1054 may count as zero.
+// entries below 2^−1054 may count as zero. Results below 2^−1022 may become zero,
+// so the caller scales f.
 func (w *Worker) Eliminate(ctx context.Context, f *Front, threads int) (out Outcome, err error) {
 	var e elimination
 	e.Worker, e.Front = w, *f
@@ -76,6 +78,9 @@ type elimination struct {
 
 func (e *elimination) run(ctx context.Context, threads int, out *Outcome) error {
 	_ = e.A[: e.N*e.Stride : len(e.A)] // the kernels do not check
+	if e.N >= FlushOrder {
+		defer e.restore(micro.Flush())
+	}
 	e.product.frac = 1
 	e.swaps, e.panels = e.swaps[:0], e.panels[:0]
 	for e.open(e.Summed) {

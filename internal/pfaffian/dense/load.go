@@ -3,6 +3,7 @@ package dense
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -16,6 +17,26 @@ type source struct {
 	complexes []complex128
 	n, stride int
 	mirror    bool
+}
+
+// huge tells whether an entry is beyond the ordinary sizes.
+func (s *source) huge() bool {
+	a, parts := s.reals, 1
+	if s.complexes != nil {
+		a, parts = mem.Floats(s.complexes), 2
+	}
+	for j := range s.n {
+		lo, hi := j+1, s.n
+		if s.mirror {
+			lo, hi = 0, j
+		}
+		for _, x := range a[(j*s.stride+lo)*parts : (j*s.stride+hi)*parts] {
+			if math.Abs(x) > micro.OrdinarySize {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // square is a whole skew matrix laid out as a Front, with the imaginary parts,

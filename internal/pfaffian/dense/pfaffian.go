@@ -72,8 +72,15 @@ func (w *Worker) blockedAttempt(ctx context.Context, src *source, threads int, a
 		return err
 	}
 	// An entry that is not finite spreads to a pivot, so nothing looks for it yet.
-	if err := w.reduce(ctx, &m, threads, a); err != nil || a.ordinary() {
+	if w.flushed.Load() {
+		w.flushed.Store(false)
+	}
+	if err := w.reduce(ctx, &m, threads, a); err != nil {
 		return err
+	}
+	// Between ordinary pivots, only a huge entry can make a flushed result matter.
+	if a.ordinary() && !(w.flushed.Load() && src.huge()) {
+		return nil
 	}
 	return w.reconsider(ctx, src, threads, a)
 }

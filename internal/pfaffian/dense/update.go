@@ -21,7 +21,7 @@ const (
 // trailing is the job of adding p∧p to the lower triangle of a matrix of order
 // n. Its parts are the tiles, column by column from the diagonal down.
 type trailing struct {
-	kernels                  *micro.Table
+	*Worker
 	a, p                     []float64
 	n, stride, sliver, width int
 }
@@ -37,6 +37,7 @@ func (t *trailing) tiles() (count int) {
 }
 
 func (t *trailing) Do(part int) {
+	defer t.restore(micro.Flush())
 	j, lanes := 0, t.kernels.Lanes
 	for ; part >= t.stack(j); j += tileColumns {
 		part -= t.stack(j)
@@ -64,7 +65,7 @@ func (w *Worker) update(ctx context.Context, a []float64, stride int, p []float6
 	case n < parallelWork/(n*width):
 		threads = 1
 	}
-	w.trailing = trailing{w.kernels, a, p, n, stride, sliver, width}
+	w.trailing = trailing{w, a, p, n, stride, sliver, width}
 	err := w.crew.Run(ctx, threads, w.trailing.tiles(), &w.trailing)
 	w.trailing = trailing{} // lets go of the caller's matrix
 	return err

@@ -2,6 +2,7 @@ package dense
 
 import (
 	"math/bits"
+	"sync/atomic"
 
 	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/num/modular"
@@ -39,6 +40,8 @@ type Worker struct {
 	balancer balancer
 	residues []modular.Residue
 
+	flushed atomic.Bool // a result has been flushed to zero
+
 	crew         par.Crew
 	trailing     trailing
 	loading      loading
@@ -54,6 +57,17 @@ func NewWorker(kind kernel.Kind) (*Worker, error) {
 	}
 	t := micro.Tables[string(kind)]
 	return &Worker{kernels: t, shift: bits.TrailingZeros(uint(t.Lanes))}, nil
+}
+
+// FlushOrder is the order from which an elimination flushes subnormal results to
+// zero. A smaller one has little room to decay, and would feel the cost.
+const FlushOrder = 26
+
+// restore ends a stretch of flushing.
+func (w *Worker) restore(m micro.Mode) {
+	if m.Restore() {
+		w.flushed.Store(true)
+	}
 }
 
 // slivers returns how many slivers hold n rows.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/pfaffian/dense"
 )
 
@@ -114,6 +115,7 @@ func (ar *generic[T]) restrict(dst, src matrix[T], rows []int32) {
 //
 //	G(R, J) = −G(R, R) L(R, J),  G(J, J) = D⁻¹ − G(J, R) L(R, J).
 func (ar *generic[T]) extendInverse(ctx context.Context, p *panel[T], g inverse[T]) error {
+	defer micro.FlushIf(p.n >= dense.FlushOrder).Restore()
 	for k := p.done - 2; k >= 0; k -= 2 {
 		for j := k; j < k+2; j++ {
 			column := g.from(0, j).a[:p.n]

@@ -5,7 +5,9 @@ import (
 	"math"
 	"math/big"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/num/wide"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 )
@@ -190,6 +192,7 @@ func (ar *generic[T]) update(ctx context.Context, f *front[T], first, last, lo, 
 // updateEvery adds (x yᵀ − y xᵀ) / p to every step-th column, for each pair's
 // columns x and y and pivot p, whose inverse stands on the diagonal of x.
 func (ar *generic[T]) updateEvery(ctx context.Context, f *front[T], first, last, lo, hi, step int) error {
+	defer micro.FlushIf(f.n >= dense.FlushOrder).Restore()
 	for j, work := lo, 0; j < hi; j += step {
 		column := f.a[j*f.stride:][j+1 : f.n]
 		for k := first; k < last; k += 2 {

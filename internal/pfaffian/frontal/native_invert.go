@@ -1,6 +1,11 @@
 package frontal
 
-import "context"
+import (
+	"context"
+
+	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
+)
 
 // Above the order cachedOrder, G does not stay in the second cache. It then
 // gains groupColumns columns at a pass, in tiles of this size.
@@ -33,6 +38,7 @@ func (ar *native) restrict(dst, src matrix[float64], rows []int32) {
 // extendInverse takes the columns a sliver J at a time, from the last. With R
 // the rows after J, G(R, J) L(J, J) = −G(R, R) L(R, J).
 func (ar *native) extendInverse(ctx context.Context, p *panel[float64], g inverse[float64]) error {
+	defer micro.FlushIf(p.n >= dense.FlushOrder).Restore() // the inverse decays as the fronts do
 	lanes := ar.lanes()
 	r := recurrence{ar, p, g, g.pad + p.n, (g.pad + p.n + lanes - 1) &^ (lanes - 1)}
 	for hi, far := g.pad+p.done, r.order; hi > 0; hi -= lanes {

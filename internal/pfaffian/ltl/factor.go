@@ -7,6 +7,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/pfaffian/dense"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -39,6 +40,7 @@ type Factors[T Scalar] struct {
 	stride int
 	odd    bool    // the parity of Perm
 	lost   float64 // the largest pivot under which an entry of L underflowed
+	flush  bool    // subnormal results become zero
 
 	h       []T // the panel's columns of L·Tᵀ
 	kind    kernel.Kind
@@ -96,6 +98,18 @@ func (f *Factors[T]) L(i, j int) T {
 // panel are taken from the trailing matrix in one product. These are the factors
 // of Parlett and Reid in Aasen's order, which takes n³/3 operations, not 2n³/3.
 func (f *Factors[T]) Factorize(ctx context.Context, n int, a []T, stride int) error {
+	if f.flush = n >= flushOrder && !huge(n, a, stride); f.flush {
+		err := f.factorize(ctx, n, a, stride)
+		if ctx.Err() != nil || err == nil && f.ordinaryPivots() {
+			return ctx.Err()
+		}
+		f.flush = false
+	}
+	return f.factorize(ctx, n, a, stride)
+}
+
+func (f *Factors[T]) factorize(ctx context.Context, n int, a []T, stride int) error {
+	defer micro.FlushIf(f.flush).Restore()
 	f.N, f.stride, f.odd, f.lost = n, dense.StrideFor(n), false, 0
 	mem.Reserve(&f.a, n*f.stride)
 	mem.Reserve(&f.h, (panelWidth+1)*f.stride)
@@ -213,6 +227,7 @@ type terms[T Scalar] struct {
 }
 
 func (t *terms[T]) Do(strip int) {
+	defer micro.FlushIf(t.flush).Restore()
 	p, from := t.borrow(), strip*stripWidth
 	defer t.idle.Put(p)
 	at := t.hi + from

@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync/atomic"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 )
@@ -29,6 +30,7 @@ func (b *block[T]) from(i int) View[T] { return View[T]{b.x[i*b.m:], b.m} }
 // solve applies L⁻ᵀ·T⁻¹·L⁻¹. The rows before first must be zero, and are left
 // unfinished.
 func (b *block[T]) solve(first int) {
+	defer micro.FlushIf(b.flush && allOrdinary(b.x)).Restore()
 	first = max(first, 1)
 	b.forward(first, b.N)
 	b.tridiagonal()

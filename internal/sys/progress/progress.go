@@ -2,7 +2,11 @@
 // library reports how far it is without printing.
 package progress
 
-import "context"
+import (
+	"context"
+
+	"github.com/planarz/planarz/internal/micro"
+)
 
 // Func hears that the named stage is done to the given fraction, from 0 to 1.
 // It may be called from several goroutines at once.
@@ -19,6 +23,7 @@ func With(ctx context.Context, f Func) context.Context {
 // milliseconds of work at most.
 func Report(ctx context.Context, stage string, fraction float64) {
 	if f, ok := ctx.Value(key{}).(Func); ok {
+		defer micro.Gradual().Restore() // the listener is the caller's code
 		f(stage, fraction)
 	}
 }
