@@ -29,6 +29,7 @@ func (a *app) benchCommand() *cobra.Command {
 kind of kernel that runs here or on the one that --kernel names. Beside them
 stands the paper's square root of det by gonum's LU. A build with OpenBLAS adds
 its LU and its Cholesky factorisation, which does a Pfaffian's work without pivots.
+It names OpenBLAS's kernel, and warns if the processor has wider vectors than that.
 
 Each time is the best of several. It uses one thread unless --threads says more.`,
 		Example: `  planarz bench
@@ -69,6 +70,9 @@ func (a *app) bench(ctx context.Context, kinds []kernel.Kind, f benchFlags) erro
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads)) // gonum takes every processor
 
 	report := speed.Report{CPU: kernel.CPU(), Threads: threads, Peak: speed.Peak(), OpenBLASCore: speed.OpenBLASCore}
+	if warning := speed.NarrowCore(report.OpenBLASCore, kernel.Available()); warning != "" {
+		a.warn(warning)
+	}
 	kernels := speed.Kernels(kinds)
 	timings, err := speed.Measure(ctx, append(kernels, speed.Pfaffians(kinds, f.sizes, threads)...), f.allowed)
 	if err != nil {
@@ -93,6 +97,9 @@ func figure(format string, x float64) string {
 
 func (a *app) printBenchstat(r speed.Report) {
 	a.printf("goos: %s\ngoarch: %s\ncpu: %s\nthreads: %d\n", runtime.GOOS, runtime.GOARCH, r.CPU, r.Threads)
+	if r.OpenBLASCore != "" {
+		a.printf("openblas-core: %s\n", r.OpenBLASCore)
+	}
 	for _, row := range r.Results {
 		a.printf("Benchmark%s\t1\t%.1f ns/op%s%s\n", speed.Case{Op: row.Op, N: row.N, Impl: row.Impl}.Name(),
 			row.Seconds*1e9, figure("\t%.4g GFLOP/s", row.Rate), figure("\t%.3g %%peak", 100*row.PeakShare))
