@@ -100,25 +100,39 @@ func isDataLine(cells [][]byte) bool {
 // readCOO returns nil if it leaves an error in s.
 func readCOO(s *scan.Scanner, beta float64, notes *annotations) *Model {
 	var b builder
+	var terms termList
 	var labels labelSet
-	var bias [1]float64
-	startList(s, notes)
-	for first := true; first || s.More(); first = false {
-		i, j := s.Entry(bias[:])
+	add := func(i, j int64, bias float64) {
 		u, v := labels.variable(s, &b.m, i), labels.variable(s, &b.m, j)
 		if u == v {
-			b.addField(u, -beta*bias[0])
+			b.addField(u, -beta*bias)
 		} else {
-			b.addEdge(u, v, -beta*bias[0])
+			b.addEdge(u, v, -beta*bias)
 		}
 		if len(b.m.Edges) > maxTerms {
 			s.Failf("the edges are over the limit of %d", maxTerms)
 		}
 	}
+	startList(s, notes)
+	source := Source{Format: COO}
+	i, j, bias, ended := terms.gather(s)
+	if !ended || !terms.build(&b, &source, -beta) {
+		for k, run := range terms.runs {
+			for _, t := range run {
+				add(int64(t.I), int64(t.J), t.Value)
+			}
+			terms.runs[k] = nil
+		}
+	}
+	if !ended {
+		add(i, j, bias)
+	}
+	for value := [1]float64{}; s.More(); add(i, j, value[0]) {
+		i, j = s.Entry(value[:])
+	}
 	if notes.vartype == "BINARY" {
 		b.fromBinary()
 	}
-	source := Source{Format: COO}
 	labels.sort(&b.m, &source)
 	return b.finishEnergy(s, source, beta, notes)
 }

@@ -41,7 +41,7 @@ func ReadFile(ctx context.Context, path string, opts ReadOptions) (*Model, error
 }
 
 // Read reads a valid model from r, gzipped or not, in one pass. An error names
-// the line at fault.
+// the line at fault. A large COO file is parsed on GOMAXPROCS threads.
 func Read(ctx context.Context, r io.Reader, opts ReadOptions) (*Model, error) {
 	return read(ctx, r, "", opts)
 }

@@ -40,6 +40,8 @@ type Scanner struct {
 	tokenLine int // of the last token
 	numbers   Numbers
 	err       error
+	plainFrom int64 // the offset before which PlainTerms does not try again
+	ahead     error // what ended readAhead
 }
 
 // NewScanner scans the result of [Input.Text].
@@ -101,7 +103,7 @@ func (s *Scanner) fill() {
 	s.base += int64(s.pos)
 	s.buf, s.pos = s.buf[:copy(s.buf, s.buf[s.pos:])], 0
 	for idle := 0; len(s.buf) < window && !s.eof; idle++ {
-		n, err := s.in.Read(s.buf[len(s.buf):cap(s.buf)])
+		n, err := s.read(s.buf[len(s.buf):cap(s.buf)])
 		s.buf = s.buf[:len(s.buf)+n]
 		switch {
 		case errors.Is(err, io.EOF):
