@@ -26,8 +26,9 @@ type Plan struct {
 	opts   Options
 	shape  model.Model  // the graph, without weights
 	simple bool         // no edge repeats, and there are no Factors
-	grid   *model.Model // the graph as a Lattice, if it is one with its edges in another order
+	grid   *model.Model // the graph as a Lattice, if it is one in another order
 	place  []int32      // the index in shape of each edge of grid
+	names  []int32      // the index in grid of each variable of shape; nil if the same
 	graphs loops.Cache
 }
 
@@ -64,7 +65,7 @@ func NewPlan(ctx context.Context, m *model.Model, opts Options) (*Plan, error) {
 			return nil, err
 		}
 		if p.simple = len(r.Model.Edges) == len(m.Edges); p.simple && m.Lattice == nil && r.Model.Lattice != nil {
-			p.grid, p.place = r.Model, make([]int32, len(m.Edges))
+			p.grid, p.names, p.place = r.Model, r.Var, make([]int32, len(m.Edges))
 			for e, number := range r.Model.Couplings {
 				p.place[e] = int32(number) - 1
 			}
@@ -126,6 +127,7 @@ func (p *Plan) onGrid(m *model.Model) *model.Model {
 			g.Couplings[e] = m.Couplings[from]
 		}
 		own.Edges, own.Couplings, own.Lattice = g.Edges, g.Couplings, g.Lattice
+		own.Fields = reduce.Permuted(m.Fields, p.names)
 	}
 	return &own
 }

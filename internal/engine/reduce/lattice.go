@@ -7,19 +7,60 @@ import (
 	"github.com/planarz/planarz/model"
 )
 
-// adoptLattice declares a Lattice if the edges of m, none of them repeated, are
-// those of a grid or torus numbered row by row, with both sides at least 3. Files
-// list such edges in any order, and the solvers are faster on a declared one.
-func adoptLattice(m *model.Model) {
-	l, ok := findLattice(m, func(l model.Lattice) bool { return l.NumEdges() == len(m.Edges) })
-	if !ok {
+// adoptLattice declares a Lattice if the edges are those of a grid or torus numbered
+// row by row, or of a grid numbered in any way, with both sides at least 3 and no
+// coupling zero. Files list such edges in any order, and the solvers are faster on
+// a declared one.
+func (r *reducer) adoptLattice() {
+	m := &r.m
+	if m.Lattice != nil || len(m.Factors) > 0 || slices.Contains(m.Couplings, 0) {
 		return
 	}
-	couplings := mem.Make[float64](len(m.Edges))
-	for i, e := range m.Edges {
-		couplings[placeIn(l, e)] = m.Couplings[i]
+	var names []int32
+	l, ok := findLattice(m, func(l model.Lattice) bool { return l.NumEdges() == len(m.Edges) })
+	if !ok {
+		if l, names = guessGrid(m); names == nil {
+			return
+		}
 	}
-	m.Edges, m.Couplings, m.Lattice = l.Edges(), couplings, &l
+	couplings := couplingsOn(l, m, names)
+	if couplings == nil {
+		return
+	}
+	m.Edges, m.Couplings, m.Fields, m.Lattice = l.Edges(), couplings, Permuted(m.Fields, names), &l
+	for v, name := range r.index {
+		if name >= 0 {
+			r.index[v] = Renamed(names, name)
+		}
+	}
+	if r.index == nil {
+		r.index = names
+	}
+}
+
+// couplingsOn returns the couplings of m, none of them zero, in the order of the edges
+// of l, which has as many. It returns nil unless the renamed edges are just those.
+func couplingsOn(l model.Lattice, m *model.Model, names []int32) []float64 {
+	couplings := mem.Make[float64](len(m.Edges))
+	var batch [256][2]int32 // short loops let the cache misses overlap
+	for first := 0; first < len(m.Edges); first += len(batch) {
+		edges := batch[:copy(batch[:], m.Edges[first:])]
+		for i, e := range edges {
+			edges[i] = [2]int32{Renamed(names, e[0]), Renamed(names, e[1])}
+		}
+		for i, e := range edges {
+			if edges[i][0] = int32(placeIn(l, e)); edges[i][0] < 0 {
+				return nil
+			}
+		}
+		for i, e := range edges {
+			couplings[e[0]] = m.Couplings[first+i]
+		}
+	}
+	if slices.Contains(couplings, 0) { // another edge is repeated
+		return nil
+	}
+	return couplings
 }
 
 // findLattice returns a wanted grid or torus, with both sides at least 3, on which

@@ -33,7 +33,8 @@ type Reduced struct {
 	Zero bool
 
 	// Var maps each original variable to its index in Model, or to Fixed0 or
-	// Fixed1. The order of the variables is kept. Nil stands for the identity.
+	// Fixed1. The order of the variables is kept, unless they turn out to form a
+	// Lattice in another. Nil stands for the identity.
 	Var []int32
 }
 
@@ -65,8 +66,9 @@ func FixedState(name int32) int {
 //
 // A model with a Lattice and no Factors is returned as it is, zero couplings
 // and all. Otherwise the Lattice is kept if the edges are, and is set if they
-// turn out to form one, which reorders them. The time is linear for planar
-// models. The only errors are the end of ctx and merged weights beyond the range
+// turn out to form one, which reorders them and may rename the variables. The time
+// is linear for planar models.
+// The only errors are the end of ctx and merged weights beyond the range
 // of float64.
 func Simplify(ctx context.Context, m *model.Model) (*Reduced, error) {
 	if err := ctx.Err(); err != nil {
@@ -88,14 +90,17 @@ func Simplify(ctx context.Context, m *model.Model) (*Reduced, error) {
 	if r.index != nil && r.err == nil {
 		r.removeFixed()
 	}
+	if r.err == nil {
+		r.adoptLattice() // which spares it the search for repeats
+	}
 	if r.err == nil && r.m.Lattice == nil && len(r.m.Edges) > 1 {
 		r.sumRepeats()
 	}
 	if r.err != nil {
 		return nil, r.err
 	}
-	if r.dropZeroEdges(); r.m.Lattice == nil && len(r.m.Factors) == 0 {
-		adoptLattice(&r.m)
+	if r.dropZeroEdges(); r.ownEdges {
+		r.adoptLattice()
 	}
 	out := r.m
 	out.Offset, out.Fields = r.offset.Value(), nilIfZero(out.Fields)
