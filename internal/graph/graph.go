@@ -19,11 +19,29 @@ func Indices(n int) []int32 {
 // Odd returns the parity of a permutation, which is what renumbering a matrix's
 // variables does to its Pfaffian. It leaves the identity in order.
 func Odd(order []int32) (odd bool) {
+	if len(order) > 1<<12 {
+		return oddByInverse(order)
+	}
 	for i := range order {
 		for j := order[i]; int(j) != i; j = order[i] {
 			order[i], order[j] = order[j], j
 			odd = !odd
 		}
+	}
+	return odd
+}
+
+// oddByInverse is Odd for a long permutation. To follow a cycle is to wait for one
+// cache miss after another; with the inverse at hand every load is in sequence.
+func oddByInverse(order []int32) (odd bool) {
+	place := mem.Make[int32](len(order))
+	for i, v := range order {
+		place[v] = int32(i)
+	}
+	for i, v := range order {
+		at := place[i]
+		order[at], place[v], order[i] = v, at, int32(i)
+		odd = odd != (int(v) != i)
 	}
 	return odd
 }

@@ -69,3 +69,17 @@ func TestSetsAndSpanFindTheComponents(t *testing.T) {
 		}
 	})
 }
+
+func TestOddCountsTheSwapsOfALongPermutation(t *testing.T) {
+	for swaps := 9000; swaps < 9004; swaps++ {
+		order := Indices(5000)
+		for k := range swaps {
+			i := k * 7919 % 5000
+			j := (i + 1 + k*31%4999) % 5000
+			order[i], order[j] = order[j], order[i]
+		}
+		if Odd(order) != (swaps%2 == 1) || !slices.IsSorted(order) {
+			t.Errorf("wrong after %d swaps", swaps)
+		}
+	}
+}

@@ -1,7 +1,6 @@
 package loops
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/planarz/planarz/internal/graph/dissect"
@@ -28,27 +27,36 @@ type Matrix struct {
 // Of returns the matrix of a drawing. Links that are not drawn, or lie on no
 // loop, have no part in it.
 func Of(ctx context.Context, d *Drawing, o Layout) (*Matrix, error) {
-	m := meshOf(d, true)
-	mate := m.mates()
-	g := m.graph(mate)
-	var t dissect.Tree
-	var cutErr error
-	jobs := [...]func(){ // neither depends on the other
-		func() {
-			if o.Dense {
-				t = oneFront(g.Len())
-			} else {
-				t, cutErr = dissect.Regions(ctx, g, leafNodes, o.Threads)
-			}
-		},
-		func() { m = m.signedBy(g, mate) },
-	}
-	err := par.For(ctx, o.Threads, len(jobs), 1, func(k, _ int) { jobs[k]() })
-	if err = cmp.Or(cutErr, err); err != nil {
+	m, regions, err := dissected(ctx, meshOfWidth(d, true, wide), o)
+	if err != nil {
 		return nil, err
 	}
-	m, nodes := m.reorder(t)
+	mate := m.mates()
+	if even := m.evenHeads(m.graph(mate), mate); even != m {
+		m, mate = even, even.mates()
+	}
+	var nodes []frontal.Node
+	jobs := [...]func(){ // one writes the wires, the other the flags
+		func() { nodes = m.numberWires(regions) },
+		func() { m.kasteleyn(mate) },
+	}
+	if err := par.For(ctx, o.Threads, len(jobs), 1, func(k, _ int) { jobs[k]() }); err != nil {
+		return nil, err
+	}
 	return newMatrix(ctx, m, nodes, m.termSign(nil), o)
+}
+
+// dissected returns a wide mesh as a narrow one, and regions over its nodes in their order.
+func dissected(ctx context.Context, m *mesh, o Layout) (_ *mesh, regions []dissect.Node, err error) {
+	g := m.graph(m.mates())
+	t := oneFront(g.Len())
+	if !o.Dense {
+		if t, err = dissect.Regions(ctx, g, m.leafSize(), o.Threads); err != nil {
+			return nil, nil, err
+		}
+	}
+	m, regions = m.split(g, t)
+	return m, regions, ctx.Err()
 }
 
 func newMatrix(ctx context.Context, m *mesh, nodes []frontal.Node, sign int, o Layout) (*Matrix, error) {

@@ -70,7 +70,10 @@ func (m *mesh) newWire() int32 {
 // meshOf cuts the 2-core of d into nodes. Its heads are not even yet. If sweep is
 // set the nodes are in breadth-first order, which makes all later passes local in
 // memory whatever the labels; else they are in the order of the vertices.
-func meshOf(d *Drawing, sweep bool) *mesh {
+func meshOf(d *Drawing, sweep bool) *mesh { return meshOfWidth(d, sweep, narrow) }
+
+// meshOfWidth is meshOf with nodes of at most width legs.
+func meshOfWidth(d *Drawing, sweep bool, width int) *mesh {
 	e := d.embedding
 	vertices := len(e.Start) - 1
 	m := newMesh(vertices, len(e.Darts)+len(e.Darts)/8)
@@ -78,6 +81,7 @@ func meshOf(d *Drawing, sweep bool) *mesh {
 	wireOf := mem.Make[int32](len(e.Edges)) // plus 1
 	queue, queued := mem.Make[int32](vertices)[:0], mem.Make[bool](vertices)
 	var darts []int32
+	var spin []leg
 	var ahead scout
 	for first, next, fetched := int32(0), 0, 0; next < vertices; next++ {
 		for ; next == len(queue); first++ {
@@ -106,7 +110,8 @@ func meshOf(d *Drawing, sweep bool) *mesh {
 		switch {
 		case len(darts) == 0:
 		case int(v) < d.spins:
-			m.addSpin(d, darts, wireOf)
+			spin = d.spinLegs(spin[:0], darts, wireOf)
+			m.addChain(spin, width)
 		default:
 			m.addFactor(d, darts, wireOf)
 		}
@@ -152,29 +157,19 @@ func (s *scout) fetch(d *Drawing, vertices, wireOf []int32, queued []bool) {
 	s.found, s.sum = found, sum
 }
 
-// addSpin adds a spin as a chain of nodes of at most four legs, along its
-// cyclic order. That keeps the even subgraphs, and gives hubs small edge cuts.
-func (m *mesh) addSpin(d *Drawing, darts, wireOf []int32) {
-	room := 4
-	for k, dart := range darts {
-		if room == 1 && k < len(darts)-1 {
-			joint := m.newWire()
-			m.addLeg(joint, unit, tail)
-			m.endNode()
-			m.addLeg(joint, unit, 0)
-			room = 3
-		}
-		room--
+// spinLegs appends the legs of a spin that has the given darts.
+func (d *Drawing) spinLegs(legs []leg, darts, wireOf []int32) []leg {
+	for _, dart := range darts {
 		switch e := dart / 2; {
 		case int(d.embedding.Edges[e][0]) >= d.spins:
-			m.addLeg(wireOf[e]-1, unit, fixed)
+			legs = append(legs, leg{wireOf[e] - 1, unit, fixed})
 		case dart%2 == 0:
-			m.addLeg(wireOf[e]-1, d.id(e), tail)
+			legs = append(legs, leg{wireOf[e] - 1, d.id(e), tail})
 		default:
-			m.addLeg(wireOf[e]-1, unit, 0)
+			legs = append(legs, leg{wireOf[e] - 1, unit, 0})
 		}
 	}
-	m.endNode()
+	return legs
 }
 
 // addFactor adds a triple, or the seam of a torus. It is the tail of all its

@@ -16,54 +16,54 @@ func oneFront(nodes int) dissect.Tree {
 }
 
 // reorder returns the mesh with its nodes in the order of t and its wires in
-// the order of their elimination, and the tree for that. A wire belongs to the
-// lowest region that holds both its ends.
+// the order of their elimination, and the tree for that.
 func (m *mesh) reorder(t dissect.Tree) (*mesh, []frontal.Node) {
-	parent, firstNode := regionsOf(t)
 	out := newMesh(m.nodes(), len(m.wire))
 	out.wires = m.wires
-	// A wire gets a name when it is first met, so that the later passes are local.
-	name := mem.Make[int32](m.wires)
-	type meeting struct{ node, region int32 }
-	met := mem.Make[meeting](m.wires)[:0]
-	region := int32(0)
-	for k, v := range t.Order {
-		for int32(k) >= t.Nodes[region].End {
-			region++
-		}
+	for _, v := range t.Order {
 		for l := m.start[v]; l < m.start[v+1]; l++ {
-			w := name[m.wire[l]] - 1
-			if w < 0 {
-				w = int32(len(met))
-				name[m.wire[l]], met = w+1, append(met, meeting{int32(k), region})
-			} else {
-				owner := region
-				for firstNode[owner] > met[w].node {
-					owner = parent[owner]
-				}
-				met[w].region = owner
-			}
-			out.addLeg(w, m.weight[l], m.flags[l])
+			out.addLeg(m.wire[l], m.weight[l], m.flags[l])
 		}
 		out.endNode()
 	}
+	return out, out.numberWires(t.Nodes)
+}
 
-	owned := graph.Group(len(t.Nodes), func(b *graph.Builder[int32]) {
-		for w, at := range met {
-			b.Add(at.region, int32(w))
+// numberWires puts the wires in the order of their elimination, given regions over
+// the nodes as they stand. A wire belongs to the lowest region that holds both its
+// ends, and there they follow the order in which they are first met.
+func (m *mesh) numberWires(regions []dissect.Node) []frontal.Node {
+	parent, _ := regionsOf(dissect.Tree{Nodes: regions})
+	owner := mem.Make[int32](m.wires) // plus 1
+	next := make([]int32, len(regions)+1)
+	lo := int32(0)
+	for r, region := range regions {
+		for _, w := range m.wire[lo:m.start[region.End]] {
+			at := int32(r)
+			if owner[w] != 0 {
+				next[owner[w]]--
+				for at = owner[w] - 1; at < int32(r); {
+					at = parent[at]
+				}
+			}
+			owner[w] = at + 1
+			next[at+1]++
 		}
-	})
-	nodes := make([]frontal.Node, len(t.Nodes))
-	for r, n := range t.Nodes {
-		nodes[r] = frontal.Node{Vars: owned.Start[r+1], Elements: n.End, Children: n.Children}
+		lo = m.start[region.End]
 	}
-	for variable, w := range owned.Items {
-		name[w] = int32(variable)
+	nodes := make([]frontal.Node, len(regions))
+	for r, n := range regions {
+		next[r+1] += next[r]
+		nodes[r] = frontal.Node{Vars: next[r+1], Elements: n.End, Children: n.Children}
 	}
-	for l, w := range out.wire {
-		out.wire[l] = name[w]
+	for l, w := range m.wire {
+		if r := owner[w] - 1; r >= 0 { // from here on it holds the complement of the wire's number
+			owner[w] = ^next[r]
+			next[r]++
+		}
+		m.wire[l] = ^owner[w]
 	}
-	return out, nodes
+	return nodes
 }
 
 // regionsOf returns each region's parent, and where its subtree starts in t.Order.

@@ -8,12 +8,7 @@ import (
 // signed returns the mesh with even heads and Kasteleyn's signs.
 func (m *mesh) signed() *mesh {
 	mate := m.mates()
-	return m.signedBy(m.graph(mate), mate)
-}
-
-// signedBy is signed for a mesh whose graph and mates are known. It changes neither.
-func (m *mesh) signedBy(g graph.Adjacency, mate []int32) *mesh {
-	even := m.evenHeads(g, mate)
+	even := m.evenHeads(m.graph(mate), mate)
 	if even != m {
 		mate = even.mates()
 	}
@@ -25,32 +20,23 @@ func (m *mesh) signedBy(g graph.Adjacency, mate []int32) *mesh {
 // only roots have an odd number of heads. It returns the mesh with a stub at
 // each such root.
 func (m *mesh) evenHeads(g graph.Adjacency, mate []int32) *mesh {
-	const unseen, root = 0, -1
-	up := mem.Make[int32](m.nodes()) // 1 + the leg towards the root
-	queue := mem.Make[int32](m.nodes())[:0]
+	degree, toward := m.forest(g, mate)
 	for first := range int32(m.nodes()) {
-		if up[first] != unseen {
-			continue
-		}
-		up[first], queue = root, append(queue, first)
-		for next := len(queue) - 1; next < len(queue); next++ {
-			for l := m.start[queue[next]]; l < m.start[queue[next]+1]; l++ {
-				if v := g.Items[l]; m.flags[l]&fixed == 0 && up[v] == unseen {
-					up[v], queue = mate[l]+1, append(queue, v)
-				}
+		for v := first; v <= first && degree[v] == 1; {
+			a, b := toward[v], mate[toward[v]]
+			if m.oddHeads(v) {
+				m.flags[a], m.flags[b] = m.flags[b], m.flags[a]
+				m.weight[a], m.weight[b] = m.weight[b], m.weight[a]
 			}
+			degree[v], v = 0, g.Items[a]
+			degree[v]--
+			toward[v] ^= b
 		}
 	}
 	stubs := 0
-	for k := len(queue) - 1; k >= 0; k-- {
-		switch v := queue[k]; {
-		case !m.oddHeads(v):
-		case up[v] == root:
+	for v := range int32(m.nodes()) {
+		if m.oddHeads(v) {
 			stubs++
-		default:
-			a, b := up[v]-1, mate[up[v]-1]
-			m.flags[a], m.flags[b] = m.flags[b], m.flags[a]
-			m.weight[a], m.weight[b] = m.weight[b], m.weight[a]
 		}
 	}
 	if stubs == 0 {
@@ -62,12 +48,31 @@ func (m *mesh) evenHeads(g graph.Adjacency, mate []int32) *mesh {
 		for l := m.start[v]; l < m.start[v+1]; l++ {
 			out.addLeg(m.wire[l], m.weight[l], m.flags[l])
 		}
-		if up[v] == root && m.oddHeads(v) {
+		if m.oddHeads(v) {
 			out.addLeg(out.newWire(), unit, 0)
 		}
 		out.endNode()
 	}
 	return out
+}
+
+// forest spans the wires that can be turned. It returns each node's number of legs in
+// the forest and their exclusive or, which at a leaf is the one leg. Unlike a search,
+// it passes through memory in order.
+func (m *mesh) forest(g graph.Adjacency, mate []int32) (degree []uint8, toward []int32) {
+	degree, toward = mem.Make[uint8](m.nodes()), mem.Make[int32](m.nodes())
+	sets := graph.NewSets(m.nodes())
+	for v := range int32(m.nodes()) {
+		for l := m.start[v]; l < m.start[v+1]; l++ {
+			if u := g.Items[l]; u < v && m.flags[l]&fixed == 0 && sets.Join(u, v) {
+				degree[u]++
+				degree[v]++
+				toward[u] ^= mate[l]
+				toward[v] ^= l
+			}
+		}
+	}
+	return degree, toward
 }
 
 func (m *mesh) oddHeads(v int32) bool {
