@@ -17,7 +17,10 @@ import (
 // command is a run of bin/planarz, timed as a whole process.
 type command string
 
-// An argument shuffled-L.uai is an L×L grid with shuffled labels, written beforehand.
+// files are the graphs, with shuffled labels, that are written beforehand for an
+// argument NAME-SIDE.FORMAT.
+var files = map[string]family{"shuffled": {graph: square}, "diagonals": {graph: diagonals}}
+
 var commands = []command{
 	"logz grid:1024,beta=1,theta=0",
 	"logz grid:1024,beta=1,theta=0.01",
@@ -27,6 +30,8 @@ var commands = []command{
 	"logz grid:256,beta=2,theta=0.1 --accuracy 0.1",
 	"marginals grid:256,beta=2,theta=0.1 --accuracy 0.1",
 	"logz shuffled-1024.uai",
+	"logz shuffled-1024.coo",
+	"logz diagonals-1024.coo",
 	"logz grid:1024,periodic",
 	"logz grid:4096",
 	"logz grid:512,theta=0.1 --method pfaffian",
@@ -51,9 +56,10 @@ func (c command) measure(ctx context.Context, s *session) ([]any, error) {
 	args := strings.Fields(line)
 	for k, arg := range args {
 		var side int
-		if _, err := fmt.Sscanf(arg, "shuffled-%d.uai", &side); err == nil {
+		name, rest, _ := strings.Cut(arg, "-")
+		if _, err := fmt.Sscanf(rest, "%d.", &side); err == nil && files[name].graph != nil {
 			args[k] = filepath.Join(s.scratch, arg)
-			if err := model.WriteFile(ctx, args[k], family{graph: square}.model(side), ""); err != nil {
+			if err := model.WriteFile(ctx, args[k], files[name].model(side), ""); err != nil {
 				return nil, err
 			}
 		}

@@ -24,11 +24,13 @@ type family struct {
 
 func square(side int) (int, [][2]int32) { return graphs.Grid(side, side) }
 
+func diagonals(side int) (int, [][2]int32) { return graphs.Mesh(side, side, 1) }
+
 var families = []family{
 	{"square grid, `--pfaffian dense`", square, true},
 	{"square grid", square, false},
 	{"triangular grid", func(s int) (int, [][2]int32) { return graphs.Triangular(s, s) }, false},
-	{"grid with random diagonals", func(s int) (int, [][2]int32) { return graphs.Mesh(s, s, 1) }, false},
+	{"grid with random diagonals", diagonals, false},
 	{"random triangulation", func(s int) (int, [][2]int32) { return graphs.Triangulation(s*s, 1) }, false},
 	{"Apollonian network", func(s int) (int, [][2]int32) { return graphs.Apollonian(s*s, 1) }, false},
 	{"wheel", func(s int) (int, [][2]int32) { return graphs.Wheel(s * s) }, false},
