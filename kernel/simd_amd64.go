@@ -108,3 +108,6 @@ func projectDoubleAVX2(m []float64, q []float64, r []float64, norms []float64, r
 
 //go:noescape
 func normsAVX2(m []float64, norms []float64, rows int, cols int)
+
+//go:noescape
+func scriptAVX2(matrix []float64, weights []float64, out []float64, script []int32, p *float64)

@@ -7982,3 +7982,188 @@ row430:
 done418:
 	VZEROUPPER
 	RET
+
+DATA signs<>+0(SB)/8, $0x0000000000000000
+DATA signs<>+8(SB)/8, $0x8000000000000000
+DATA signs<>+16(SB)/8, $(1.0)
+GLOBL signs<>(SB), RODATA|NOPTR, $24
+
+// func scriptAVX2(matrix []float64, weights []float64, out []float64, script []int32, p *float64)
+// Requires: AVX, FMA3
+TEXT ·scriptAVX2(SB), NOSPLIT, $0-104
+	MOVQ         matrix_base+0(FP), AX
+	MOVQ         script_base+72(FP), CX
+	LEAQ         signs<>+0(SB), DX
+	VXORPD       X9, X9, X9
+	VBROADCASTSD constants<>+328(SB), Y10
+	VBROADCASTSD signs<>+16(SB), Y11
+	VBROADCASTSD signs<>+16(SB), Y12
+	VBROADCASTSD signs<>+16(SB), Y13
+	VBROADCASTSD signs<>+16(SB), Y14
+
+step431:
+	MOVQ    weights_base+24(FP), BX
+	MOVLQSX (CX), SI
+	ADDQ    $+4, CX
+	TESTQ   SI, SI
+	JLE     done433
+
+loop434:
+	MOVLQSX      (CX), DI
+	ADDQ         $+4, CX
+	MOVQ         DI, R8
+	ANDQ         $+1, R8
+	SUBQ         R8, DI
+	VBROADCASTSD (DX)(R8*8), Y0
+	MOVLQSX      (CX), R8
+	ADDQ         $+4, CX
+	VXORPD       (BX)(R8*1), Y0, Y0
+	VMOVUPD      (AX)(DI*1), Y1
+	MOVLQSX      (CX), R8
+	ADDQ         $+4, CX
+	VFMADD231PD  (BX)(R8*1), Y0, Y1
+	VMOVUPD      Y1, (AX)(DI*1)
+	DECQ         SI
+	JNZ          loop434
+
+done433:
+	MOVLQSX      (CX), BX
+	ADDQ         $+4, CX
+	MOVQ         out_base+48(FP), SI
+	TESTQ        BX, BX
+	JLT          last432
+	MOVLQSX      (CX), DI
+	ADDQ         $+4, CX
+	MOVQ         DI, R8
+	ANDQ         $+1, R8
+	SUBQ         R8, DI
+	VBROADCASTSD (DX)(R8*8), Y0
+	VXORPD       (AX)(DI*1), Y0, Y0
+	VMOVUPD      Y9, (AX)(DI*1)
+	VDIVPD       Y0, Y14, Y8
+	VANDPD       Y10, Y0, Y0
+	VMULPD       Y0, Y11, Y11
+	VMINPD       Y0, Y12, Y12
+	VMAXPD       Y0, Y13, Y13
+	MOVQ         SI, DI
+	MOVQ         BX, R8
+	TESTQ        R8, R8
+	JLE          done435
+
+loop436:
+	MOVLQSX      (CX), R9
+	ADDQ         $+4, CX
+	MOVQ         R9, R10
+	ANDQ         $+1, R10
+	SUBQ         R10, R9
+	VBROADCASTSD (DX)(R10*8), Y6
+	VXORPD       (AX)(R9*1), Y6, Y6
+	VMOVUPD      Y9, (AX)(R9*1)
+	MOVLQSX      (CX), R9
+	ADDQ         $+4, CX
+	MOVQ         R9, R10
+	ANDQ         $+1, R10
+	SUBQ         R10, R9
+	VBROADCASTSD (DX)(R10*8), Y7
+	VXORPD       (AX)(R9*1), Y7, Y7
+	VMOVUPD      Y9, (AX)(R9*1)
+	VMULPD       Y8, Y6, Y6
+	VMOVUPD      Y6, (DI)
+	VMOVUPD      Y7, 32(DI)
+	ADDQ         $+64, DI
+	DECQ         R8
+	JNZ          loop436
+
+done435:
+	SHRQ  $0x01, BX
+	TESTQ BX, BX
+	JLE   done437
+
+loop438:
+	VMOVUPD      (SI), Y2
+	VMOVUPD      32(SI), Y3
+	VMOVUPD      64(SI), Y4
+	VMOVUPD      96(SI), Y5
+	MOVLQSX      4(CX), DI
+	MOVQ         AX, R8
+	ADDQ         DI, R8
+	MOVLQSX      12(CX), DI
+	MOVQ         AX, R9
+	ADDQ         DI, R9
+	VMOVUPD      Y4, Y6
+	VMOVUPD      Y5, Y7
+	MOVLQSX      8(CX), DI
+	VMOVUPD      (R8)(DI*1), Y0
+	VFMADD231PD  Y7, Y2, Y0
+	VFNMADD231PD Y6, Y3, Y0
+	VMOVUPD      Y0, (R8)(DI*1)
+	ADDQ         $+16, CX
+	ADDQ         $+128, SI
+	MOVQ         CX, DI
+	MOVQ         SI, R10
+	LEAQ         -1(BX), R11
+	TESTQ        R11, R11
+	JLE          done439
+
+loop440:
+	MOVLQSX      (DI), R12
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMOVUPD      (R8)(R12*1), Y0
+	VFMADD231PD  Y7, Y2, Y0
+	VFNMADD231PD Y6, Y3, Y0
+	VMOVUPD      Y0, (R8)(R12*1)
+	VMOVUPD      (R9)(R12*1), Y1
+	VFMADD231PD  Y7, Y4, Y1
+	VFNMADD231PD Y6, Y5, Y1
+	VMOVUPD      Y1, (R9)(R12*1)
+	MOVLQSX      8(DI), R12
+	VMOVUPD      64(R10), Y6
+	VMOVUPD      96(R10), Y7
+	VMOVUPD      (R8)(R12*1), Y0
+	VFMADD231PD  Y7, Y2, Y0
+	VFNMADD231PD Y6, Y3, Y0
+	VMOVUPD      Y0, (R8)(R12*1)
+	VMOVUPD      (R9)(R12*1), Y1
+	VFMADD231PD  Y7, Y4, Y1
+	VFNMADD231PD Y6, Y5, Y1
+	VMOVUPD      Y1, (R9)(R12*1)
+	ADDQ         $+16, DI
+	ADDQ         $+128, R10
+	DECQ         R11
+	JNZ          loop440
+
+done439:
+	DECQ BX
+	JNZ  loop438
+
+done437:
+	JMP step431
+
+last432:
+	MOVLQSX (CX), BX
+	ADDQ    $+4, CX
+	TESTQ   BX, BX
+	JLE     done441
+
+loop442:
+	MOVLQSX      (CX), DI
+	ADDQ         $+4, CX
+	MOVQ         DI, R8
+	ANDQ         $+1, R8
+	SUBQ         R8, DI
+	VBROADCASTSD (DX)(R8*8), Y0
+	VXORPD       (AX)(DI*1), Y0, Y0
+	VMOVUPD      Y9, (AX)(DI*1)
+	VMOVUPD      Y0, (SI)
+	ADDQ         $+32, SI
+	DECQ         BX
+	JNZ          loop442
+
+done441:
+	MOVQ    p+96(FP), AX
+	VMOVUPD Y11, (AX)
+	VMOVUPD Y12, 32(AX)
+	VMOVUPD Y13, 64(AX)
+	VZEROUPPER
+	RET

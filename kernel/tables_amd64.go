@@ -6,6 +6,7 @@ import (
 	"github.com/klauspost/cpuid/v2"
 
 	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // assemblySets returns the sets that this CPU can run, the fastest first.
@@ -22,6 +23,7 @@ func assemblySets() []set {
 			Recur: recurAVX2, Mirror: mirrorAVX2, AddDouble: addDoubleAVX2,
 		},
 		OddsCell: oddsCellAVX2, LinearCell: linearCellAVX2, Peak: peakAVX2, PeakFlops: 12 * 4 * 2,
+		Script: runScript,
 		Plain:  micro.Small{Mul: shaped(mulAVX2), Project: projectAVX2, Norms: normsAVX2},
 		Double: micro.Small{Mul: shaped(mulDoubleAVX2), Project: projectDoubleAVX2, Norms: normsAVX2},
 	}
@@ -37,7 +39,7 @@ func assemblySets() []set {
 			Recur: recurAVX512, Mirror: mirrorAVX512, AddDouble: addDoubleAVX512,
 		},
 		OddsCell: oddsCellAVX512, LinearCell: linearCellAVX512, Peak: peakAVX512, PeakFlops: 12 * 8 * 2,
-		Plain: avx2.Plain, Double: avx2.Double,
+		Plain: avx2.Plain, Double: avx2.Double, Script: runScript,
 	}
 	return []set{{AVX512, avx512}, {AVX2, avx2}}
 }
@@ -45,6 +47,10 @@ func assemblySets() []set {
 // shaped hands a generated kernel the fields of a Product, which are all int.
 func shaped(mul func(c, a, b []float64, p *int)) func(c, a, b []float64, p *micro.Product) {
 	return func(c, a, b []float64, p *micro.Product) { mul(c, a, b, &p.Rows) }
+}
+
+func runScript(matrix, weights, out []micro.Vector, script []int32, p *micro.Pivots) {
+	scriptAVX2(mem.Floats(matrix), mem.Floats(weights), mem.Floats(out), script, &p.Product[0])
 }
 
 // The kernels that are not generated, in cells_amd64.s and peak_amd64.s.

@@ -24,6 +24,8 @@ type Table struct {
 
 	Fronts
 
+	Script ScriptKernel
+
 	Plain, Double Small // in float64, and in double-double
 
 	// Update adds a∧b to the first blocks·Lanes rows and cols columns of c. If

@@ -33,5 +33,6 @@ func main() {
 		n.project()
 	}
 	columnNorms()
+	script()
 	Generate()
 }

@@ -54,8 +54,9 @@ type Analysis struct {
 	heft []float64 // the importance that chose it
 
 	// These are made on first use.
-	fronts    frontal.Options // that evaluator and pairs were made for
+	fronts    frontal.Options // that the next three were made for
 	evaluator *Evaluator
+	tiling    *Tiling
 	pairs     *Pairs
 	buffer    []float64
 }
@@ -167,7 +168,13 @@ func (a *Analysis) Buffer() []float64 {
 // Sum computes z∅, and into gradient, unless it is nil, the derivatives of its
 // logarithm as Evaluator.Gradient gives them.
 func (a *Analysis) Sum(ctx context.Context, w Weights, gradient []float64, o frontal.Options, bill *engine.Bill) (z frontal.Result, err error) {
-	if a.adopt(o); a.evaluator == nil {
+	a.adopt(o)
+	if gradient == nil {
+		if z, err = a.sumByTiles(ctx, w, bill); err == nil && !z.Doubtful || err != nil && !errors.Is(err, errNoTiles) {
+			return z, err
+		}
+	}
+	if a.evaluator == nil {
 		matrix, err := ordered(ctx, a, bill, OfLattice, Of)
 		if err != nil {
 			return z, err
@@ -181,6 +188,32 @@ func (a *Analysis) Sum(ctx context.Context, w Weights, gradient []float64, o fro
 		return a.evaluator.Gradient(ctx, w, gradient)
 	}
 	return a.evaluator.Sum(ctx, w)
+}
+
+var errNoTiles = errors.New("not a lattice for tiles")
+
+// sumByTiles is Sum for a lattice that is not too small or too cold.
+func (a *Analysis) sumByTiles(ctx context.Context, w Weights, bill *engine.Bill) (z frontal.Result, err error) {
+	if a.lattice == nil || a.layout.Dense || a.fronts.Precision > 53 || tooColdForTiles(w.C) {
+		return z, errNoTiles
+	}
+	if a.tiling == nil {
+		side, start := tileSideFor(*a.lattice), time.Now()
+		if side == 0 {
+			return z, errNoTiles
+		}
+		tiling, err := newTiling(ctx, *a.lattice, side, a.fronts)
+		if err != nil {
+			return z, err
+		}
+		a.tiling = tiling
+		engine.Since(&bill.Order, start)
+	}
+	defer bill.Book(&z, time.Now())
+	if z, err = a.tiling.Sum(ctx, w.C); z.Doubtful {
+		a.tiling.solver.Release()
+	}
+	return z, err
 }
 
 // SecondOrder computes z∅ and the pair terms.
@@ -199,7 +232,7 @@ func (a *Analysis) SecondOrder(ctx context.Context, w Weights, b Branchings, o f
 // adopt drops what was made for other options.
 func (a *Analysis) adopt(o frontal.Options) {
 	if o != a.fronts {
-		a.fronts, a.evaluator, a.pairs = o, nil, nil
+		a.fronts, a.evaluator, a.tiling, a.pairs = o, nil, nil, nil
 	}
 }
 

@@ -94,15 +94,15 @@ func (thirds) Bigs(dst []big.Float) {
 }
 
 func TestDoubleLoadsBothHalves(t *testing.T) {
-	x := make([]Double, 1)
+	x := make([]wide.Double, 1)
 	new(wide.DoubleField).Load(x, thirds(1))
-	if want := (Double{1.0 / 3, 0x1p-54 / 3}); x[0] != want {
+	if want := (wide.Of(1.0 / 3).Plus(wide.Of(0x1p-54 / 3))); x[0] != want {
 		t.Errorf("a third is %v, want %v", x[0], want)
 	}
 }
 
 func TestBigComplexAgainstComplex128(t *testing.T) {
-	f, x := wide.BigComplexField{Part: wide.BigField{Bits: 128}}, make([]BigComplex, 4)
+	f, x := wide.BigComplexField{Part: wide.BigField{Bits: 128}}, make([]wide.BigComplex, 4)
 	const a, b = (1 + 2i) / 3, (3 + 4i) / 3
 	f.Load(x[:2], thirds(2))
 	f.Inv(&x[2], &x[1])

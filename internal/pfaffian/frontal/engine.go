@@ -61,8 +61,8 @@ func (e *engine[T]) hire(workers int) {
 	e.results = make([]block[T], len(e.tasks))
 	e.byFirst = graph.Indices(len(e.tasks))
 	slices.SortFunc(e.byFirst, func(a, b int32) int { return e.tasks[a] - e.tasks[b] })
-	for range max(1, min(workers, len(e.tasks))) {
-		w := &worker[T]{engine: e, ar: e.newArithmetic()}
+	for index := range max(1, min(workers, len(e.tasks))) {
+		w := &worker[T]{engine: e, index: index, ar: e.newArithmetic()}
 		w.pool.budget = &e.budget
 		if e.profile {
 			w.levels = make([]Level, e.plan.height)

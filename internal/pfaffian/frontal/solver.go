@@ -43,6 +43,17 @@ type Values struct {
 	// Signs, if not empty, asks for Σ Signs[v]·Pf(variant v), for real variants
 	// that differ only in the elements of the root.
 	Signs []int
+
+	// Leaf and Fold take the place of Float, for a real Pfaffian in 53 bits.
+	//
+	// Leaf writes the front of a leaf that has one element and no variables of its own:
+	// the Schur complement, probes and all, of a matrix that the caller has eliminated.
+	// legs are the element's rows. Calls with the same worker follow one another.
+	Leaf func(worker, element int, legs []int32, front []float64, stride int) Eliminated
+
+	// With Fold, the root has one child, and one element of 2n legs without entries.
+	// Leg n+k is the same variable as leg k, times the sign that Fold returns.
+	Fold func(variant, k int) float64
 }
 
 // Options steers a Solver.

@@ -20,6 +20,7 @@ const recycledSize = 1 << 25
 // worker eliminates fronts on one goroutine.
 type worker[T any] struct {
 	*engine[T]
+	index   int
 	ar      arithmetic[T]
 	pool    pool[T]
 	large   []T
@@ -71,6 +72,9 @@ func (w *worker[T]) run(ctx context.Context, from, to, threads int) error {
 // assemble builds the front of nd from its elements and from its children's
 // blocks, which are the last on the stack.
 func (w *worker[T]) assemble(nd *node, variant int) (tally, error) {
+	if w.values.Fold != nil && nd == &w.plan.nodes[w.plan.root()] {
+		return w.assembleFolded(nd, variant)
+	}
 	kids := w.stack[len(w.stack)-int(nd.children):]
 	sum, delayed := tally{product: one}, 0
 	for k := range kids {
@@ -89,6 +93,10 @@ func (w *worker[T]) assemble(nd *node, variant int) (tally, error) {
 		b.to, offset = w.to[from:], offset+b.delayed
 	}
 	w.ar.merge(f, kids)
+	if w.values.Leaf != nil && len(kids) == 0 {
+		err := w.assembleLeaf(any(f).(*front[float64]), nd, &sum)
+		return sum, err
+	}
 	w.ar.assemble(f, w.plan, nd, w.values, variant)
 	return sum, nil
 }

@@ -1,0 +1,115 @@
+package loops
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/testkit"
+	"github.com/planarz/planarz/kernel"
+	"github.com/planarz/planarz/model"
+)
+
+func latticeWeights(l model.Lattice, draw func() float64) Weights {
+	c, k := make([]float64, l.NumEdges()), make([]float64, l.NumEdges())
+	for e := range k {
+		k[e] = draw()
+		c[e] = math.Tanh(k[e])
+	}
+	return Tanh(c, k)
+}
+
+func tiledSum(t testing.TB, l model.Lattice, side int, w Weights, o frontal.Options) frontal.Result {
+	t.Helper()
+	tiling, err := newTiling(t.Context(), l, side, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	z, err := tiling.Sum(t.Context(), w.C)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return z
+}
+
+// plainSum is z∅ by the tiling's twin, in more bits.
+func plainSum(t *testing.T, l model.Lattice, w Weights) float64 {
+	t.Helper()
+	a := &Analysis{lattice: &l}
+	z, err := a.Sum(t.Context(), w, nil, frontal.Options{Precision: 106}, new(engine.Bill))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return z.LogAbs
+}
+
+func TestTilesAgreeWithThePlainMatrix(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for trial := range 90 {
+		side, spread := 4<<(trial%3), []float64{0.005, 0.5, 1, 0.3, 0.7}[trial%5]
+		l := model.Lattice{Rows: 2*side + 1 + rng.IntN(side), Cols: max(3, side/2) + rng.IntN(2*side), Periodic: trial%2 == 0}
+		if trial%4 < 2 {
+			l.Rows, l.Cols = l.Cols, l.Rows
+		}
+		w := latticeWeights(l, func() float64 { return float64(min(rng.IntN(9), 1)) * spread * rng.NormFloat64() })
+		want := plainSum(t, l, w)
+		for _, kind := range kernel.Available() {
+			if z := tiledSum(t, l, side, w, frontal.Options{Kernel: kind}); z.Sign() != 1 || !testkit.Near(z.LogAbs, want, min(z.Error, 1e-8)) {
+				t.Errorf("%+v, side %d, %s: ln z∅ = %.15g, got %+v", l, side, kind, want, z)
+			}
+		}
+	}
+}
+
+func TestColdTilesAreDoubtfulOrRight(t *testing.T) {
+	rng, l, doubtful := rand.New(rand.NewPCG(5, 6)), model.Lattice{Rows: 24, Cols: 24}, 0
+	for trial := range 40 {
+		w := latticeWeights(l, func() float64 { return (0.8 + float64(trial*trial)/200) * rng.NormFloat64() })
+		if trial == 39 {
+			w = latticeWeights(l, func() float64 { return math.Inf(rng.IntN(2) - 1) })
+		}
+		if z := tiledSum(t, l, 8, w, frontal.Options{}); z.Doubtful {
+			doubtful++
+		} else if want := plainSum(t, l, w); !testkit.Near(z.LogAbs, want, z.Error) {
+			t.Errorf("trial %d: ln z∅ = %.15g, got %+v", trial, want, z)
+		}
+	}
+	if doubtful < 10 || doubtful > 37 {
+		t.Errorf("%d of 40 are doubtful", doubtful)
+	}
+}
+
+func TestWarmTilesDelayNoPivotsOnAnyThreads(t *testing.T) {
+	rng, l := rand.New(rand.NewPCG(7, 8)), model.Lattice{Rows: 150, Cols: 170}
+	w := latticeWeights(l, func() float64 { return 0.01 * rng.NormFloat64() })
+	one, three := tiledSum(t, l, 16, w, frontal.Options{Threads: 1, Profile: true}), tiledSum(t, l, 16, w, frontal.Options{Threads: 3})
+	if !testkit.Near(three.LogAbs, one.LogAbs, 0) || len(one.Levels) == 0 {
+		t.Errorf("%+v on one thread, %+v on three", one, three)
+	}
+	for depth, level := range one.Levels {
+		if level.Delayed > 0 {
+			t.Errorf("%d pivots delayed at depth %d", level.Delayed, depth)
+		}
+	}
+}
+
+func BenchmarkTiles(b *testing.B) {
+	for _, size := range []int{32, 64, 256} {
+		for _, side := range []int{4, 8, 16} {
+			b.Run(fmt.Sprintf("%d/side=%d", size, side), func(b *testing.B) {
+				l := model.Lattice{Rows: size, Cols: size}
+				w := latticeWeights(l, func() float64 { return rand.NormFloat64() / 2 })
+				tiling, err := newTiling(b.Context(), l, side, frontal.Options{Threads: 1})
+				for b.Loop() && err == nil {
+					_, err = tiling.Sum(b.Context(), w.C)
+				}
+				if err != nil {
+					b.Fatal(err)
+				}
+			})
+		}
+	}
+}
