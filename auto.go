@@ -72,7 +72,7 @@ func (j *job) candidates(m *model.Model) []*route {
 			others = append(others, r)
 		}
 	}
-	price := map[*route]float64{}
+	price := make(map[*route]float64, 4)
 	for _, r := range exact {
 		price[r] = r.price(m, j.options)
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/engine/loops"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
@@ -80,6 +81,8 @@ func (j *job) fixedBytes(r *route, z size) float64 {
 	}
 	if r.memory.loops > 0 && z.lattice == nil {
 		perLink += drawingBytes
+	} else if r.memory.loops > 0 && !r.memory.inverts && j.task == TaskLogZ {
+		perLink -= loops.MatrixBytes
 	}
 	if j.task == TaskMarginals && !r.oneByOne {
 		perLink += marginalBytes
@@ -112,7 +115,7 @@ func (j *job) frontBytes(r *route, z size) (least, most float64) {
 		short, long := float64(min(l.Rows, l.Cols)), float64(max(l.Rows, l.Cols))
 		least, most = 50*short*short, pools+85*short*min(long, 4*short)
 	}
-	if r.memory.inverts || j.task == TaskMarginals && !r.oneByOne {
+	if most += loops.MatrixBytes * z.links; r.memory.inverts || j.task == TaskMarginals && !r.oneByOne {
 		most = max(most*max(5, math.Log2(side)-1), 250*z.links)
 	}
 	return least, most

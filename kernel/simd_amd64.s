@@ -8167,3 +8167,158 @@ done441:
 	VMOVUPD Y13, 64(AX)
 	VZEROUPPER
 	RET
+
+DATA tanhNumbers<>+0(SB)/8, $0xc000000000000000
+DATA tanhNumbers<>+8(SB)/8, $0xc000000000000000
+DATA tanhNumbers<>+16(SB)/8, $0xc000000000000000
+DATA tanhNumbers<>+24(SB)/8, $0xc000000000000000
+DATA tanhNumbers<>+32(SB)/8, $0xc059000000000000
+DATA tanhNumbers<>+40(SB)/8, $0xc059000000000000
+DATA tanhNumbers<>+48(SB)/8, $0xc059000000000000
+DATA tanhNumbers<>+56(SB)/8, $0xc059000000000000
+DATA tanhNumbers<>+64(SB)/8, $0x3ff71547652b82fe
+DATA tanhNumbers<>+72(SB)/8, $0x3ff71547652b82fe
+DATA tanhNumbers<>+80(SB)/8, $0x3ff71547652b82fe
+DATA tanhNumbers<>+88(SB)/8, $0x3ff71547652b82fe
+DATA tanhNumbers<>+96(SB)/8, $0x43380000000003ff
+DATA tanhNumbers<>+104(SB)/8, $0x43380000000003ff
+DATA tanhNumbers<>+112(SB)/8, $0x43380000000003ff
+DATA tanhNumbers<>+120(SB)/8, $0x43380000000003ff
+DATA tanhNumbers<>+128(SB)/8, $0x3fe62e42fee00000
+DATA tanhNumbers<>+136(SB)/8, $0x3fe62e42fee00000
+DATA tanhNumbers<>+144(SB)/8, $0x3fe62e42fee00000
+DATA tanhNumbers<>+152(SB)/8, $0x3fe62e42fee00000
+DATA tanhNumbers<>+160(SB)/8, $0x3dea39ef35793c76
+DATA tanhNumbers<>+168(SB)/8, $0x3dea39ef35793c76
+DATA tanhNumbers<>+176(SB)/8, $0x3dea39ef35793c76
+DATA tanhNumbers<>+184(SB)/8, $0x3dea39ef35793c76
+DATA tanhNumbers<>+192(SB)/8, $0x3fe0000000000000
+DATA tanhNumbers<>+200(SB)/8, $0x3fe0000000000000
+DATA tanhNumbers<>+208(SB)/8, $0x3fe0000000000000
+DATA tanhNumbers<>+216(SB)/8, $0x3fe0000000000000
+DATA tanhNumbers<>+224(SB)/8, $0x3ff0000000000000
+DATA tanhNumbers<>+232(SB)/8, $0x3ff0000000000000
+DATA tanhNumbers<>+240(SB)/8, $0x3ff0000000000000
+DATA tanhNumbers<>+248(SB)/8, $0x3ff0000000000000
+DATA tanhNumbers<>+256(SB)/8, $0x3ff0000000000000
+DATA tanhNumbers<>+264(SB)/8, $0x3ff0000000000000
+DATA tanhNumbers<>+272(SB)/8, $0x3ff0000000000000
+DATA tanhNumbers<>+280(SB)/8, $0x3ff0000000000000
+DATA tanhNumbers<>+288(SB)/8, $0x3fe0000000000000
+DATA tanhNumbers<>+296(SB)/8, $0x3fe0000000000000
+DATA tanhNumbers<>+304(SB)/8, $0x3fe0000000000000
+DATA tanhNumbers<>+312(SB)/8, $0x3fe0000000000000
+DATA tanhNumbers<>+320(SB)/8, $0x3fc5555555555555
+DATA tanhNumbers<>+328(SB)/8, $0x3fc5555555555555
+DATA tanhNumbers<>+336(SB)/8, $0x3fc5555555555555
+DATA tanhNumbers<>+344(SB)/8, $0x3fc5555555555555
+DATA tanhNumbers<>+352(SB)/8, $0x3fa5555555555555
+DATA tanhNumbers<>+360(SB)/8, $0x3fa5555555555555
+DATA tanhNumbers<>+368(SB)/8, $0x3fa5555555555555
+DATA tanhNumbers<>+376(SB)/8, $0x3fa5555555555555
+DATA tanhNumbers<>+384(SB)/8, $0x3f81111111111111
+DATA tanhNumbers<>+392(SB)/8, $0x3f81111111111111
+DATA tanhNumbers<>+400(SB)/8, $0x3f81111111111111
+DATA tanhNumbers<>+408(SB)/8, $0x3f81111111111111
+DATA tanhNumbers<>+416(SB)/8, $0x3f56c16c16c16c17
+DATA tanhNumbers<>+424(SB)/8, $0x3f56c16c16c16c17
+DATA tanhNumbers<>+432(SB)/8, $0x3f56c16c16c16c17
+DATA tanhNumbers<>+440(SB)/8, $0x3f56c16c16c16c17
+DATA tanhNumbers<>+448(SB)/8, $0x3f2a01a01a01a01a
+DATA tanhNumbers<>+456(SB)/8, $0x3f2a01a01a01a01a
+DATA tanhNumbers<>+464(SB)/8, $0x3f2a01a01a01a01a
+DATA tanhNumbers<>+472(SB)/8, $0x3f2a01a01a01a01a
+DATA tanhNumbers<>+480(SB)/8, $0x3efa01a01a01a01a
+DATA tanhNumbers<>+488(SB)/8, $0x3efa01a01a01a01a
+DATA tanhNumbers<>+496(SB)/8, $0x3efa01a01a01a01a
+DATA tanhNumbers<>+504(SB)/8, $0x3efa01a01a01a01a
+DATA tanhNumbers<>+512(SB)/8, $0x3ec71de3a556c734
+DATA tanhNumbers<>+520(SB)/8, $0x3ec71de3a556c734
+DATA tanhNumbers<>+528(SB)/8, $0x3ec71de3a556c734
+DATA tanhNumbers<>+536(SB)/8, $0x3ec71de3a556c734
+DATA tanhNumbers<>+544(SB)/8, $0x3e927e4fb7789f5c
+DATA tanhNumbers<>+552(SB)/8, $0x3e927e4fb7789f5c
+DATA tanhNumbers<>+560(SB)/8, $0x3e927e4fb7789f5c
+DATA tanhNumbers<>+568(SB)/8, $0x3e927e4fb7789f5c
+DATA tanhNumbers<>+576(SB)/8, $0x3e5ae64567f544e4
+DATA tanhNumbers<>+584(SB)/8, $0x3e5ae64567f544e4
+DATA tanhNumbers<>+592(SB)/8, $0x3e5ae64567f544e4
+DATA tanhNumbers<>+600(SB)/8, $0x3e5ae64567f544e4
+DATA tanhNumbers<>+608(SB)/8, $0x3e21eed8eff8d898
+DATA tanhNumbers<>+616(SB)/8, $0x3e21eed8eff8d898
+DATA tanhNumbers<>+624(SB)/8, $0x3e21eed8eff8d898
+DATA tanhNumbers<>+632(SB)/8, $0x3e21eed8eff8d898
+DATA tanhNumbers<>+640(SB)/8, $0x3de6124613a86d09
+DATA tanhNumbers<>+648(SB)/8, $0x3de6124613a86d09
+DATA tanhNumbers<>+656(SB)/8, $0x3de6124613a86d09
+DATA tanhNumbers<>+664(SB)/8, $0x3de6124613a86d09
+GLOBL tanhNumbers<>(SB), RODATA|NOPTR, $672
+
+// func tanhAVX2(dst []float64, src []float64) (sum float64, product float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tanhAVX2(SB), NOSPLIT, $0-64
+	MOVQ         src_base+24(FP), AX
+	MOVQ         dst_base+0(FP), CX
+	LEAQ         tanhNumbers<>+0(SB), DX
+	VBROADCASTSD constants<>+328(SB), Y8
+	VXORPD       X5, X5, X5
+	VMOVUPD      224(DX), Y7
+	VMOVUPD      Y7, Y6
+	MOVQ         src_len+32(FP), BX
+	SHRQ         $0x02, BX
+	TESTQ        BX, BX
+	JLE          done443
+
+loop444:
+	VMOVUPD      (AX), Y0
+	VANDPD       Y8, Y0, Y1
+	VANDNPD      Y0, Y8, Y0
+	VADDPD       Y1, Y5, Y5
+	VMULPD       (DX), Y1, Y1
+	VMAXPD       32(DX), Y1, Y1
+	VMOVUPD      96(DX), Y2
+	VFMADD231PD  64(DX), Y1, Y2
+	VSUBPD       96(DX), Y2, Y4
+	VFNMADD231PD 128(DX), Y4, Y1
+	VFNMADD231PD 160(DX), Y4, Y1
+	VMOVUPD      640(DX), Y3
+	VFMADD213PD  608(DX), Y1, Y3
+	VFMADD213PD  576(DX), Y1, Y3
+	VFMADD213PD  544(DX), Y1, Y3
+	VFMADD213PD  512(DX), Y1, Y3
+	VFMADD213PD  480(DX), Y1, Y3
+	VFMADD213PD  448(DX), Y1, Y3
+	VFMADD213PD  416(DX), Y1, Y3
+	VFMADD213PD  384(DX), Y1, Y3
+	VFMADD213PD  352(DX), Y1, Y3
+	VFMADD213PD  320(DX), Y1, Y3
+	VFMADD213PD  288(DX), Y1, Y3
+	VFMADD213PD  256(DX), Y1, Y3
+	VFMADD213PD  224(DX), Y1, Y3
+	VPSLLQ       $0x34, Y2, Y2
+	VMULPD       Y2, Y3, Y3
+	VADDPD       Y3, Y7, Y4
+	VSUBPD       Y3, Y7, Y3
+	VDIVPD       Y4, Y3, Y3
+	VORPD        Y0, Y3, Y3
+	VMOVUPD      Y3, (CX)
+	VMULPD       192(DX), Y4, Y4
+	VMULPD       Y4, Y6, Y6
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	DECQ         BX
+	JNZ          loop444
+
+done443:
+	VEXTRACTF128 $0x01, Y5, X4
+	VADDPD       X4, X5, X5
+	VPERMILPD    $0x01, X5, X4
+	VADDPD       X4, X5, X5
+	VEXTRACTF128 $0x01, Y6, X4
+	VMULPD       X4, X6, X6
+	VPERMILPD    $0x01, X6, X4
+	VMULPD       X4, X6, X6
+	VMOVSD       X5, sum+48(FP)
+	VMOVSD       X6, product+56(FP)
+	VZEROUPPER
+	RET

@@ -23,7 +23,7 @@ func assemblySets() []set {
 			Recur: recurAVX2, Mirror: mirrorAVX2, AddDouble: addDoubleAVX2,
 		},
 		OddsCell: oddsCellAVX2, LinearCell: linearCellAVX2, Peak: peakAVX2, PeakFlops: 12 * 4 * 2,
-		Script: runScript,
+		Script: runScript, Tanh: tanhOfAny,
 		Plain:  micro.Small{Mul: shaped(mulAVX2), Project: projectAVX2, Norms: normsAVX2},
 		Double: micro.Small{Mul: shaped(mulDoubleAVX2), Project: projectDoubleAVX2, Norms: normsAVX2},
 	}
@@ -39,7 +39,7 @@ func assemblySets() []set {
 			Recur: recurAVX512, Mirror: mirrorAVX512, AddDouble: addDoubleAVX512,
 		},
 		OddsCell: oddsCellAVX512, LinearCell: linearCellAVX512, Peak: peakAVX512, PeakFlops: 12 * 8 * 2,
-		Plain: avx2.Plain, Double: avx2.Double, Script: runScript,
+		Plain: avx2.Plain, Double: avx2.Double, Script: runScript, Tanh: tanhOfAny,
 	}
 	return []set{{AVX512, avx512}, {AVX2, avx2}}
 }
@@ -47,6 +47,13 @@ func assemblySets() []set {
 // shaped hands a generated kernel the fields of a Product, which are all int.
 func shaped(mul func(c, a, b []float64, p *int)) func(c, a, b []float64, p *micro.Product) {
 	return func(c, a, b []float64, p *micro.Product) { mul(c, a, b, &p.Rows) }
+}
+
+func tanhOfAny(dst, src []float64) (sum, product float64) {
+	whole := len(src) &^ 3
+	sum, product = tanhAVX2(dst[:whole], src[:whole])
+	restSum, restProduct := tanhGo(dst[whole:], src[whole:])
+	return sum + restSum, product * restProduct
 }
 
 func runScript(matrix, weights, out []micro.Vector, script []int32, p *micro.Pivots) {

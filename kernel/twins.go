@@ -17,7 +17,7 @@ func twins(lanes int) *micro.Table {
 	t.Fronts = micro.Fronts{Merge: g.merge, Compress: compressGo, Unpack: g.unpack, Recur: g.recur, Mirror: g.mirror, AddDouble: addDoubleGo}
 	t.Plain = micro.Small{Mul: mulGo, Project: projectGo, Norms: normsGo}
 	t.Double = micro.Small{Mul: mulDoubleGo, Project: projectDoubleGo, Norms: normsGo}
-	t.Script = scriptGo
+	t.Script, t.Tanh = scriptGo, tanhGo
 	t.OddsCell, t.LinearCell = oddsCellGo, linearCellGo
 	return t
 }
@@ -208,4 +208,14 @@ func dotGo(x, y []float64) (sum float64) {
 		sum += x[i] * y[i]
 	}
 	return sum
+}
+
+func tanhGo(dst, src []float64) (sum, product float64) {
+	product = 1
+	for k, x := range src {
+		t := math.Exp(-2 * math.Abs(x))
+		dst[k] = math.Copysign((1-t)/(1+t), x)
+		sum, product = sum+math.Abs(x), product*(1+t)/2
+	}
+	return sum, product
 }

@@ -97,12 +97,12 @@ func (l Lattice) validate(numVars int, edges [][2]int32) error {
 	}
 	e := 0
 	for r := range l.runs {
-		want := r.first
-		for i, got := range edges[e : e+r.count] {
-			if got != want {
-				return fmt.Errorf("edge %d joins variables %v, but the lattice has %v there", e+i, got, want)
+		u, v, run := r.first[0], r.first[1], edges[e:e+r.count]
+		for i := range run {
+			if run[i][0] != u || run[i][1] != v {
+				return fmt.Errorf("edge %d joins variables %v, but the lattice has %v there", e+i, run[i], [2]int32{u, v})
 			}
-			want = [2]int32{want[0] + r.step, want[1] + r.step}
+			u, v = u+r.step, v+r.step
 		}
 		e += r.count
 	}

@@ -23,6 +23,7 @@ var files = map[string]family{"shuffled": {graph: square}, "diagonals": {graph: 
 
 var commands = []command{
 	"logz grid:1024,beta=1,theta=0",
+	"logz grid:1024,beta=0.05",
 	"logz grid:1024,beta=1,theta=0.01",
 	"logz grid:1024,beta=1,theta=0.01 --method pfaffian",
 	"logz grid:1024,beta=1,theta=0.01 --method bp",
@@ -40,7 +41,8 @@ var commands = []command{
 	"logz grid:64,couplings=pm,beta=10",
 	"logz grid:20,theta=1 --method exact",
 	"series grid:3x6,theta=0.5",
-	"sweep --sizes 64 --seeds 1-1000",
+	"sweep --sizes 64 --seeds 1-2000",
+	"sweep --sizes 16 --seeds 1-30000",
 }
 
 // long is the time above which a command is not run again on two threads.

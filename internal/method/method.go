@@ -13,6 +13,7 @@ import (
 	"github.com/planarz/planarz/internal/engine/fixedpoint"
 	"github.com/planarz/planarz/internal/engine/loops"
 	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/kernel"
 	"github.com/planarz/planarz/model"
@@ -35,6 +36,9 @@ type Options struct {
 	Bond          int
 	Profile       bool
 }
+
+// Kernels returns the micro-kernels of o.Kernel.
+func (o Options) Kernels() *micro.Table { return micro.Tables[string(o.Kernel)] }
 
 // Problem is a model that is ready for a method, and what may be spent on it.
 type Problem struct {

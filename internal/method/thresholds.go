@@ -1,9 +1,6 @@
 package method
 
 import (
-	"math"
-	"slices"
-
 	"github.com/planarz/planarz/model"
 )
 
@@ -57,6 +54,12 @@ const (
 
 // Frozen reports whether m is too cold for an exact Pfaffian to be cheap.
 func Frozen(m *model.Model, o Options) bool {
-	beyond := func(x float64) bool { return math.Abs(x) > Coldest }
-	return o.Precision == 0 && (slices.ContainsFunc(m.Couplings, beyond) || slices.ContainsFunc(m.Fields, beyond))
+	for _, terms := range [2][]float64{m.Couplings, m.Fields} {
+		for _, x := range terms {
+			if x*x > Coldest*Coldest {
+				return o.Precision == 0
+			}
+		}
+	}
+	return false
 }

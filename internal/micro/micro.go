@@ -80,6 +80,10 @@ type Table struct {
 	// Dot returns the inner product of two vectors of one length.
 	Dot func(x, y []float64) float64
 
+	// Tanh sets dst to the tanh of at most 512 numbers x, to an absolute error of a few
+	// roundings. Σ ln cosh x is sum + ln product.
+	Tanh func(dst, x []float64) (sum, product float64)
+
 	// OddsCell multiplies messages and sends x as (x + w)/(xw + 1). LinearCell adds
 	// them and sends a LinearMessage.
 	OddsCell, LinearCell CellKernel

@@ -34,5 +34,6 @@ func main() {
 	}
 	columnNorms()
 	script()
+	tanh()
 	Generate()
 }

@@ -195,7 +195,7 @@ func TestALatticeIsSweptByRowsWithoutAllocating(t *testing.T) {
 			t.Errorf("%d sites and %d steps", p.sites, len(p.steps))
 		}
 	}
-	if count := testing.AllocsPerRun(2, func() { l.programs[0].run(t.Context(), l.network, mps.New(l.shape(8), kernels(l.o)), "") }); count > 12 {
+	if count := testing.AllocsPerRun(2, func() { l.programs[0].run(t.Context(), l.network, mps.New(l.shape(8), l.o.Kernels()), "") }); count > 12 {
 		t.Errorf("%v allocations", count)
 	}
 }
@@ -208,7 +208,7 @@ func BenchmarkBonds(b *testing.B) {
 			b.Run(fmt.Sprintf("double=%t/%d", l.double, bond), func(b *testing.B) {
 				var s *mps.State
 				for b.Loop() {
-					s = mps.New(l.shape(bond), kernels(l.o))
+					s = mps.New(l.shape(bond), l.o.Kernels())
 					l.programs[0].run(b.Context(), l.network, s, "")
 				}
 				b.ReportMetric(1e6*b.Elapsed().Seconds()/float64(b.N*l.NumVars), "µs/spin")

@@ -38,7 +38,7 @@ func Glance(ctx context.Context, p method.Problem, o method.Options) (*method.Re
 	if z.Bytes() > spare {
 		return nil, method.Unsuited("the frontier does not fit in memory")
 	}
-	s := mps.New(z, kernels(o))
+	s := mps.New(z, o.Kernels())
 	logZ := program.run(ctx, n, s, "error estimate")
 	if p.Bill.Flops += s.Flops(); !finite(logZ) || ctx.Err() != nil {
 		return nil, noEstimate(z.Bond)

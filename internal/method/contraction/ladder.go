@@ -12,7 +12,6 @@ import (
 	"github.com/planarz/planarz/internal/engine"
 	"github.com/planarz/planarz/internal/engine/mps"
 	"github.com/planarz/planarz/internal/method"
-	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/internal/sys/progress"
@@ -187,7 +186,7 @@ func (l *ladder) step(ctx context.Context, bond int) error {
 	r := rung{bond: bond, double: l.double}
 	var states [2]*mps.State
 	err := par.For(ctx, l.o.Threads, 2, 1, func(k, _ int) {
-		s, own := mps.New(l.shape(bond), kernels(l.o)), ctx
+		s, own := mps.New(l.shape(bond), l.o.Kernels()), ctx
 		defer context.AfterFunc(ctx, func() { s.Stop.Store(true) })()
 		if states[k] = s; k == 1 {
 			own = progress.With(ctx, func(string, float64) {})
@@ -206,8 +205,6 @@ func (l *ladder) step(ctx context.Context, bond int) error {
 	l.rungs = append(l.rungs, r)
 	return nil
 }
-
-func kernels(o method.Options) *micro.Table { return micro.Tables[string(o.Kernel)] }
 
 // result takes the last rung that has an estimate, or else the last with a value.
 func (l *ladder) result(why string) (*method.Result, error) {

@@ -62,7 +62,7 @@ func (l *ladder) marginals(ctx context.Context, r *method.Result) error {
 // thereAndBack returns the marginals, how far either way is from logZ, and the price.
 func (l *ladder) thereAndBack(ctx context.Context, bond int, logZ float64) (_ *marginal.Tables, off, seconds float64) {
 	p := l.programs[0]
-	tape := mps.NewTape(l.shape(bond), p.tape, kernels(l.o))
+	tape := mps.NewTape(l.shape(bond), p.tape, l.o.Kernels())
 	defer context.AfterFunc(ctx, func() { tape.Stop.Store(true) })()
 	there := p.run(ctx, l.network, tape, "marginals, there")
 	tables := p.runBack(ctx, l.network, tape)

@@ -54,7 +54,7 @@ func fieldFree(ctx context.Context, p method.Problem, o method.Options, gradient
 	}
 	start, tanh := time.Now(), a.Buffer()
 	logCosh, err := par.Sum(ctx, o.Threads, len(m.Edges), 1<<15, func(lo, hi int) float64 {
-		return tanhAndLogCosh(tanh[lo:hi], m.Couplings[lo:hi])
+		return tanhAndLogCosh(o, tanh[lo:hi], m.Couplings[lo:hi])
 	})
 	if err != nil {
 		return nil, err
@@ -106,17 +106,12 @@ func coupledGraph(m *model.Model) loops.Graph {
 	return loops.Graph{Spins: len(index), Edges: edges}
 }
 
-// tanhAndLogCosh sets c to tanh j and returns Σ ln cosh j, with one exponential
-// an edge and one logarithm for each 64.
-func tanhAndLogCosh(c, j []float64) float64 {
+// tanhAndLogCosh sets c to tanh j and returns Σ ln cosh j.
+func tanhAndLogCosh(o method.Options, c, j []float64) float64 {
 	var total par.Accumulator
-	for chunk := range slices.Chunk(j, 64) {
-		sum, product := 0.0, 1.0
-		for k, x := range chunk {
-			t := math.Exp(-2 * math.Abs(x))
-			c[k] = math.Copysign((1-t)/(1+t), x)
-			sum, product = sum+math.Abs(x), product*(1+t)/2
-		}
+	tanh := o.Kernels().Tanh
+	for chunk := range slices.Chunk(j, 128) {
+		sum, product := tanh(c, chunk)
 		total.Add(sum + math.Log(product))
 		c = c[len(chunk):]
 	}

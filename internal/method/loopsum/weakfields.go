@@ -43,7 +43,7 @@ func confine(ctx context.Context, p method.Problem, o method.Options, r *method.
 	m := p.Model
 	total := engine.SumAbs(m.Fields)
 	if r.Exact || r.Sign == 0 || p.Marginals || len(m.Factors) > 0 || total > method.WeakField*float64(m.NumVars) ||
-		method.Frozen(m, o) || r.BP.LogZ-symmetricBethe(m) < total/2 {
+		method.Frozen(m, o) || r.BP.LogZ-symmetricBethe(m, o) < total/2 {
 		return nil
 	}
 	free := *m
@@ -66,11 +66,11 @@ func confine(ctx context.Context, p method.Problem, o method.Options, r *method.
 
 // symmetricBethe returns ln Z_BP of a pairwise model with all messages uniform and
 // the fields left out.
-func symmetricBethe(m *model.Model) float64 {
+func symmetricBethe(m *model.Model, o method.Options) float64 {
 	logZ := m.Offset + float64(m.NumVars)*math.Ln2
 	var unused [1024]float64
 	for chunk := range slices.Chunk(m.Couplings, len(unused)) {
-		logZ += tanhAndLogCosh(unused[:], chunk)
+		logZ += tanhAndLogCosh(o, unused[:], chunk)
 	}
 	return logZ
 }

@@ -139,6 +139,7 @@ func (s *Script) NewRunner(kernels *micro.Table, weights int) *Runner {
 // Run sets Out and the Pivots. If the Product of a lane is not a positive number, then a
 // pivot was zero or out of range, and that lane of Out means nothing.
 func (r *Runner) Run() {
+	defer micro.Flush().Restore() // the pivots are checked to be of ordinary size
 	r.kernel(r.matrix, r.Weights, r.Out, r.script.code, &r.Pivots)
 	for _, x := range r.Product {
 		if !(x > 0x1p-1000 && x < 0x1p1000) {
