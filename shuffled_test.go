@@ -65,12 +65,17 @@ func TestANearGridIsNoLattice(t *testing.T) {
 
 func TestSpinsSplitAlongTheCutsKeepLogZ(t *testing.T) {
 	eachSeed(t, 24, func(seed uint64, rng *rand.Rand) {
-		n, edges := graphs.Mesh(9, 40, seed)
-		switch seed % 3 {
+		n, edges := graphs.Mesh(9, 60, seed)
+		switch seed % 4 {
 		case 1:
 			n, edges = graphs.Triangulation(250, seed)
 		case 2:
 			n, edges = graphs.Planar(300, seed)
+		case 3: // with whole regions that lie on no loop
+			for range 100 {
+				n, edges = n+1, append(edges, [2]int32{int32(n - 1), int32(n)})
+			}
+			n += 20
 		}
 		m := shuffledModel(rng, n, edges)
 		got := mustLogZ(t, m, Options{Method: Pfaffian, Threads: 1}).LogZ

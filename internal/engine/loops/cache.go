@@ -115,7 +115,7 @@ func analyse(ctx context.Context, r Request, bill *engine.Bill) (a *Analysis, er
 			return a, nil
 		}
 	}
-	if a.drawing, err = Draw(ctx, r.Graph, nil); errors.Is(err, orient.ErrNotPlanar) {
+	if a.drawing, err = drawAndCut(ctx, r.Graph, r.Layout); errors.Is(err, orient.ErrNotPlanar) {
 		err = nil
 	}
 	return a, err

@@ -16,6 +16,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph/dissect"
 	"github.com/planarz/planarz/internal/graph/subgraph"
 	"github.com/planarz/planarz/orient"
 )
@@ -46,8 +47,9 @@ func (g Graph) Links() (vertices int, links [][2]int32) {
 type Drawing struct {
 	spins, edges int // of the Graph
 	embedding    *orient.Embedding
-	ids          []int32 // the link of each edge of the embedding; nil if the same
-	core         []bool  // which of them lie in the 2-core; nil for all
+	ids          []int32       // the link of each edge of the embedding; nil if the same
+	core         []bool        // which of them lie in the 2-core; nil for all
+	cuts         *dissect.Tree // what cutVertices returns, if that is known already
 }
 
 // Draw embeds the links of g that keep marks, or all if it is nil. The error

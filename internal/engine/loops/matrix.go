@@ -3,7 +3,6 @@ package loops
 import (
 	"context"
 
-	"github.com/planarz/planarz/internal/graph/dissect"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/internal/sys/par"
 )
@@ -27,7 +26,7 @@ type Matrix struct {
 // Of returns the matrix of a drawing. Links that are not drawn, or lie on no
 // loop, have no part in it.
 func Of(ctx context.Context, d *Drawing, o Layout) (*Matrix, error) {
-	m, regions, err := dissected(ctx, meshOfWidth(d, true, wide), o)
+	m, regions, err := dissected(ctx, d, o)
 	if err != nil {
 		return nil, err
 	}
@@ -44,19 +43,6 @@ func Of(ctx context.Context, d *Drawing, o Layout) (*Matrix, error) {
 		return nil, err
 	}
 	return newMatrix(ctx, m, nodes, m.termSign(nil), o)
-}
-
-// dissected returns a wide mesh as a narrow one, and regions over its nodes in their order.
-func dissected(ctx context.Context, m *mesh, o Layout) (_ *mesh, regions []dissect.Node, err error) {
-	g := m.graph(m.mates())
-	t := oneFront(g.Len())
-	if !o.Dense {
-		if t, err = dissect.Regions(ctx, g, m.leafSize(), o.Threads); err != nil {
-			return nil, nil, err
-		}
-	}
-	m, regions = m.split(g, t)
-	return m, regions, ctx.Err()
 }
 
 func newMatrix(ctx context.Context, m *mesh, nodes []frontal.Node, sign int, o Layout) (*Matrix, error) {

@@ -70,16 +70,20 @@ func (m *mesh) newWire() int32 {
 // meshOf cuts the 2-core of d into nodes. Its heads are not even yet. If sweep is
 // set the nodes are in breadth-first order, which makes all later passes local in
 // memory whatever the labels; else they are in the order of the vertices.
-func meshOf(d *Drawing, sweep bool) *mesh { return meshOfWidth(d, sweep, narrow) }
+func meshOf(d *Drawing, sweep bool) *mesh { return meshInOrder(d, nil, sweep, narrow) }
 
-// meshOfWidth is meshOf with nodes of at most width legs.
-func meshOfWidth(d *Drawing, sweep bool, width int) *mesh {
+// meshInOrder is meshOf with nodes of at most width legs. If order is not nil, it
+// lists all the vertices, and the nodes follow it.
+func meshInOrder(d *Drawing, order []int32, sweep bool, width int) *mesh {
 	e := d.embedding
 	vertices := len(e.Start) - 1
 	m := newMesh(vertices, len(e.Darts)+len(e.Darts)/8)
 	m.vertex = mem.Make[int32](vertices)[:0]
 	wireOf := mem.Make[int32](len(e.Edges)) // plus 1
-	queue, queued := mem.Make[int32](vertices)[:0], mem.Make[bool](vertices)
+	queue, queued := order, []bool(nil)
+	if order == nil {
+		queue, queued = mem.Make[int32](vertices)[:0], mem.Make[bool](vertices)
+	}
 	var darts []int32
 	var spin []leg
 	var ahead scout
@@ -102,7 +106,7 @@ func meshOfWidth(d *Drawing, sweep bool, width int) *mesh {
 			darts = append(darts, dart)
 			if wireOf[dart/2] == 0 {
 				wireOf[dart/2] = m.newWire() + 1
-				if to := e.Edges[dart/2][1-dart%2]; sweep && !queued[to] {
+				if to := e.Edges[dart/2][1-dart%2]; sweep && order == nil && !queued[to] {
 					queued[to], queue = true, append(queue, to)
 				}
 			}
@@ -150,7 +154,7 @@ func (s *scout) fetch(d *Drawing, vertices, wireOf []int32, queued []bool) {
 		sum += wireOf[dart>>1]
 	}
 	for _, v := range found {
-		if queued[v] {
+		if queued != nil && queued[v] {
 			sum++
 		}
 	}

@@ -12,7 +12,8 @@ import (
 // and only its joint crosses. In a triangulation that halves the cut.
 const (
 	narrow = 4  // the most legs of a node, without a stub
-	wide   = 10 // and of one that is yet to be split
+	wide   = 10 // and of a part of a hub, until it is split
+	widest = 24 // and of a whole spin in a graph without hubs
 )
 
 // smallRegion is the number of nodes up to which a region's cut is not worth more joints.
@@ -40,6 +41,7 @@ type splitter struct {
 	name     []int32 // 1 + the number in out of each wire
 	waiting  []int32 // 1 + the first outpost at each place
 	outposts []outpost
+	legs     [widest]leg // of the node at hand
 }
 
 // split returns the mesh with narrow nodes in the order of t, and the regions of t
@@ -78,16 +80,13 @@ func (m *mesh) split(g graph.Adjacency, t dissect.Tree) (*mesh, []dissect.Node) 
 // narrowNodes returns how many nodes there are if each becomes a chain.
 func (m *mesh) narrowNodes() (n int) {
 	for v, end := range m.start[1:] {
-		n += max(1, int(end-m.start[v]-1)/2)
+		n += chainLength(int(end - m.start[v]))
 	}
 	return n
 }
 
-// leafSize returns how many nodes a leaf may hold: fewer if they will be split.
-func (m *mesh) leafSize() int {
-	nodes, later := m.nodes(), m.narrowNodes()
-	return leafNodes * (nodes + later/2 + 1) / (later + later/2 + 1)
-}
+// chainLength returns how many narrow nodes it takes to hold some legs.
+func chainLength(legs int) int { return max(1, (legs-1)/2) }
 
 // leg returns leg l of the input. A wire gets its name when it is first met, so that
 // the later passes are local.
@@ -103,7 +102,7 @@ func (s *splitter) leg(l int32) leg {
 // cut to a later region.
 func (s *splitter) addNode(v, region int32) {
 	lo, n := s.in.start[v], s.in.start[v+1]-s.in.start[v]
-	var cut [wide]int32 // the region whose cut each leg crosses, or 0
+	var cut [widest]int32 // the region whose cut each leg crosses, or 0
 	for i, to := range s.target[lo : lo+n] {
 		for r := region; to >= s.regions[r].End; cut[i] = r {
 			r = s.parent[r]
@@ -113,7 +112,7 @@ func (s *splitter) addNode(v, region int32) {
 	for cut[0] != 0 && i < n-1 && cut[i] == cut[n-1] { // start where a run does
 		i++
 	}
-	legs := make([]leg, 0, wide)
+	legs := s.legs[:0]
 	for left := n; left > 0; {
 		count := int32(1)
 		for cut[i] != 0 && count < min(left, n-2) && n >= narrow && cut[(i+count)%n] == cut[i] { // a factor has fewer legs
@@ -135,7 +134,7 @@ func (s *splitter) addNode(v, region int32) {
 
 func (s *splitter) addOutpost(o outpost) {
 	lo, n := s.in.start[o.node], s.in.start[o.node+1]-s.in.start[o.node]
-	legs := append(make([]leg, 0, wide), leg{o.joint, unit, 0})
+	legs := append(s.legs[:0], leg{o.joint, unit, 0})
 	for i := range o.count {
 		legs = append(legs, s.leg(lo+(o.first+i)%n))
 	}
