@@ -69,12 +69,19 @@ func (r *Result) tilted(buf []float64, f *factor) []float64 {
 
 // ofEdges returns the value of every edge, computed on the threads of the run.
 func (r *Result) ofEdges(value func(r *Result, e int) float64) []float64 {
+	return r.ofEdgeRuns(func(dst []float64, lo int) {
+		for k := range dst {
+			dst[k] = value(r, lo+k)
+		}
+	})
+}
+
+// ofEdgeRuns is ofEdges for a function that fills in a run of edges from lo on.
+func (r *Result) ofEdgeRuns(fill func(dst []float64, lo int)) []float64 {
 	values := mem.Make[float64](len(r.p.edges))
 	if !r.impossible() {
 		_ = par.For(context.Background(), r.opts.Threads, len(values), chunk, func(lo, hi int) { // fails only if its context ends
-			for e := lo; e < hi; e++ {
-				values[e] = value(r, e)
-			}
+			fill(values[lo:hi], lo)
 		})
 	}
 	return values
@@ -137,7 +144,12 @@ func (p *problem) expand(f int, free []float64) []float64 {
 
 // Correlations returns a new slice with the loop weight of each edge: the
 // correlation coefficient c of its two spins under its belief.
-func (r *Result) Correlations() []float64 { return r.ofEdges((*Result).correlation) }
+func (r *Result) Correlations() []float64 {
+	if !r.odds {
+		return r.ofEdges((*Result).correlation)
+	}
+	return r.ofEdgeRuns(func(dst []float64, lo int) { oddsCorrelations(dst, r.p.couplings[lo:], r.cavity[2*lo:]) })
+}
 
 // Couplings returns a new slice with the effective coupling atanh c of each
 // edge, which keeps its digits where c rounds to ±1. Without fields it is the

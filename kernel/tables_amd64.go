@@ -63,16 +63,16 @@ func runScript(matrix, weights, out []micro.Vector, script []int32, p *micro.Piv
 // The kernels that are not generated, in cells_amd64.s and peak_amd64.s.
 
 //go:noescape
-func oddsCellAVX512(data []float64, at int, s *micro.Step, moved *micro.Moves)
+func oddsCellAVX512(data []float64, at, next int, s *micro.Step, moved *micro.Moves)
 
 //go:noescape
-func oddsCellAVX2(data []float64, at int, s *micro.Step, moved *micro.Moves)
+func oddsCellAVX2(data []float64, at, next int, s *micro.Step, moved *micro.Moves)
 
 //go:noescape
-func linearCellAVX512(data []float64, at int, s *micro.Step, moved *micro.Moves)
+func linearCellAVX512(data []float64, at, next int, s *micro.Step, moved *micro.Moves)
 
 //go:noescape
-func linearCellAVX2(data []float64, at int, s *micro.Step, moved *micro.Moves)
+func linearCellAVX2(data []float64, at, next int, s *micro.Step, moved *micro.Moves)
 
 func peakAVX512(rounds int)
 func peakAVX2(rounds int)

@@ -11,11 +11,11 @@ type step micro.Step
 
 type vector = [micro.CellLanes]float64
 
-func oddsCellGo(data []float64, at int, s *micro.Step, moved *micro.Moves) {
+func oddsCellGo(data []float64, at, _ int, s *micro.Step, moved *micro.Moves) {
 	cellGo(data, at, (*step)(s), moved, (*step).sendOdds)
 }
 
-func linearCellGo(data []float64, at int, s *micro.Step, moved *micro.Moves) {
+func linearCellGo(data []float64, at, _ int, s *micro.Step, moved *micro.Moves) {
 	cellGo(data, at, (*step)(s), moved, (*step).sendLinear)
 }
 

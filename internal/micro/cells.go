@@ -38,8 +38,8 @@ type Moves [4]uint64
 
 // A CellKernel updates the messages sent by the red sites of the cell that
 // starts at data[at], then those sent by its black sites. All kernels of one
-// rule give the same bits.
-type CellKernel func(data []float64, at int, s *Step, moved *Moves)
+// rule give the same bits. They may fetch the cell at data[next] meanwhile.
+type CellKernel func(data []float64, at, next int, s *Step, moved *Moves)
 
 // maxLinear bounds a linear message. The assembly has the same constant.
 const maxLinear = 1e6

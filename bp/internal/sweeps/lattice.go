@@ -1,6 +1,7 @@
 package sweeps
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/bits"
@@ -211,13 +212,15 @@ func (l *lattice) sweepBlock(b, inner int, s *micro.Step) (sweeps, updates int) 
 	row, col := b/l.across, b%l.across
 	first, cellStride := l.site(row*blockSide*micro.CellRows, col*blockSide*micro.CellCols), micro.CellRows*2*micro.Planes*l.plane
 	awake := l.awake[b]
+	start := func(i int) int { return first + i/blockSide*cellStride + i%blockSide*micro.CellLanes }
 	moved := new(micro.Moves)
 	var left, right, up, down uint64 // the cells that have sent a change that way
 	for ; awake != 0 && sweeps < inner; sweeps++ {
 		for rest := awake; rest != 0; updates++ {
 			i := bits.TrailingZeros64(rest)
 			cell := uint64(1) << i
-			l.kernel(l.data, first+i/blockSide*cellStride+i%blockSide*micro.CellLanes, s, moved)
+			next := bits.TrailingZeros64(cmp.Or(rest&^cell, awake)) // unless this cell wakes a nearer one
+			l.kernel(l.data, start(i), start(next), s, moved)
 			if moved[0]|moved[1]|moved[2]|moved[3] == 0 {
 				awake &^= cell
 			} else {
