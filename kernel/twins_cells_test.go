@@ -22,8 +22,8 @@ func TestCellsAgainstTwin(t *testing.T) {
 				s := micro.Step{Plane: plane, Threshold: 0.5, Keep: keep, Take: 1 - keep}
 				for sweep := range 8 {
 					var got, want micro.Moves
-					cells[0](data.fast, row+micro.CellLanes, &s, &got)
-					cells[1](data.twin, row+micro.CellLanes, &s, &want)
+					cells[0](data.fast, row+micro.CellLanes, row+micro.CellLanes, &s, &got)
+					cells[1](data.twin, row+micro.CellLanes, row+micro.CellLanes, &s, &want)
 					if got != want || !testkit.AllNear(data.fastAll, data.twinAll, 0) {
 						t.Fatalf("rule %d, keeping %v, sweep %d: the moves are %x, want %x, and the messages differ by %g",
 							rule, keep, sweep, got, want, testkit.MaxGap(data.fastAll, data.twinAll))

@@ -73,17 +73,21 @@ func tileSideFor(l model.Lattice) (best int) {
 	return best
 }
 
-// tooColdForTiles tells from a sample of the weights whether the guard is likely to
-// refuse fixed pivots. It does for ±J from β = 1.5, and for normal couplings from β = 3.
+// tooColdForTiles tells from a sample of the weights whether fixed pivots would lose
+// digits. The guard refuses them for ±J from β = 1.5, and for normal couplings from
+// β = 3. A ferromagnet passes it for longer, but its equal tiles all round the same way.
 func tooColdForTiles(weights []float64) bool {
-	const sample, strong = 256, 0.88
-	seen, cold, negative := 0, 0, false
+	const sample, strong, frozen = 256, 0.88, 0.95
+	seen, cold, colder, negative := 0, 0, 0, false
 	for k := 0; k < len(weights); k += len(weights)/sample | 1 {
 		if seen, negative = seen+1, negative || weights[k] < 0; math.Abs(weights[k]) > strong {
 			cold++
 		}
+		if weights[k] > frozen {
+			colder++
+		}
 	}
-	return negative && cold > seen/4
+	return negative && cold > seen/4 || colder > seen/2
 }
 
 func newTiling(ctx context.Context, l model.Lattice, side int, o frontal.Options) (*Tiling, error) {

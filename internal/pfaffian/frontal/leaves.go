@@ -27,6 +27,9 @@ func (w *worker[T]) assembleLeaf(f *front[float64], nd *node, sum *tally) error 
 		w.discard()
 		return errSingular
 	}
+	if w.levels != nil {
+		w.levels[nd.depth].Flops += e.Flops
+	}
 	largest := max(e.Largest, 8/e.Least)
 	usual := min(math.Sqrt(largest), commonPivot)
 	sum.add(tally{scaled.ComplexOf(complex(e.Product, 0), 0), largest, 2 * float64(e.Pairs) * usual * usual, e.Flops, -scaled.RoughLog2(e.Least)})
