@@ -3,26 +3,35 @@
 /* Error messages, and the way into Go and back. */
 #include "bridge.h"
 
-#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
-static _Thread_local char message[1024];
+pz_process pz_state = {.threads = -1};
 
-const char *planarz_error(void) { return message; }
+/* The messages are on the heap. Go puts the thread-local variables of a library
+ * in a reserve of about a kilobyte, which all its copies must share. */
+enum { MESSAGE_SIZE = 1024 };
+
+const char *planarz_error(void) {
+  const char *message = pthread_getspecific(pz_state.message);
+  return message ? message : "";
+}
 
 int pz_fail(int status, const char *format, ...) {
+  char *message = pthread_getspecific(pz_state.message);
+  if (!message) pthread_setspecific(pz_state.message, message = malloc(MESSAGE_SIZE));
+  if (!message) return status;
   va_list args;
   va_start(args, format);
-  vsnprintf(message, sizeof message, format, args);
+  vsnprintf(message, MESSAGE_SIZE, format, args);
   va_end(args);
   return status;
 }
 
 void pz_set_error(const char *text, size_t length) {
-  pz_fail(0, "%.*s", (int)(length < sizeof message ? length : sizeof message), text);
+  pz_fail(0, "%.*s", (int)(length < MESSAGE_SIZE ? length : MESSAGE_SIZE), text);
 }
 
 static pthread_key_t kept;
@@ -37,13 +46,9 @@ int pz_can_map(size_t bytes) {
   return p != MAP_FAILED && munmap(p, bytes) == 0;
 }
 
-static int forked;
-
-static void note_fork(void) { forked = 1; }
-
 __attribute__((constructor)) static void start(void) {
   pthread_key_create(&kept, free);
-  pthread_atfork(NULL, NULL, note_fork);
+  pthread_key_create(&pz_state.message, free);
 }
 
 /* The floating-point control word, and the value of it that Go expects. */
@@ -66,13 +71,9 @@ static void set_control(uint64_t word) { (void)word; }
 #endif
 
 int pz_enter(uint64_t *saved) {
-  if (forked)
-    return pz_fail(PLANARZ_FORKED,
-                   "libplanarz cannot run in a process forked after it was loaded: load it after the fork, or "
-                   "start the process afresh (in Python: the \"spawn\" or \"forkserver\" start method)");
   *saved = get_control();
   if ((*saved & ~(uint64_t)CONTROL_STICKY) != CONTROL_DEFAULT) set_control(CONTROL_DEFAULT);
-  return PLANARZ_OK;
+  return pz_forked ? pz_restart() : PLANARZ_OK; /* new threads inherit the control word */
 }
 
 void pz_leave(uint64_t saved) {

@@ -2,6 +2,8 @@
 #ifndef PLANARZ_BRIDGE_H
 #define PLANARZ_BRIDGE_H
 
+#include <pthread.h>
+
 #include "planarz.h"
 
 /* The number (re + i im) * 2^exp. */
@@ -28,22 +30,39 @@ void pz_keep(char *text);
 /* pz_can_map tells whether the system would map that many bytes now. */
 int pz_can_map(size_t bytes);
 
-/* Every call into Go stands between pz_enter and pz_leave. pz_enter fails in a
- * forked child, which lacks the runtime's threads and would hang. It masks the
- * floating-point traps and resets the rounding, and pz_leave restores both. */
+/* What a forked child hands on to its new copy of the library: see fork.c. */
+typedef struct {
+  pthread_key_t message; /* of each thread's last error */
+  uintptr_t last_handle;
+  int32_t threads;    /* as the caller set it, or -1 */
+  const char *kernel; /* as the caller set it, or NULL */
+} pz_process;
+extern pz_process pz_state;
+
+/* pz_forked is set from a fork until pz_restart has loaded a copy. */
+extern _Atomic int pz_forked;
+int pz_restart(void);
+
+/* PZ_LIVE is a function or variable in the copy whose runtime is alive. The
+ * copies are alike, so all its addresses are ours plus pz_shift. */
+extern uintptr_t pz_shift;
+#define PZ_LIVE(name) (*(__typeof__(&name))((uintptr_t)&name + pz_shift))
+
+/* Every call into Go stands between pz_enter and pz_leave. pz_enter masks the
+ * floating-point traps and resets the rounding, and pz_leave restores both.
+ * pz_enter fails in a forked child that cannot have a runtime. */
 int pz_enter(uint64_t *saved);
 void pz_leave(uint64_t saved);
 
-/* PZ_GO evaluates a call into Go that returns a status. */
-#define PZ_GO(call)                   \
-  __extension__({                     \
-    uint64_t saved_;                  \
-    int status_ = pz_enter(&saved_);  \
-    if (status_ == PLANARZ_OK) {      \
-      status_ = (call);               \
-      pz_leave(saved_);               \
-    }                                 \
-    status_;                          \
+/* PZ_GO(pzName, arguments...) calls a Go function that returns a status. It is
+ * the only way into Go, and all that a function needs to work after a fork. */
+#define PZ_GO(function, ...)                                             \
+  __extension__({                                                        \
+    uint64_t saved_;                                                     \
+    int status_ = pz_enter(&saved_);                                     \
+    if (status_ == PLANARZ_OK) status_ = PZ_LIVE(function)(__VA_ARGS__); \
+    pz_leave(saved_);                                                    \
+    status_;                                                             \
   })
 
 /* PZ_NEED returns from the calling function if a pointer argument is NULL. */

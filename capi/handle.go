@@ -14,14 +14,15 @@ import (
 )
 
 // The plans and models that C holds, by number. Numbers are never reused, so one
-// that was freed gives an error and not another object.
+// that was freed gives an error and not another object. A forked child goes on
+// counting, but has none of the objects up to inherited.
 var (
-	objects    sync.Map
-	lastHandle atomic.Uintptr
+	objects   sync.Map
+	inherited C.uintptr_t
 )
 
 func newHandle(object any) C.uintptr_t {
-	h := C.uintptr_t(lastHandle.Add(1))
+	h := C.uintptr_t(atomic.AddUintptr((*uintptr)(unsafe.Pointer(&C.pz_state.last_handle)), 1))
 	objects.Store(h, object)
 	return h
 }
@@ -30,6 +31,9 @@ func lookUp[T any](name string, h C.uintptr_t) (*T, error) {
 	object, _ := objects.Load(h)
 	if p, ok := object.(*T); ok {
 		return p, nil
+	}
+	if h != 0 && h <= inherited {
+		return nil, statusError{fmt.Errorf("the %s was made before this process was forked: make it again", name), C.PLANARZ_FORKED}
 	}
 	return nil, fmt.Errorf("the %s is NULL or was freed", name)
 }

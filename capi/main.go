@@ -9,6 +9,7 @@ package main
 
 // #cgo CFLAGS: -O2 -Wall
 // #cgo LDFLAGS: -lm
+// #cgo linux LDFLAGS: -ldl
 // #include "bridge.h"
 import "C"
 

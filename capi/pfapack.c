@@ -58,7 +58,7 @@ static int compute(enum pz_type type, enum form form, const char *uplo, int n, v
   int status = PLANARZ_OK;
   if (n > 0 && n % 2 == 0) {
     int layout = PLANARZ_COL_MAJOR | (is(uplo, 'u') ? PLANARZ_UPPER : PLANARZ_LOWER);
-    status = PZ_GO(pzTriangle(type, n, a, lda, layout, &x));
+    status = PZ_GO(pzTriangle, type, n, a, lda, layout, &x);
   }
   double power = 0;
   if (status != PLANARZ_OK) {

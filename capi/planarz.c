@@ -8,47 +8,47 @@
 
 const char *planarz_version(void) {
   const char *version = "unknown";
-  PZ_GO(pzVersion((char **)&version));
+  PZ_GO(pzVersion, (char **)&version);
   return version;
 }
 
-int planarz_set_threads(int threads) { return PZ_GO(pzSetThreads(threads)); }
+int planarz_set_threads(int threads) { return PZ_GO(pzSetThreads, threads); }
 
 int planarz_threads(void) {
   int threads = 0;
-  PZ_GO(pzThreads(&threads));
+  PZ_GO(pzThreads, &threads);
   return threads;
 }
 
 int planarz_set_kernel(const char *name) {
   PZ_NEED(name);
-  return PZ_GO(pzSetKernel((char *)name));
+  return PZ_GO(pzSetKernel, (char *)name);
 }
 
 const char *planarz_kernel(void) {
   char *name = NULL;
-  PZ_GO(pzKernel(&name));
+  PZ_GO(pzKernel, &name);
   return name;
 }
 
 int planarz_pfaffian(int64_t n, const double *a, int64_t stride, int layout, planarz_real *pf) {
   PZ_NEED(pf);
-  return PZ_GO(pzDense(PZ_DOUBLE, 1, n, (void *)a, stride, layout, pf));
+  return PZ_GO(pzDense, PZ_DOUBLE, 1, n, (void *)a, stride, layout, pf);
 }
 
 int planarz_pfaffian_complex(int64_t n, const void *a, int64_t stride, int layout, planarz_complex *pf) {
   PZ_NEED(pf);
-  return PZ_GO(pzDense(PZ_DOUBLE_COMPLEX, 1, n, (void *)a, stride, layout, pf));
+  return PZ_GO(pzDense, PZ_DOUBLE_COMPLEX, 1, n, (void *)a, stride, layout, pf);
 }
 
 int planarz_pfaffian_batch(int64_t count, int64_t n, const double *a, int layout, planarz_real *pf) {
   if (count > 0) PZ_NEED(pf);
-  return PZ_GO(pzDense(PZ_DOUBLE, count, n, (void *)a, n, layout, pf));
+  return PZ_GO(pzDense, PZ_DOUBLE, count, n, (void *)a, n, layout, pf);
 }
 
 int planarz_pfaffian_batch_complex(int64_t count, int64_t n, const void *a, int layout, planarz_complex *pf) {
   if (count > 0) PZ_NEED(pf);
-  return PZ_GO(pzDense(PZ_DOUBLE_COMPLEX, count, n, (void *)a, n, layout, pf));
+  return PZ_GO(pzDense, PZ_DOUBLE_COMPLEX, count, n, (void *)a, n, layout, pf);
 }
 
 /* A plan or a model is a Go handle, dressed as a pointer. */
@@ -56,49 +56,49 @@ int planarz_pfaffian_batch_complex(int64_t count, int64_t n, const void *a, int 
 int planarz_sparse_new(int64_t n, int64_t count, const int32_t *rows, const int32_t *cols, planarz_sparse **plan) {
   PZ_NEED(plan);
   *plan = NULL;
-  return PZ_GO(pzSparseNew(n, count, (void *)rows, (void *)cols, (uintptr_t *)plan));
+  return PZ_GO(pzSparseNew, n, count, (void *)rows, (void *)cols, (uintptr_t *)plan);
 }
 
 int planarz_sparse_pfaffian(planarz_sparse *plan, const double *values, planarz_real *pf) {
   PZ_NEED(pf);
-  return PZ_GO(pzSparsePfaffian((uintptr_t)plan, (void *)values, pf, NULL));
+  return PZ_GO(pzSparsePfaffian, (uintptr_t)plan, (void *)values, pf, NULL);
 }
 
 int planarz_sparse_pfaffian_complex(planarz_sparse *plan, const void *values, planarz_complex *pf) {
   PZ_NEED(pf);
-  return PZ_GO(pzSparsePfaffian((uintptr_t)plan, (void *)values, NULL, pf));
+  return PZ_GO(pzSparsePfaffian, (uintptr_t)plan, (void *)values, NULL, pf);
 }
 
 void planarz_sparse_free(planarz_sparse *plan) {
-  if (plan) PZ_GO(pzFree((uintptr_t)plan));
+  if (plan) PZ_GO(pzFree, (uintptr_t)plan);
 }
 
 int planarz_model_new(int64_t num_vars, int64_t num_edges, const int32_t *edges, const double *couplings,
                       const double *fields, planarz_model **model) {
   PZ_NEED(model);
   *model = NULL;
-  return PZ_GO(pzModelNew(num_vars, num_edges, (void *)edges, (void *)couplings, (void *)fields, (uintptr_t *)model));
+  return PZ_GO(pzModelNew, num_vars, num_edges, (void *)edges, (void *)couplings, (void *)fields, (uintptr_t *)model);
 }
 
 int planarz_model_read(const char *source, const char *format, double beta, planarz_model **model) {
   PZ_NEED(model);
   *model = NULL;
   PZ_NEED(source);
-  return PZ_GO(pzModelRead((char *)source, (char *)format, beta, (uintptr_t *)model));
+  return PZ_GO(pzModelRead, (char *)source, (char *)format, beta, (uintptr_t *)model);
 }
 
 int64_t planarz_model_num_vars(const planarz_model *model) {
   int64_t count = -1;
-  PZ_GO(pzModelNumVars((uintptr_t)model, &count));
+  PZ_GO(pzModelNumVars, (uintptr_t)model, &count);
   return count;
 }
 
 int planarz_model_labels(const planarz_model *model, int64_t *labels) {
-  return PZ_GO(pzModelLabels((uintptr_t)model, labels));
+  return PZ_GO(pzModelLabels, (uintptr_t)model, labels);
 }
 
 void planarz_model_free(planarz_model *model) {
-  if (model) PZ_GO(pzFree((uintptr_t)model));
+  if (model) PZ_GO(pzFree, (uintptr_t)model);
 }
 
 /* The ends of the structs in the first release: no caller's is shorter. */
@@ -118,7 +118,7 @@ static int solve(int marginals, const planarz_model *model, const planarz_option
   if (result && result->size < LEAST_RESULT) return pz_fail(PLANARZ_INVALID, "result.size must be sizeof(planarz_result)");
   planarz_result answer = {
       .log_z = NAN, .log_z_bp = NAN, .rounding_error = NAN, .error_estimate = NAN, .method = "", .warnings = ""};
-  int status = PZ_GO(pzSolve(marginals, (uintptr_t)model, &known, p1, &answer));
+  int status = PZ_GO(pzSolve, marginals, (uintptr_t)model, &known, p1, &answer);
   if (result) {
     answer.size = result->size;
     memcpy(result, &answer, answer.size < sizeof answer ? answer.size : sizeof answer);

@@ -21,7 +21,7 @@ enum planarz_status {
   PLANARZ_OK = 0,
   PLANARZ_INVALID = 1,   /* a bad argument, matrix, model or file */
   PLANARZ_NO_MEMORY = 2, /* the job needs more memory than there is or is allowed */
-  PLANARZ_FORKED = 3,    /* called in a child that was forked after the library was loaded */
+  PLANARZ_FORKED = 3,    /* a handle from before a fork, or a forked child that cannot run */
   PLANARZ_INTERNAL = 4,  /* a fault in the library */
   PLANARZ_IO = 5,        /* a file could not be opened or read */
   PLANARZ_NO_ANSWER = 6, /* the method has no estimate, or marginals are asked where Z = 0 */

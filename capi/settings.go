@@ -52,6 +52,19 @@ func constant(s string) *C.char {
 	return p.(*C.char)
 }
 
+// pzInherit is the first call to the runtime of a forked child.
+//
+//export pzInherit
+func pzInherit() {
+	inherited = C.pz_state.last_handle
+	if n := C.pz_state.threads; n >= 0 {
+		threads.Store(int32(n))
+	}
+	if name := C.pz_state.kernel; name != nil {
+		kind.Store(new(kernel.Kind(C.GoString(name))))
+	}
+}
+
 //export pzVersion
 func pzVersion(out **C.char) C.int {
 	*out = constant(version.String())
@@ -64,6 +77,7 @@ func pzSetThreads(n C.int) C.int {
 		return report(fmt.Errorf("the number of threads, %d, is negative", n))
 	}
 	threads.Store(int32(n))
+	C.pz_state.threads = C.int32_t(n)
 	return C.PLANARZ_OK
 }
 
@@ -78,6 +92,7 @@ func pzSetKernel(name *C.char) C.int {
 	k, err := kernel.Kind(C.GoString(name)).Resolve()
 	if err == nil {
 		kind.Store(&k)
+		C.pz_state.kernel = constant(string(k))
 	}
 	return report(err)
 }

@@ -205,15 +205,6 @@ static void traps(void) {
   CHECK(status == PLANARZ_OK && r.value == INFINITY && near(r.log_abs, 600 * log(10), 1e-15));
 }
 
-static void forked_child(void) {
-  double a[4] = {0}, pf;
-  planarz_real r;
-  int status = -1;
-  if (fork() == 0)
-    _exit(planarz_pfaffian(2, a, 2, 0, &r) != PLANARZ_FORKED || skpfa_d(2, a, &pf, "U", "P") != -100 || !isnan(pf));
-  CHECK(wait(&status) > 0 && status == 0);
-}
-
 int main(void) {
   RUN(pfapack_values);
   RUN(pfapack_base10);
@@ -224,6 +215,5 @@ int main(void) {
   RUN(settings);
   RUN(threads);
   RUN(traps);
-  RUN(forked_child);
   return failures != 0;
 }

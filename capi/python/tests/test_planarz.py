@@ -221,17 +221,3 @@ class Process(unittest.TestCase):
         self.assertEqual((planarz.threads(), planarz.kernel()), (3, "go"))
         with self.assertRaisesRegex(ValueError, "abacus"):
             planarz.set_kernel("abacus")
-
-    def test_fork(self):
-        script = """if True:
-            import multiprocessing, planarz
-            a = [[0, 3], [-3, 0]]
-            for _ in range(2):
-                with multiprocessing.get_context("fork").Pool(1) as pool:
-                    print(pool.apply(planarz.pfaffian, [a]), flush=True)
-                planarz.pfaffian(a)"""
-        done = subprocess.run(
-            [sys.executable, "-c", script], capture_output=True, text=True
-        )
-        self.assertEqual(done.stdout, "3.0\n")
-        self.assertIn("forkserver", done.stderr)
