@@ -136,7 +136,7 @@ func pfaffian[T ltl.Scalar](ctx context.Context, w *Workspace, n int, a []T, str
 //
 // Deprecated: Use [Matrix], which also reuses its memory, or [Workspace.Dense].
 func (w *Workspace) Matrix(ctx context.Context, a mat.Matrix) (Value, error) {
-	n, data, stride, err := rowMajor(a, &w.reals, w.opts)
+	n, data, stride, err := rowMajor(ctx, a, &w.reals, w.opts)
 	if err != nil {
 		return Value{}, err
 	}
@@ -148,7 +148,7 @@ func (w *Workspace) Matrix(ctx context.Context, a mat.Matrix) (Value, error) {
 // Deprecated: Use [MatrixComplex], which also reuses its memory, or
 // [Workspace.DenseComplex].
 func (w *Workspace) MatrixComplex(ctx context.Context, a mat.CMatrix) (ComplexValue, error) {
-	n, data, stride, err := rowMajor(a, &w.complexes, w.opts)
+	n, data, stride, err := rowMajor(ctx, a, &w.complexes, w.opts)
 	if err != nil {
 		return ComplexValue{}, err
 	}

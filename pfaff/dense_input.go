@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"reflect"
+	"runtime"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -49,15 +51,18 @@ func check[T ltl.Scalar](ctx context.Context, w *Workspace, n int, a []T, stride
 	if err != nil || skew {
 		return err
 	}
-	return findFault(n, a, stride, largest)
+	return findFault(ctx, n, a, stride, largest)
 }
 
 // findFault names the first entry that is not finite or, failing that, the one
 // that is furthest from skew.
-func findFault[T float64 | complex128](n int, a []T, stride int, largest float64) error {
+func findFault[T float64 | complex128](ctx context.Context, n int, a []T, stride int, largest float64) error {
 	var row, col int
 	worst := 0.0
 	for i := range n {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		for j, x := range a[i*stride:][:n] {
 			if !(dense.Magnitude(x) <= math.MaxFloat64) {
 				return fmt.Errorf("%w: entry [%d,%d] is %v", ErrNotFinite, i, j, x)
@@ -83,23 +88,41 @@ type gonumMatrix[T ltl.Scalar] interface {
 	At(i, j int) T
 }
 
-// rowMajor returns the rows of a: its own storage if it shows it, or else a copy
-// in *buf, which grows as needed.
-func rowMajor[T ltl.Scalar](a gonumMatrix[T], buf *[]T, opts Options) (n int, data []T, stride int, err error) {
-	switch any(a) {
-	case nil, (*mat.Dense)(nil), (*mat.CDense)(nil):
-		return 0, nil, 0, errors.New("matrix is nil")
+// dims is a.Dims, with an error for a matrix that is nil or wraps one that is.
+func dims[T ltl.Scalar](a gonumMatrix[T]) (rows, cols int, err error) {
+	if v := reflect.ValueOf(a); a == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+		return 0, 0, errors.New("matrix is nil")
 	}
-	n, cols := a.Dims()
+	defer func() {
+		switch p := recover().(type) {
+		case nil:
+		case runtime.Error:
+			err = fmt.Errorf("matrix is nil inside, or broken: Dims of %T: %w", a, p)
+		default:
+			panic(p)
+		}
+	}()
+	rows, cols = a.Dims()
+	return rows, cols, nil
+}
+
+// rowMajor returns the rows of a: the storage of gonum's own dense types, or else
+// a copy in *buf, which grows as needed. Any other type is read through At, since
+// one that embeds a *mat.Dense shows that storage whatever its At makes of it.
+func rowMajor[T ltl.Scalar](ctx context.Context, a gonumMatrix[T], buf *[]T, opts Options) (n int, data []T, stride int, err error) {
+	n, cols, err := dims(a)
+	if err != nil {
+		return 0, nil, 0, err
+	}
 	if n != cols {
 		return 0, nil, 0, fmt.Errorf("%w: it has %d rows and %d columns", ErrNotSquare, n, cols)
 	}
 	var storage any
-	switch m := a.(type) {
-	case mat.RawMatrixer:
+	switch m := any(a).(type) {
+	case *mat.Dense:
 		raw := m.RawMatrix()
 		storage, stride = raw.Data, raw.Stride
-	case mat.RawCMatrixer:
+	case *mat.CDense:
 		raw := m.RawCMatrix()
 		storage, stride = raw.Data, raw.Stride
 	}
@@ -111,6 +134,9 @@ func rowMajor[T ltl.Scalar](a gonumMatrix[T], buf *[]T, opts Options) (n int, da
 	}
 	data = mem.Reserve(buf, n*n)
 	for i := range n {
+		if err := ctx.Err(); err != nil {
+			return 0, nil, 0, err
+		}
 		for j := range n {
 			data[i*n+j] = a.At(i, j)
 		}
