@@ -57,7 +57,7 @@ func (k Kind) Resolve() (Kind, error) {
 	case slices.Contains(available, k):
 		return k, nil
 	case k == OpenBLAS:
-		return "", fmt.Errorf("kernel %s is not in this build: install OpenBLAS (Debian: libopenblas-dev) and build with `make openblas` or -tags openblas", k)
+		return "", fmt.Errorf("kernel %s cannot run: %w", k, errLibrary)
 	case k == AVX512 || k == AVX2 || k == NEON:
 		return "", fmt.Errorf("kernel %s does not run on this CPU or build, which has %v", k, available)
 	}

@@ -69,6 +69,9 @@ func (a *app) bench(ctx context.Context, kinds []kernel.Kind, f benchFlags) erro
 	threads := min(max(a.threads, 1), runtime.GOMAXPROCS(0))
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads)) // gonum takes every processor
 
+	if speed.ErrOpenBLAS != nil {
+		return speed.ErrOpenBLAS
+	}
 	report := speed.Report{CPU: kernel.CPU(), Threads: threads, Peak: speed.Peak(), OpenBLASCore: speed.OpenBLASCore}
 	if warning := speed.NarrowCore(report.OpenBLASCore, kernel.Available()); warning != "" {
 		a.warn(warning)

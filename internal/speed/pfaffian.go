@@ -26,6 +26,9 @@ var (
 
 	// OpenBLASCore names the kernels that OpenBLAS runs on.
 	OpenBLASCore string
+
+	// ErrOpenBLAS is why the build's OpenBLAS is refused, if it is.
+	ErrOpenBLAS error
 )
 
 // Pfaffians lists, for each even order, the real Pfaffian on each kind of

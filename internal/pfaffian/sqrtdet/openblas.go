@@ -4,4 +4,8 @@ package sqrtdet
 
 import "github.com/planarz/planarz/third_party/openblas"
 
-func init() { lapackLU = openblas.Dgetrf }
+func init() {
+	if openblas.Check() == nil {
+		lapackLU = openblas.Dgetrf
+	}
+}
