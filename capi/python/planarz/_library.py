@@ -85,7 +85,7 @@ _ERRORS: dict[int, type[Exception]] = {
 
 @functools.cache
 def library() -> ctypes.CDLL:
-    """Loads the library on first use: a process may fork until then."""
+    """Loads the library on first use."""
     suffix = "dylib" if sys.platform == "darwin" else "so"
     lib = ctypes.CDLL(str(Path(__file__).with_name(f"libplanarz.{suffix}")))
     for name, (result, *arguments) in _SIGNATURES.items():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import math
 import os
+import stat
 import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -14,8 +15,9 @@ from typing import Any, Union
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._handle import Handle
 from ._library import (
-    COptions, CResult, c_string, check, create, indices, library, reals,
+    COptions, CResult, c_string, check, indices, library, reals,
 )
 
 FileName = Union[str, "os.PathLike[str]"]
@@ -49,9 +51,8 @@ class Model:
             raise ValueError(f"cannot hold {num_vars} variables")
         j = _spread("couplings", couplings, pairs.size // 2)
         h = _spread("fields", h, num_vars)
-        self._handle = create(
-            self, "model", "new", num_vars, len(j), pairs.ctypes.data,
-            j.ctypes.data, h.ctypes.data if h.any() else None,
+        self._handle = Handle(
+            "model", "new", num_vars, len(j), pairs, j, h if h.any() else None
         )
 
     @classmethod
@@ -65,20 +66,41 @@ class Model:
         """
         model = cls.__new__(cls)
         names = c_string(os.fsencode(source)), c_string(format)
-        model._handle = create(model, "model", "read", *names, beta)
+        first = _identity(names[0])
+
+        def verify() -> None:
+            if _identity(names[0]) != first:
+                raise RuntimeError(
+                    f"a forked process must read {os.fspath(source)} again,"
+                    " but it is no longer the same file"
+                )
+
+        model._handle = Handle("model", "read", *names, beta, verify=verify)
         return model
 
     @property
     def num_vars(self) -> int:
         """The number of variables."""
-        return int(library().planarz_model_num_vars(self._handle))
+        return int(library().planarz_model_num_vars(self._handle.get()))
 
     @property
     def labels(self) -> NDArray[np.int64]:
         """The file's name for each variable, or 0, 1, 2, ..."""
         labels = np.empty(self.num_vars, np.int64)
-        check(library().planarz_model_labels(self._handle, labels.ctypes.data))
+        handle = self._handle.get()
+        check(library().planarz_model_labels(handle, labels.ctypes.data))
         return labels
+
+
+def _identity(source: bytes) -> object:
+    """Returns what is equal only while reading source gives the same."""
+    try:
+        s = os.stat(source)
+    except OSError:
+        return None  # a generator, such as "grid:64"
+    if not stat.S_ISREG(s.st_mode):
+        return object()  # a pipe cannot be read twice
+    return s.st_dev, s.st_ino, s.st_size, s.st_mtime_ns
 
 
 def _spread(name: str, given: ArrayLike, count: int) -> NDArray[Any]:
@@ -190,7 +212,7 @@ def _solve(
     *out: int,
 ) -> dict[str, Any]:
     """Runs job on a thread of its own, so that Ctrl-C can cancel it."""
-    cancel = ctypes.c_int()
+    handle, cancel = model._handle.get(), ctypes.c_int()
     options.cancel = ctypes.addressof(cancel)
     if isinstance(evidence, Mapping):
         observed = indices("evidence", list(evidence.items()), "i8")
@@ -201,7 +223,7 @@ def _solve(
 
     def run() -> dict[str, Any]:  # the library's strings belong to its thread
         r = CResult(size=ctypes.sizeof(CResult))
-        check(job(model._handle, ctypes.byref(options), *out, ctypes.byref(r)))
+        check(job(handle, ctypes.byref(options), *out, ctypes.byref(r)))
         used_bp = not math.isnan(r.log_z_bp)
         estimate = r.error_estimate
         return {

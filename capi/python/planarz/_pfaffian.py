@@ -10,8 +10,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._handle import Handle
 from ._library import (
-    COL_MAJOR, COMPLEX, GUARDED, LOWER, REAL, UPPER, check, create, indices,
+    COL_MAJOR, COMPLEX, GUARDED, LOWER, REAL, UPPER, check, indices,
     library, numbers,
 )
 
@@ -65,9 +66,7 @@ class SparsePlan:
         if not 0 <= n < 2**31:
             raise ValueError(f"cannot hold a matrix of order {n}")
         self._count = len(i)
-        self._handle = create(
-            self, "sparse", "new", n, len(i), i.ctypes.data, j.ctypes.data
-        )
+        self._handle = Handle("sparse", "new", n, len(i), i, j)
 
     def pfaffian(self, values: ArrayLike) -> Any:
         """Returns the Pfaffian with values[k] at entry k."""
@@ -82,7 +81,7 @@ class SparsePlan:
         if x.shape != (self._count,):
             raise ValueError(f"got {x.shape} values for {self._count} entries")
         out, call = _prepare("sparse_pfaffian", x, ())
-        check(call(self._handle, x.ctypes.data, out.ctypes.data))
+        check(call(self._handle.get(), x.ctypes.data, out.ctypes.data))
         return out
 
 
