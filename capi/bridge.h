@@ -14,7 +14,14 @@ typedef struct {
 
 enum pz_type { PZ_FLOAT, PZ_DOUBLE, PZ_FLOAT_COMPLEX, PZ_DOUBLE_COMPLEX };
 
-/* A status of pzTriangle alone: PFAPACK answers such input with NaN, not with an error. */
+/* A triangle of a skew matrix, or of its band, as PFAPACK's routines take it. */
+typedef struct {
+  int typ; /* a pz_type */
+  int upper, partial, n, width, stride;
+  void *a;
+} pz_skew;
+
+/* A status of PFAPACK's Pfaffians alone: they answer such input with NaN, not with an error. */
 enum { PZ_NOT_FINITE = -1 };
 
 /* pz_fail records this thread's error message and returns status. */

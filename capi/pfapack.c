@@ -1,31 +1,13 @@
 //go:build unix
 
-/* PFAPACK's dense Pfaffian routines: its argument checks, workspace queries and
- * two forms of the result, over the same Go entry as planarz_pfaffian. */
+/* PFAPACK's dense and banded Pfaffians: their argument checks, and the two forms
+ * of the result. The dense ones have the same Go entry as planarz_pfaffian. */
+#include <limits.h>
 #include <math.h>
 
-#include "_cgo_export.h"
-#include "planarz_pfapack.h"
+#include "pfapack.h"
 
 enum form { PLAIN, BASE10 };
-enum { CANNOT_RUN = -100 };
-
-static int is_complex(enum pz_type type) { return type == PZ_FLOAT_COMPLEX || type == PZ_DOUBLE_COMPLEX; }
-static int is_single(enum pz_type type) { return type == PZ_FLOAT || type == PZ_FLOAT_COMPLEX; }
-
-/* is tells whether s starts with the lower-case letter, in either case. */
-static int is(const char *s, char letter) { return s && (*s | 0x20) == letter; }
-
-/* store sets element i of an array of the given type. */
-static void store(enum pz_type type, void *array, int i, double re, double im) {
-  int parts = is_complex(type) ? 2 : 1;
-  for (int p = 0; p < parts; p++) {
-    if (is_single(type))
-      ((float *)array)[i * parts + p] = (float)(p ? im : re);
-    else
-      ((double *)array)[i * parts + p] = p ? im : re;
-  }
-}
 
 /* to_base10 rescales x so that its parts times 10^result are the number, with a
  * modulus in [1, 10). Within the range where a double holds powers of ten
@@ -53,13 +35,8 @@ static double to_base10(pz_scaled *x) {
   return power;
 }
 
-static int compute(enum pz_type type, enum form form, const char *uplo, int n, void *a, int lda, void *pf) {
-  pz_scaled x = {n == 0, 0, 0};
-  int status = PLANARZ_OK;
-  if (n > 0 && n % 2 == 0) {
-    int layout = PLANARZ_COL_MAJOR | (is(uplo, 'u') ? PLANARZ_UPPER : PLANARZ_LOWER);
-    status = PZ_GO(pzTriangle, type, n, a, lda, layout, &x);
-  }
+/* deliver stores the outcome of a call into Go, and returns info. */
+static int deliver(enum pz_type type, enum form form, int status, pz_scaled x, void *pf) {
   double power = 0;
   if (status != PLANARZ_OK) {
     x.re = x.im = NAN;
@@ -75,9 +52,14 @@ static int compute(enum pz_type type, enum form form, const char *uplo, int n, v
   return status == PLANARZ_OK || status == PZ_NOT_FINITE ? 0 : CANNOT_RUN;
 }
 
-static int illegal(const char *routine, int argument) {
-  pz_fail(PLANARZ_INVALID, "%s: argument %d is illegal", routine, argument);
-  return -argument;
+static int compute(enum pz_type type, enum form form, const char *uplo, int n, void *a, int lda, void *pf) {
+  pz_scaled x = {n == 0, 0, 0};
+  int status = PLANARZ_OK;
+  if (n > 0 && n % 2 == 0) {
+    int layout = PLANARZ_COL_MAJOR | (is(uplo, 'u') ? PLANARZ_UPPER : PLANARZ_LOWER);
+    status = PZ_GO(pzTriangle, type, n, a, lda, layout, &x);
+  }
+  return deliver(type, form, status, x, pf);
 }
 
 static int from_c(const char *routine, enum pz_type type, enum form form, int n, void *a, void *pf,
@@ -85,41 +67,73 @@ static int from_c(const char *routine, enum pz_type type, enum form form, int n,
   if (n < 0) return illegal(routine, 1);
   if (!a) return illegal(routine, 2);
   if (!pf) return illegal(routine, 3);
-  if (!is(uplo, 'u') && !is(uplo, 'l')) return illegal(routine, 4);
+  if (!is_triangle(uplo)) return illegal(routine, 4);
   if (!is(method, 'p') && !is(method, 'h')) return illegal(routine, 5);
   return compute(type, form, uplo, n, a, n, pf);
 }
 
 static int from_fortran(const char *routine, enum pz_type type, enum form form, const char *uplo,
                         const char *method, int n, void *a, int lda, void *pf, void *work, int lwork) {
-  if (!is(uplo, 'u') && !is(uplo, 'l')) return illegal(routine, 1);
+  if (!is_triangle(uplo)) return illegal(routine, 1);
   if (!is(method, 'p') && !is(method, 'h')) return illegal(routine, 2);
   if (n < 0) return illegal(routine, 3);
   if (lda < n || lda < 1) return illegal(routine, 5);
   int64_t least = 1;
   if (is(method, 'h') && n > 0 && n % 2 == 0) least = is_complex(type) ? n : 2 * (int64_t)n - 1;
   if (lwork < least && lwork != -1) return illegal(routine, 9);
-  if (work) store(type, work, 0, (double)least, 0);
-  if (lwork == -1) return 0;
+  if (!sized(type, work, lwork, least)) return 0;
   if (!a && n > 0) return illegal(routine, 4);
   if (!pf) return illegal(routine, 6);
   return compute(type, form, uplo, n, a, lda, pf);
 }
 
-/* Fortran passes the lengths of uplo and method after info. Only the first
- * letters count, so the definitions leave them out, as C callers do. */
-#define ROUTINES(c_name, f77_head, type, T, form)                                                  \
-  int c_name(int n, T *a, T *pf, const char *uplo, const char *method) {                           \
-    return from_c(__func__, type, form, n, a, pf, uplo, method);                                   \
-  }                                                                                                \
-  f77_head { *info = from_fortran(__func__, type, form, uplo, method, *n, a, *lda, pf, work, *lwork); }
+static int banded(enum pz_type type, enum form form, const char *uplo, int n, int kd, void *ab, int ldab, void *pf) {
+  pz_scaled x = {n == 0, 0, 0};
+  pz_skew m = {.typ = type, .upper = is(uplo, 'u'), .n = n, .width = kd, .stride = ldab, .a = ab};
+  int status = n > 0 && n % 2 == 0 ? PZ_GO(pzBandPfaffian, &m, &x) : PLANARZ_OK;
+  return deliver(type, form, status, x, pf);
+}
 
-#pragma GCC diagnostic ignored "-Wunused-parameter"
-ROUTINES(skpfa_s, PLANARZ_F77_REAL(sskpfa_, float), PZ_FLOAT, float, PLAIN)
-ROUTINES(skpfa_d, PLANARZ_F77_REAL(dskpfa_, double), PZ_DOUBLE, double, PLAIN)
-ROUTINES(skpfa_c, PLANARZ_F77_COMPLEX(cskpfa_, planarz_c, float), PZ_FLOAT_COMPLEX, planarz_c, PLAIN)
-ROUTINES(skpfa_z, PLANARZ_F77_COMPLEX(zskpfa_, planarz_z, double), PZ_DOUBLE_COMPLEX, planarz_z, PLAIN)
-ROUTINES(skpf10_s, PLANARZ_F77_REAL(sskpf10_, float), PZ_FLOAT, float, BASE10)
-ROUTINES(skpf10_d, PLANARZ_F77_REAL(dskpf10_, double), PZ_DOUBLE, double, BASE10)
-ROUTINES(skpf10_c, PLANARZ_F77_COMPLEX(cskpf10_, planarz_c, float), PZ_FLOAT_COMPLEX, planarz_c, BASE10)
-ROUTINES(skpf10_z, PLANARZ_F77_COMPLEX(zskpf10_, planarz_z, double), PZ_DOUBLE_COMPLEX, planarz_z, BASE10)
+static int banded_from_c(const char *routine, enum pz_type type, enum form form, int n, int kd, void *ab, void *pf,
+                         const char *uplo) {
+  if (n < 0) return illegal(routine, 1);
+  if (kd < 0 || kd == INT_MAX) return illegal(routine, 2);
+  if (!ab) return illegal(routine, 3);
+  if (!pf) return illegal(routine, 4);
+  if (!is_triangle(uplo)) return illegal(routine, 5);
+  return banded(type, form, uplo, n, kd, ab, kd + 1, pf);
+}
+
+static int banded_from_fortran(const char *routine, enum pz_type type, enum form form, const char *uplo, int n, int kd,
+                               void *ab, int ldab, void *pf) {
+  if (!is_triangle(uplo)) return illegal(routine, 1);
+  if (n < 0) return illegal(routine, 2);
+  if (kd < 0) return illegal(routine, 3);
+  if (!ab && n > 0) return illegal(routine, 4);
+  if (ldab <= kd) return illegal(routine, 5);
+  if (!pf) return illegal(routine, 6);
+  return banded(type, form, uplo, n, kd, ab, ldab, pf);
+}
+
+#define ROUTINES(x, name, form, type, T, R, IF_COMPLEX)                                      \
+  int sk##name##_##x(int n, T *a, T *pf, const char *uplo, const char *method) {             \
+    return from_c(__func__, type, form, n, a, pf, uplo, method);                             \
+  }                                                                                          \
+  int skb##name##_##x(int n, int kd, T *ab, T *pf, const char *uplo) {                       \
+    return banded_from_c(__func__, type, form, n, kd, ab, pf, uplo);                         \
+  }                                                                                          \
+  PLANARZ_F77_PF(x##sk##name##_, T, R, IF_COMPLEX) {                                         \
+    *info = from_fortran(__func__, type, form, uplo, method, *n, a, *lda, pf, work, *lwork); \
+  }                                                                                          \
+  PLANARZ_F77_BPF(x##skb##name##_, T, R, IF_COMPLEX) {                                       \
+    *info = banded_from_fortran(__func__, type, form, uplo, *n, *kd, ab, *ldab, pf);         \
+  }
+
+ROUTINES(s, pfa, PLAIN, PZ_FLOAT, float, float, PLANARZ_OMIT)
+ROUTINES(d, pfa, PLAIN, PZ_DOUBLE, double, double, PLANARZ_OMIT)
+ROUTINES(c, pfa, PLAIN, PZ_FLOAT_COMPLEX, planarz_c, float, PLANARZ_KEEP)
+ROUTINES(z, pfa, PLAIN, PZ_DOUBLE_COMPLEX, planarz_z, double, PLANARZ_KEEP)
+ROUTINES(s, pf10, BASE10, PZ_FLOAT, float, float, PLANARZ_OMIT)
+ROUTINES(d, pf10, BASE10, PZ_DOUBLE, double, double, PLANARZ_OMIT)
+ROUTINES(c, pf10, BASE10, PZ_FLOAT_COMPLEX, planarz_c, float, PLANARZ_KEEP)
+ROUTINES(z, pf10, BASE10, PZ_DOUBLE_COMPLEX, planarz_z, double, PLANARZ_KEEP)

@@ -8,6 +8,7 @@ LIBOUT     ?= build
 TAGS       ?=
 
 CAPI_HEADERS := capi/planarz.h capi/planarz_pfapack.h
+CAPI_FORTRAN := planarz_pfapack.f90
 
 # The number in the library's name changes only if old callers would break.
 ifeq ($(shell uname -s),Darwin)
@@ -33,6 +34,7 @@ lib:
 	rm -f '$(LIBOUT)'/libplanarz*.h
 	ln -sf $(LIB_FILE) '$(LIBOUT)/$(LIB_LINK)'
 	cp $(CAPI_HEADERS) '$(LIBOUT)'
+	awk -f capi/fortran/expand.awk capi/fortran/modules.in capi/fortran/wrappers.in >'$(LIBOUT)/$(CAPI_FORTRAN)'
 	$(call pkgconfig,$${pcfiledir},$${prefix},$${prefix}) >'$(LIBOUT)/planarz.pc'
 
 install: build lib
@@ -40,11 +42,11 @@ install: build lib
 	install -m 755 bin/planarz '$(DESTDIR)$(BINDIR)'
 	install -m 755 '$(LIBOUT)/$(LIB_FILE)' '$(DESTDIR)$(LIBDIR)'
 	ln -sf $(LIB_FILE) '$(DESTDIR)$(LIBDIR)/$(LIB_LINK)'
-	install -m 644 $(CAPI_HEADERS) '$(DESTDIR)$(INCLUDEDIR)'
+	install -m 644 $(CAPI_HEADERS) '$(LIBOUT)/$(CAPI_FORTRAN)' '$(DESTDIR)$(INCLUDEDIR)'
 	$(call pkgconfig,$(abspath $(PREFIX)),$(abspath $(LIBDIR)),$(abspath $(INCLUDEDIR))) \
 		>'$(DESTDIR)$(LIBDIR)/pkgconfig/planarz.pc'
 
 uninstall:
 	rm -f '$(DESTDIR)$(BINDIR)/planarz' '$(DESTDIR)$(LIBDIR)/pkgconfig/planarz.pc' \
 		'$(DESTDIR)$(LIBDIR)/$(LIB_FILE)' '$(DESTDIR)$(LIBDIR)/$(LIB_LINK)' \
-		$(patsubst capi/%,'$(DESTDIR)$(INCLUDEDIR)/%',$(CAPI_HEADERS))
+		$(patsubst %,'$(DESTDIR)$(INCLUDEDIR)/%',$(notdir $(CAPI_HEADERS)) $(CAPI_FORTRAN))

@@ -48,7 +48,8 @@ static z expand(unsigned set, int imaginary) {
     FILL(a, n, LDA, uplo, imaginary);                                                           \
     x##skpfa_(uplo, method, &n, a, &lda, pf, iwork, work, &lwork, __VA_ARGS__);                 \
     lwork = (int)creal(work[0]);                                                                \
-    CHECK(info == 0 && lwork >= 1 && lwork <= 2 * N);                                           \
+    CHECK(info == 0 && lwork >= 1 && lwork <= 4 * N);                                           \
+    lwork /= 2; /* as PFAPACK's own tests do */                                                 \
     x##skpfa_(uplo, method, &n, a, &lda, pf, iwork, work, &lwork, __VA_ARGS__);                 \
     CHECK(info == 0 && near(pf[0], want, tolerance));                                           \
     x##skpf10_(uplo, method, &n, a, &lda, pf, iwork, work, &lwork, __VA_ARGS__);                \

@@ -34,6 +34,11 @@ type Factors[T Scalar] struct {
 	Perm []int // row i of P·A·Pᵀ is row Perm[i] of A
 	Sub  []T   // Sub[j] = T(j+1, j)
 
+	// Partial, set before Factorize, clears only the even columns, which is enough
+	// for the Pfaffian but not for a solve. Only odd variables are exchanged, and
+	// only the odd columns of L and the even entries of Sub have a meaning.
+	Partial bool
+
 	// a[i+(j−1)*stride] is L(i, j) for i ≥ j ≥ 1, the ones included. The rest
 	// is scratch.
 	a      []T
@@ -88,6 +93,32 @@ func (f *Factors[T]) L(i, j int) T {
 		return 0
 	}
 	return f.column(j)[i]
+}
+
+// Below returns the entries of column j ≥ 1 of L under the diagonal.
+func (f *Factors[T]) Below(j int) []T { return f.column(j)[j+1:] }
+
+// Exchanges sets dst[i] ≥ i to the variable that was exchanged with i, for i = 0, 1, …
+// in turn. It needs N entries of scratch.
+func (f *Factors[T]) Exchanges(dst, place []int32) {
+	for i := range f.N {
+		dst[i], place[i] = int32(i), int32(i) // from i on, dst is the order so far
+	}
+	for i, v := range f.Perm {
+		j := place[v]
+		dst[j], place[dst[i]] = dst[i], j
+		dst[i] = j
+	}
+}
+
+// weight is the coefficient of term q. A partial factorisation keeps an odd column
+// of the matrix as it is in the place of tⱼ·lⱼ₊₁, and its even terms vanish from
+// the trailing matrix as term 0 does.
+func (f *Factors[T]) weight(q int) T {
+	if f.Partial {
+		return Real[T](float64(q & 1))
+	}
+	return f.Sub[q]
 }
 
 // Factorize factorises the skew matrix whose entry (i, j) is a[i*stride+j] for
@@ -155,10 +186,15 @@ func (f *Factors[T]) step(p *Multiplier[T], lo, j int) {
 		h := f.h[:j-lo+1]
 		clear(h)
 		for q := lo; q < j; q++ {
-			h[q+1-lo] += f.Sub[q] * f.column(q)[j]
-			h[q-lo] -= f.Sub[q] * f.column(q + 1)[j]
+			t := f.weight(q)
+			h[q+1-lo] += t * f.column(q)[j]
+			h[q-lo] -= t * f.column(q + 1)[j]
 		}
 		p.MulAdd(len(col), 1, len(h), -1, f.view(j+1, lo), View[T]{h, len(h)}, false, View[T]{col, len(col)})
+	}
+	if f.Partial && j%2 == 1 {
+		f.Sub = append(f.Sub, col[0])
+		return
 	}
 	best, largest, smallest := 0, 0.0, math.Inf(1)
 	for i, x := range col {
@@ -212,8 +248,8 @@ func (f *Factors[T]) update(ctx context.Context, lo, hi int) error {
 	clear(f.h[:k*f.stride])
 	p := f.borrow()
 	for q := lo; q < hi; q++ {
-		p.Axpy(f.Sub[q], f.column(q)[hi:], f.h[(q+1-lo)*f.stride:])
-		p.Axpy(-f.Sub[q], f.column(q + 1)[hi:], f.h[(q-lo)*f.stride:])
+		p.Axpy(f.weight(q), f.column(q)[hi:], f.h[(q+1-lo)*f.stride:])
+		p.Axpy(-f.weight(q), f.column(q + 1)[hi:], f.h[(q-lo)*f.stride:])
 	}
 	f.idle.Put(p)
 	f.terms = terms[T]{f, lo, hi}

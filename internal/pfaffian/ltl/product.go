@@ -50,6 +50,21 @@ func Real[T Scalar](r float64) (x T) {
 	return x
 }
 
+// Complex converts x to a complex number.
+func Complex[T Scalar](x T) (z complex128) {
+	*(*T)(unsafe.Pointer(&z)) = x
+	return z
+}
+
+// Conj returns the complex conjugate of x.
+func Conj[T Scalar](x T) T {
+	if unsafe.Sizeof(x) == 16 {
+		p := (*[2]float64)(unsafe.Pointer(&x))
+		p[1] = -p[1]
+	}
+	return x
+}
+
 // Multiplier forms real and complex matrix products on the real micro-kernels.
 // It serves one goroutine at a time.
 type Multiplier[T Scalar] struct {
