@@ -53,6 +53,11 @@ int planarz_pfaffian_batch_complex(int64_t count, int64_t n, const void *a, int 
 
 /* A plan or a model is a Go handle, dressed as a pointer. */
 
+/* A forked child that has no runtime yet has nothing to free. */
+static void free_handle(void *handle) {
+  if (handle && !pz_forked) PZ_GO(pzFree, (uintptr_t)handle);
+}
+
 int planarz_sparse_new(int64_t n, int64_t count, const int32_t *rows, const int32_t *cols, planarz_sparse **plan) {
   PZ_NEED(plan);
   *plan = NULL;
@@ -70,7 +75,7 @@ int planarz_sparse_pfaffian_complex(planarz_sparse *plan, const void *values, pl
 }
 
 void planarz_sparse_free(planarz_sparse *plan) {
-  if (plan) PZ_GO(pzFree, (uintptr_t)plan);
+  free_handle(plan);
 }
 
 int planarz_model_new(int64_t num_vars, int64_t num_edges, const int32_t *edges, const double *couplings,
@@ -98,7 +103,7 @@ int planarz_model_labels(const planarz_model *model, int64_t *labels) {
 }
 
 void planarz_model_free(planarz_model *model) {
-  if (model) PZ_GO(pzFree, (uintptr_t)model);
+  free_handle(model);
 }
 
 /* The ends of the structs in the first release: no caller's is shorter. */

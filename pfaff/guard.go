@@ -2,6 +2,7 @@ package pfaff
 
 import (
 	"context"
+	"math/big"
 
 	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
@@ -89,6 +90,7 @@ func guardDense[T ltl.Scalar](ctx context.Context, n int, entries []T, stride in
 	}
 	values := m.values()
 	values.Column = func(j int, dst []float64) { m.scaleColumn(j, dst, row(j)) }
+	values.BigColumn = func(j int, dst []big.Float) { m.bigColumn(j, dst, row(j)) }
 	defer solver.Release()
 	r, err := solver.Pfaffian(ctx, values)
 	return m.unscale(r), err

@@ -98,6 +98,13 @@ func (m *scaledMatrix) scaleColumn(j int, dst, row []float64) {
 	}
 }
 
+// bigColumn is scaleColumn without a limit on the exponents.
+func (m *scaledMatrix) bigColumn(j int, dst []big.Float, row []float64) {
+	for k, x := range row[:len(dst)] {
+		dst[k].SetMantExp(dst[k].SetFloat64(-x), int(m.shift[j]+m.shift[j+1+k/m.parts]))
+	}
+}
+
 // exponent is that of math.Frexp, for a finite x that is not zero.
 func exponent(x float64) int32 {
 	size := math.Float64bits(x) << 1

@@ -45,6 +45,9 @@ func orderSparse(ctx context.Context, n int, entries [][2]int32, threads int) (*
 			b.Add(min(o.rank[e[0]], o.rank[e[1]]), int32(k))
 		}
 	})
+	if err := ctx.Err(); err != nil {
+		return nil, nil, err
+	}
 	o.entry = byFirst.Items
 	pattern := frontal.Pattern{Start: mem.Make[int32](len(entries) + 1)}
 	for _, nd := range tree.Nodes {

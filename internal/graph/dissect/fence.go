@@ -1,6 +1,7 @@
 package dissect
 
 import (
+	"context"
 	"slices"
 
 	"github.com/planarz/planarz/internal/graph"
@@ -38,13 +39,13 @@ func (f *fence) score() float64 {
 }
 
 // refine pushes the separator toward each side in turn, the lighter first,
-// until neither helps. It returns the sparsity.
-func (f *fence) refine() float64 {
+// until neither helps or ctx ends. It returns the sparsity.
+func (f *fence) refine(ctx context.Context) float64 {
 	to := int32(0)
 	if f.weight[1] < f.weight[0] {
 		to = 1
 	}
-	for pass, failures := 0, 0; pass < 12 && failures < 2; pass++ {
+	for pass, failures := 0, 0; pass < 12 && failures < 2 && ctx.Err() == nil; pass++ {
 		if failures++; f.pass(to) {
 			failures = 0
 		}

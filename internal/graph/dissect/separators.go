@@ -143,7 +143,7 @@ func (w *worker) separate(ctx context.Context, g *weighted, hasty bool) (side []
 	if ctx.Err() != nil {
 		return graph.Fill(w.side, 0), false
 	}
-	record := w.levelFence(g)
+	record := w.levelFence(ctx, g)
 	if hasty && 5*min(w.fence.weight[0], w.fence.weight[1]) > g.total {
 		return w.side, false
 	}
@@ -179,7 +179,7 @@ func (w *worker) shareComponents(g *weighted) []int32 {
 
 // levelFence puts in w.side the best level of the latest search, refined, and
 // returns its sparsity.
-func (w *worker) levelFence(g *weighted) float64 {
+func (w *worker) levelFence(ctx context.Context, g *weighted) float64 {
 	best, record, before := int32(0), math.Inf(1), 0
 	for i := 0; i < len(w.queue); {
 		dist, size := w.dist[w.queue[i]], 0
@@ -202,7 +202,7 @@ func (w *worker) levelFence(g *weighted) float64 {
 		}
 	}
 	w.fence.begin(g, w.side)
-	return w.fence.refine()
+	return w.fence.refine(ctx)
 }
 
 // multilevelFence turns edge cuts of the coarsest graph into separators, and
@@ -225,7 +225,7 @@ func (w *worker) multilevelFence(ctx context.Context, g *weighted) ([]int32, flo
 		}
 		w.cutter.end()
 		w.fence.begin(small, w.trial)
-		if score := w.fence.refine(); score < record {
+		if score := w.fence.refine(ctx); score < record {
 			record = score
 			copy(side, w.trial)
 		}
@@ -233,7 +233,7 @@ func (w *worker) multilevelFence(ctx context.Context, g *weighted) ([]int32, flo
 	for i := len(levels) - 1; i >= 0 && ctx.Err() == nil; i-- {
 		side = levels[i].project(side)
 		w.fence.begin(finer(g, levels, i), side)
-		record = w.fence.refine()
+		record = w.fence.refine(ctx)
 	}
 	if ctx.Err() != nil {
 		return nil, math.Inf(1)

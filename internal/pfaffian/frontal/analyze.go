@@ -19,18 +19,18 @@ func Analyze(ctx context.Context, p Pattern, threads int) (*Plan, error) {
 	results := make([]analyzer, len(tasks))
 	err := par.For(ctx, threads, len(tasks), 1, func(t, _ int) {
 		results[t].Plan = plan
-		results[t].run(int(plan.nodes[tasks[t]].first), tasks[t]+1)
+		results[t].run(ctx, int(plan.nodes[tasks[t]].first), tasks[t]+1)
 	})
 	top, next := analyzer{Plan: plan}, 0
 	for t := 0; t < len(tasks) && err == nil; t, err = t+1, ctx.Err() {
-		top.run(next, int(plan.nodes[tasks[t]].first))
+		top.run(ctx, next, int(plan.nodes[tasks[t]].first))
 		top.open = append(top.open, subtree{tasks[t], len(top.boundaries), results[t].open[0].peak})
 		top.boundaries, next = append(top.boundaries, results[t].boundaries...), tasks[t]+1
 	}
-	if err != nil {
+	top.run(ctx, next, len(plan.nodes))
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	top.run(next, len(plan.nodes))
 	plan.stack = top.open[0].peak
 	for i := range plan.nodes {
 		nd := &plan.nodes[i]
@@ -89,8 +89,9 @@ func (a *analyzer) boundaryOf(s subtree) []int32 {
 	return a.boundaries[s.from:][:a.nodes[s.node].boundary]
 }
 
-func (a *analyzer) run(from, to int) {
-	for i := from; i < to; i++ {
+// run gives up when ctx ends.
+func (a *analyzer) run(ctx context.Context, from, to int) {
+	for i := from; i < to && ctx.Err() == nil; i++ {
 		nd := &a.nodes[i]
 		rest := len(a.open) - int(nd.children)
 		kids := a.open[rest:]

@@ -35,6 +35,15 @@ const slack = 8
 // factorSize returns the length that l needs.
 func (f *front[T]) factorSize() int { return f.summed*(f.n-probes) + slack }
 
+// interrupted is ctx.Err for a pass over the columns j of a front. It looks so
+// seldom that a small front pays nothing.
+func interrupted(ctx context.Context, j int) error {
+	if j%64 < 63 {
+		return nil
+	}
+	return ctx.Err()
+}
+
 // block is the Schur complement that a front leaves to its parent.
 type block[T any] struct {
 	node       int
@@ -97,9 +106,9 @@ type arithmetic[T any] interface {
 	algebra[T]
 	stride(n int) int
 	// merge sets f to the sum of the blocks.
-	merge(f *front[T], kids []block[T])
+	merge(ctx context.Context, f *front[T], kids []block[T]) error
 	// assemble adds the elements and the probes of nd to f.
-	assemble(f *front[T], p *Plan, nd *node, v *Values, variant int)
+	assemble(ctx context.Context, f *front[T], p *Plan, nd *node, v *Values, variant int) error
 	eliminate(ctx context.Context, f *front[T], threshold float64, threads int) (outcome, error)
 	// move transfers src to dst and may leave anything in src.
 	move(dst, src []T)

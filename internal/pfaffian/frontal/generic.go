@@ -43,15 +43,34 @@ func (e *elements) Parts() int {
 	return 1
 }
 
+// column is the entries of column j below the diagonal, as a wide.Source.
+type column struct {
+	elements
+	j int
+}
+
+func (c *column) Floats(dst []float64) { c.Column(c.j, dst) }
+func (c *column) Bigs(dst []big.Float) { c.BigColumn(c.j, dst) }
+
 func (*generic[T]) stride(n int) int { return n }
 
-func (ar *generic[T]) merge(f *front[T], kids []block[T]) {
+func (ar *generic[T]) merge(ctx context.Context, f *front[T], kids []block[T]) error {
 	for j := range f.n {
+		if err := interrupted(ctx, j); err != nil {
+			return err
+		}
 		ar.Zero(f.a[j*f.stride+j : (j+1)*f.stride])
 	}
 	for k := range kids {
-		ar.extend(f, &kids[k])
+		b := &kids[k]
+		for j := range b.n - 1 {
+			if err := interrupted(ctx, j); err != nil {
+				return err
+			}
+			ar.Scatter(f.a[int(b.to[j])*f.stride:], b.to[j+1:], b.column(j))
+		}
 	}
+	return nil
 }
 
 func (ar *generic[T]) addProbes(f *front[T], nd *node) {
@@ -64,11 +83,14 @@ func (ar *generic[T]) addProbes(f *front[T], nd *node) {
 	}
 }
 
-func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, variant int) {
+func (ar *generic[T]) assemble(ctx context.Context, f *front[T], p *Plan, nd *node, v *Values, variant int) error {
 	ar.addProbes(f, nd)
+	if v.Column != nil {
+		return ar.loadColumns(ctx, f, v)
+	}
 	a, ld := f.a[f.delayed*(f.stride+1):], f.stride
 	if nd.values == 0 {
-		return
+		return nil
 	}
 	ar.values = mem.Resize(ar.values, nd.values)
 	ar.source = elements{v, variant, int(nd.firstElem), int(nd.endElem)}
@@ -87,12 +109,20 @@ func (ar *generic[T]) assemble(f *front[T], p *Plan, nd *node, v *Values, varian
 			}
 		}
 	}
+	return nil
 }
 
-func (ar *generic[T]) extend(f *front[T], b *block[T]) {
-	for j := range b.n - 1 {
-		ar.Scatter(f.a[int(b.to[j])*f.stride:], b.to[j+1:], b.column(j))
+// loadColumns fills the front of a plan that has Values.Column.
+func (ar *generic[T]) loadColumns(ctx context.Context, f *front[T], v *Values) error {
+	source := column{elements: elements{Values: v}}
+	for j := range f.summed {
+		if err := interrupted(ctx, j); err != nil {
+			return err
+		}
+		source.j = j
+		ar.Load(f.a[j*f.stride:][j+1:f.summed], &source)
 	}
+	return nil
 }
 
 func (ar *generic[T]) move(dst, src []T) {
@@ -106,6 +136,9 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 	slack := math.Log2(threshold)
 	for try := 0; try < f.summed && out.done+1 < f.summed; {
 		k := out.done
+		if err := interrupted(ctx, try-k); err != nil { // pivots that fail bring no update
+			return out, err
+		}
 		if try != k {
 			ar.exchange(f, k, try)
 			out.product.Frac = -out.product.Frac

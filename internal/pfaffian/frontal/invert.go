@@ -153,7 +153,7 @@ func (in *inverter[T]) panel(ctx context.Context, node int) (*panel[T], error) {
 	case in.of.engine == nil || !nd.cheap():
 		return stored, ctx.Err()
 	}
-	if _, err := in.assemble(nd, 0); err != nil {
+	if _, err := in.assemble(ctx, nd, 0); err != nil {
 		return nil, err
 	}
 	defer in.discard()

@@ -99,14 +99,14 @@ type standIn struct {
 	}
 }
 
-func (s standIn) stride(n int) int                                { return s.layout.stride(n) }
-func (s standIn) lanes() int                                      { return s.layout.lanes() }
-func (standIn) merge(*front[void], []block[void])                 {}
-func (standIn) assemble(*front[void], *Plan, *node, *Values, int) {}
-func (standIn) move(_, _ []void)                                  {}
-func (standIn) restrict(_, _ matrix[void], _ []int32)             {}
-func (standIn) Number(*void) scaled.Complex                       { return one }
-func (standIn) Big(*void) *big.Float                              { return big.NewFloat(1) }
+func (s standIn) stride(n int) int                                                       { return s.layout.stride(n) }
+func (s standIn) lanes() int                                                             { return s.layout.lanes() }
+func (standIn) merge(context.Context, *front[void], []block[void]) error                 { return nil }
+func (standIn) assemble(context.Context, *front[void], *Plan, *node, *Values, int) error { return nil }
+func (standIn) move(_, _ []void)                                                         {}
+func (standIn) restrict(_, _ matrix[void], _ []int32)                                    {}
+func (standIn) Number(*void) scaled.Complex                                              { return one }
+func (standIn) Big(*void) *big.Float                                                     { return big.NewFloat(1) }
 
 func (standIn) extendInverse(context.Context, *panel[void], inverse[void]) error { return nil }
 

@@ -39,10 +39,10 @@ const callSize = 1 << 20
 func (*native) stride(n int) int { return dense.StrideFor(n) }
 func (ar *native) lanes() int    { return ar.kernels.Lanes }
 
-func (ar *native) merge(f *front[float64], kids []block[float64]) {
+func (ar *native) merge(ctx context.Context, f *front[float64], kids []block[float64]) error {
 	if len(kids) == 0 && f.n <= 128 {
 		clear(f.a[:f.n*f.stride])
-		return
+		return nil
 	}
 	var sources [2][]float64
 	shift, mask := ar.shift&7, int32(ar.lanes()-1)
@@ -68,6 +68,9 @@ func (ar *native) merge(f *front[float64], kids []block[float64]) {
 		sources[k] = b.a
 	}
 	for j, step := 0, max(8, callSize/f.n&^7); j < f.n-1; j += step {
+		if j > 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
 		s := 2 * (j >> shift)
 		ar.kernels.Merge(f.a[j*(f.stride+1):], f.stride, f.n-j, min(step, f.n-1-j),
 			sources[0], ar.columns[0][j:], ar.slivers[0][s:], sources[1], ar.columns[1][j:], ar.slivers[1][s:])
@@ -75,9 +78,10 @@ func (ar *native) merge(f *front[float64], kids []block[float64]) {
 	for k := len(sources); k < len(kids); k++ {
 		ar.extend(f, &kids[k])
 	}
+	return nil
 }
 
-func (ar *native) assemble(f *front[float64], p *Plan, nd *node, v *Values, variant int) {
+func (ar *native) assemble(ctx context.Context, f *front[float64], p *Plan, nd *node, v *Values, variant int) error {
 	a, ld := f.a[f.delayed*(f.stride+1):], f.stride
 	for k := range int(nd.own) {
 		bits, row := probeBits(nd.firstVar+int32(k)), (*[probes]float64)(a[k*ld+nd.size()-probes:])
@@ -88,12 +92,15 @@ func (ar *native) assemble(f *front[float64], p *Plan, nd *node, v *Values, vari
 	}
 	if v.Column != nil {
 		for j := range f.summed {
+			if err := interrupted(ctx, j); err != nil {
+				return err
+			}
 			v.Column(j, a[j*ld:][j+1:f.summed])
 		}
-		return
+		return nil
 	}
 	if nd.values == 0 {
-		return
+		return nil
 	}
 	ar.values = mem.Resize(ar.values, nd.values)
 	v.Float(variant, int(nd.firstElem), int(nd.endElem), ar.values)
@@ -113,6 +120,7 @@ func (ar *native) assemble(f *front[float64], p *Plan, nd *node, v *Values, vari
 			values = values[len(legs):]
 		}
 	}
+	return nil
 }
 
 func (*native) extend(f *front[float64], b *block[float64]) {

@@ -27,17 +27,6 @@ func newNativeComplex(kind kernel.Kind) *nativeComplex {
 
 func (*nativeComplex) stride(n int) int { return dense.StrideFor(n) }
 
-func (ar *nativeComplex) assemble(f *front[complex128], p *Plan, nd *node, v *Values, variant int) {
-	if v.Column == nil {
-		ar.generic.assemble(f, p, nd, v, variant)
-		return
-	}
-	ar.addProbes(f, nd)
-	for j := range f.summed {
-		v.Column(j, mem.Floats(f.a[j*f.stride:][j+1:f.summed]))
-	}
-}
-
 func (ar *nativeComplex) eliminate(ctx context.Context, f *front[complex128], threshold float64, threads int) (outcome, error) {
 	if f.summed < 2 {
 		return outcome{product: one}, nil
@@ -48,6 +37,9 @@ func (ar *nativeComplex) eliminate(ctx context.Context, f *front[complex128], th
 	parts, ld := mem.Floats(f.a[:f.n*f.stride]), 2*f.stride
 	re, im := parts, parts[f.stride:]
 	for j := range f.n - 1 {
+		if err := interrupted(ctx, j); err != nil {
+			return outcome{}, err
+		}
 		column := ar.column[:f.n-j-1]
 		copy(column, f.a[j*f.stride+j+1:])
 		x, y := re[j*ld+j+1:][:len(column)], im[j*ld+j+1:][:len(column)]

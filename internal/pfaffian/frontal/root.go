@@ -29,7 +29,7 @@ func (w *worker[T]) finish(ctx context.Context) (attempt, error) {
 		return w.finishVariants(ctx)
 	}
 	nd, start := &w.plan.nodes[w.plan.root()], w.now()
-	sum, err := w.assemble(nd, 0)
+	sum, err := w.assemble(ctx, nd, 0)
 	if err != nil {
 		return attempt{}, err
 	}
@@ -96,7 +96,7 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 	for variant, sign := range w.values.Signs {
 		start := w.now()
 		var err error
-		if shared, err = w.assemble(nd, variant); err != nil {
+		if shared, err = w.assemble(ctx, nd, variant); err != nil {
 			return result, err
 		}
 		sum := tally{product: one, largest: shared.largest, growth: shared.growth, depth: shared.depth}

@@ -21,10 +21,13 @@ func (f *factor[T]) zeros(n int) []T {
 }
 
 // forward replaces the cols columns of y, which has the panel's rows, by L⁻¹ y.
-func (f *factor[T]) forward(p *panel[T], y matrix[T], cols int) {
+func (f *factor[T]) forward(ctx context.Context, p *panel[T], y matrix[T], cols int) error {
 	const step = 16
 	l := matrix[T]{a: p.l, stride: p.n}
 	for lo := 0; lo < p.done; lo += step {
+		if lo > 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
 		hi := min(lo+step, p.done)
 		for j := range cols {
 			for k := lo; k < hi-2; k++ {
@@ -34,6 +37,7 @@ func (f *factor[T]) forward(p *panel[T], y matrix[T], cols int) {
 		}
 		f.ar.mulAdd(p.n-hi, cols, hi-lo, -1, l.from(hi, lo), y.from(lo, 0), y.from(hi, 0))
 	}
+	return nil
 }
 
 // divide sets dst to D⁻¹ y on the rows of the eliminated variables.
@@ -65,7 +69,9 @@ func (f *factor[T]) Solve(ctx context.Context, x []float64) error {
 		to = f.rows(i, p, to, func(c int, rows []int32) {
 			f.ar.Scatter(y, rows, all[start[c]+f.panels[c].done:start[c+1]])
 		})
-		f.forward(p, matrix[T]{a: y, stride: p.n}, 1)
+		if err := f.forward(ctx, p, matrix[T]{a: y, stride: p.n}, 1); err != nil {
+			return err
+		}
 	}
 	for i := f.plan.root(); i >= 0; i-- {
 		if err := ctx.Err(); err != nil {
@@ -76,6 +82,9 @@ func (f *factor[T]) Solve(ctx context.Context, x []float64) error {
 		f.ar.move(y[:p.done], spare[:p.done])
 		l, v := matrix[T]{a: p.l, stride: p.n}, matrix[T]{a: y, stride: p.n}
 		for k := p.done - 2; k >= 0; k -= 2 {
+			if err := interrupted(ctx, k/2); err != nil {
+				return err
+			}
 			f.ar.mulAdd(2, 1, p.n-k-2, -1, l.from(k+2, k).transpose(), v.from(k+2, 0), v.from(k, 0))
 		}
 		for k := range nodes[i].own {
@@ -131,11 +140,22 @@ func (f *factor[T]) Block(ctx context.Context, dst []float64, vars []int32) erro
 			}
 		}
 		y = y.from(0, lo)
-		f.forward(p, y, hi-lo)
+		if err := f.forward(ctx, p, y, hi-lo); err != nil {
+			return err
+		}
 		for j := range hi - lo {
 			divide(f.ar, p, divided.from(0, j).a, y.from(0, j).a)
 		}
-		f.ar.mulAdd(hi-lo, hi-lo, p.done, 1, y.transpose(), divided, sum.from(lo, lo))
+		step := 256 // columns between two looks at ctx
+		if f.bits > 53 {
+			step = 1
+		}
+		for j := 0; j < hi-lo; j += step {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			f.ar.mulAdd(hi-lo, min(step, hi-lo-j), p.done, 1, y.transpose(), divided.from(0, j), sum.from(lo, lo+j))
+		}
 	}
 	for i := range k {
 		for j := range i {

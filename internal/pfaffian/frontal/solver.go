@@ -31,7 +31,9 @@ type Values struct {
 
 	// Column, if not nil, is a quicker Float for a plan of one node and one element
 	// with the legs 0 … n−1. It writes the entries of column j below the diagonal.
-	Column func(j int, dst []float64)
+	// BigColumn must then do the same for Big.
+	Column    func(j int, dst []float64)
+	BigColumn func(j int, dst []big.Float)
 
 	Complex bool // an entry is two values: its real and its imaginary part
 

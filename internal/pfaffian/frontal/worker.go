@@ -41,7 +41,7 @@ func (w *worker[T]) run(ctx context.Context, from, to, threads int) error {
 		}
 		nd := &w.plan.nodes[i]
 		start := w.now()
-		sum, err := w.assemble(nd, 0)
+		sum, err := w.assemble(ctx, nd, 0)
 		if err != nil {
 			return err
 		}
@@ -71,7 +71,7 @@ func (w *worker[T]) run(ctx context.Context, from, to, threads int) error {
 
 // assemble builds the front of nd from its elements and from its children's
 // blocks, which are the last on the stack.
-func (w *worker[T]) assemble(nd *node, variant int) (tally, error) {
+func (w *worker[T]) assemble(ctx context.Context, nd *node, variant int) (tally, error) {
 	if w.values.Fold != nil && nd == &w.plan.nodes[w.plan.root()] {
 		return w.assembleFolded(nd, variant)
 	}
@@ -92,13 +92,19 @@ func (w *worker[T]) assemble(nd *node, variant int) (tally, error) {
 		w.to = w.plan.positions(w.to, b.node, b.delayed, offset, delayed)
 		b.to, offset = w.to[from:], offset+b.delayed
 	}
-	w.ar.merge(f, kids)
+	if err := w.ar.merge(ctx, f, kids); err != nil {
+		w.discard()
+		return sum, err
+	}
 	if w.values.Leaf != nil && len(kids) == 0 {
 		err := w.assembleLeaf(any(f).(*front[float64]), nd, &sum)
 		return sum, err
 	}
-	w.ar.assemble(f, w.plan, nd, w.values, variant)
-	return sum, nil
+	err := w.ar.assemble(ctx, f, w.plan, nd, w.values, variant)
+	if err != nil {
+		w.discard()
+	}
+	return sum, err
 }
 
 // positions appends the place in the parent's front of each variable of child's
