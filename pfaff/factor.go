@@ -26,6 +26,7 @@ type LTL[T float64 | complex128] struct {
 	f               *ltl.Factors[T]
 	w               *Workspace // checks the matrix, and decides if it is singular
 	ready, singular bool
+	inverse, sums   []T // scratch for the test of doubtful factors
 }
 
 var errNoFactors = errors.New("there are no factors: Factorize failed or was not called")
@@ -34,18 +35,22 @@ var errNoFactors = errors.New("there are no factors: Factorize failed or was not
 // operations. A singular matrix has factors too. One whose result depends on a
 // ratio of entries beyond the range of float64 is refused. It ignores
 // opts.Precision: the factors have the type of the entries.
+//
+// If one solve shows a large inverse, the factors are tested, in 2n³/3 operations.
+// Those that rounding has spoilt are returned with an error that wraps [ErrInaccurate].
 func NewLTL[T float64 | complex128](ctx context.Context, n int, a []T, stride int, opts Options) (*LTL[T], error) {
 	f := &LTL[T]{w: &Workspace{opts: opts}}
-	if err := f.Factorize(ctx, n, a, stride); err != nil {
+	err := f.Factorize(ctx, n, a, stride)
+	if !f.ready {
 		return nil, err
 	}
-	return f, nil
+	return f, err
 }
 
 // Factorize is [NewLTL] in place, with the options that f has. Only a matrix that
 // is larger than all before it, or the first that is nearly singular, allocates.
-// After an error f has no factors until a call succeeds: its Pfaffian is NaN,
-// Factors returns nil, and Solve and Inverse fail.
+// After any error but [ErrInaccurate], f has no factors until a call succeeds: its
+// Pfaffian is NaN, Factors returns nil, and Solve and Inverse fail.
 func (f *LTL[T]) Factorize(ctx context.Context, n int, a []T, stride int) error {
 	if f.ready = false; f.w == nil {
 		f.w = new(Workspace)
@@ -59,8 +64,13 @@ func (f *LTL[T]) Factorize(ctx context.Context, n int, a []T, stride int) error 
 	return f.factorize(ctx, n, a, stride)
 }
 
-// ltlCopies counts the factors, and the copy that judges a nearly singular matrix.
-const ltlCopies = 2
+const (
+	// ltlCopies counts the factors, and the copy that judges a nearly singular matrix.
+	ltlCopies = 2
+
+	// ltlDoubt is the condition number from which half of the digits may be lost.
+	ltlDoubt = 1e7
+)
 
 // factorize takes a matrix that has passed check.
 func (f *LTL[T]) factorize(ctx context.Context, n int, a []T, stride int) error {
@@ -71,12 +81,7 @@ func (f *LTL[T]) factorize(ctx context.Context, n int, a []T, stride int) error 
 		return err
 	}
 	// Rounding seldom leaves a pivot of exactly zero, so a very small one has Dense decide.
-	smallest, largest := math.Inf(1), 0.0
-	for j, t := range f.f.Sub {
-		if largest = max(largest, ltl.Size(t)); j%2 == 0 {
-			smallest = min(smallest, ltl.Size(t))
-		}
-	}
+	smallest, largest := pivotRange(f.f)
 	if f.singular = f.f.Singular(); !f.singular && largest >= smallest*dense.PivotSpread {
 		pf, err := pfaffian(ctx, f.w, n, a, stride)
 		if err != nil {
@@ -84,8 +89,23 @@ func (f *LTL[T]) factorize(ctx context.Context, n int, a []T, stride int) error 
 		}
 		f.singular = pf.Frac == 0
 	}
-	f.ready = true
-	return nil
+	var err error
+	if !f.singular && n > 2 && !(f.f.Condition() < ltlDoubt) {
+		err = f.test(ctx, n, a, stride)
+	}
+	f.ready = err == nil || errors.Is(err, ErrInaccurate)
+	return err
+}
+
+// test judges the factors by their inverse. One that overflows proves nothing.
+func (f *LTL[T]) test(ctx context.Context, n int, a []T, stride int) error {
+	if err := room[T](f.w.opts, n, ltlCopies+1); err != nil {
+		return err
+	}
+	if f.f.Inverse(ctx, mem.Reserve(&f.inverse, n*n)) != nil {
+		return ctx.Err()
+	}
+	return residualOf(n, a, stride, f.inverse, &f.sums).unstable()
 }
 
 // LogPfaffian returns the Pfaffian as sign · exp(logAbs). The sign of a complex

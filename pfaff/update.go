@@ -39,7 +39,7 @@ type Updater[T float64 | complex128] struct {
 	rows        []T       // their new entries
 	line        []T       // one row of A′ and one of its inverse
 
-	whole   LTL[T]          // of A
+	whole   *inverter[T]    // of A
 	small   *ltl.Factors[T] // of S
 	product *ltl.Multiplier[T]
 }
@@ -48,19 +48,25 @@ type updaterState[T ltl.Scalar] struct {
 	a, inverse []T // by rows, without gaps
 	sign       T
 	modulus    scaled.Real
-	ordinary   bool // its sizes allow subnormal results to be flushed to zero
+	ordinary   bool    // its sizes allow subnormal results to be flushed to zero
+	drift      float64 // an estimate of the square of the Pfaffian's relative error
 }
 
 // NewUpdater starts from a copy of a matrix given and checked as for [Dense].
 // The error wraps [ErrSingular] if the matrix is singular to working precision:
 // if Σⱼ |A(i,j)·A⁻¹(j,i)| exceeds 1e12 in some row, however the rows are scaled.
-// Like [NewLTL], it ignores opts.Precision.
+// With [ErrInaccurate], which tells that the elimination lost half of the digits,
+// there is an Updater all the same. Like [NewLTL], it ignores opts.Precision.
 func NewUpdater[T float64 | complex128](ctx context.Context, n int, a []T, stride int, opts Options) (*Updater[T], error) {
-	u := &Updater[T]{n: n, whole: LTL[T]{w: &Workspace{opts: opts}}}
-	if err := check(ctx, u.whole.w, n, a, stride); err != nil {
+	whole, err := newInverter[T](opts)
+	if err != nil {
 		return nil, err
 	}
-	if err := room[T](opts, n, ltlCopies+4); err != nil { // the matrix, its inverse and their spares
+	u := &Updater[T]{n: n, whole: whole}
+	if err := check(ctx, whole.w, n, a, stride); err != nil {
+		return nil, err
+	}
+	if err := room[T](opts, n, inverterCopies+4); err != nil { // the matrix, its inverse and their spares
 		return nil, err
 	}
 	u.small, _ = ltl.New[T](opts.Kernel, 1) // check has tried the kind
@@ -70,10 +76,10 @@ func NewUpdater[T float64 | complex128](ctx context.Context, n int, a []T, strid
 	for i := range n {
 		copy(u.spare.a[i*n:][:n], a[i*stride:])
 	}
-	if err := u.adoptSpare(ctx); err != nil {
+	if err = u.adoptSpare(ctx); err != nil && !errors.Is(err, ErrInaccurate) {
 		return nil, err
 	}
-	return u, nil
+	return u, err
 }
 
 // LogPfaffian returns Pf(A) as [LTL.LogPfaffian] does.

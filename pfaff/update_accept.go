@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/num/scaled"
@@ -20,19 +21,23 @@ const (
 	// of its terms, that has the same effect.
 	updateDrift = 1e-11
 
+	// updateBudget is the relative error of the Pfaffian that has it too.
+	updateBudget = 1e-11
+
 	// updateSingular is the size of those terms at which no digit is trusted.
 	updateSingular = 1e12
 )
 
-// Accept makes the change last proposed. If it returns an error, the matrix, the
-// inverse and the Pfaffian are untouched. The error wraps [ErrSingular] if
-// [NewUpdater] would refuse the new matrix.
+// Accept makes the change last proposed. If it returns an error other than
+// [ErrInaccurate], the matrix, the inverse and the Pfaffian are untouched. The error
+// wraps [ErrSingular] if [NewUpdater] would refuse the new matrix.
 //
 // For k rows or pairs of vectors it takes a small multiple of kn² operations.
 // Rounding does not pile up unseen: each call tests the residual of one row, in
 // turn, and computes the inverse afresh, in n³ operations, if that exceeds 1e-11
 // of the row's terms or if the ratio is below 1e-5 or lost five digits to
-// cancellation.
+// cancellation. It does so too once the residuals since the last time add up to
+// an error of 1e-11 in the Pfaffian, or to what a fresh one would have if that is more.
 func (u *Updater[T]) Accept(ctx context.Context) error {
 	if !u.pending {
 		return errors.New("no change is pending: each Accept needs a successful proposal")
@@ -114,7 +119,12 @@ func (u *Updater[T]) accurate() bool {
 		}
 	}
 	sum, size := ltl.Terms(row, inverse)
-	return ltl.Size(sum+1) <= updateDrift*size && size <= updateSingular
+	miss := ltl.Size(sum + 1)
+	u.drift += miss * miss
+	// An ill-conditioned or large matrix starts with some error, and must not be refreshed at each step.
+	budget := max(updateBudget, float64(u.n)*epsilon*size)
+	budget *= min(1, ltl.Size(u.ratio)) // a Pfaffian that shrinks keeps its absolute error
+	return miss <= updateDrift*size && size <= updateSingular && u.drift <= budget*budget
 }
 
 // change applies the pending change to a copy of A, or to A.
@@ -160,19 +170,18 @@ func (u *Updater[T]) adoptSpare(ctx context.Context) error {
 			next.a[i*n+j] = 0 - next.a[j*n+i]
 		}
 	}
-	if err := u.whole.factorize(ctx, n, next.a, n); err != nil {
+	whole, inverse := u.whole, mem.Reserve(&next.inverse, n*n)
+	if err := whole.invert(ctx, n, next.a[:n*n], inverse); err != nil {
 		return err
 	}
-	if err := u.whole.Inverse(ctx, mem.Reserve(&next.inverse, n*n)); err != nil {
-		return err
+	if !(whole.terms <= updateSingular) {
+		return fmt.Errorf("%w to working precision: the terms of a row of A·A⁻¹ add up to %.2g in size", ErrSingular, whole.terms)
 	}
-	for i := range n {
-		if _, size := ltl.Terms(u.vector(next.a, i), u.vector(next.inverse, i)); !(size <= updateSingular) {
-			return fmt.Errorf("%w to working precision: the terms of row %d of A·A⁻¹ add up to %.2g in size", ErrSingular, i, size)
-		}
+	if whole.scaled && whole.rescale(inverse, inverse, 1, 0) > math.MaxFloat64 {
+		return ltl.ErrOverflow
 	}
-	next.sign, next.modulus = u.whole.f.Pfaffian()
-	next.ordinary = u.whole.f.Flushes()
+	next.sign, next.modulus = whole.pfaffian()
+	next.ordinary, next.drift = whole.f.Flushes() && !whole.scaled, whole.estimate()*whole.estimate()
 	u.updaterState, u.spare = u.spare, u.updaterState
-	return nil
+	return whole.unstable()
 }

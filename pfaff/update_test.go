@@ -92,7 +92,7 @@ func testUpdaterWalk[T ltl.Scalar](t *testing.T) {
 			checkLogPfaffian(t, u, n, a, n)
 			checkSolution(t, n, a, n, u.Inverse(), nil, 1e-8)
 		}
-		if afresh > steps/20 {
+		if afresh > steps/10 {
 			t.Errorf("n=%d: the inverse was computed afresh %d times in %d steps", n, afresh, steps)
 		}
 	}

@@ -142,22 +142,35 @@ func (f *Factors[T]) Solve(ctx context.Context, x, rhs []T, count int) error {
 // Inverse sets the row-major N×N matrix dst to A⁻¹, exactly skew. A must not be
 // singular. Only one triangle is computed, in 2n³/3 operations.
 func (f *Factors[T]) Inverse(ctx context.Context, dst []T) error {
-	n := f.N
-	return f.blocks(ctx, n, blockWidth, func(b block[T], lo int) []T {
-		clear(b.x)
-		for r := range b.m {
-			b.row(lo + r)[r] = 1
+	if f.N > blockWidth {
+		return f.blocks(ctx, f.N, blockWidth, func(b block[T], lo int) []T { return b.invert(lo, dst) })
+	}
+	p := f.borrow() // one block, and no allocation
+	defer f.idle.Put(p)
+	b := block[T]{f, ctx, p, mem.Reserve(&p.block, f.N*f.N), f.N}
+	if NotFinite(b.invert(0, dst)) >= 0 && ctx.Err() == nil {
+		return ErrOverflow
+	}
+	return ctx.Err()
+}
+
+// invert finds the block's columns of (P·A·Pᵀ)⁻¹, which start at lo, from the
+// diagonal down. It stores them and their mirror image in dst, and returns them.
+func (b *block[T]) invert(lo int, dst []T) []T {
+	n := b.N
+	clear(b.x)
+	for r := range b.m {
+		b.row(lo + r)[r] = 1
+	}
+	b.solve(lo)
+	for i := lo; i < n; i++ {
+		at := b.Perm[i]
+		for r, x := range b.row(i)[:min(b.m, i-lo)] {
+			dst[at*n+b.Perm[lo+r]], dst[b.Perm[lo+r]*n+at] = x+0, 0-x
 		}
-		b.solve(lo)
-		for i := lo; i < n; i++ {
-			at := f.Perm[i]
-			for r, x := range b.row(i)[:min(b.m, i-lo)] {
-				dst[at*n+f.Perm[lo+r]], dst[f.Perm[lo+r]*n+at] = x, -x
-			}
-			if i < lo+b.m {
-				dst[at*n+at] = 0
-			}
+		if i < lo+b.m {
+			dst[at*n+at] = 0
 		}
-		return b.x[lo*b.m:]
-	})
+	}
+	return b.x[lo*b.m:]
 }
