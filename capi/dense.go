@@ -131,8 +131,13 @@ func (m *matrix) fault() (err error) {
 
 // rows returns a row-major copy of m, with a triangle completed by its mirror image.
 func rows[T float64 | complex128](m *matrix) []T {
-	src, dst := entries[T](m), mem.Make[T](m.n*m.n)
-	down, across := 1, m.stride
+	return copyRows(mem.Make[T](m.n*m.n), m)
+}
+
+// copyRows is rows in the memory of dst.
+func copyRows[T float64 | complex128](dst []T, m *matrix) []T {
+	clear(dst)
+	src, down, across := entries[T](m), 1, m.stride
 	if m.rowMajor() {
 		down, across = across, down
 	}

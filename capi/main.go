@@ -22,6 +22,7 @@ import (
 
 	"github.com/planarz/planarz"
 	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/pfaff"
 )
 
 func main() {}
@@ -46,6 +47,10 @@ func report(err error) C.int {
 	switch {
 	case errors.Is(err, mem.ErrLimit):
 		return C.PLANARZ_NO_MEMORY
+	case errors.Is(err, pfaff.ErrSingular):
+		return C.PLANARZ_SINGULAR
+	case errors.Is(err, pfaff.ErrInaccurate):
+		return C.PLANARZ_INACCURATE
 	case errors.As(err, new(*fs.PathError)):
 		return C.PLANARZ_IO
 	case errors.Is(err, planarz.ErrNoEstimate), errors.Is(err, planarz.ErrImpossible):

@@ -25,7 +25,9 @@ enum planarz_status {
   PLANARZ_INTERNAL = 4,  /* a fault in the library */
   PLANARZ_IO = 5,        /* a file could not be opened or read */
   PLANARZ_NO_ANSWER = 6, /* the method has no estimate, or marginals are asked where Z = 0 */
-  PLANARZ_CANCELLED = 7  /* see planarz_options.cancel and time_limit */
+  PLANARZ_CANCELLED = 7, /* see planarz_options.cancel and time_limit */
+  PLANARZ_SINGULAR = 8,  /* the matrix has no inverse */
+  PLANARZ_INACCURATE = 9 /* the results are stored, but one lost half of its digits or left the range of double */
 };
 
 /* The message of this thread's last failed call, or "". It stays valid until
@@ -88,6 +90,46 @@ int planarz_pfaffian_complex(int64_t n, const void *a, int64_t stride, int layou
  * gaps, n * n entries each, shared among the threads. */
 int planarz_pfaffian_batch(int64_t count, int64_t n, const double *a, int layout, planarz_real *pf);
 int planarz_pfaffian_batch_complex(int64_t count, int64_t n, const void *a, int layout, planarz_complex *pf);
+
+/* ---- Inverses, gradients and updates ---- */
+
+/* The inverses of count matrices, given as for planarz_pfaffian_batch but without
+ * PLANARZ_GUARDED. out must not overlap a, and receives whole matrices in the
+ * layout's order. Rows of very different sizes are scaled, and each result is
+ * tested. The message of PLANARZ_SINGULAR or PLANARZ_INACCURATE names the first
+ * matrix at fault. */
+int planarz_inverse(int64_t count, int64_t n, const double *a, int layout, double *out);
+int planarz_inverse_complex(int64_t count, int64_t n, const void *a, int layout, void *out);
+
+/* The same for the gradients of the Pfaffians, which singular matrices have too.
+ * Entry (i, j) is the change for a unit added at (i, j) and taken from (j, i). */
+int planarz_pfaffian_gradient(int64_t count, int64_t n, const double *a, int layout, double *out);
+int planarz_pfaffian_gradient_complex(int64_t count, int64_t n, const void *a, int layout, void *out);
+
+/* A regular matrix with its inverse and its Pfaffian, which it computes afresh
+ * whenever rounding nears their tenth digit. It is real or complex for good.
+ * Calls on one updater take turns. */
+typedef struct planarz_updater planarz_updater;
+
+/* Starts from a copy of a. With PLANARZ_INACCURATE there is an updater to free. */
+int planarz_updater_new(int64_t n, const double *a, int64_t stride, int layout, planarz_updater **updater);
+int planarz_updater_new_complex(int64_t n, const void *a, int64_t stride, int layout, planarz_updater **updater);
+
+/* Stores Pf(A') / Pf(A), where A' has the n entries of row as its row i and their
+ * negatives as its column i. row[i] is ignored. It takes O(n) and leaves A as it is. */
+int planarz_updater_propose_row(planarz_updater *updater, int64_t i, const double *row, double *ratio);
+int planarz_updater_propose_row_complex(planarz_updater *updater, int64_t i, const void *row, void *ratio);
+
+/* Makes the change last proposed, in O(n * n). Any failure but PLANARZ_INACCURATE
+ * keeps the old matrix; PLANARZ_SINGULAR refuses one that is so to working precision. */
+int planarz_updater_accept(planarz_updater *updater);
+
+/* Stores the Pfaffian, the matrix and its inverse, both row-major. Each may be NULL. */
+int planarz_updater_state(planarz_updater *updater, planarz_real *pf, double *a, double *inverse);
+int planarz_updater_state_complex(planarz_updater *updater, planarz_complex *pf, void *a, void *inverse);
+
+/* Does nothing for NULL. */
+void planarz_updater_free(planarz_updater *updater);
 
 /* ---- Sparse Pfaffians ---- */
 

@@ -6,9 +6,11 @@ ArithmeticError, and one without an answer by its time limit TimeoutError.
 Logarithms are natural.
 """
 
+from ._inverse import inverse, pfaffian_gradient
 from ._library import kernel, set_kernel, set_threads, threads
 from ._model import Marginals, Model, Result, log_z, marginals
 from ._pfaffian import SignedLog, SparsePlan, pfaffian, slogpf
+from ._updater import Updater
 
 __all__ = [
     "Marginals",
@@ -16,10 +18,13 @@ __all__ = [
     "Result",
     "SignedLog",
     "SparsePlan",
+    "Updater",
+    "inverse",
     "kernel",
     "log_z",
     "marginals",
     "pfaffian",
+    "pfaffian_gradient",
     "set_kernel",
     "set_threads",
     "slogpf",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import functools
 import sys
+import warnings
 import weakref
 from ctypes import c_char_p, c_double, c_int, c_int64, c_size_t, c_void_p
 from pathlib import Path
@@ -61,6 +62,18 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, then the arguments
     "kernel": (c_char_p,),
     "pfaffian_batch": (c_int, _N, _N, _P, c_int, _P),
     "pfaffian_batch_complex": (c_int, _N, _N, _P, c_int, _P),
+    "inverse": (c_int, _N, _N, _P, c_int, _P),
+    "inverse_complex": (c_int, _N, _N, _P, c_int, _P),
+    "pfaffian_gradient": (c_int, _N, _N, _P, c_int, _P),
+    "pfaffian_gradient_complex": (c_int, _N, _N, _P, c_int, _P),
+    "updater_new": (c_int, _N, _P, _N, c_int, _P),
+    "updater_new_complex": (c_int, _N, _P, _N, c_int, _P),
+    "updater_propose_row": (c_int, _P, _N, _P, _P),
+    "updater_propose_row_complex": (c_int, _P, _N, _P, _P),
+    "updater_state": (c_int, _P, _P, _P, _P),
+    "updater_state_complex": (c_int, _P, _P, _P, _P),
+    "updater_accept": (c_int, _P),
+    "updater_free": (None, _P),
     "sparse_new": (c_int, _N, _N, _P, _P, _P),
     "sparse_pfaffian": (c_int, _P, _P, _P),
     "sparse_pfaffian_complex": (c_int, _P, _P, _P),
@@ -80,7 +93,9 @@ _ERRORS: dict[int, type[Exception]] = {
     5: OSError,
     6: ArithmeticError,
     7: TimeoutError,  # a call that Ctrl-C cancels raises KeyboardInterrupt
+    8: np.linalg.LinAlgError,
 }
+_INACCURATE = 9  # comes with a result
 
 
 @functools.cache
@@ -94,18 +109,27 @@ def library() -> ctypes.CDLL:
     return lib
 
 
-def check(status: int) -> None:
-    """Raises the error of a call just made on this thread."""
+def typed(function: str, values: NDArray[Any]) -> Any:
+    """Returns the real or the complex function, as the values need."""
+    suffix = "_complex" if values.dtype.kind == "c" else ""
+    return getattr(library(), f"planarz_{function}{suffix}")
+
+
+def check(status: int, stacklevel: int = 3) -> None:
+    """Raises the error or warning of a call just made on this thread."""
     if status:
         message = library().planarz_error().decode(errors="replace")
-        raise _ERRORS.get(status, RuntimeError)(message)
+        if status != _INACCURATE:
+            raise _ERRORS.get(status, RuntimeError)(message)
+        warnings.warn(message, RuntimeWarning, stacklevel=stacklevel)
 
 
 def create(owner: object, kind: str, how: str, *arguments: Any) -> c_void_p:
-    """Returns a new model or plan, which is freed together with its owner."""
+    """Returns a new object, which is freed together with its owner."""
     handle, make = c_void_p(), getattr(library(), f"planarz_{kind}_{how}")
-    check(make(*arguments, ctypes.byref(handle)))
+    status = make(*arguments, ctypes.byref(handle))
     weakref.finalize(owner, getattr(library(), f"planarz_{kind}_free"), handle)
+    check(status, stacklevel=4)
     return handle
 
 

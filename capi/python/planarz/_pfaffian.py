@@ -12,12 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._handle import Handle
 from ._library import (
-    COL_MAJOR, COMPLEX, GUARDED, LOWER, REAL, UPPER, check, indices,
-    library, numbers,
+    COL_MAJOR, COMPLEX, GUARDED, REAL, check, indices, numbers, typed,
 )
-
-_TRIANGLES = {None: 0, "U": UPPER, "L": LOWER}
-_SKEW_TOLERANCE = 1e-10  # as a share of the largest entry, as in the library
+from ._matrix import check_square, matrices, skew_tolerance, triangle
 
 
 class SignedLog(NamedTuple):
@@ -42,14 +39,14 @@ def pfaffian(
     is small. A result beyond the range of float64 gives a RuntimeWarning:
     slogpf has no such limit.
     """
-    return _value(_compute(a, uplo, guard))
+    return value(_compute(a, uplo, guard))
 
 
 def slogpf(
     a: ArrayLike, *, uplo: Literal["U", "L", None] = None, guard: bool = False
 ) -> SignedLog:
     """Is to pfaffian what numpy.linalg.slogdet is to det."""
-    return _signed_log(_compute(a, uplo, guard))
+    return signed_log(_compute(a, uplo, guard))
 
 
 class SparsePlan:
@@ -70,11 +67,11 @@ class SparsePlan:
 
     def pfaffian(self, values: ArrayLike) -> Any:
         """Returns the Pfaffian with values[k] at entry k."""
-        return _value(self._compute(values))
+        return value(self._compute(values))
 
     def slogpf(self, values: ArrayLike) -> SignedLog:
         """Returns its sign and its logarithm."""
-        return _signed_log(self._compute(values))
+        return signed_log(self._compute(values))
 
     def _compute(self, values: ArrayLike) -> NDArray[Any]:
         x = np.ascontiguousarray(numbers("values", values))
@@ -89,38 +86,28 @@ def _prepare(
     function: str, values: NDArray[Any], shape: tuple[int, ...]
 ) -> tuple[NDArray[Any], Any]:
     """Returns room for the results, and the function for the values' type."""
-    dtype, name = REAL, f"planarz_{function}"
-    if values.dtype.kind == "c":
-        dtype, name = COMPLEX, f"{name}_complex"
-    return np.empty(shape, dtype), getattr(library(), name)
+    dtype = COMPLEX if values.dtype.kind == "c" else REAL
+    return np.empty(shape, dtype), typed(function, values)
 
 
-def _value(out: NDArray[Any]) -> Any:
-    value = out["value"].copy()
-    if (np.isinf(value) | (value == 0) & (out["sign"] != 0)).any():
+def value(out: NDArray[Any]) -> Any:
+    pf = out["value"].copy()
+    if (np.isinf(pf) | (pf == 0) & (out["sign"] != 0)).any():
         message = "the Pfaffian is beyond the range of float64: use slogpf"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    return value[()]
+    return pf[()]
 
 
-def _signed_log(out: NDArray[Any]) -> SignedLog:
+def signed_log(out: NDArray[Any]) -> SignedLog:
     return SignedLog(out["sign"].copy()[()], out["log_abs"].copy()[()])
 
 
-def _check_square(shape: tuple[int, ...]) -> None:
-    if len(shape) < 2 or shape[-1] != shape[-2]:
-        raise ValueError(f"matrix is not square: its shape is {shape}")
-
-
 def _compute(a: Any, uplo: str | None, guard: bool) -> NDArray[Any]:
-    if uplo not in _TRIANGLES:
-        raise ValueError(f'uplo is {uplo!r}, not "U", "L" or None')
     sparse = sys.modules.get("scipy.sparse")  # or a cannot be one of its
     if sparse and sparse.issparse(a):
         return _compute_sparse(sparse, a, uplo)
-    x = numbers("the matrix", a)
-    _check_square(x.shape)
-    layout = _TRIANGLES[uplo] | (GUARDED if guard else 0)
+    x, layout = matrices(a, uplo)
+    layout |= GUARDED if guard else 0
     if x.swapaxes(-1, -2).flags.c_contiguous:
         layout |= COL_MAJOR
     else:
@@ -132,23 +119,23 @@ def _compute(a: Any, uplo: str | None, guard: bool) -> NDArray[Any]:
 
 
 def _compute_sparse(sparse: Any, a: Any, uplo: str | None) -> NDArray[Any]:
-    _check_square(a.shape)
-    a = a.tocoo()
+    check_square(a.shape)
+    a, tolerance = a.tocoo(), skew_tolerance(a.dtype)
     data = numbers("the matrix", a.data)  # before repeats add up and wrap
     a = sparse.csr_matrix((data, (a.row, a.col)), shape=a.shape)
-    if uplo is None:
-        _check_skew(a)
+    if not triangle(uplo):
+        _check_skew(a, tolerance)
     half = sparse.tril(a, -1) if uplo == "L" else sparse.triu(a, 1)
     return SparsePlan(a.shape[0], half.row, half.col)._compute(half.data)
 
 
-def _check_skew(a: Any) -> None:
+def _check_skew(a: Any, tolerance: float) -> None:
     entries, defect = a.tocoo(), (a + a.T).tocoo()
     for k in np.flatnonzero(~np.isfinite(entries.data))[:1]:
         i, j = entries.row[k], entries.col[k]
         raise ValueError(f"matrix is not finite: entry [{i},{j}] is {a[i, j]}")
     sizes = abs(defect.data)
-    if sizes.max(initial=0) > _SKEW_TOLERANCE * abs(a.data).max(initial=0):
+    if sizes.max(initial=0) > tolerance * abs(a.data).max(initial=0):
         i, j = defect.row[sizes.argmax()], defect.col[sizes.argmax()]
         raise ValueError(
             f"matrix is not skew-symmetric: entry [{i},{j}] is {a[i, j]}"
