@@ -5,8 +5,6 @@ import itertools
 import math
 import os
 import signal
-import subprocess
-import sys
 import tempfile
 import threading
 import unittest
