@@ -21,13 +21,13 @@ import (
 
 // factorer is the scratch space of one of PFAPACK's factorisations or banded routines.
 type factorer[T ltl.Scalar] struct {
-	opts       pfaff.Options
-	ltl        *ltl.Factors[T]
-	reducer    *householder.Reducer[T]
-	band       *band.Matrix[T]
-	square     []T
-	vector     []T
-	places []int32
+	opts    pfaff.Options
+	ltl     *ltl.Factors[T]
+	reducer *householder.Reducer[T]
+	band    *band.Matrix[T]
+	square  []T
+	vector  []T
+	places  []int32
 }
 
 var (

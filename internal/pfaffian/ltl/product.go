@@ -14,6 +14,10 @@ import (
 // shortest is the least length of a vector that repays calling a kernel.
 const shortest = 8
 
+// shortColumn is the most float64s in a matrix-vector product that plain Go, at four
+// columns a pass, forms sooner than a call of a kernel for each column.
+const shortColumn = 40
+
 // Scalar is the type of an entry.
 type Scalar interface{ float64 | complex128 }
 
@@ -96,6 +100,14 @@ func (p *Multiplier[T]) MulAdd(m, n, k int, alpha float64, a, b View[T], transpo
 	if m == 0 || n == 0 || k == 0 {
 		return
 	}
+	if n == 1 && m*Parts[T]() <= shortColumn {
+		step := 1
+		if transposed {
+			step = b.Stride
+		}
+		addColumns(c.A[:m], a.A, a.Stride, b.A, step, k, Real[T](alpha))
+		return
+	}
 	if Parts[T]() == 1 {
 		p.worker.MulAdd(m, n, k, alpha, dense.Block{A: mem.Floats(a.A), Stride: a.Stride},
 			dense.Block{A: mem.Floats(b.A), Stride: b.Stride, Transposed: transposed}, mem.Floats(c.A), c.Stride)
@@ -108,6 +120,24 @@ func (p *Multiplier[T]) MulAdd(m, n, k int, alpha float64, a, b View[T], transpo
 	const depth = 128 // bounds the scratch space
 	for l := 0; l < k; l += depth {
 		p.complexMulAdd(m, n, min(depth, k-l), alpha, View[T]{a.A[l*a.Stride:], a.Stride}, mem.Floats(b.A[l*down:]), down, across, c)
+	}
+}
+
+// addColumns adds alpha·x[l*step] times column l of a to y, for l < k.
+func addColumns[T Scalar](y, a []T, stride int, x []T, step, k int, alpha T) {
+	l := 0
+	for ; l+4 <= k; l += 4 {
+		x0, x1, x2, x3 := alpha*x[l*step], alpha*x[(l+1)*step], alpha*x[(l+2)*step], alpha*x[(l+3)*step]
+		a0, a1, a2, a3 := a[l*stride:][:len(y)], a[(l+1)*stride:][:len(y)], a[(l+2)*stride:][:len(y)], a[(l+3)*stride:][:len(y)]
+		for i := range y {
+			y[i] += x0*a0[i] + x1*a1[i] + (x2*a2[i] + x3*a3[i])
+		}
+	}
+	for ; l < k; l++ {
+		scale := alpha * x[l*step]
+		for i, v := range a[l*stride:][:len(y)] {
+			y[i] += scale * v
+		}
 	}
 }
 
