@@ -12,6 +12,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/pfaffian/batch"
 	"github.com/planarz/planarz/internal/pfaffian/dense"
@@ -61,34 +62,61 @@ func (m *matrix) triangle() dense.Triangle {
 // room makes sure of the memory for the copy that the elimination works on.
 func (m *matrix) room() error { return room(float64(m.n) * float64(m.n) * float64(m.entrySize())) }
 
-// eliminate returns the Pfaffian of m's storage taken as column-major. It widens
-// the triangle of a single-precision matrix into *buf.
-func eliminate[T float64 | complex128](w *worker, m *matrix, buf *[]T, threads int) (scaled.Complex, error) {
-	n, t := m.n, m.triangle()
-	if m.typ == C.PZ_DOUBLE || m.typ == C.PZ_DOUBLE_COMPLEX {
-		return dense.Pfaffian(context.Background(), w.Worker, n, entries[T](m), m.stride, t, threads)
+// eliminate returns the Pfaffian of m's storage taken as column-major.
+func eliminate[T float64 | complex128](w *worker, m *matrix, threads int) (scaled.Complex, error) {
+	return dense.Pfaffian(context.Background(), w.Worker, m.n, entries[T](m), m.stride, m.triangle(), threads)
+}
+
+// widen moves the triangle of a single-precision matrix into the memory of w.
+func (w *worker) widen(m *matrix) {
+	if m.typ == C.PZ_DOUBLE || m.typ == C.PZ_DOUBLE_COMPLEX || m.n == 0 {
+		return
 	}
-	a, parts := mem.Reserve(buf, n*n), m.entrySize()/8
-	src := unsafe.Slice((*float32)(m.a), parts*((n-1)*m.stride+n))
+	n, parts := m.n, m.entrySize()/8
+	a, src := mem.Reserve(&w.widened, parts*n*n), unsafe.Slice((*float32)(m.a), parts*((n-1)*m.stride+n))
 	for j := range n {
 		lo, hi := j+1, n
-		if t == dense.Upper {
+		if m.triangle() == dense.Upper {
 			lo, hi = 0, j
 		}
-		dst := mem.Floats(a[j*n+lo : j*n+hi])
+		dst := a[parts*(j*n+lo) : parts*(j*n+hi)]
 		for i, x := range src[parts*(j*m.stride+lo):][:len(dst)] {
 			dst[i] = float64(x)
 		}
 	}
-	return dense.Pfaffian(context.Background(), w.Worker, n, a, n, t, threads)
+	m.a, m.stride = unsafe.Pointer(&a[0]), n
 }
 
-// pfaffian reads one triangle of m.
-func (w *worker) pfaffian(m *matrix, threads int) (pf scaled.Complex, err error) {
+// small solves what it can of the next chunk of the matrices [lo, hi) that start with m.
+func (w *worker) small(m *matrix, lo, hi int) *dense.Chunk {
+	all := dense.Matrices{Complex: m.isComplex(), N: m.n, Stride: m.stride, Triangle: m.triangle(),
+		Whole: m.layout&triangles == 0, Transposed: m.rowMajor(), Skip: m.layout&C.PLANARZ_GUARDED != 0}
+	if m.n > 0 {
+		all.Data = unsafe.Slice((*float64)(m.a), ((hi*m.n-1)*m.stride+m.n)*m.entrySize()/8)
+	}
+	return w.Small(&all, lo, hi)
+}
+
+// guarded returns the Pfaffian of m behind the precision guard.
+func (m *matrix) guarded(opts pfaff.Options) (pfaff.ComplexValue, error) {
 	if m.isComplex() {
-		pf, err = eliminate(w, m, &w.complexes, threads)
+		r, err := pfaff.GuardedComplex(context.Background(), m.n, rows[complex128](m), m.n, opts)
+		return r.ComplexValue, err
+	}
+	r, err := pfaff.Guarded(context.Background(), m.n, rows[float64](m), m.n, opts)
+	return asComplex(r.Value), err
+}
+
+// pfaffian reads one triangle of m, and takes more bits if 53 lose the result.
+func (w *worker) pfaffian(m *matrix, opts pfaff.Options) (pf scaled.Complex, err error) {
+	if m.isComplex() {
+		pf, err = eliminate[complex128](w, m, opts.Threads)
 	} else {
-		pf, err = eliminate(w, m, &w.reals, threads)
+		pf, err = eliminate[float64](w, m, opts.Threads)
+	}
+	if errors.Is(err, dense.ErrLost) {
+		v, err := m.guarded(opts)
+		return scaled.Polar(v.Phase, v.LogAbs), err
 	}
 	if m.rowMajor() && m.n%4 == 2 { // read by columns, the rows hold Aᵀ = −A
 		pf.Frac = 0 - pf.Frac
@@ -98,7 +126,8 @@ func (w *worker) pfaffian(m *matrix, threads int) (pf scaled.Complex, err error)
 
 // checked is pfaffian for a double-precision matrix, with the faults named as
 // package pfaff names them.
-func (w *worker) checked(m *matrix, threads int) (scaled.Complex, error) {
+func (w *worker) checked(m *matrix, opts pfaff.Options) (scaled.Complex, error) {
+	threads := opts.Threads
 	skew := m.layout&triangles != 0
 	if !skew && m.isComplex() {
 		skew, _, _ = dense.CheckSkew(context.Background(), w.Worker, m.n, entries[complex128](m), m.stride, threads)
@@ -110,7 +139,7 @@ func (w *worker) checked(m *matrix, threads int) (scaled.Complex, error) {
 			return scaled.Complex{}, err
 		}
 	}
-	pf, err := w.pfaffian(m, threads)
+	pf, err := w.pfaffian(m, opts)
 	if errors.Is(err, dense.ErrNotFinite) {
 		if named := m.fault(); errors.Is(named, pfaff.ErrNotFinite) {
 			err = named
@@ -122,9 +151,9 @@ func (w *worker) checked(m *matrix, threads int) (scaled.Complex, error) {
 // fault returns what package pfaff finds wrong with the entries that are read.
 func (m *matrix) fault() (err error) {
 	if m.isComplex() {
-		_, err = pfaff.DenseComplex(context.Background(), m.n, rows[complex128](m), m.n, pfaff.Options{})
+		_, err = pfaff.DenseComplex(context.Background(), m.n, rows[complex128](m), m.n, pfaff.Options{Precision: 53})
 	} else {
-		_, err = pfaff.Dense(context.Background(), m.n, rows[float64](m), m.n, pfaff.Options{})
+		_, err = pfaff.Dense(context.Background(), m.n, rows[float64](m), m.n, pfaff.Options{Precision: 53})
 	}
 	return err
 }
@@ -170,7 +199,12 @@ func pzTriangle(typ, n C.int, a unsafe.Pointer, stride, layout C.int, out *C.pz_
 		if err != nil {
 			return err
 		}
-		pf, err := w.pfaffian(&m, opts.Threads)
+		w.widen(&m)
+		c := w.small(&m, 0, 1)
+		pf := scaled.ComplexOf(complex(c.Re[0], c.Im[0]), 0)
+		if !c.Solved(0) {
+			pf, err = w.pfaffian(&m, opts)
+		}
 		w.release(m.n)
 		*out = C.pz_scaled{C.double(real(pf.Frac)), C.double(imag(pf.Frac)), C.int64_t(pf.Exp)}
 		if errors.Is(err, dense.ErrNotFinite) {
@@ -201,39 +235,45 @@ func (m *matrix) validate(count int) error {
 
 // solve returns the Pfaffian of m in the way that its layout asks for.
 func (w *worker) solve(m *matrix, opts pfaff.Options) (C.planarz_complex, error) {
-	switch {
-	case m.layout&C.PLANARZ_GUARDED == 0:
-		pf, err := w.checked(m, opts.Threads)
-		return fromScaled(pf), err
-	case m.isComplex():
-		r, err := pfaff.GuardedComplex(context.Background(), m.n, rows[complex128](m), m.n, opts)
-		return fromValue(r.ComplexValue), err
+	if m.layout&C.PLANARZ_GUARDED != 0 {
+		v, err := m.guarded(opts)
+		return fromValue(v), err
 	}
-	r, err := pfaff.Guarded(context.Background(), m.n, rows[float64](m), m.n, opts)
-	return fromValue(asComplex(r.Value)), err
+	pf, err := w.checked(m, opts)
+	return fromScaled(pf), err
 }
 
 // solveRange stores the Pfaffians of the matrices [lo, hi) of a batch whose
 // first is m. It returns the index of the matrix at which it failed.
-func (m matrix) solveRange(lo, hi int, out unsafe.Pointer, opts pfaff.Options) (int, error) {
+func (m *matrix) solveRange(lo, hi int, out unsafe.Pointer, opts pfaff.Options) (int, error) {
 	w, err := borrow(opts.Kernel)
 	if err != nil {
 		return lo, err
 	}
-	first := m.a
-	for i := lo; i < hi && err == nil; i++ {
-		m.a = unsafe.Add(first, i*m.n*m.stride*m.entrySize())
-		var pf C.planarz_complex
-		pf, err = w.solve(&m, opts)
+	defer w.release(m.n)
+	reals, complexes := unsafe.Slice((*C.planarz_real)(out), hi), unsafe.Slice((*C.planarz_complex)(out), hi)
+	for ; lo < hi; lo += micro.BatchChunk {
+		c := w.small(m, lo, hi)
 		if m.isComplex() {
-			unsafe.Slice((*C.planarz_complex)(out), hi)[i] = pf
+			storeComplexes(complexes[lo:][:c.Count], c)
 		} else {
-			unsafe.Slice((*C.planarz_real)(out), hi)[i] = realPart(pf)
+			storeReals(reals[lo:][:c.Count], c)
 		}
-		lo = i
+		for k := range c.Open {
+			one := *m
+			one.a = unsafe.Add(m.a, (lo+k)*m.n*m.stride*m.entrySize())
+			pf, err := w.solve(&one, opts)
+			if m.isComplex() {
+				complexes[lo+k] = pf
+			} else {
+				reals[lo+k] = realPart(pf)
+			}
+			if err != nil {
+				return lo + k, err
+			}
+		}
 	}
-	w.release(m.n)
-	return lo, err
+	return hi, nil
 }
 
 //export pzDense

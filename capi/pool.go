@@ -15,9 +15,8 @@ const keptOrder = 4096
 // worker is the scratch space of one call.
 type worker struct {
 	*dense.Worker
-	kind      kernel.Kind
-	reals     []float64    // a single-precision matrix, widened
-	complexes []complex128 // the same for a complex one
+	kind    kernel.Kind
+	widened []float64 // a single-precision matrix
 }
 
 // idle holds the workers between calls, so that a caller's inner loop never pays

@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
 	"github.com/planarz/planarz/pfaff"
 )
 
@@ -33,4 +34,17 @@ func asComplex(v pfaff.Value) pfaff.ComplexValue {
 
 func realPart(z C.planarz_complex) C.planarz_real {
 	return C.planarz_real{sign: z.phase[0], log_abs: z.log_abs, value: z.value[0]}
+}
+
+func storeReals(out []C.planarz_real, c *dense.Chunk) {
+	for k := range out {
+		out[k] = C.planarz_real{sign: C.double(math.Copysign(1, c.Re[k])), log_abs: C.double(c.Log[k]), value: C.double(c.Re[k])}
+	}
+}
+
+func storeComplexes(out []C.planarz_complex, c *dense.Chunk) {
+	for k := range out {
+		phase := c.Phase(k)
+		out[k] = C.planarz_complex{phase: pair(real(phase), imag(phase)), log_abs: C.double(c.Log[k]), value: pair(c.Re[k], c.Im[k])}
+	}
 }

@@ -114,3 +114,12 @@ func scriptAVX2(matrix []float64, weights []float64, out []float64, script []int
 
 //go:noescape
 func tanhAVX2(dst []float64, src []float64) (sum float64, product float64)
+
+//go:noescape
+func logAVX2(dst []float64, src []float64)
+
+//go:noescape
+func batchAVX2(out *float64, a []float64, probes []float64, work []float64, b *int, places *[64][64]uint16)
+
+//go:noescape
+func complexBatchAVX2(out *float64, a []float64, probes []float64, work []float64, b *int, places *[64][64]uint16)

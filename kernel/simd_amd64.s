@@ -8322,3 +8322,949 @@ done443:
 	VMOVSD       X6, product+56(FP)
 	VZEROUPPER
 	RET
+
+DATA logNumbers<>+0(SB)/8, $0x7fffffffffffffff
+DATA logNumbers<>+8(SB)/8, $0x7fffffffffffffff
+DATA logNumbers<>+16(SB)/8, $0x7fffffffffffffff
+DATA logNumbers<>+24(SB)/8, $0x7fffffffffffffff
+DATA logNumbers<>+32(SB)/8, $0x00095f619980c433
+DATA logNumbers<>+40(SB)/8, $0x00095f619980c433
+DATA logNumbers<>+48(SB)/8, $0x00095f619980c433
+DATA logNumbers<>+56(SB)/8, $0x00095f619980c433
+DATA logNumbers<>+64(SB)/8, $0x3fe6a09e667f3bcd
+DATA logNumbers<>+72(SB)/8, $0x3fe6a09e667f3bcd
+DATA logNumbers<>+80(SB)/8, $0x3fe6a09e667f3bcd
+DATA logNumbers<>+88(SB)/8, $0x3fe6a09e667f3bcd
+DATA logNumbers<>+96(SB)/8, $0x000fffffffffffff
+DATA logNumbers<>+104(SB)/8, $0x000fffffffffffff
+DATA logNumbers<>+112(SB)/8, $0x000fffffffffffff
+DATA logNumbers<>+120(SB)/8, $0x000fffffffffffff
+DATA logNumbers<>+128(SB)/8, $0x4330000000000000
+DATA logNumbers<>+136(SB)/8, $0x4330000000000000
+DATA logNumbers<>+144(SB)/8, $0x4330000000000000
+DATA logNumbers<>+152(SB)/8, $0x4330000000000000
+DATA logNumbers<>+160(SB)/8, $0x43300000000003ff
+DATA logNumbers<>+168(SB)/8, $0x43300000000003ff
+DATA logNumbers<>+176(SB)/8, $0x43300000000003ff
+DATA logNumbers<>+184(SB)/8, $0x43300000000003ff
+DATA logNumbers<>+192(SB)/8, $0x3ff0000000000000
+DATA logNumbers<>+200(SB)/8, $0x3ff0000000000000
+DATA logNumbers<>+208(SB)/8, $0x3ff0000000000000
+DATA logNumbers<>+216(SB)/8, $0x3ff0000000000000
+DATA logNumbers<>+224(SB)/8, $0x4000000000000000
+DATA logNumbers<>+232(SB)/8, $0x4000000000000000
+DATA logNumbers<>+240(SB)/8, $0x4000000000000000
+DATA logNumbers<>+248(SB)/8, $0x4000000000000000
+DATA logNumbers<>+256(SB)/8, $0x3fe62e42fee00000
+DATA logNumbers<>+264(SB)/8, $0x3fe62e42fee00000
+DATA logNumbers<>+272(SB)/8, $0x3fe62e42fee00000
+DATA logNumbers<>+280(SB)/8, $0x3fe62e42fee00000
+DATA logNumbers<>+288(SB)/8, $0x3dea39ef35793c76
+DATA logNumbers<>+296(SB)/8, $0x3dea39ef35793c76
+DATA logNumbers<>+304(SB)/8, $0x3dea39ef35793c76
+DATA logNumbers<>+312(SB)/8, $0x3dea39ef35793c76
+DATA logNumbers<>+320(SB)/8, $0x3fe5555555555555
+DATA logNumbers<>+328(SB)/8, $0x3fe5555555555555
+DATA logNumbers<>+336(SB)/8, $0x3fe5555555555555
+DATA logNumbers<>+344(SB)/8, $0x3fe5555555555555
+DATA logNumbers<>+352(SB)/8, $0x3fd999999999999a
+DATA logNumbers<>+360(SB)/8, $0x3fd999999999999a
+DATA logNumbers<>+368(SB)/8, $0x3fd999999999999a
+DATA logNumbers<>+376(SB)/8, $0x3fd999999999999a
+DATA logNumbers<>+384(SB)/8, $0x3fd2492492492492
+DATA logNumbers<>+392(SB)/8, $0x3fd2492492492492
+DATA logNumbers<>+400(SB)/8, $0x3fd2492492492492
+DATA logNumbers<>+408(SB)/8, $0x3fd2492492492492
+DATA logNumbers<>+416(SB)/8, $0x3fcc71c71c71c71c
+DATA logNumbers<>+424(SB)/8, $0x3fcc71c71c71c71c
+DATA logNumbers<>+432(SB)/8, $0x3fcc71c71c71c71c
+DATA logNumbers<>+440(SB)/8, $0x3fcc71c71c71c71c
+DATA logNumbers<>+448(SB)/8, $0x3fc745d1745d1746
+DATA logNumbers<>+456(SB)/8, $0x3fc745d1745d1746
+DATA logNumbers<>+464(SB)/8, $0x3fc745d1745d1746
+DATA logNumbers<>+472(SB)/8, $0x3fc745d1745d1746
+DATA logNumbers<>+480(SB)/8, $0x3fc3b13b13b13b14
+DATA logNumbers<>+488(SB)/8, $0x3fc3b13b13b13b14
+DATA logNumbers<>+496(SB)/8, $0x3fc3b13b13b13b14
+DATA logNumbers<>+504(SB)/8, $0x3fc3b13b13b13b14
+DATA logNumbers<>+512(SB)/8, $0x3fc1111111111111
+DATA logNumbers<>+520(SB)/8, $0x3fc1111111111111
+DATA logNumbers<>+528(SB)/8, $0x3fc1111111111111
+DATA logNumbers<>+536(SB)/8, $0x3fc1111111111111
+DATA logNumbers<>+544(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA logNumbers<>+552(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA logNumbers<>+560(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA logNumbers<>+568(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA logNumbers<>+576(SB)/8, $0x3fbaf286bca1af28
+DATA logNumbers<>+584(SB)/8, $0x3fbaf286bca1af28
+DATA logNumbers<>+592(SB)/8, $0x3fbaf286bca1af28
+DATA logNumbers<>+600(SB)/8, $0x3fbaf286bca1af28
+DATA logNumbers<>+608(SB)/8, $0x3fb8618618618618
+DATA logNumbers<>+616(SB)/8, $0x3fb8618618618618
+DATA logNumbers<>+624(SB)/8, $0x3fb8618618618618
+DATA logNumbers<>+632(SB)/8, $0x3fb8618618618618
+GLOBL logNumbers<>(SB), RODATA|NOPTR, $640
+
+// func logAVX2(dst []float64, src []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·logAVX2(SB), NOSPLIT, $0-48
+	MOVQ  src_base+24(FP), AX
+	MOVQ  dst_base+0(FP), CX
+	LEAQ  logNumbers<>+0(SB), DX
+	MOVQ  src_len+32(FP), BX
+	ADDQ  $+3, BX
+	SHRQ  $0x02, BX
+	TESTQ BX, BX
+	JLE   done445
+
+loop446:
+	VMOVUPD     (AX), Y0
+	VANDPD      (DX), Y0, Y0
+	VPADDQ      32(DX), Y0, Y0
+	VPSRLQ      $0x34, Y0, Y1
+	VORPD       128(DX), Y1, Y1
+	VSUBPD      160(DX), Y1, Y1
+	VANDPD      96(DX), Y0, Y0
+	VPADDQ      64(DX), Y0, Y0
+	VSUBPD      192(DX), Y0, Y0
+	VADDPD      224(DX), Y0, Y2
+	VDIVPD      Y2, Y0, Y2
+	VMULPD      Y2, Y2, Y3
+	VMULPD      Y3, Y3, Y6
+	VMOVUPD     608(DX), Y4
+	VMOVUPD     576(DX), Y5
+	VFMADD213PD 544(DX), Y6, Y4
+	VFMADD213PD 512(DX), Y6, Y5
+	VFMADD213PD 480(DX), Y6, Y4
+	VFMADD213PD 448(DX), Y6, Y5
+	VFMADD213PD 416(DX), Y6, Y4
+	VFMADD213PD 384(DX), Y6, Y5
+	VFMADD213PD 352(DX), Y6, Y4
+	VFMADD213PD 320(DX), Y6, Y5
+	VFMADD231PD Y3, Y4, Y5
+	VFMSUB213PD Y0, Y3, Y5
+	VMULPD      Y2, Y5, Y5
+	VFMADD231PD 288(DX), Y1, Y5
+	VADDPD      Y0, Y5, Y5
+	VFMADD231PD 256(DX), Y1, Y5
+	VMOVUPD     Y5, (CX)
+	ADDQ        $+32, AX
+	ADDQ        $+32, CX
+	DECQ        BX
+	JNZ         loop446
+
+done445:
+	VZEROUPPER
+	RET
+
+DATA batchNumbers<>+0(SB)/8, $0x3ff0000000000000
+DATA batchNumbers<>+8(SB)/8, $0x3ff0000000000000
+DATA batchNumbers<>+16(SB)/8, $0x3ff0000000000000
+DATA batchNumbers<>+24(SB)/8, $0x3ff0000000000000
+DATA batchNumbers<>+32(SB)/8, $0x0000000000000001
+DATA batchNumbers<>+40(SB)/8, $0x0000000000000001
+DATA batchNumbers<>+48(SB)/8, $0x0000000000000001
+DATA batchNumbers<>+56(SB)/8, $0x0000000000000001
+DATA batchNumbers<>+64(SB)/8, $0x8000000000000000
+DATA batchNumbers<>+72(SB)/8, $0x8000000000000000
+DATA batchNumbers<>+80(SB)/8, $0x8000000000000000
+DATA batchNumbers<>+88(SB)/8, $0x8000000000000000
+DATA batchNumbers<>+96(SB)/8, $0x7fffffffffffffc0
+DATA batchNumbers<>+104(SB)/8, $0x7fffffffffffffc0
+DATA batchNumbers<>+112(SB)/8, $0x7fffffffffffffc0
+DATA batchNumbers<>+120(SB)/8, $0x7fffffffffffffc0
+DATA batchNumbers<>+128(SB)/8, $0x000000000000003f
+DATA batchNumbers<>+136(SB)/8, $0x000000000000003f
+DATA batchNumbers<>+144(SB)/8, $0x000000000000003f
+DATA batchNumbers<>+152(SB)/8, $0x000000000000003f
+GLOBL batchNumbers<>(SB), RODATA|NOPTR, $160
+
+// func batchAVX2(out *float64, a []float64, probes []float64, work []float64, b *int, places *[64][64]uint16)
+// Requires: AVX, AVX2, CMOV, FMA3
+TEXT ·batchAVX2(SB), NOSPLIT, $56-96
+	MOVQ b+80(FP), AX
+	MOVQ work_base+56(FP), CX
+	MOVQ out+0(FP), DX
+	MOVQ DX, (SP)
+	MOVQ a_base+8(FP), DX
+	MOVQ 16(AX), BX
+	LEAQ (DX)(BX*8), DX
+	MOVQ DX, 8(SP)
+	MOVQ (AX), DX
+	MOVQ DX, 16(SP)
+
+group447:
+	VXORPD  X8, X8, X8
+	CMPQ    48(AX), $+0
+	JEQ     checked448
+	MOVQ    24(AX), DX
+	SHLQ    $0x03, DX
+	MOVQ    DX, BX
+	MOVQ    $+0, SI
+	CMPQ    16(SP), $+1
+	CMOVQLE SI, BX
+	MOVQ    DX, SI
+	ADDQ    BX, SI
+	CMPQ    16(SP), $+2
+	CMOVQLE BX, SI
+	ADDQ    SI, DX
+	CMPQ    16(SP), $+3
+	CMOVQLE SI, DX
+	MOVQ    32(AX), DI
+	SHLQ    $0x03, DI
+	MOVQ    40(AX), R8
+	SHLQ    $0x03, R8
+	MOVQ    8(SP), R9
+	MOVQ    8(AX), R10
+	TESTQ   R10, R10
+	JLE     done449
+
+loop450:
+	MOVQ  R9, R11
+	MOVQ  R9, R12
+	MOVQ  R10, R13
+	TESTQ R13, R13
+	JLE   done451
+
+loop452:
+	VMOVSD       (R11), X0
+	VBROADCASTSD (R11)(BX*1), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	VBROADCASTSD (R11)(SI*1), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD (R11)(DX*1), Y1
+	VBLENDPD     $0x08, Y1, Y0, Y0
+	VMOVSD       (R12), X4
+	VBROADCASTSD (R12)(BX*1), Y5
+	VBLENDPD     $0x02, Y5, Y4, Y4
+	VBROADCASTSD (R12)(SI*1), Y5
+	VBLENDPD     $0x04, Y5, Y4, Y4
+	VBROADCASTSD (R12)(DX*1), Y5
+	VBLENDPD     $0x08, Y5, Y4, Y4
+	VADDPD       Y4, Y0, Y0
+	VMULPD       Y0, Y0, Y0
+	VADDPD       Y0, Y8, Y8
+	ADDQ         R8, R11
+	ADDQ         DI, R12
+	DECQ         R13
+	JNZ          loop452
+
+done451:
+	ADDQ DI, R9
+	ADDQ R8, R9
+	DECQ R10
+	JNZ  loop450
+
+done449:
+checked448:
+	MOVQ    (SP), DX
+	VMOVUPD Y8, 1536(DX)
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	MOVQ    CX, DX
+	CMPQ    56(AX), $+0
+	JEQ     plain453
+	VMOVUPD Y9, (DX)
+	VMOVUPD Y9, 32(DX)
+	VMOVUPD Y9, 64(DX)
+	VMOVUPD Y9, 96(DX)
+	VMOVUPD Y9, 128(DX)
+	VMOVUPD Y9, 160(DX)
+	ADDQ    $+192, DX
+
+plain453:
+	MOVQ    24(AX), BX
+	SHLQ    $0x03, BX
+	MOVQ    BX, SI
+	MOVQ    $+0, DI
+	CMPQ    16(SP), $+1
+	CMOVQLE DI, SI
+	MOVQ    BX, DI
+	ADDQ    SI, DI
+	CMPQ    16(SP), $+2
+	CMOVQLE SI, DI
+	ADDQ    DI, BX
+	CMPQ    16(SP), $+3
+	CMOVQLE DI, BX
+	MOVQ    32(AX), R8
+	SHLQ    $0x03, R8
+	MOVQ    8(SP), R9
+	MOVQ    $+0, R10
+
+column454:
+	CMPQ         56(AX), $+0
+	JEQ          plain455
+	MOVQ         probes_base+32(FP), R11
+	MOVQ         R10, R12
+	SHLQ         $0x05, R12
+	ADDQ         R12, R11
+	VBROADCASTSD (R11), Y0
+	VMOVUPD      Y0, (DX)
+	VBROADCASTSD 8(R11), Y0
+	VMOVUPD      Y0, 32(DX)
+	VBROADCASTSD 16(R11), Y0
+	VMOVUPD      Y0, 64(DX)
+	VBROADCASTSD 24(R11), Y0
+	VMOVUPD      Y0, 96(DX)
+	ADDQ         $+128, DX
+
+plain455:
+	MOVQ  R9, R11
+	MOVQ  R10, R12
+	TESTQ R12, R12
+	JLE   done456
+
+loop457:
+	VMOVSD       (R11), X0
+	VBROADCASTSD (R11)(SI*1), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	VBROADCASTSD (R11)(DI*1), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD (R11)(BX*1), Y1
+	VBLENDPD     $0x08, Y1, Y0, Y0
+	VMOVUPD      Y0, (DX)
+	VMULPD       Y0, Y0, Y0
+	VADDPD       Y0, Y8, Y8
+	ADDQ         R8, R11
+	ADDQ         $+32, DX
+	DECQ         R12
+	JNZ          loop457
+
+done456:
+	MOVQ    40(AX), R11
+	LEAQ    (R9)(R11*8), R9
+	INCQ    R10
+	CMPQ    R10, 8(AX)
+	JLT     column454
+	MOVQ    (SP), DX
+	VMOVUPD Y8, 1024(DX)
+	VMOVUPD batchNumbers<>+0(SB), Y13
+	VXORPD  X14, X14, X14
+	VMOVUPD batchNumbers<>+96(SB), Y15
+	MOVQ    8(AX), DX
+	ADDQ    56(AX), DX
+	SUBQ    $+2, DX
+
+step458:
+	LEAQ         -1(DX), BX
+	MOVQ         DX, SI
+	IMULQ        BX, SI
+	SHLQ         $0x04, SI
+	ADDQ         CX, SI
+	MOVQ         DX, BX
+	SHLQ         $0x05, BX
+	MOVQ         SI, DI
+	ADDQ         BX, DI
+	VMOVQ        DX, X4
+	VPBROADCASTQ X4, Y4
+	VMOVDQA      Y4, Y2
+	VMOVDQA      Y4, Y3
+	VMOVUPD      batchNumbers<>+96(SB), Y5
+	MOVQ         DX, BX
+	SHLQ         $0x05, BX
+	MOVQ         DI, R8
+	ADDQ         BX, R8
+	LEAQ         1(DX), BX
+	SUBQ         56(AX), BX
+	TESTQ        BX, BX
+	JLE          done459
+
+loop460:
+	VANDPD (R8), Y5, Y0
+	VORPD  Y2, Y0, Y0
+	VMAXPD Y3, Y0, Y3
+	VPSUBQ batchNumbers<>+32(SB), Y2, Y2
+	SUBQ   $+32, R8
+	DECQ   BX
+	JNZ    loop460
+
+done459:
+	VANDPD       batchNumbers<>+128(SB), Y3, Y10
+	VANDPD       Y5, Y3, Y3
+	VMINPD       Y15, Y3, Y15
+	VPSLLQ       $0x05, Y10, Y0
+	VMOVDQU      Y0, 24(SP)
+	MOVQ         24(SP), BX
+	VMOVSD       (DI)(BX*1), X11
+	MOVQ         32(SP), BX
+	VBROADCASTSD 8(DI)(BX*1), Y1
+	VBLENDPD     $0x02, Y1, Y11, Y11
+	MOVQ         40(SP), BX
+	VBROADCASTSD 16(DI)(BX*1), Y1
+	VBLENDPD     $0x04, Y1, Y11, Y11
+	MOVQ         48(SP), BX
+	VBROADCASTSD 24(DI)(BX*1), Y1
+	VBLENDPD     $0x08, Y1, Y11, Y11
+	VMULPD       Y11, Y13, Y13
+	VPCMPEQQ     Y4, Y10, Y0
+	VANDNPD      batchNumbers<>+64(SB), Y0, Y0
+	VXORPD       Y0, Y13, Y13
+	TESTQ        DX, DX
+	JEQ          done461
+	MOVQ         24(SP), BX
+	SHLQ         $0x02, BX
+	ADDQ         places+88(FP), BX
+	MOVQ         32(SP), R8
+	SHLQ         $0x02, R8
+	ADDQ         places+88(FP), R8
+	MOVQ         40(SP), R9
+	SHLQ         $0x02, R9
+	ADDQ         places+88(FP), R9
+	MOVQ         48(SP), R10
+	SHLQ         $0x02, R10
+	ADDQ         places+88(FP), R10
+	MOVQ         DX, R11
+	SHLQ         $0x05, R11
+	VMOVUPD      (DI)(R11*1), Y8
+	VXORPD       X5, X5, X5
+	MOVQ         $+0, R12
+	MOVQ         SI, R13
+
+row462:
+	VPCMPEQQ     Y5, Y10, Y6
+	VPCMPGTQ     Y5, Y10, Y7
+	VANDNPD      batchNumbers<>+64(SB), Y7, Y7
+	VXORPD       (R13), Y7, Y0
+	VEXTRACTF128 $0x01, Y0, X3
+	MOVWQZX      (BX)(R12*2), R14
+	VMOVSD       (CX)(R14*1), X1
+	VMOVLPD      X0, (CX)(R14*1)
+	MOVWQZX      (R8)(R12*2), R14
+	VBROADCASTSD 8(CX)(R14*1), Y2
+	VBLENDPD     $0x02, Y2, Y1, Y1
+	VMOVHPD      X0, 8(CX)(R14*1)
+	MOVWQZX      (R9)(R12*2), R14
+	VBROADCASTSD 16(CX)(R14*1), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	VMOVLPD      X3, 16(CX)(R14*1)
+	MOVWQZX      (R10)(R12*2), R14
+	VBROADCASTSD 24(CX)(R14*1), Y2
+	VBLENDPD     $0x08, Y2, Y1, Y1
+	VMOVHPD      X3, 24(CX)(R14*1)
+	VXORPD       Y7, Y1, Y1
+	VBLENDVPD    Y6, Y0, Y1, Y1
+	VMOVUPD      Y1, (R13)
+	VMOVUPD      (R13)(R11*1), Y3
+	VBLENDVPD    Y6, Y8, Y3, Y3
+	VDIVPD       Y11, Y3, Y3
+	VMOVUPD      Y3, (R13)(R11*1)
+	VPADDQ       batchNumbers<>+32(SB), Y5, Y5
+	ADDQ         $+32, R13
+	INCQ         R12
+	CMPQ         R12, DX
+	JLT          row462
+	MOVQ         CX, BX
+	MOVQ         $+0, R8
+	MOVQ         DX, R9
+	SHLQ         $0x05, R9
+
+column463:
+	VMOVUPD (DI)(R8*1), Y0
+	VMOVUPD (SI)(R8*1), Y2
+	VMOVUPD 32(DI)(R8*1), Y1
+	VMOVUPD 32(SI)(R8*1), Y3
+	LEAQ    32(BX), R10
+	MOVQ    BX, R10
+	ADDQ    R8, R10
+	TESTQ   R8, R8
+	JEQ     empty464
+	MOVQ    $+0, R11
+
+rows465:
+	VMOVUPD      (DI)(R11*1), Y4
+	VMOVUPD      (SI)(R11*1), Y6
+	VMOVUPD      (BX)(R11*1), Y8
+	VFMADD231PD  Y4, Y2, Y8
+	VFNMADD231PD Y6, Y0, Y8
+	VMOVUPD      Y8, (BX)(R11*1)
+	VMOVUPD      (R10)(R11*1), Y9
+	VFMADD231PD  Y4, Y3, Y9
+	VFNMADD231PD Y6, Y1, Y9
+	VMOVUPD      Y9, (R10)(R11*1)
+	VMOVUPD      32(DI)(R11*1), Y4
+	VMOVUPD      32(SI)(R11*1), Y6
+	VMOVUPD      32(BX)(R11*1), Y8
+	VFMADD231PD  Y4, Y2, Y8
+	VFNMADD231PD Y6, Y0, Y8
+	VMOVUPD      Y8, 32(BX)(R11*1)
+	VMOVUPD      32(R10)(R11*1), Y9
+	VFMADD231PD  Y4, Y3, Y9
+	VFNMADD231PD Y6, Y1, Y9
+	VMOVUPD      Y9, 32(R10)(R11*1)
+	ADDQ         $+64, R11
+	CMPQ         R11, R8
+	JLT          rows465
+
+empty464:
+	VMOVUPD      (R10)(R8*1), Y9
+	VFMADD231PD  Y0, Y3, Y9
+	VFNMADD231PD Y2, Y1, Y9
+	VMOVUPD      Y9, (R10)(R8*1)
+	LEAQ         32(R10)(R8*1), BX
+	ADDQ         $+64, R8
+	CMPQ         R8, R9
+	JLT          column463
+
+done461:
+	SUBQ        $+2, DX
+	CMPQ        DX, 56(AX)
+	JGE         step458
+	MOVQ        (SP), DX
+	VMOVUPD     Y13, (DX)
+	MOVQ        (SP), DX
+	VMOVUPD     Y14, 512(DX)
+	MOVQ        (SP), DX
+	VMOVUPD     Y15, 2048(DX)
+	VXORPD      X8, X8, X8
+	CMPQ        56(AX), $+0
+	JEQ         plain466
+	VMOVUPD     (CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     32(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     64(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     96(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     128(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     160(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+
+plain466:
+	MOVQ    (SP), DX
+	VMOVUPD Y8, 2560(DX)
+	ADDQ    $+32, (SP)
+	MOVQ    24(AX), DX
+	SHLQ    $0x05, DX
+	ADDQ    DX, 8(SP)
+	SUBQ    $+4, 16(SP)
+	JGT     group447
+	VZEROUPPER
+	RET
+
+// func complexBatchAVX2(out *float64, a []float64, probes []float64, work []float64, b *int, places *[64][64]uint16)
+// Requires: AVX, AVX2, CMOV, FMA3
+TEXT ·complexBatchAVX2(SB), NOSPLIT, $56-96
+	MOVQ b+80(FP), AX
+	MOVQ work_base+56(FP), CX
+	MOVQ out+0(FP), DX
+	MOVQ DX, (SP)
+	MOVQ a_base+8(FP), DX
+	MOVQ 16(AX), BX
+	LEAQ (DX)(BX*8), DX
+	MOVQ DX, 8(SP)
+	MOVQ (AX), DX
+	MOVQ DX, 16(SP)
+
+group467:
+	VXORPD  X8, X8, X8
+	CMPQ    48(AX), $+0
+	JEQ     checked468
+	MOVQ    24(AX), DX
+	SHLQ    $0x03, DX
+	MOVQ    DX, BX
+	MOVQ    $+0, SI
+	CMPQ    16(SP), $+1
+	CMOVQLE SI, BX
+	MOVQ    DX, SI
+	ADDQ    BX, SI
+	CMPQ    16(SP), $+2
+	CMOVQLE BX, SI
+	ADDQ    SI, DX
+	CMPQ    16(SP), $+3
+	CMOVQLE SI, DX
+	MOVQ    32(AX), DI
+	SHLQ    $0x03, DI
+	MOVQ    40(AX), R8
+	SHLQ    $0x03, R8
+	MOVQ    8(SP), R9
+	MOVQ    8(AX), R10
+	TESTQ   R10, R10
+	JLE     done469
+
+loop470:
+	MOVQ  R9, R11
+	MOVQ  R9, R12
+	MOVQ  R10, R13
+	TESTQ R13, R13
+	JLE   done471
+
+loop472:
+	VMOVUPD     (R11), X2
+	VINSERTF128 $0x01, (R11)(SI*1), Y2, Y2
+	VMOVUPD     (R11)(BX*1), X3
+	VINSERTF128 $0x01, (R11)(DX*1), Y3, Y3
+	VUNPCKLPD   Y3, Y2, Y0
+	VUNPCKHPD   Y3, Y2, Y1
+	VMOVUPD     (R12), X6
+	VINSERTF128 $0x01, (R12)(SI*1), Y6, Y6
+	VMOVUPD     (R12)(BX*1), X7
+	VINSERTF128 $0x01, (R12)(DX*1), Y7, Y7
+	VUNPCKLPD   Y7, Y6, Y4
+	VUNPCKHPD   Y7, Y6, Y5
+	VADDPD      Y4, Y0, Y0
+	VADDPD      Y5, Y1, Y1
+	VMULPD      Y0, Y0, Y0
+	VFMADD231PD Y1, Y1, Y0
+	VADDPD      Y0, Y8, Y8
+	ADDQ        R8, R11
+	ADDQ        DI, R12
+	DECQ        R13
+	JNZ         loop472
+
+done471:
+	ADDQ DI, R9
+	ADDQ R8, R9
+	DECQ R10
+	JNZ  loop470
+
+done469:
+checked468:
+	MOVQ    (SP), DX
+	VMOVUPD Y8, 1536(DX)
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	MOVQ    CX, DX
+	CMPQ    56(AX), $+0
+	JEQ     plain473
+	VMOVUPD Y9, (DX)
+	VMOVUPD Y9, 32(DX)
+	VMOVUPD Y9, 64(DX)
+	VMOVUPD Y9, 96(DX)
+	VMOVUPD Y9, 128(DX)
+	VMOVUPD Y9, 160(DX)
+	VMOVUPD Y9, 192(DX)
+	VMOVUPD Y9, 224(DX)
+	VMOVUPD Y9, 256(DX)
+	VMOVUPD Y9, 288(DX)
+	VMOVUPD Y9, 320(DX)
+	VMOVUPD Y9, 352(DX)
+	ADDQ    $+384, DX
+
+plain473:
+	MOVQ    24(AX), BX
+	SHLQ    $0x03, BX
+	MOVQ    BX, SI
+	MOVQ    $+0, DI
+	CMPQ    16(SP), $+1
+	CMOVQLE DI, SI
+	MOVQ    BX, DI
+	ADDQ    SI, DI
+	CMPQ    16(SP), $+2
+	CMOVQLE SI, DI
+	ADDQ    DI, BX
+	CMPQ    16(SP), $+3
+	CMOVQLE DI, BX
+	MOVQ    32(AX), R8
+	SHLQ    $0x03, R8
+	MOVQ    8(SP), R9
+	MOVQ    $+0, R10
+
+column474:
+	CMPQ         56(AX), $+0
+	JEQ          plain475
+	MOVQ         probes_base+32(FP), R11
+	MOVQ         R10, R12
+	SHLQ         $0x05, R12
+	ADDQ         R12, R11
+	VBROADCASTSD (R11), Y0
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      Y9, 32(DX)
+	VBROADCASTSD 8(R11), Y0
+	VMOVUPD      Y0, 64(DX)
+	VMOVUPD      Y9, 96(DX)
+	VBROADCASTSD 16(R11), Y0
+	VMOVUPD      Y0, 128(DX)
+	VMOVUPD      Y9, 160(DX)
+	VBROADCASTSD 24(R11), Y0
+	VMOVUPD      Y0, 192(DX)
+	VMOVUPD      Y9, 224(DX)
+	ADDQ         $+256, DX
+
+plain475:
+	MOVQ  R9, R11
+	MOVQ  R10, R12
+	TESTQ R12, R12
+	JLE   done476
+
+loop477:
+	VMOVUPD     (R11), X2
+	VINSERTF128 $0x01, (R11)(DI*1), Y2, Y2
+	VMOVUPD     (R11)(SI*1), X3
+	VINSERTF128 $0x01, (R11)(BX*1), Y3, Y3
+	VUNPCKLPD   Y3, Y2, Y0
+	VUNPCKHPD   Y3, Y2, Y1
+	VMOVUPD     Y0, (DX)
+	VMOVUPD     Y1, 32(DX)
+	VMULPD      Y0, Y0, Y0
+	VFMADD231PD Y1, Y1, Y0
+	VADDPD      Y0, Y8, Y8
+	ADDQ        R8, R11
+	ADDQ        $+64, DX
+	DECQ        R12
+	JNZ         loop477
+
+done476:
+	MOVQ    40(AX), R11
+	LEAQ    (R9)(R11*8), R9
+	INCQ    R10
+	CMPQ    R10, 8(AX)
+	JLT     column474
+	MOVQ    (SP), DX
+	VMOVUPD Y8, 1024(DX)
+	VMOVUPD batchNumbers<>+0(SB), Y13
+	VXORPD  X14, X14, X14
+	VMOVUPD batchNumbers<>+96(SB), Y15
+	MOVQ    8(AX), DX
+	ADDQ    56(AX), DX
+	SUBQ    $+2, DX
+
+step478:
+	LEAQ         -1(DX), BX
+	MOVQ         DX, SI
+	IMULQ        BX, SI
+	SHLQ         $0x05, SI
+	ADDQ         CX, SI
+	MOVQ         DX, BX
+	SHLQ         $0x06, BX
+	MOVQ         SI, DI
+	ADDQ         BX, DI
+	VMOVQ        DX, X4
+	VPBROADCASTQ X4, Y4
+	VMOVDQA      Y4, Y2
+	VMOVDQA      Y4, Y3
+	VMOVUPD      batchNumbers<>+96(SB), Y5
+	MOVQ         DX, BX
+	SHLQ         $0x06, BX
+	MOVQ         DI, R8
+	ADDQ         BX, R8
+	LEAQ         1(DX), BX
+	SUBQ         56(AX), BX
+	TESTQ        BX, BX
+	JLE          done479
+
+loop480:
+	VANDPD (R8), Y5, Y0
+	VANDPD 32(R8), Y5, Y1
+	VMAXPD Y1, Y0, Y0
+	VORPD  Y2, Y0, Y0
+	VMAXPD Y3, Y0, Y3
+	VPSUBQ batchNumbers<>+32(SB), Y2, Y2
+	SUBQ   $+64, R8
+	DECQ   BX
+	JNZ    loop480
+
+done479:
+	VANDPD       batchNumbers<>+128(SB), Y3, Y10
+	VANDPD       Y5, Y3, Y3
+	VMINPD       Y15, Y3, Y15
+	VPSLLQ       $0x06, Y10, Y0
+	VMOVDQU      Y0, 24(SP)
+	MOVQ         24(SP), BX
+	VMOVSD       (DI)(BX*1), X11
+	MOVQ         32(SP), BX
+	VBROADCASTSD 8(DI)(BX*1), Y1
+	VBLENDPD     $0x02, Y1, Y11, Y11
+	MOVQ         40(SP), BX
+	VBROADCASTSD 16(DI)(BX*1), Y1
+	VBLENDPD     $0x04, Y1, Y11, Y11
+	MOVQ         48(SP), BX
+	VBROADCASTSD 24(DI)(BX*1), Y1
+	VBLENDPD     $0x08, Y1, Y11, Y11
+	MOVQ         24(SP), BX
+	VMOVSD       32(DI)(BX*1), X12
+	MOVQ         32(SP), BX
+	VBROADCASTSD 40(DI)(BX*1), Y1
+	VBLENDPD     $0x02, Y1, Y12, Y12
+	MOVQ         40(SP), BX
+	VBROADCASTSD 48(DI)(BX*1), Y1
+	VBLENDPD     $0x04, Y1, Y12, Y12
+	MOVQ         48(SP), BX
+	VBROADCASTSD 56(DI)(BX*1), Y1
+	VBLENDPD     $0x08, Y1, Y12, Y12
+	VMULPD       Y12, Y14, Y0
+	VMULPD       Y11, Y14, Y14
+	VFMADD231PD  Y12, Y13, Y14
+	VFMSUB213PD  Y0, Y11, Y13
+	VPCMPEQQ     Y4, Y10, Y0
+	VANDNPD      batchNumbers<>+64(SB), Y0, Y0
+	VXORPD       Y0, Y13, Y13
+	VXORPD       Y0, Y14, Y14
+	TESTQ        DX, DX
+	JEQ          done481
+	VMULPD       Y11, Y11, Y2
+	VFMADD231PD  Y12, Y12, Y2
+	VXORPD       batchNumbers<>+64(SB), Y12, Y12
+	VDIVPD       Y2, Y11, Y11
+	VDIVPD       Y2, Y12, Y12
+	MOVQ         24(SP), BX
+	SHLQ         $0x01, BX
+	ADDQ         places+88(FP), BX
+	MOVQ         32(SP), R8
+	SHLQ         $0x01, R8
+	ADDQ         places+88(FP), R8
+	MOVQ         40(SP), R9
+	SHLQ         $0x01, R9
+	ADDQ         places+88(FP), R9
+	MOVQ         48(SP), R10
+	SHLQ         $0x01, R10
+	ADDQ         places+88(FP), R10
+	MOVQ         DX, R11
+	SHLQ         $0x06, R11
+	VMOVUPD      (DI)(R11*1), Y8
+	VMOVUPD      32(DI)(R11*1), Y9
+	VXORPD       X5, X5, X5
+	MOVQ         $+0, R12
+	MOVQ         SI, R13
+
+row482:
+	VPCMPEQQ     Y5, Y10, Y6
+	VPCMPGTQ     Y5, Y10, Y7
+	VANDNPD      batchNumbers<>+64(SB), Y7, Y7
+	VXORPD       (R13), Y7, Y0
+	VEXTRACTF128 $0x01, Y0, X3
+	MOVWQZX      (BX)(R12*2), R14
+	VMOVSD       (CX)(R14*2), X1
+	VMOVLPD      X0, (CX)(R14*2)
+	MOVWQZX      (R8)(R12*2), R14
+	VBROADCASTSD 8(CX)(R14*2), Y2
+	VBLENDPD     $0x02, Y2, Y1, Y1
+	VMOVHPD      X0, 8(CX)(R14*2)
+	MOVWQZX      (R9)(R12*2), R14
+	VBROADCASTSD 16(CX)(R14*2), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	VMOVLPD      X3, 16(CX)(R14*2)
+	MOVWQZX      (R10)(R12*2), R14
+	VBROADCASTSD 24(CX)(R14*2), Y2
+	VBLENDPD     $0x08, Y2, Y1, Y1
+	VMOVHPD      X3, 24(CX)(R14*2)
+	VXORPD       Y7, Y1, Y1
+	VBLENDVPD    Y6, Y0, Y1, Y1
+	VMOVUPD      Y1, (R13)
+	VMOVUPD      (R13)(R11*1), Y3
+	VBLENDVPD    Y6, Y8, Y3, Y3
+	VXORPD       32(R13), Y7, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	MOVWQZX      (BX)(R12*2), R14
+	VMOVSD       32(CX)(R14*2), X1
+	VMOVLPD      X0, 32(CX)(R14*2)
+	MOVWQZX      (R8)(R12*2), R14
+	VBROADCASTSD 40(CX)(R14*2), Y2
+	VBLENDPD     $0x02, Y2, Y1, Y1
+	VMOVHPD      X0, 40(CX)(R14*2)
+	MOVWQZX      (R9)(R12*2), R14
+	VBROADCASTSD 48(CX)(R14*2), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	VMOVLPD      X4, 48(CX)(R14*2)
+	MOVWQZX      (R10)(R12*2), R14
+	VBROADCASTSD 56(CX)(R14*2), Y2
+	VBLENDPD     $0x08, Y2, Y1, Y1
+	VMOVHPD      X4, 56(CX)(R14*2)
+	VXORPD       Y7, Y1, Y1
+	VBLENDVPD    Y6, Y0, Y1, Y1
+	VMOVUPD      Y1, 32(R13)
+	VMOVUPD      32(R13)(R11*1), Y4
+	VBLENDVPD    Y6, Y9, Y4, Y4
+	VMULPD       Y12, Y4, Y2
+	VMULPD       Y11, Y4, Y4
+	VFMADD231PD  Y12, Y3, Y4
+	VFMSUB213PD  Y2, Y11, Y3
+	VMOVUPD      Y3, (R13)(R11*1)
+	VMOVUPD      Y4, 32(R13)(R11*1)
+	VPADDQ       batchNumbers<>+32(SB), Y5, Y5
+	ADDQ         $+64, R13
+	INCQ         R12
+	CMPQ         R12, DX
+	JLT          row482
+	MOVQ         CX, BX
+	MOVQ         $+0, R8
+	MOVQ         DX, R9
+	SHLQ         $0x06, R9
+
+column483:
+	VMOVUPD (DI)(R8*1), Y0
+	VMOVUPD (SI)(R8*1), Y2
+	VMOVUPD 32(DI)(R8*1), Y1
+	VMOVUPD 32(SI)(R8*1), Y3
+	LEAQ    32(BX), R10
+	TESTQ   R8, R8
+	JEQ     empty484
+	MOVQ    $+0, R11
+
+rows485:
+	VMOVUPD      (DI)(R11*1), Y4
+	VMOVUPD      (SI)(R11*1), Y6
+	VMOVUPD      32(DI)(R11*1), Y5
+	VMOVUPD      32(SI)(R11*1), Y7
+	VMOVUPD      (BX)(R11*1), Y8
+	VFMADD231PD  Y4, Y2, Y8
+	VFNMADD231PD Y6, Y0, Y8
+	VFNMADD231PD Y5, Y3, Y8
+	VFMADD231PD  Y7, Y1, Y8
+	VMOVUPD      Y8, (BX)(R11*1)
+	VMOVUPD      (R10)(R11*1), Y9
+	VFMADD231PD  Y4, Y3, Y9
+	VFNMADD231PD Y6, Y1, Y9
+	VFMADD231PD  Y5, Y2, Y9
+	VFNMADD231PD Y7, Y0, Y9
+	VMOVUPD      Y9, (R10)(R11*1)
+	ADDQ         $+64, R11
+	CMPQ         R11, R8
+	JLT          rows485
+
+empty484:
+	ADDQ R8, BX
+	ADDQ $+64, R8
+	CMPQ R8, R9
+	JLT  column483
+
+done481:
+	SUBQ        $+2, DX
+	CMPQ        DX, 56(AX)
+	JGE         step478
+	MOVQ        (SP), DX
+	VMOVUPD     Y13, (DX)
+	MOVQ        (SP), DX
+	VMOVUPD     Y14, 512(DX)
+	MOVQ        (SP), DX
+	VMOVUPD     Y15, 2048(DX)
+	VXORPD      X8, X8, X8
+	CMPQ        56(AX), $+0
+	JEQ         plain486
+	VMOVUPD     (CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     32(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     64(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     96(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     128(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     160(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     192(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     224(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     256(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     288(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     320(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+	VMOVUPD     352(CX), Y0
+	VFMADD231PD Y0, Y0, Y8
+
+plain486:
+	MOVQ    (SP), DX
+	VMOVUPD Y8, 2560(DX)
+	ADDQ    $+32, (SP)
+	MOVQ    24(AX), DX
+	SHLQ    $0x05, DX
+	ADDQ    DX, 8(SP)
+	SUBQ    $+4, 16(SP)
+	JGT     group467
+	VZEROUPPER
+	RET

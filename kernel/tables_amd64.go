@@ -23,7 +23,8 @@ func assemblySets() []set {
 			Recur: recurAVX2, Mirror: mirrorAVX2, AddDouble: addDoubleAVX2,
 		},
 		OddsCell: oddsCellAVX2, LinearCell: linearCellAVX2, Peak: peakAVX2, PeakFlops: 12 * 4 * 2,
-		Script: runScript, Tanh: tanhOfAny,
+		Script: runScript, Tanh: tanhOfAny, Log: logAVX2,
+		Batch: withPlaces(batchAVX2), ComplexBatch: withPlaces(complexBatchAVX2), BatchUpTo: micro.BatchOrder,
 		Plain:  micro.Small{Mul: shaped(mulAVX2), Project: projectAVX2, Norms: normsAVX2},
 		Double: micro.Small{Mul: shaped(mulDoubleAVX2), Project: projectDoubleAVX2, Norms: normsAVX2},
 	}
@@ -39,7 +40,8 @@ func assemblySets() []set {
 			Recur: recurAVX512, Mirror: mirrorAVX512, AddDouble: addDoubleAVX512,
 		},
 		OddsCell: oddsCellAVX512, LinearCell: linearCellAVX512, Peak: peakAVX512, PeakFlops: 12 * 8 * 2,
-		Plain: avx2.Plain, Double: avx2.Double, Script: runScript, Tanh: tanhOfAny,
+		Plain: avx2.Plain, Double: avx2.Double, Script: runScript, Tanh: tanhOfAny, Log: logAVX2,
+		Batch: avx2.Batch, ComplexBatch: avx2.ComplexBatch, BatchUpTo: avx2.BatchUpTo,
 	}
 	return []set{{AVX512, avx512}, {AVX2, avx2}}
 }
@@ -47,6 +49,23 @@ func assemblySets() []set {
 // shaped hands a generated kernel the fields of a Product, which are all int.
 func shaped(mul func(c, a, b []float64, p *int)) func(c, a, b []float64, p *micro.Product) {
 	return func(c, a, b []float64, p *micro.Product) { mul(c, a, b, &p.Rows) }
+}
+
+// withPlaces hands a kernel for batches the offset in bytes of each entry of its triangle,
+// by row and column in either order. The diagonal is a spare entry.
+func withPlaces(batch func(out *float64, a, probes, work []float64, b *int, places *[64][64]uint16)) micro.BatchKernel {
+	const order = micro.BatchOrder + micro.BatchProbes
+	places := new([64][64]uint16)
+	for j := range order {
+		places[j][j] = uint16(32 * packed(order))
+		for i := range j {
+			places[i][j] = uint16(32 * (packed(j) + i))
+			places[j][i] = places[i][j]
+		}
+	}
+	return func(out *micro.BatchResults, a, probes, work []float64, b *micro.Batch) {
+		batch(&out.Re[0], a, probes, work, &b.Count, places)
+	}
 }
 
 func tanhOfAny(dst, src []float64) (sum, product float64) {

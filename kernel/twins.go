@@ -17,7 +17,8 @@ func twins(lanes int) *micro.Table {
 	t.Fronts = micro.Fronts{Merge: g.merge, Compress: compressGo, Unpack: g.unpack, Recur: g.recur, Mirror: g.mirror, AddDouble: addDoubleGo}
 	t.Plain = micro.Small{Mul: mulGo, Project: projectGo, Norms: normsGo}
 	t.Double = micro.Small{Mul: mulDoubleGo, Project: projectDoubleGo, Norms: normsGo}
-	t.Script, t.Tanh = scriptGo, tanhGo
+	t.Script, t.Tanh, t.Log = scriptGo, tanhGo, logGo
+	t.Batch, t.ComplexBatch, t.BatchUpTo = batchGo, complexBatchGo, 12
 	t.OddsCell, t.LinearCell = oddsCellGo, linearCellGo
 	return t
 }

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math/bits"
-	"sync"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/pfaffian/batch"
 	"github.com/planarz/planarz/internal/pfaffian/ltl"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -13,19 +13,20 @@ import (
 )
 
 // Batch returns the Pfaffians of count row-major n×n matrices that follow each
-// other in a without gaps. The threads share the matrices out, and each result
-// is that of [Dense]. An error names the first matrix at fault, counting from 0.
+// other in a without gaps. Up to order 32 they share the lanes of a vector, and
+// the threads share them out. Each result is that of [Dense]. An error names the first
+// matrix at fault, counting from 0.
 func Batch(ctx context.Context, count, n int, a []float64, opts Options) ([]Value, error) {
-	return runBatch(ctx, count, n, a, opts, (*Workspace).Dense)
+	return runBatch(ctx, count, n, a, opts, (*Workspace).solveReal)
 }
 
 // BatchComplex is [Batch] for complex matrices.
 func BatchComplex(ctx context.Context, count, n int, a []complex128, opts Options) ([]ComplexValue, error) {
-	return runBatch(ctx, count, n, a, opts, (*Workspace).DenseComplex)
+	return runBatch(ctx, count, n, a, opts, (*Workspace).solveComplex)
 }
 
 func runBatch[T ltl.Scalar, V any](ctx context.Context, count, n int, a []T, opts Options,
-	one func(w *Workspace, ctx context.Context, n int, a []T, stride int) (V, error),
+	solve func(w *Workspace, ctx context.Context, n int, a []T, stride int, out []V) (int, error),
 ) ([]V, error) {
 	if count < 0 || n < 0 {
 		return nil, fmt.Errorf("a batch of %d matrices of order %d has a negative size", count, n)
@@ -44,21 +45,19 @@ func runBatch[T ltl.Scalar, V any](ctx context.Context, count, n int, a []T, opt
 		workers = 1
 	}
 	values := mem.Make[V](count)
-	var idle sync.Pool
-	err := batch.Run(ctx, count, n, workers, func(lo, hi, threads int) (at int, err error) {
-		w, ok := idle.Get().(*Workspace)
-		if !ok {
-			if w = (&Workspace{opts: opts}); threads < workers {
-				w.opts.Threads = threads
-			}
+	err := batch.Run(ctx, count, n, workers, func(lo, hi, threads int) (int, error) {
+		own := opts
+		if threads < workers {
+			own.Threads = threads
 		}
-		defer idle.Put(w)
-		for i := lo; i < hi; i++ {
-			if values[i], err = one(w, ctx, n, a[i*n*n:][:n*n], n); err != nil {
-				return i, err
+		return borrow(own, func(w *Workspace) (int, error) {
+			for ; lo < hi; lo += micro.BatchChunk {
+				if at, err := solve(w, ctx, n, a[lo*n*n:], n, values[lo:min(hi, lo+micro.BatchChunk)]); err != nil {
+					return lo + at, err
+				}
 			}
-		}
-		return hi, nil
+			return hi, nil
+		})
 	})
 	if err != nil {
 		return nil, err

@@ -6,9 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/pfaffian/dense"
-	"github.com/planarz/planarz/internal/pfaffian/ltl"
 )
 
 // Dense returns the Pfaffian of the n×n matrix whose entry (i, j) is
@@ -19,12 +17,12 @@ import (
 // [ErrNotFinite] or [ErrNotSkew] and names the entry, counting from 0. The
 // result is that of the upper triangle.
 //
-// Sign is 0 for odd n and for a singular matrix. No tolerance decides that: up
-// to order 512, pivots that differ by ten orders of magnitude bring on a test in
-// exact arithmetic. A matrix that escapes it, or is singular only up to the
-// rounding of its entries, has a Pfaffian of the size of that rounding. The other
-// way round, a Pfaffian that is lost in cancellation can come out as 0. [Guarded]
-// has neither fault, and does the work if opts.Precision is above 53.
+// Dense notices when rounding has moved the result by more than about 1e-10 times
+// the order. It then scales the matrix, and if that does not help has [Guarded] do
+// the work again, unless opts.Precision is from 1 to 53. Above 53 Guarded does all.
+//
+// Sign is 0 for odd n and for a singular matrix; no tolerance decides that. One that
+// is singular only up to the rounding of its entries has a Pfaffian of that size.
 func Dense(ctx context.Context, n int, a []float64, stride int, opts Options) (Value, error) {
 	return borrow(opts, func(w *Workspace) (Value, error) { return w.Dense(ctx, n, a, stride) })
 }
@@ -63,8 +61,8 @@ func borrow[V any](opts Options, use func(*Workspace) (V, error)) (v V, err erro
 }
 
 // Workspace keeps the memory of dense Pfaffians from one call to the next, so
-// that only a matrix larger than all before it allocates, unless the Precision is
-// above 53. It serves one goroutine at a time. The zero value is ready
+// that only a matrix larger than all before it allocates, unless more than 53
+// bits are used. It serves one goroutine at a time. The zero value is ready
 // to use, with the default options.
 type Workspace struct {
 	worker    *dense.Worker
@@ -91,45 +89,16 @@ func (w *Workspace) ready() (err error) {
 
 // Dense is the function [Dense] in the memory of w.
 func (w *Workspace) Dense(ctx context.Context, n int, a []float64, stride int) (Value, error) {
-	if w.opts.wide() {
-		r, err := Guarded(ctx, n, a, stride, w.opts)
-		return r.Value, err
-	}
-	pf, err := pfaffian(ctx, w, n, a, stride)
-	if err != nil {
-		return Value{}, err
-	}
-	return Value{pf.Real().Sign(), pf.Real().LogAbs()}, nil
+	var v [1]Value
+	_, err := w.solveReal(ctx, n, a, stride, v[:])
+	return v[0], err
 }
 
 // DenseComplex is the function [DenseComplex] in the memory of w.
 func (w *Workspace) DenseComplex(ctx context.Context, n int, a []complex128, stride int) (ComplexValue, error) {
-	if w.opts.wide() {
-		r, err := GuardedComplex(ctx, n, a, stride, w.opts)
-		return r.ComplexValue, err
-	}
-	pf, err := pfaffian(ctx, w, n, a, stride)
-	if err != nil {
-		return ComplexValue{}, err
-	}
-	return ComplexValue{pf.Phase(), pf.LogAbs()}, nil
-}
-
-// pfaffian checks a row-major matrix and returns its Pfaffian in 53 bits.
-func pfaffian[T ltl.Scalar](ctx context.Context, w *Workspace, n int, a []T, stride int) (pf scaled.Complex, err error) {
-	if err := check(ctx, w, n, a, stride); err != nil {
-		return pf, err
-	}
-	if w.opts.MaxMemory > 0 { // package dense keeps to the machine's limit
-		if err := room[T](w.opts, n, 1); err != nil {
-			return pf, err
-		}
-	}
-	pf, err = dense.Pfaffian(ctx, w.worker, n, a, stride, dense.Lower, w.opts.Threads)
-	if n%4 == 2 { // read by columns, the rows hold Aᵀ = −A
-		pf.Frac = 0 - pf.Frac
-	}
-	return pf, err
+	var v [1]ComplexValue
+	_, err := w.solveComplex(ctx, n, a, stride, v[:])
+	return v[0], err
 }
 
 // Matrix is the function [Matrix] in the memory of w.

@@ -84,7 +84,7 @@ func (f *LTL[T]) factorize(ctx context.Context, n int, a []T, stride int) error 
 	smallest, largest := pivotRange(f.f)
 	if f.singular = f.f.Singular(); !f.singular && largest >= smallest*dense.PivotSpread {
 		pf, err := pfaffian(ctx, f.w, n, a, stride)
-		if err != nil {
+		if err != nil && !errors.Is(err, dense.ErrLost) {
 			return err
 		}
 		f.singular = pf.Frac == 0

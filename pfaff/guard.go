@@ -45,7 +45,8 @@ func complexResultOf(r frontal.Result) ComplexResult {
 // upper triangle as exact, estimates the rounding error, and repeats the
 // elimination in more bits until that is small. A matrix that is exactly
 // singular gives the sign 0. When 53 bits are enough it costs little more than
-// Dense; 106 take some twenty times as long, and more bits far longer.
+// Dense; 106 take some twenty times as long, and more bits far longer. For those a
+// matrix that is mostly zeros goes to [Sparse].
 func Guarded(ctx context.Context, n int, a []float64, stride int, opts Options) (Result, error) {
 	r, err := guardDense(ctx, n, a, stride, opts)
 	return resultOf(r), err
@@ -57,11 +58,52 @@ func GuardedComplex(ctx context.Context, n int, a []complex128, stride int, opts
 	return complexResultOf(r), err
 }
 
-// guardDense checks a matrix and treats it as a tree of one node with one element.
 func guardDense[T ltl.Scalar](ctx context.Context, n int, entries []T, stride int, opts Options) (frontal.Result, error) {
 	if err := check(ctx, &Workspace{opts: opts}, n, entries, stride); err != nil {
 		return frontal.Result{}, err
 	}
+	if opts.Precision != 0 || !mostlyZeros(n, entries, stride) {
+		return oneFront(ctx, n, entries, stride, opts)
+	}
+	narrow := opts
+	narrow.Precision = 53
+	first, err := oneFront(ctx, n, entries, stride, narrow)
+	if err != nil || !first.Doubtful {
+		return first, err
+	}
+	var pattern [][2]int32
+	var values []T
+	for i := range n {
+		for j := i + 1; j < n; j++ {
+			if x := entries[i*stride+j]; x != 0 {
+				pattern, values = append(pattern, [2]int32{int32(i), int32(j)}), append(values, x)
+			}
+		}
+	}
+	p, err := NewSparsePlan(ctx, n, pattern, opts)
+	if err != nil {
+		return first, err
+	}
+	r, err := p.run(ctx, ltl.Parts[T](), mem.Floats(values), p.solver.Pfaffian)
+	r.Flops += first.Flops
+	return r, err
+}
+
+// mostlyZeros tells whether a matrix has so few entries that ordering it may pay.
+func mostlyZeros[T ltl.Scalar](n int, a []T, stride int) bool {
+	room := n * n / 64
+	for i := 0; i < n && room > 0; i++ {
+		for _, x := range a[i*stride+i+1 : i*stride+n] {
+			if x != 0 {
+				room--
+			}
+		}
+	}
+	return room > 0
+}
+
+// oneFront treats a matrix as a tree of one node with one element.
+func oneFront[T ltl.Scalar](ctx context.Context, n int, entries []T, stride int, opts Options) (frontal.Result, error) {
 	a, parts := mem.Floats(entries), ltl.Parts[T]()
 	legs := graph.Indices(n)
 	plan, err := frontal.Analyze(ctx, frontal.Pattern{Nodes: []frontal.Node{{Vars: int32(n), Elements: 1}}, Start: []int32{0, int32(n)}, Legs: legs}, 1)

@@ -18,9 +18,8 @@ type Options struct {
 	// Kernel forces a set of micro-kernels. The default is the fastest.
 	Kernel kernel.Kind
 
-	// Precision fixes the least number of mantissa bits. With 0, a guarded or sparse
-	// Pfaffian starts at 53 and takes more until the rounding error is small, and
-	// the others stay at 53. [LTL] and [Updater] ignore it.
+	// Precision fixes the least number of mantissa bits. With 0, a Pfaffian starts at
+	// 53 and takes more until the rounding error is small. [LTL] and [Updater] ignore it.
 	Precision int
 
 	// MaxMemory is the limit in bytes on working copies, fronts and factors; the

@@ -8,6 +8,9 @@ import (
 	"unsafe"
 
 	"github.com/planarz/planarz/cmd/planarz/internal/matfile"
+	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/pfaff"
@@ -43,25 +46,49 @@ func pfaffians[T scalar](ctx context.Context, a *app, m *matfile.Matrix, values 
 	if sparse {
 		one = fromNonzeros[T]
 	}
-	if !m.Batch {
-		v, err := one(ctx, m.N, values, opts)
-		return []pfValue{v}, err
+	count, size, threads := 1, m.N*m.N, opts.Threads
+	if m.Batch {
+		count = m.Count
 	}
-
-	size, threads := m.N*m.N, opts.Threads
-	opts.Threads = max(1, par.Threads(threads)/max(1, m.Count))
-	results, errs := make([]pfValue, m.Count), make([]error, m.Count)
-	const chunkEntries = 1 << 14
-	err = par.For(ctx, threads, m.Count, max(1, chunkEntries/max(1, size)), func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			var err error
-			if results[i], err = one(ctx, m.N, values[i*size:][:size], opts); err != nil {
-				errs[i] = fmt.Errorf("matrix %d: %w", i, err)
+	opts.Threads = max(1, par.Threads(threads)/max(1, count))
+	all := dense.Matrices{Data: mem.Floats(values), Complex: m.Complex != nil, N: m.N, Stride: m.N, Triangle: dense.Lower,
+		Whole: true, Transposed: true, Estimate: true, Skip: sparse || f.precision > 53}
+	results, errs := make([]pfValue, count), make([]error, count)
+	var idle par.Idle[dense.Worker]
+	chunk := micro.BatchChunk
+	if m.N > micro.BatchOrder {
+		chunk = 1
+	}
+	err = par.For(ctx, threads, count, chunk, func(lo, hi int) {
+		w := idle.Get()
+		if w == nil {
+			if w, errs[lo] = dense.NewWorker(a.kernel); errs[lo] != nil {
+				return
+			}
+		}
+		defer idle.Put(w)
+		for k, c := 0, w.Small(&all, lo, hi); k < c.Count; k++ {
+			i := lo + k
+			if c.Solved(k) && c.Error(k) <= frontal.Tolerance(m.N) {
+				results[i] = fromChunk(&all, c, k)
+			} else if results[i], errs[i] = one(ctx, m.N, values[i*size:][:size], opts); errs[i] != nil {
+				if m.Batch {
+					errs[i] = fmt.Errorf("matrix %d: %w", i, errs[i])
+				}
 				return
 			}
 		}
 	})
 	return results, cmp.Or(err, cmp.Or(errs...))
+}
+
+func fromChunk(m *dense.Matrices, c *dense.Chunk, k int) pfValue {
+	report := pfaff.Report{RoundingError: c.Error(k), PrecisionBits: 53, Flops: float64(m.N*m.N*m.N) / 3}
+	if m.Complex {
+		report.Flops *= 4
+		return pfValue{1, c.Phase(k), c.Log[k], report}
+	}
+	return pfValue{int(math.Copysign(1, c.Re[k])), 1, c.Log[k], report}
 }
 
 func fromRows[T scalar](ctx context.Context, n int, a []T, opts pfaff.Options) (pfValue, error) {

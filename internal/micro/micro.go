@@ -26,6 +26,14 @@ type Table struct {
 
 	Script ScriptKernel
 
+	// Batch and ComplexBatch beat a blocked elimination up to the order BatchUpTo.
+	Batch, ComplexBatch BatchKernel
+	BatchUpTo           int
+
+	// Log sets dst to ln |x| for each normal number x of src, within a unit in the last
+	// place. It works on whole groups of four, so both need room for those.
+	Log func(dst, src []float64)
+
 	Plain, Double Small // in float64, and in double-double
 
 	// Update adds a∧b to the first blocks·Lanes rows and cols columns of c. If

@@ -65,6 +65,15 @@ func constants() {
 	DATA(lanesAt+8, U64(8))
 }
 
+// vectorsOf declares a vector of four copies for each word.
+func vectorsOf(name string, words []uint64) Mem {
+	m := GLOBL(name, RODATA|NOPTR)
+	for i := range 4 * len(words) {
+		DATA(8*i, U64(words[i/4]))
+	}
+	return m
+}
+
 // lanesFrom addresses the mask of the lanes from first on, for 0 ≤ first ≤
 // lanes. It negates first.
 func lanesFrom(constants, first reg.Register) Mem {

@@ -35,5 +35,7 @@ func main() {
 	columnNorms()
 	script()
 	tanh()
+	logarithm()
+	batches()
 	Generate()
 }

@@ -7,22 +7,25 @@ import (
 	. "github.com/mmcloughlin/avo/operand"
 )
 
+// ln2High is the start of ln 2, short enough for its multiples to be exact.
+const ln2High = 0x1.62e42fee00000p-1
+
 // tanh takes whole vectors of four. It finds exp(−2|x|) as 2^k times a Taylor polynomial.
 func tanh() {
 	const (
 		degree                                  = 13
 		x, power, k, t, spare, total, prod, one = 0, 1, 2, 3, 4, 5, 6, 7
 	)
-	const ln2High = 0x1.62e42fee00000p-1
 	values := []float64{-2, -100, math.Log2E, 0x1.8p52 + 1023, ln2High, math.Ln2 - ln2High, 0.5}
 	const minusTwo, least, log2E, shifter, high, low, half, taylor = 0, 1, 2, 3, 4, 5, 6, 7
 	for n, factorial := 0, 1.0; n <= degree; n, factorial = n+1, factorial*float64(n+1) {
 		values = append(values, 1/factorial)
 	}
-	numbers := GLOBL("tanhNumbers", RODATA|NOPTR)
-	for i := range 4 * len(values) {
-		DATA(8*i, U64(math.Float64bits(values[i/4])))
+	var words []uint64
+	for _, x := range values {
+		words = append(words, math.Float64bits(x))
 	}
+	numbers := vectorsOf("tanhNumbers", words)
 
 	function("tanhAVX2", "func(dst, src []float64) (sum, product float64)")
 	from, to, row := clone(base("src")), clone(base("dst")), at(lea(numbers))

@@ -274,6 +274,12 @@ func (e *Evaluator) pfaffian(ctx context.Context, n int) (scaled.Real, error) {
 		return scaled.One(), nil
 	}
 	e.Flops += float64(n) * float64(n) * float64(n) / 3
+	if c := e.worker.Small(&dense.Matrices{Data: e.matrix, N: n, Stride: n, Triangle: dense.Upper}, 0, 1); c.Solved(0) {
+		return scaled.Of(c.Re[0]), ctx.Err()
+	}
 	pf, err := dense.Pfaffian(ctx, e.worker, n, e.matrix, n, dense.Upper, 1)
+	if errors.Is(err, dense.ErrLost) { // a term has an error estimate of its own
+		err = nil
+	}
 	return pf.Real(), err
 }

@@ -23,6 +23,15 @@ func ComplexOf(z complex128, exp int) Complex {
 	return Complex{complex(math.Ldexp(real(z), -e), math.Ldexp(imag(z), -e)), exp + e}
 }
 
+// Polar returns phase · e^logAbs.
+func Polar(phase complex128, logAbs float64) Complex {
+	if phase == 0 {
+		return Complex{}
+	}
+	exp := math.Round(logAbs / math.Ln2)
+	return ComplexOf(phase*complex(math.Exp(math.FMA(-exp, math.Ln2, logAbs)), 0), int(exp))
+}
+
 // OfBig rounds x.
 func OfBig(x *big.Float) Complex {
 	var mantissa big.Float

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/sys/par"
 )
 
@@ -28,6 +29,9 @@ func Run(ctx context.Context, count, n, threads int, body func(lo, hi, threads i
 	if n < sharedOrder && count > 1 {
 		size := max(n, 16)
 		outer, inner, chunk = threads, 1, max(1, chunkWork/(size*size*size))
+		if chunk > micro.BatchChunk {
+			chunk -= chunk % micro.BatchChunk
+		}
 	}
 	var (
 		mu     sync.Mutex

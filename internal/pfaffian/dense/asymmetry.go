@@ -14,8 +14,10 @@ import (
 // products and of moderately conditioned inverses. It is false if either
 // argument is NaN or infinite.
 func IsSkew(largest, defect float64) bool {
-	return largest <= math.MaxFloat64 && defect <= 1e-10*largest
+	return largest <= math.MaxFloat64 && defect <= skewTolerance*largest
 }
+
+const skewTolerance = 1e-10
 
 // Magnitude is the size of an entry for IsSkew: that of its larger part.
 func Magnitude[T float64 | complex128](x T) float64 {

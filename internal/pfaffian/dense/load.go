@@ -40,7 +40,7 @@ func (s *source) huge() bool {
 }
 
 // square is a whole skew matrix laid out as a Front, with the imaginary parts,
-// if it has them, in a second plane.
+// if it has them, in a second plane. It has room for the probes.
 type square struct {
 	re, im    []float64
 	n, stride int
@@ -103,8 +103,8 @@ func (s *source) copyColumns(t *micro.Table, m *square, lo, hi int) {
 // load makes m a copy of src in the memory of w.
 func (w *Worker) load(ctx context.Context, m *square, src *source, threads int) error {
 	n := src.n
-	m.n, m.stride = n, StrideFor(n)
-	plane, planes := n*m.stride, 1
+	m.n, m.stride = n, StrideFor(n+Probes)
+	plane, planes := (n+Probes)*m.stride, 1
 	if src.complexes != nil {
 		planes = 2
 	}

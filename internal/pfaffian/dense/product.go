@@ -50,7 +50,7 @@ func (p *pivotProduct) take(pivots []float64, rows []int, k int) {
 // describe sets the product, which is NaN if a pivot was not finite, and the
 // sizes of the pivots.
 func (p *pivotProduct) describe(out *Outcome) {
-	out.Product = scaled.Complex{Frac: complex(flipSign(p.frac/2, int(p.signs>>63)), 0), Exp: p.exp + 1}
+	out.Product = scaled.Complex{Frac: complex(math.Copysign(p.frac/2, math.Float64frombits(p.signs)), 0), Exp: p.exp + 1}
 	out.MaxPivot, out.MinPivot = math.Float64frombits(p.top), math.Float64frombits(min(p.top, ^p.bottom))
 	if !(out.MaxPivot <= math.MaxFloat64) {
 		out.Product = scaled.Complex{Frac: complex(math.NaN(), 0)}

@@ -36,7 +36,8 @@ type Worker struct {
 	swaps  []swap // the exchanges of an elimination that keeps its factor
 	panels []span // and its panels
 
-	tiny     tinySpace
+	chunk    Chunk
+	probes   []float64
 	balancer balancer
 	residues []modular.Residue
 

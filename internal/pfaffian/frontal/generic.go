@@ -77,7 +77,7 @@ func (ar *generic[T]) addProbes(f *front[T], nd *node) {
 	a, ld := f.a[f.delayed*(f.stride+1):], f.stride
 	for k := range int(nd.own) {
 		for r := range probes {
-			ar.Set(&ar.s, probeValue(probeBits(nd.firstVar+int32(k)), r), probeExp)
+			ar.Set(&ar.s, dense.ProbeValue(dense.ProbeBits(nd.firstVar+int32(k)), r), dense.ProbeExp)
 			ar.Add(&a[k*ld+nd.size()-probes+r], &ar.s)
 		}
 	}
@@ -178,7 +178,7 @@ func (ar *generic[T]) probeSize(f *front[T], k int) float64 {
 	for i := f.n - probes; i < f.n; i++ {
 		size = max(size, ar.Size(&f.a[i+k*f.stride]))
 	}
-	return size - probeExp
+	return size - dense.ProbeExp
 }
 
 // keep writes the first columns of L. With the columns x and y and the pivot p,

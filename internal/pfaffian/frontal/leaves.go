@@ -4,13 +4,16 @@ import (
 	"math"
 
 	"github.com/planarz/planarz/internal/num/scaled"
+	"github.com/planarz/planarz/internal/pfaffian/dense"
 )
 
 // Probes is the number of rows that follow a front's variables.
 const Probes = probes
 
 // Probe returns an entry for such a row: a random number of the right size.
-func Probe(variable int32, row int) float64 { return probeValue(probeBits(variable), row) * probeScale }
+func Probe(variable int32, row int) float64 {
+	return dense.ProbeValue(dense.ProbeBits(variable), row) * dense.ProbeScale
+}
 
 // Eliminated describes the pivots that a caller has taken within a leaf, without their signs.
 type Eliminated struct {

@@ -84,11 +84,11 @@ func (ar *native) merge(ctx context.Context, f *front[float64], kids []block[flo
 func (ar *native) assemble(ctx context.Context, f *front[float64], p *Plan, nd *node, v *Values, variant int) error {
 	a, ld := f.a[f.delayed*(f.stride+1):], f.stride
 	for k := range int(nd.own) {
-		bits, row := probeBits(nd.firstVar+int32(k)), (*[probes]float64)(a[k*ld+nd.size()-probes:])
-		row[0] += probeValue(bits, 0) * probeScale
-		row[1] += probeValue(bits, 1) * probeScale
-		row[2] += probeValue(bits, 2) * probeScale
-		row[3] += probeValue(bits, 3) * probeScale
+		bits, row := dense.ProbeBits(nd.firstVar+int32(k)), (*[probes]float64)(a[k*ld+nd.size()-probes:])
+		row[0] += dense.ProbeValue(bits, 0) * dense.ProbeScale
+		row[1] += dense.ProbeValue(bits, 1) * dense.ProbeScale
+		row[2] += dense.ProbeValue(bits, 2) * dense.ProbeScale
+		row[3] += dense.ProbeValue(bits, 3) * dense.ProbeScale
 	}
 	if v.Column != nil {
 		for j := range f.summed {

@@ -47,6 +47,11 @@ func Reserve[T any](buf *[]T, n int) []T {
 	return (*buf)[:n]
 }
 
+// Complexes views pairs of float64s as complex numbers.
+func Complexes(x []float64) []complex128 {
+	return unsafe.Slice((*complex128)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/2)
+}
+
 // Floats views values that consist of float64s, such as complex numbers, as those.
 func Floats[T any](x []T) []float64 {
 	var one T
