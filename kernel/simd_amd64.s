@@ -8477,7 +8477,11 @@ DATA batchNumbers<>+128(SB)/8, $0x000000000000003f
 DATA batchNumbers<>+136(SB)/8, $0x000000000000003f
 DATA batchNumbers<>+144(SB)/8, $0x000000000000003f
 DATA batchNumbers<>+152(SB)/8, $0x000000000000003f
-GLOBL batchNumbers<>(SB), RODATA|NOPTR, $160
+DATA batchNumbers<>+160(SB)/8, $0x7ff0000000000000
+DATA batchNumbers<>+168(SB)/8, $0x7ff0000000000000
+DATA batchNumbers<>+176(SB)/8, $0x7ff0000000000000
+DATA batchNumbers<>+184(SB)/8, $0x7ff0000000000000
+GLOBL batchNumbers<>(SB), RODATA|NOPTR, $192
 
 // func batchAVX2(out *float64, a []float64, probes []float64, work []float64, b *int, places *[64][64]uint16)
 // Requires: AVX, AVX2, CMOV, FMA3
@@ -8640,7 +8644,7 @@ done456:
 	VMOVUPD Y8, 1024(DX)
 	VMOVUPD batchNumbers<>+0(SB), Y13
 	VXORPD  X14, X14, X14
-	VMOVUPD batchNumbers<>+96(SB), Y15
+	VMOVUPD batchNumbers<>+160(SB), Y15
 	MOVQ    8(AX), DX
 	ADDQ    56(AX), DX
 	SUBQ    $+2, DX
@@ -9015,7 +9019,7 @@ done476:
 	VMOVUPD Y8, 1024(DX)
 	VMOVUPD batchNumbers<>+0(SB), Y13
 	VXORPD  X14, X14, X14
-	VMOVUPD batchNumbers<>+96(SB), Y15
+	VMOVUPD batchNumbers<>+160(SB), Y15
 	MOVQ    8(AX), DX
 	ADDQ    56(AX), DX
 	SUBQ    $+2, DX

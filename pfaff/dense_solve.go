@@ -54,7 +54,7 @@ func small[T ltl.Scalar](ctx context.Context, w *Workspace, n int, a []T, stride
 	if err := checkLayout(n, len(a), stride); err != nil {
 		return nil, err
 	}
-	if w.opts.MaxMemory > 0 { // package dense keeps to the machine's limit
+	if w.opts.MaxMemory > 0 && !w.opts.wide() { // package dense keeps to the machine's limit
 		if err := room[T](w.opts, n, 1); err != nil {
 			return nil, err
 		}

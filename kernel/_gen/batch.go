@@ -42,10 +42,10 @@ const productRe, productIm, leastPivot = 13, 14, 15
 var batchNumbers Mem
 
 // The vectors of batchNumbers.
-const oneAt, unitAt, signAt, keyAt, rowAt = 0, 32, 64, 96, 128
+const oneAt, unitAt, signAt, keyAt, rowAt, infinityAt = 0, 32, 64, 96, 128, 160
 
 func batches() {
-	batchNumbers = vectorsOf("batchNumbers", []uint64{1023 << 52, 1, 1 << 63, 1<<63 - 64, 63})
+	batchNumbers = vectorsOf("batchNumbers", []uint64{1023 << 52, 1, 1 << 63, 1<<63 - 64, 63, 2047 << 52})
 	(&batcher{parts: 1}).kernel("batchAVX2")
 	(&batcher{parts: 2}).kernel("complexBatchAVX2")
 }
@@ -67,7 +67,7 @@ func (g *batcher) kernel(name string) {
 	g.load()
 	VMOVUPD(batchNumbers.Offset(oneAt), ymm(productRe))
 	avx2.zero(productIm)
-	VMOVUPD(batchNumbers.Offset(keyAt), ymm(leastPivot))
+	VMOVUPD(batchNumbers.Offset(infinityAt), ymm(leastPivot))
 	q := clone(g.field(batchOrder))
 	ADDQ(g.field(batchProbes), q)
 	SUBQ(imm(2), q)

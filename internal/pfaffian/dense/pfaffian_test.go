@@ -6,10 +6,13 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"testing"
+	"time"
 
 	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/testkit"
+	"github.com/planarz/planarz/kernel"
 )
 
 // skew is a whole column-major skew matrix.
@@ -280,4 +283,21 @@ func TestComplexFrontKeepsItsPfaffianThroughRefusals(t *testing.T) {
 			t.Error("no pivot was refused")
 		}
 	})
+}
+
+func BenchmarkPfaffian(b *testing.B) {
+	for _, n := range []int{64, 128, 250, 762, 1000, 2000} {
+		b.Run(strconv.Itoa(n), func(b *testing.B) {
+			w, a := newWorker(b, kernel.Auto), stack([]skew{randomSkew(rand.New(rand.NewPCG(1, 2)), n, false)}).Data
+			best := math.Inf(1)
+			for b.Loop() {
+				start := time.Now()
+				if _, err := Pfaffian(b.Context(), w, n, a, n, Lower, 1); err != nil {
+					b.Fatal(err)
+				}
+				best = min(best, time.Since(start).Seconds())
+			}
+			b.ReportMetric(float64(n*n*n)/3e9/best, "best-GFLOP/s")
+		})
+	}
 }

@@ -51,7 +51,8 @@ func (w *Worker) probesFor(n int) []float64 {
 // putProbes writes the rows that follow the variables of m.
 func (m *square) putProbes(probes []float64) {
 	for j := range m.n {
-		*(*[Probes]float64)(m.re[m.n+j*m.stride:]) = [Probes]float64(probes[j*Probes:])
+		dst, src := (*[Probes]float64)(m.re[m.n+j*m.stride:]), (*[Probes]float64)(probes[j*Probes:])
+		dst[0], dst[1], dst[2], dst[3] = src[0], src[1], src[2], src[3]
 	}
 	for j := m.n; j < m.n+Probes; j++ {
 		*(*[Probes]float64)(m.re[m.n+j*m.stride:]) = [Probes]float64{}
