@@ -69,9 +69,9 @@ typedef struct planarz_complex {
  * nothing else is read, not even the diagonal. Without one, the whole matrix is
  * read and must be skew-symmetric, relative to its largest entry.
  *
- * PLANARZ_GUARDED may be or-ed in too. The rounding error is then estimated, and
- * the work repeated in more bits until it is small. That costs time, but a
- * matrix that is exactly singular gives 0 and not a small number. */
+ * A Pfaffian whose rounding error is above about 1e-10 times the order is done
+ * again in more bits. PLANARZ_GUARDED may be or-ed in too, for a test that is
+ * hundreds of times stricter and takes longer. */
 enum planarz_layout {
   PLANARZ_ROW_MAJOR = 0, /* entry (i, j) is a[i * stride + j] */
   PLANARZ_COL_MAJOR = 1, /* entry (i, j) is a[i + j * stride] */

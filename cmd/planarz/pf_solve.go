@@ -52,7 +52,7 @@ func pfaffians[T scalar](ctx context.Context, a *app, m *matfile.Matrix, values 
 	}
 	opts.Threads = max(1, par.Threads(threads)/max(1, count))
 	all := dense.Matrices{Data: mem.Floats(values), Complex: m.Complex != nil, N: m.N, Stride: m.N, Triangle: dense.Lower,
-		Whole: true, Transposed: true, Estimate: true, Skip: sparse || f.precision > 53}
+		Whole: true, Transposed: true, Estimate: true, Skip: sparse || f.precision > 53 || a.maxMemory > 0 && a.maxMemory < 8*micro.BatchWork}
 	results, errs := make([]pfValue, count), make([]error, count)
 	var idle par.Idle[dense.Worker]
 	chunk := micro.BatchChunk

@@ -109,12 +109,14 @@ const balanced = 4
 
 // scale multiplies each entry (i, j) by 2^(powers[i]+powers[j]), and so the
 // Pfaffian by 2^exp, unless all the powers are small.
-func (m *square) scale(powers []int) (exp int, changed bool) {
+func (m *square) scale(ctx context.Context, powers []int) (exp int, changed bool) {
 	if max(slices.Max(powers), -slices.Min(powers)) < balanced {
 		return 0, false
 	}
 	for j, power := range powers {
-		exp += power
+		if exp += power; ctx.Err() != nil { // the elimination reports it
+			break
+		}
 		for _, plane := range [...][]float64{m.re, m.im} {
 			for i := j + 1; i < m.n && plane != nil; i++ {
 				plane[i+j*m.stride] = math.Ldexp(plane[i+j*m.stride], powers[i]+power)

@@ -38,7 +38,7 @@ func TestBalanceAgainstEveryPermutation(t *testing.T) {
 		if powers == nil {
 			continue
 		}
-		if _, changed := m.scale(powers); !changed {
+		if _, changed := m.scale(t.Context(), powers); !changed {
 			continue
 		}
 		for j := range n {

@@ -54,8 +54,8 @@ func (m *square) at(i, j int) complex128 {
 	return complex(m.re[i+j*m.stride], m.im[i+j*m.stride])
 }
 
-func (m *square) finite() bool {
-	for j := range m.n {
+func (m *square) finite(ctx context.Context) bool {
+	for j := 0; j < m.n && ctx.Err() == nil; j++ {
 		for i := j + 1; i < m.n; i++ {
 			if m.at(i, j)*0 != 0 {
 				return false

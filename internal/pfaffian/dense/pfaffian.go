@@ -112,7 +112,7 @@ func (w *Worker) reconsider(ctx context.Context, src *source, threads int, a *at
 	if err := w.load(ctx, &m, src, threads); err != nil {
 		return err
 	}
-	if !m.finite() {
+	if !m.finite(ctx) {
 		return ErrNotFinite
 	}
 	if m.n%2 == 1 {
@@ -123,7 +123,7 @@ func (w *Worker) reconsider(ctx context.Context, src *source, threads int, a *at
 		*a = attempt{}
 		return err
 	}
-	if exp, changed := m.scale(powers); changed {
+	if exp, changed := m.scale(ctx, powers); changed {
 		err := w.reduce(ctx, &m, threads, a)
 		if a.Product.Frac != 0 {
 			a.Product.Exp -= exp
