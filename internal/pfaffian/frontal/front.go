@@ -75,6 +75,8 @@ type tally struct {
 	growth  float64 // Σ over the eliminated variables of their front's largest pivot, kept within 1 and commonPivot, squared
 	flops   float64
 	depth   float64 // as in outcome
+
+	whole *big.Float // with Values.Whole, ±product in all its bits; nil is 1
 }
 
 func (t *tally) add(u tally) {
@@ -83,6 +85,7 @@ func (t *tally) add(u tally) {
 	t.growth += u.growth
 	t.depth = max(t.depth, u.depth)
 	t.flops += u.flops
+	t.whole = times(t.whole, u.whole)
 }
 
 // outcome describes the elimination of one front, like dense.Outcome.

@@ -35,7 +35,7 @@ func (w *worker[T]) assembleLeaf(f *front[float64], nd *node, sum *tally) error 
 	}
 	largest := max(e.Largest, 8/e.Least)
 	usual := min(math.Sqrt(largest), commonPivot)
-	sum.add(tally{scaled.ComplexOf(complex(e.Product, 0), 0), largest, 2 * float64(e.Pairs) * usual * usual, e.Flops, -scaled.RoughLog2(e.Least)})
+	sum.add(tally{scaled.ComplexOf(complex(e.Product, 0), 0), largest, 2 * float64(e.Pairs) * usual * usual, e.Flops, -scaled.RoughLog2(e.Least), nil})
 	return nil
 }
 

@@ -15,9 +15,10 @@ var unknown = math.Inf(1)
 // attempt is the result of one elimination.
 type attempt struct {
 	value     scaled.Complex
-	log2Error float64 // of the relative error
-	log2Rare  float64 // of the factor in that error that is due to rare large pivots
-	log2Norm  float64 // of the inverse
+	whole     *big.Float // as in tally
+	log2Error float64    // of the relative error
+	log2Rare  float64    // of the factor in that error that is due to rare large pivots
+	log2Norm  float64    // of the inverse
 	flops     float64
 	levels    []Level
 	factor    Factor
@@ -42,7 +43,7 @@ func (w *worker[T]) finish(ctx context.Context) (attempt, error) {
 	if w.factor != nil {
 		w.keepRoot(big.NewFloat(1))
 	}
-	return attempt{value: sum.product, log2Error: w.log2Error(sum), log2Rare: sum.log2Rare(),
+	return attempt{value: sum.product, whole: sum.whole, log2Error: w.log2Error(sum), log2Rare: sum.log2Rare(),
 		log2Norm: w.log2Norm(sum), flops: sum.flops}, nil
 }
 
@@ -124,6 +125,7 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 	}
 	result.flops += shared.flops
 	result.value = shared.product.Mul(scaled.OfBig(total))
+	result.whole = times(shared.whole, total)
 	result.log2Error -= scaled.OfBig(total).Log2()
 	if !result.value.Finite() || math.IsNaN(result.log2Error) {
 		return attempt{log2Error: unknown, flops: result.flops}, nil

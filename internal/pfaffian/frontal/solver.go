@@ -40,6 +40,8 @@ type Values struct {
 	// Exact says that 53 bits hold every entry, so that a zero can be proved.
 	Exact bool
 
+	Whole bool // set Result.Big, for a real matrix in more than 53 bits
+
 	MaxBits int // if not 0, a lower limit than the package's on the search for enough bits
 
 	// Signs, if not empty, asks for Σ Signs[v]·Pf(variant v), for real variants
@@ -75,6 +77,11 @@ type Result struct {
 	Bits   int
 
 	Doubtful bool // the guard would have asked for more bits
+
+	// With Values.Whole, Big is the absolute value in all its bits, unless it is zero,
+	// and Log2Error is the log₂ of its relative error. Scaled leaves them as they are.
+	Big       *big.Float
+	Log2Error float64
 
 	Flops  float64 // of all attempts
 	Levels []Level // from the root down, if profiling
@@ -222,6 +229,9 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 		if good || s.options.Precision != 0 {
 			result.set(a, s.plan.order)
 			result.Doubtful = !good
+			if v.Whole && a.value.Frac != 0 {
+				result.Big, result.Log2Error = new(big.Float).Abs(cmp.Or(a.whole, big.NewFloat(1))), a.log2Error
+			}
 			return result, nil
 		}
 		if result.Bits == 53 && len(s.plan.nodes) > 1 && a.log2Error-a.log2Rare <= goal && threshold != strictThreshold {
