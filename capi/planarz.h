@@ -160,7 +160,7 @@ int planarz_model_new(int64_t num_vars, int64_t num_edges, const int32_t *edges,
                       const double *fields, planarz_model **model);
 
 /* Reads the file at source, or builds a grid such as "grid:64,beta=2,seed=7".
- * format is "uai", "fg", "coo", "rudy", or NULL to tell it from the file. beta is
+ * format is "uai", "fg", "coo", "rudy", "isingz", or NULL to tell it from the file. beta is
  * the inverse temperature for the last two, which hold energies, and otherwise 1. */
 int planarz_model_read(const char *source, const char *format, double beta, planarz_model **model);
 

@@ -61,8 +61,10 @@ func (a *annotations) hear(comment []byte) {
 }
 
 // firstLineCells splits the line of the next token as a spreadsheet would.
-func firstLineCells(s *scan.Scanner) [][]byte {
-	line, _, _ := bytes.Cut(s.PeekLine(), []byte("%"))
+func firstLineCells(s *scan.Scanner) [][]byte { return cellsOf(s.PeekLine()) }
+
+func cellsOf(line []byte) [][]byte {
+	line, _, _ = bytes.Cut(line, []byte("%"))
 	separator := scan.Separator(line)
 	return bytes.FieldsFunc(line, func(r rune) bool { return r == separator || scan.IsBlank(r) })
 }

@@ -13,10 +13,11 @@ type Format string
 
 // The formats. docs/formats.md describes them.
 const (
-	UAI    Format = "uai"  // MARKOV and BAYES files of the UAI competitions
-	LibDAI Format = "fg"   // libDAI's factor graphs
-	COO    Format = "coo"  // dimod's lists of linear and quadratic biases
-	Rudy   Format = "rudy" // weighted graphs of rudy and the Gset
+	UAI    Format = "uai"    // MARKOV and BAYES files of the UAI competitions
+	LibDAI Format = "fg"     // libDAI's factor graphs
+	COO    Format = "coo"    // dimod's lists of linear and quadratic biases
+	Rudy   Format = "rudy"   // weighted graphs of rudy and the Gset
+	IsingZ Format = "isingz" // the tori of the program isingZ
 )
 
 // ParseFormat reads the name of a format in any letter case. It also takes
@@ -33,8 +34,10 @@ func ParseFormat(name string) (Format, error) {
 		return COO, nil
 	case "rudy", "gset":
 		return Rudy, nil
+	case "isingz":
+		return IsingZ, nil
 	}
-	return "", fmt.Errorf("unknown model format %q: use uai, fg, coo or rudy", name)
+	return "", fmt.Errorf("unknown model format %q: use uai, fg, coo, rudy or isingz", name)
 }
 
 // FormatOf returns the format that the extension of path stands for, before any

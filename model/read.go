@@ -24,8 +24,8 @@ type ReadOptions struct {
 	// Format, if not zero, overrides the file's name and content.
 	Format Format
 
-	// Beta, if not nil, replaces 1 as the β in the weight exp(−βE) of the COO
-	// and Rudy formats. The others hold weights, and refuse any β but 1.
+	// Beta, if not nil, replaces 1 as the β in the weight exp(−βE) of the COO,
+	// Rudy and IsingZ formats. The others hold weights, and refuse any β but 1.
 	Beta *float64
 
 	// KeepTables makes table i of a UAI or libDAI file Factors[i], with its
@@ -59,7 +59,7 @@ func read(ctx context.Context, r io.Reader, byName Format, opts ReadOptions) (*M
 		return nil, fmt.Errorf("beta is %v, not a finite number", beta)
 	}
 	allowance := int64(modelAllowance)
-	if named := cmp.Or(format, byName); named == COO || named == Rudy {
+	if named := cmp.Or(format, byName); named == COO || named == Rudy || named == IsingZ {
 		allowance = termsAllowance
 	}
 	in, err := openText(ctx, r, allowance)
@@ -83,8 +83,10 @@ func read(ctx context.Context, r io.Reader, byName Format, opts ReadOptions) (*M
 		m = readCOO(s, beta, &notes)
 	case format == Rudy:
 		m = readRudy(s, beta, &notes)
+	case format == IsingZ:
+		m = readIsingZ(s, beta, &notes)
 	case format != "" && beta != 1:
-		return nil, fmt.Errorf("beta applies to the energies of coo and rudy files, but a %s file holds weights", format)
+		return nil, fmt.Errorf("beta applies to the energies of coo, rudy and isingz files, but a %s file holds weights", format)
 	case format == UAI:
 		m = readUAI(s, opts.KeepTables)
 	case format == LibDAI:
@@ -97,7 +99,7 @@ func read(ctx context.Context, r io.Reader, byName Format, opts ReadOptions) (*M
 }
 
 // detect tells the format from a UAI header, or else from the file's name, or
-// else from the number of values on the first line.
+// else from the number of values on the first lines.
 func detect(s *scan.Scanner, byName Format, notes *annotations) Format {
 	switch {
 	case isUAIHeader(s.Peek()):
@@ -112,10 +114,13 @@ func detect(s *scan.Scanner, byName Format, notes *annotations) Format {
 		return COO
 	}
 	cells := firstLineCells(s)
+	if len(cells) == 2 && isBondLine(s.PeekSecondLine()) {
+		return IsingZ
+	}
 	if len(cells) == 3 && bytes.ContainsAny(s.PeekLine(), ",;|\t") || len(cells) > 0 && len(cells) <= 3 && !startsWithLetter(cells[0]) {
 		return [...]Format{LibDAI, Rudy, COO}[len(cells)-1]
 	}
-	s.Failf("cannot tell the format of a model that starts with %s: a UAI file starts with MARKOV or BAYES, and the others are fg, coo and rudy",
+	s.Failf("cannot tell the format of a model that starts with %s: a UAI file starts with MARKOV or BAYES, and the others are fg, coo, rudy and isingz",
 		scan.Quote(s.Token("")))
 	return ""
 }

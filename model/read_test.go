@@ -287,6 +287,9 @@ func fuzzFormat(f *testing.F, format model.Format) {
 			return
 		}
 		check(t, m.Validate())
+		if m.Source.Format == model.IsingZ && m.Lattice == nil { // too thin a torus to be written
+			return
+		}
 		var out bytes.Buffer
 		check(t, model.Write(t.Context(), &out, m, m.Source.Format))
 		if again := parse(t, out.String(), opts); again.NumVars != m.NumVars {

@@ -22,7 +22,7 @@ import (
 func WriteFile(ctx context.Context, path string, m *Model, format Format) error {
 	if format == "" {
 		if format = FormatOf(path); format == "" {
-			return fmt.Errorf("cannot tell a format from the name %s: end it in .uai, .fg, .coo or .rudy, or name the format", path)
+			return fmt.Errorf("cannot tell a format from the name %s: end it in .uai, .fg, .coo, .rudy or .isingz, or name the format", path)
 		}
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {
@@ -50,7 +50,7 @@ func Write(ctx context.Context, w io.Writer, m *Model, format Format) error {
 	}
 	out := &textWriter{ctx: ctx, w: w}
 	switch format {
-	case COO, Rudy:
+	case COO, Rudy, IsingZ:
 		err = writeEnergy(out, m, format)
 	case LibDAI:
 		err = writeTables(out, m, LibDAI, writeLibDAI)
@@ -72,6 +72,7 @@ func writeTables(w *textWriter, m *Model, format Format, write func(*textWriter,
 }
 
 func writeEnergy(w *textWriter, m *Model, format Format) error {
+	lattice := m.Lattice
 	m, err := m.pairwise(format)
 	if err != nil {
 		return err
@@ -84,7 +85,10 @@ func writeEnergy(w *textWriter, m *Model, format Format) error {
 		return nil
 	}
 	if v := slices.IndexFunc(m.Fields, func(h float64) bool { return h != 0 }); v >= 0 {
-		return fmt.Errorf("variable %d has a field, which the rudy format cannot hold; use coo, uai or fg", m.label(int32(v)))
+		return fmt.Errorf("variable %d has a field, which the %s format cannot hold; use coo, uai or fg", m.label(int32(v)), format)
+	}
+	if format == IsingZ {
+		return writeIsingZ(w, m, lattice)
 	}
 	writeRudy(w, m)
 	return nil

@@ -15,8 +15,8 @@ import (
 	"github.com/planarz/planarz/model"
 )
 
-const modelHelp = `MODEL is a file (UAI, libDAI .fg, dimod .coo or rudy, gzipped or not), "-" for
-standard input, or a generated Ising grid:
+const modelHelp = `MODEL is a file (UAI, libDAI .fg, dimod .coo, rudy or isingZ, gzipped or not),
+"-" for standard input, or a generated Ising grid:
 
   grid:ROWS[xCOLS][,beta=1][,theta=0][,seed=1][,couplings=mixed][,periodic]
 
@@ -35,13 +35,13 @@ func (f *modelFlags) register(cmd *cobra.Command) {
 	flags.Var(value[*float64]{&f.read.Beta, func(text string) (*float64, error) {
 		beta, err := parseFinite(text)
 		return &beta, err
-	}}, "beta", "inverse temperature `B` for .coo and rudy files, which hold energies (default 1)")
+	}}, "beta", "inverse temperature `B` for coo, rudy and isingz files, which hold energies (default 1)")
 }
 
 func formatFlag(cmd *cobra.Command, to *model.Format, name, usage string) {
 	cmd.Flags().Var(value[model.Format]{to, model.ParseFormat}, name,
-		usage+", by `NAME`: uai, fg, coo, rudy (default: told from the file)")
-	complete(cmd, name, "uai", "fg", "coo", "rudy")
+		usage+", by `NAME`: uai, fg, coo, rudy, isingz (default: told from the file)")
+	complete(cmd, name, "uai", "fg", "coo", "rudy", "isingz")
 }
 
 // work is what a command will do with its model; the zero value is nothing.

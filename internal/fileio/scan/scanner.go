@@ -193,6 +193,20 @@ func (s *Scanner) PeekLine() []byte {
 	return line
 }
 
+// PeekSecondLine is PeekLine for the next line after that one that is neither blank nor
+// a comment. It looks no further than MaxToken bytes.
+func (s *Scanner) PeekSecondLine() []byte {
+	s.More()
+	rest := s.buf[s.pos:min(len(s.buf), s.pos+MaxToken)]
+	for len(rest) > 0 {
+		if rest = bytes.TrimLeftFunc(rest[lineLength(rest):], IsBlank); len(rest) > 0 && !startsComment(rest) {
+			break
+		}
+	}
+	line, _, _ := bytes.Cut(rest[:lineLength(rest)], []byte("#"))
+	return line
+}
+
 // Peek returns the next token, or nil at the end, without consuming it. The
 // bytes are valid until the next call.
 func (s *Scanner) Peek() []byte {
