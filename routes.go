@@ -13,8 +13,10 @@ import (
 	"github.com/planarz/planarz/internal/method/bethe"
 	"github.com/planarz/planarz/internal/method/calibrate"
 	"github.com/planarz/planarz/internal/method/contraction"
+	"github.com/planarz/planarz/internal/method/equality"
 	"github.com/planarz/planarz/internal/method/exact"
 	"github.com/planarz/planarz/internal/method/loopsum"
+	"github.com/planarz/planarz/internal/method/parity"
 	"github.com/planarz/planarz/model"
 )
 
@@ -46,6 +48,12 @@ const both = TaskLogZ | TaskMarginals
 // checked sets the loop series beside one quick contraction.
 var checked = calibrate.Judge(contraction.Glance)
 
+// constrained is exact where parity checks or equalities hide a model without fields.
+var (
+	dual        = parity.ByDuality(loopsum.FieldFree)
+	constrained = method.FirstSuited(dual, equality.Before(method.FirstSuited(loopsum.FieldFree, loopsum.Symmetric, dual)))
+)
+
 // routes serves LogZ, Marginals, Plan and the command alike.
 var routes = []route{
 	{name: Auto, tasks: both, memory: oneSum, raw: true},
@@ -53,6 +61,7 @@ var routes = []route{
 
 	{solve: loopsum.FieldFree, tasks: both, memory: oneSum, price: exactSumPrice, exact: true, whole: true},
 	{solve: loopsum.Symmetric, tasks: TaskLogZ, memory: oneSum, price: exactSumPrice, exact: true},
+	{solve: constrained, tasks: both, memory: oneSum, price: exactSumPrice, exact: true, only: Auto},
 	{name: Exact, solve: exact.Solve, tasks: both, price: treePrice, seconds: method.TreeSeconds, exact: true, raw: true},
 
 	{solve: checked.FirstEnough(loopsum.Confined, loopsum.ConfinedSecond), tasks: both, memory: pairSums, price: networkPrice, seconds: method.ContractionSeconds, refines: true, only: Auto},
@@ -65,7 +74,7 @@ var routes = []route{
 	{solve: bethe.Hasty, tasks: both, memory: messages, price: noPrice}, // if a time limit rules out all else
 
 	{name: BP, solve: bethe.Solve, tasks: both, memory: messages},
-	{name: Pfaffian, solve: loopsum.FirstOrder, tasks: both, memory: oneSum},
+	{name: Pfaffian, solve: method.FirstSuited(constrained, loopsum.FirstOrder), tasks: both, memory: oneSum},
 	{name: Pfaffian2, solve: loopsum.SecondOrder, tasks: TaskLogZ, memory: pairSums},
 	{name: Conditioning, solve: loopsum.Conditioning, tasks: TaskMarginals, memory: oneSum, oneByOne: true},
 

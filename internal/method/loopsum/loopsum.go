@@ -21,7 +21,7 @@ import (
 
 // The labels of the results.
 const (
-	First  = "pfaffian"
+	First  = method.Pfaffian
 	Second = "pfaffian2"
 	Bound  = "bound"
 )

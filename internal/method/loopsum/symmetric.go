@@ -16,6 +16,9 @@ import (
 // variables that hold no field, and fields that one more spin can stand for
 // without a crossing.
 func Symmetric(ctx context.Context, p method.Problem, o method.Options) (r *method.Result, err error) {
+	if p.Marginals {
+		return nil, method.Unsuited("it gives no marginals")
+	}
 	m, free := p.Model, p.Model
 	if !p.NegligibleFields() {
 		free = withGhost(m)
