@@ -95,6 +95,12 @@ func asymmetryAVX2(a []float64, stride int, n int, lo int, hi int) (largest floa
 func complexAsymmetryAVX2(a []complex128, stride int, n int, lo int, hi int) (largest float64, defect float64)
 
 //go:noescape
+func addColumnsAVX2(y []float64, a []float64, stride int, x []float64, step int, k int, alpha float64)
+
+//go:noescape
+func complexAddColumnsAVX2(y []complex128, a []complex128, stride int, x []complex128, step int, k int, alpha float64)
+
+//go:noescape
 func mulAVX2(c []float64, a []float64, b []float64, p *int)
 
 //go:noescape

@@ -6383,6 +6383,479 @@ finite324:
 	MOVSD X13, defect+64(FP)
 	RET
 
+// func addColumnsAVX2(y []float64, a []float64, stride int, x []float64, step int, k int, alpha float64)
+// Requires: AVX, FMA3
+TEXT ·addColumnsAVX2(SB), NOSPLIT, $0-104
+	VBROADCASTSD alpha+96(FP), Y11
+	MOVQ         y_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         y_len+8(FP), DX
+	SHLQ         $0x00, DX
+	MOVQ         stride+48(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         step+80(FP), SI
+	SHLQ         $0x03, SI
+	LEAQ         constants<>+0(SB), DI
+	MOVQ         DX, R8
+	NEGQ         R8
+	ANDQ         $+3, R8
+	VMOVUPD      96(DI)(R8*8), Y12
+	ADDQ         $+3, DX
+	SHRQ         $0x02, DX
+	LEAQ         -1(DX), DI
+	SHRQ         $0x02, DI
+	TESTQ        DI, DI
+	JLE          done325
+
+loop326:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   CX, R8
+	MOVQ   x_base+56(FP), R9
+	MOVQ   k+88(FP), R10
+	TESTQ  R10, R10
+	JLE    done327
+
+loop328:
+	VBROADCASTSD (R9), Y8
+	VMOVUPD      (R8), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VMOVUPD      32(R8), Y10
+	VFMADD231PD  Y8, Y10, Y1
+	VMOVUPD      64(R8), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VMOVUPD      96(R8), Y10
+	VFMADD231PD  Y8, Y10, Y3
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	DECQ         R10
+	JNZ          loop328
+
+done327:
+	VMOVUPD     (AX), Y10
+	VFMADD231PD Y11, Y0, Y10
+	VMOVUPD     Y10, (AX)
+	VMOVUPD     32(AX), Y10
+	VFMADD231PD Y11, Y1, Y10
+	VMOVUPD     Y10, 32(AX)
+	VMOVUPD     64(AX), Y10
+	VFMADD231PD Y11, Y2, Y10
+	VMOVUPD     Y10, 64(AX)
+	VMOVUPD     96(AX), Y10
+	VFMADD231PD Y11, Y3, Y10
+	VMOVUPD     Y10, 96(AX)
+	ADDQ        $+128, AX
+	ADDQ        $+128, CX
+	SUBQ        $+4, DX
+	DECQ        DI
+	JNZ         loop326
+
+done325:
+group330:
+	CMPQ   DX, $+4
+	JLT    smaller331
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   CX, DI
+	MOVQ   x_base+56(FP), R8
+	MOVQ   k+88(FP), R9
+	TESTQ  R9, R9
+	JLE    done332
+
+loop333:
+	VBROADCASTSD (R8), Y8
+	VMOVUPD      (DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VMOVUPD      32(DI), Y10
+	VFMADD231PD  Y8, Y10, Y1
+	VMOVUPD      64(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VMASKMOVPD   96(DI), Y12, Y10
+	VFMADD231PD  Y8, Y10, Y3
+	ADDQ         BX, DI
+	ADDQ         SI, R8
+	DECQ         R9
+	JNZ          loop333
+
+done332:
+	VMOVUPD     (AX), Y10
+	VFMADD231PD Y11, Y0, Y10
+	VMOVUPD     Y10, (AX)
+	VMOVUPD     32(AX), Y10
+	VFMADD231PD Y11, Y1, Y10
+	VMOVUPD     Y10, 32(AX)
+	VMOVUPD     64(AX), Y10
+	VFMADD231PD Y11, Y2, Y10
+	VMOVUPD     Y10, 64(AX)
+	VMASKMOVPD  96(AX), Y12, Y10
+	VFMADD231PD Y11, Y3, Y10
+	VMASKMOVPD  Y10, Y12, 96(AX)
+	SUBQ        $+4, DX
+	JNZ         group330
+	JMP         done329
+
+smaller331:
+	CMPQ   DX, $+3
+	JLT    smaller335
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   x_base+56(FP), DX
+	MOVQ   k+88(FP), DI
+	TESTQ  DI, DI
+	JLE    done336
+
+loop337:
+	VBROADCASTSD (DX), Y8
+	VMOVUPD      (CX), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VMOVUPD      32(CX), Y10
+	VFMADD231PD  Y8, Y10, Y1
+	VMASKMOVPD   64(CX), Y12, Y10
+	VFMADD231PD  Y8, Y10, Y2
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          loop337
+
+done336:
+	VMOVUPD     (AX), Y10
+	VFMADD231PD Y11, Y0, Y10
+	VMOVUPD     Y10, (AX)
+	VMOVUPD     32(AX), Y10
+	VFMADD231PD Y11, Y1, Y10
+	VMOVUPD     Y10, 32(AX)
+	VMASKMOVPD  64(AX), Y12, Y10
+	VFMADD231PD Y11, Y2, Y10
+	VMASKMOVPD  Y10, Y12, 64(AX)
+	JMP         done329
+
+smaller335:
+	CMPQ   DX, $+2
+	JLT    smaller339
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   x_base+56(FP), DX
+	MOVQ   k+88(FP), DI
+	TESTQ  DI, DI
+	JLE    done340
+
+loop341:
+	VBROADCASTSD (DX), Y8
+	VMOVUPD      (CX), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VMASKMOVPD   32(CX), Y12, Y10
+	VFMADD231PD  Y8, Y10, Y1
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          loop341
+
+done340:
+	VMOVUPD     (AX), Y10
+	VFMADD231PD Y11, Y0, Y10
+	VMOVUPD     Y10, (AX)
+	VMASKMOVPD  32(AX), Y12, Y10
+	VFMADD231PD Y11, Y1, Y10
+	VMASKMOVPD  Y10, Y12, 32(AX)
+	JMP         done329
+
+smaller339:
+	VXORPD X0, X0, X0
+	MOVQ   x_base+56(FP), DX
+	MOVQ   k+88(FP), DI
+	TESTQ  DI, DI
+	JLE    done344
+
+loop345:
+	VBROADCASTSD (DX), Y8
+	VMASKMOVPD   (CX), Y12, Y10
+	VFMADD231PD  Y8, Y10, Y0
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          loop345
+
+done344:
+	VMASKMOVPD  (AX), Y12, Y10
+	VFMADD231PD Y11, Y0, Y10
+	VMASKMOVPD  Y10, Y12, (AX)
+
+done329:
+	VZEROUPPER
+	RET
+
+// func complexAddColumnsAVX2(y []complex128, a []complex128, stride int, x []complex128, step int, k int, alpha float64)
+// Requires: AVX, FMA3
+TEXT ·complexAddColumnsAVX2(SB), NOSPLIT, $0-104
+	VBROADCASTSD alpha+96(FP), Y11
+	MOVQ         y_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         y_len+8(FP), DX
+	SHLQ         $0x01, DX
+	MOVQ         stride+48(FP), BX
+	SHLQ         $0x04, BX
+	MOVQ         step+80(FP), SI
+	SHLQ         $0x04, SI
+	LEAQ         constants<>+0(SB), DI
+	MOVQ         DX, R8
+	NEGQ         R8
+	ANDQ         $+3, R8
+	VMOVUPD      96(DI)(R8*8), Y12
+	ADDQ         $+3, DX
+	SHRQ         $0x02, DX
+	LEAQ         -1(DX), DI
+	SHRQ         $0x02, DI
+	TESTQ        DI, DI
+	JLE          done346
+
+loop347:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   CX, R8
+	MOVQ   x_base+56(FP), R9
+	MOVQ   k+88(FP), R10
+	TESTQ  R10, R10
+	JLE    done348
+
+loop349:
+	VBROADCASTSD (R9), Y8
+	VBROADCASTSD 8(R9), Y9
+	VMOVUPD      (R8), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VMOVUPD      32(R8), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VMOVUPD      64(R8), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VMOVUPD      96(R8), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	DECQ         R10
+	JNZ          loop349
+
+done348:
+	VPERMILPD   $0x05, Y1, Y10
+	VADDSUBPD   Y10, Y0, Y0
+	VMOVUPD     (AX), Y10
+	VFMADD231PD Y11, Y0, Y10
+	VMOVUPD     Y10, (AX)
+	VPERMILPD   $0x05, Y3, Y10
+	VADDSUBPD   Y10, Y2, Y2
+	VMOVUPD     32(AX), Y10
+	VFMADD231PD Y11, Y2, Y10
+	VMOVUPD     Y10, 32(AX)
+	VPERMILPD   $0x05, Y5, Y10
+	VADDSUBPD   Y10, Y4, Y4
+	VMOVUPD     64(AX), Y10
+	VFMADD231PD Y11, Y4, Y10
+	VMOVUPD     Y10, 64(AX)
+	VPERMILPD   $0x05, Y7, Y10
+	VADDSUBPD   Y10, Y6, Y6
+	VMOVUPD     96(AX), Y10
+	VFMADD231PD Y11, Y6, Y10
+	VMOVUPD     Y10, 96(AX)
+	ADDQ        $+128, AX
+	ADDQ        $+128, CX
+	SUBQ        $+4, DX
+	DECQ        DI
+	JNZ         loop347
+
+done346:
+group351:
+	CMPQ   DX, $+4
+	JLT    smaller352
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   CX, DI
+	MOVQ   x_base+56(FP), R8
+	MOVQ   k+88(FP), R9
+	TESTQ  R9, R9
+	JLE    done353
+
+loop354:
+	VBROADCASTSD (R8), Y8
+	VBROADCASTSD 8(R8), Y9
+	VMOVUPD      (DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VMOVUPD      32(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VMOVUPD      64(DI), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VMASKMOVPD   96(DI), Y12, Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         BX, DI
+	ADDQ         SI, R8
+	DECQ         R9
+	JNZ          loop354
+
+done353:
+	VPERMILPD   $0x05, Y1, Y10
+	VADDSUBPD   Y10, Y0, Y0
+	VMOVUPD     (AX), Y10
+	VFMADD231PD Y11, Y0, Y10
+	VMOVUPD     Y10, (AX)
+	VPERMILPD   $0x05, Y3, Y10
+	VADDSUBPD   Y10, Y2, Y2
+	VMOVUPD     32(AX), Y10
+	VFMADD231PD Y11, Y2, Y10
+	VMOVUPD     Y10, 32(AX)
+	VPERMILPD   $0x05, Y5, Y10
+	VADDSUBPD   Y10, Y4, Y4
+	VMOVUPD     64(AX), Y10
+	VFMADD231PD Y11, Y4, Y10
+	VMOVUPD     Y10, 64(AX)
+	VPERMILPD   $0x05, Y7, Y10
+	VADDSUBPD   Y10, Y6, Y6
+	VMASKMOVPD  96(AX), Y12, Y10
+	VFMADD231PD Y11, Y6, Y10
+	VMASKMOVPD  Y10, Y12, 96(AX)
+	SUBQ        $+4, DX
+	JNZ         group351
+	JMP         done350
+
+smaller352:
+	CMPQ   DX, $+3
+	JLT    smaller356
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   x_base+56(FP), DX
+	MOVQ   k+88(FP), DI
+	TESTQ  DI, DI
+	JLE    done357
+
+loop358:
+	VBROADCASTSD (DX), Y8
+	VBROADCASTSD 8(DX), Y9
+	VMOVUPD      (CX), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VMOVUPD      32(CX), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VMASKMOVPD   64(CX), Y12, Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          loop358
+
+done357:
+	VPERMILPD   $0x05, Y1, Y10
+	VADDSUBPD   Y10, Y0, Y0
+	VMOVUPD     (AX), Y10
+	VFMADD231PD Y11, Y0, Y10
+	VMOVUPD     Y10, (AX)
+	VPERMILPD   $0x05, Y3, Y10
+	VADDSUBPD   Y10, Y2, Y2
+	VMOVUPD     32(AX), Y10
+	VFMADD231PD Y11, Y2, Y10
+	VMOVUPD     Y10, 32(AX)
+	VPERMILPD   $0x05, Y5, Y10
+	VADDSUBPD   Y10, Y4, Y4
+	VMASKMOVPD  64(AX), Y12, Y10
+	VFMADD231PD Y11, Y4, Y10
+	VMASKMOVPD  Y10, Y12, 64(AX)
+	JMP         done350
+
+smaller356:
+	CMPQ   DX, $+2
+	JLT    smaller360
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   x_base+56(FP), DX
+	MOVQ   k+88(FP), DI
+	TESTQ  DI, DI
+	JLE    done361
+
+loop362:
+	VBROADCASTSD (DX), Y8
+	VBROADCASTSD 8(DX), Y9
+	VMOVUPD      (CX), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VMASKMOVPD   32(CX), Y12, Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          loop362
+
+done361:
+	VPERMILPD   $0x05, Y1, Y10
+	VADDSUBPD   Y10, Y0, Y0
+	VMOVUPD     (AX), Y10
+	VFMADD231PD Y11, Y0, Y10
+	VMOVUPD     Y10, (AX)
+	VPERMILPD   $0x05, Y3, Y10
+	VADDSUBPD   Y10, Y2, Y2
+	VMASKMOVPD  32(AX), Y12, Y10
+	VFMADD231PD Y11, Y2, Y10
+	VMASKMOVPD  Y10, Y12, 32(AX)
+	JMP         done350
+
+smaller360:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   x_base+56(FP), DX
+	MOVQ   k+88(FP), DI
+	TESTQ  DI, DI
+	JLE    done365
+
+loop366:
+	VBROADCASTSD (DX), Y8
+	VBROADCASTSD 8(DX), Y9
+	VMASKMOVPD   (CX), Y12, Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          loop366
+
+done365:
+	VPERMILPD   $0x05, Y1, Y10
+	VADDSUBPD   Y10, Y0, Y0
+	VMASKMOVPD  (AX), Y12, Y10
+	VFMADD231PD Y11, Y0, Y10
+	VMASKMOVPD  Y10, Y12, (AX)
+
+done350:
+	VZEROUPPER
+	RET
+
 // func mulAVX2(c []float64, a []float64, b []float64, p *int)
 // Requires: AVX, FMA3
 TEXT ·mulAVX2(SB), NOSPLIT, $64-80
@@ -6413,25 +6886,25 @@ TEXT ·mulAVX2(SB), NOSPLIT, $64-80
 	SHLQ $0x03, AX
 	LEAQ (AX)(AX*2), CX
 
-batch325:
+batch367:
 	MOVQ 8(SP), DX
 	ADDQ $+3, DX
 	SHRQ $0x02, DX
 	MOVQ DX, BX
 	SHLQ $0x05, BX
 
-group327:
+group369:
 	CMPQ DX, $+3
-	JLT  smaller328
+	JLT  smaller370
 	SUBQ $+96, BX
 	MOVQ a_base+24(FP), SI
 	MOVQ 56(SP), DI
 	ADDQ BX, DI
 	MOVQ (SP), R8
 
-group330:
+group372:
 	CMPQ   R8, $+4
-	JLT    smaller331
+	JLT    smaller373
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -6449,7 +6922,7 @@ group330:
 	ADDQ   BX, R10
 	MOVQ   16(SP), R11
 
-term332:
+term374:
 	VMOVUPD      (R10), Y12
 	VMOVUPD      32(R10), Y13
 	VMOVUPD      64(R10), Y14
@@ -6472,7 +6945,7 @@ term332:
 	ADDQ         40(SP), R9
 	ADDQ         32(SP), R10
 	DECQ         R11
-	JNZ          term332
+	JNZ          term374
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
@@ -6494,12 +6967,12 @@ term332:
 	ADDQ         32(SP), DI
 	ADDQ         AX, SI
 	SUBQ         $+4, R8
-	JNZ          group330
-	JMP          done329
+	JNZ          group372
+	JMP          done371
 
-smaller331:
+smaller373:
 	CMPQ   R8, $+3
-	JLT    smaller334
+	JLT    smaller376
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -6514,7 +6987,7 @@ smaller331:
 	ADDQ   BX, R9
 	MOVQ   16(SP), R10
 
-term335:
+term377:
 	VMOVUPD      (R9), Y12
 	VMOVUPD      32(R9), Y13
 	VMOVUPD      64(R9), Y14
@@ -6533,7 +7006,7 @@ term335:
 	ADDQ         40(SP), R8
 	ADDQ         32(SP), R9
 	DECQ         R10
-	JNZ          term335
+	JNZ          term377
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
@@ -6549,11 +7022,11 @@ term335:
 	VMOVUPD      Y8, 64(DI)
 	ADDQ         32(SP), DI
 	ADDQ         AX, SI
-	JMP          done329
+	JMP          done371
 
-smaller334:
+smaller376:
 	CMPQ   R8, $+2
-	JLT    smaller337
+	JLT    smaller379
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -6565,7 +7038,7 @@ smaller334:
 	ADDQ   BX, R9
 	MOVQ   16(SP), R10
 
-term338:
+term380:
 	VMOVUPD      (R9), Y12
 	VMOVUPD      32(R9), Y13
 	VMOVUPD      64(R9), Y14
@@ -6580,7 +7053,7 @@ term338:
 	ADDQ         40(SP), R8
 	ADDQ         32(SP), R9
 	DECQ         R10
-	JNZ          term338
+	JNZ          term380
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
@@ -6591,9 +7064,9 @@ term338:
 	VMOVUPD      Y5, 64(DI)
 	ADDQ         32(SP), DI
 	ADDQ         AX, SI
-	JMP          done329
+	JMP          done371
 
-smaller337:
+smaller379:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -6602,7 +7075,7 @@ smaller337:
 	ADDQ   BX, R9
 	MOVQ   16(SP), R10
 
-term341:
+term383:
 	VMOVUPD      (R9), Y12
 	VMOVUPD      32(R9), Y13
 	VMOVUPD      64(R9), Y14
@@ -6613,30 +7086,30 @@ term341:
 	ADDQ         40(SP), R8
 	ADDQ         32(SP), R9
 	DECQ         R10
-	JNZ          term341
+	JNZ          term383
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
 	ADDQ         32(SP), DI
 	ADDQ         AX, SI
 
-done329:
+done371:
 	SUBQ $+3, DX
-	JNZ  group327
-	JMP  done326
+	JNZ  group369
+	JMP  done368
 
-smaller328:
+smaller370:
 	CMPQ DX, $+2
-	JLT  smaller343
+	JLT  smaller385
 	SUBQ $+64, BX
 	MOVQ a_base+24(FP), DX
 	MOVQ 56(SP), SI
 	ADDQ BX, SI
 	MOVQ (SP), DI
 
-group345:
+group387:
 	CMPQ   DI, $+4
-	JLT    smaller346
+	JLT    smaller388
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -6650,7 +7123,7 @@ group345:
 	ADDQ   BX, R9
 	MOVQ   16(SP), R10
 
-term347:
+term389:
 	VMOVUPD      (R9), Y12
 	VMOVUPD      32(R9), Y13
 	VBROADCASTSD (R8), Y15
@@ -6668,7 +7141,7 @@ term347:
 	ADDQ         40(SP), R8
 	ADDQ         32(SP), R9
 	DECQ         R10
-	JNZ          term347
+	JNZ          term389
 	VMOVUPD      Y0, (SI)
 	VMOVUPD      Y1, 32(SI)
 	ADDQ         32(SP), SI
@@ -6686,12 +7159,12 @@ term347:
 	ADDQ         32(SP), SI
 	ADDQ         AX, DX
 	SUBQ         $+4, DI
-	JNZ          group345
-	JMP          done344
+	JNZ          group387
+	JMP          done386
 
-smaller346:
+smaller388:
 	CMPQ   DI, $+3
-	JLT    smaller349
+	JLT    smaller391
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -6703,7 +7176,7 @@ smaller346:
 	ADDQ   BX, R8
 	MOVQ   16(SP), BX
 
-term350:
+term392:
 	VMOVUPD      (R8), Y12
 	VMOVUPD      32(R8), Y13
 	VBROADCASTSD (DI), Y15
@@ -6718,7 +7191,7 @@ term350:
 	ADDQ         40(SP), DI
 	ADDQ         32(SP), R8
 	DECQ         BX
-	JNZ          term350
+	JNZ          term392
 	VMOVUPD      Y0, (SI)
 	VMOVUPD      Y1, 32(SI)
 	ADDQ         32(SP), SI
@@ -6731,11 +7204,11 @@ term350:
 	VMOVUPD      Y5, 32(SI)
 	ADDQ         32(SP), SI
 	ADDQ         AX, DX
-	JMP          done344
+	JMP          done386
 
-smaller349:
+smaller391:
 	CMPQ   DI, $+2
-	JLT    smaller352
+	JLT    smaller394
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -6745,7 +7218,7 @@ smaller349:
 	ADDQ   BX, R8
 	MOVQ   16(SP), BX
 
-term353:
+term395:
 	VMOVUPD      (R8), Y12
 	VMOVUPD      32(R8), Y13
 	VBROADCASTSD (DI), Y15
@@ -6757,7 +7230,7 @@ term353:
 	ADDQ         40(SP), DI
 	ADDQ         32(SP), R8
 	DECQ         BX
-	JNZ          term353
+	JNZ          term395
 	VMOVUPD      Y0, (SI)
 	VMOVUPD      Y1, 32(SI)
 	ADDQ         32(SP), SI
@@ -6766,9 +7239,9 @@ term353:
 	VMOVUPD      Y3, 32(SI)
 	ADDQ         32(SP), SI
 	ADDQ         AX, DX
-	JMP          done344
+	JMP          done386
 
-smaller352:
+smaller394:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   DX, DI
@@ -6776,7 +7249,7 @@ smaller352:
 	ADDQ   BX, R8
 	MOVQ   16(SP), BX
 
-term356:
+term398:
 	VMOVUPD      (R8), Y12
 	VMOVUPD      32(R8), Y13
 	VBROADCASTSD (DI), Y15
@@ -6785,25 +7258,25 @@ term356:
 	ADDQ         40(SP), DI
 	ADDQ         32(SP), R8
 	DECQ         BX
-	JNZ          term356
+	JNZ          term398
 	VMOVUPD      Y0, (SI)
 	VMOVUPD      Y1, 32(SI)
 	ADDQ         32(SP), SI
 	ADDQ         AX, DX
 
-done344:
-	JMP done326
+done386:
+	JMP done368
 
-smaller343:
+smaller385:
 	SUBQ $+32, BX
 	MOVQ a_base+24(FP), DX
 	MOVQ 56(SP), SI
 	ADDQ BX, SI
 	MOVQ (SP), DI
 
-group360:
+group402:
 	CMPQ   DI, $+4
-	JLT    smaller361
+	JLT    smaller403
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -6813,7 +7286,7 @@ group360:
 	ADDQ   BX, R9
 	MOVQ   16(SP), R10
 
-term362:
+term404:
 	VMOVUPD      (R9), Y12
 	VBROADCASTSD (R8), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -6826,7 +7299,7 @@ term362:
 	ADDQ         40(SP), R8
 	ADDQ         32(SP), R9
 	DECQ         R10
-	JNZ          term362
+	JNZ          term404
 	VMOVUPD      Y0, (SI)
 	ADDQ         32(SP), SI
 	ADDQ         AX, DX
@@ -6840,12 +7313,12 @@ term362:
 	ADDQ         32(SP), SI
 	ADDQ         AX, DX
 	SUBQ         $+4, DI
-	JNZ          group360
-	JMP          done359
+	JNZ          group402
+	JMP          done401
 
-smaller361:
+smaller403:
 	CMPQ   DI, $+3
-	JLT    smaller364
+	JLT    smaller406
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -6854,7 +7327,7 @@ smaller361:
 	ADDQ   BX, R8
 	MOVQ   16(SP), BX
 
-term365:
+term407:
 	VMOVUPD      (R8), Y12
 	VBROADCASTSD (DI), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -6865,7 +7338,7 @@ term365:
 	ADDQ         40(SP), DI
 	ADDQ         32(SP), R8
 	DECQ         BX
-	JNZ          term365
+	JNZ          term407
 	VMOVUPD      Y0, (SI)
 	ADDQ         32(SP), SI
 	ADDQ         AX, DX
@@ -6875,11 +7348,11 @@ term365:
 	VMOVUPD      Y2, (SI)
 	ADDQ         32(SP), SI
 	ADDQ         AX, DX
-	JMP          done359
+	JMP          done401
 
-smaller364:
+smaller406:
 	CMPQ   DI, $+2
-	JLT    smaller367
+	JLT    smaller409
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   DX, DI
@@ -6887,7 +7360,7 @@ smaller364:
 	ADDQ   BX, R8
 	MOVQ   16(SP), BX
 
-term368:
+term410:
 	VMOVUPD      (R8), Y12
 	VBROADCASTSD (DI), Y15
 	VFMADD231PD  Y12, Y15, Y0
@@ -6896,36 +7369,36 @@ term368:
 	ADDQ         40(SP), DI
 	ADDQ         32(SP), R8
 	DECQ         BX
-	JNZ          term368
+	JNZ          term410
 	VMOVUPD      Y0, (SI)
 	ADDQ         32(SP), SI
 	ADDQ         AX, DX
 	VMOVUPD      Y1, (SI)
 	ADDQ         32(SP), SI
 	ADDQ         AX, DX
-	JMP          done359
+	JMP          done401
 
-smaller367:
+smaller409:
 	VXORPD X0, X0, X0
 	MOVQ   DX, DI
 	MOVQ   48(SP), R8
 	ADDQ   BX, R8
 	MOVQ   16(SP), BX
 
-term371:
+term413:
 	VMOVUPD      (R8), Y12
 	VBROADCASTSD (DI), Y15
 	VFMADD231PD  Y12, Y15, Y0
 	ADDQ         40(SP), DI
 	ADDQ         32(SP), R8
 	DECQ         BX
-	JNZ          term371
+	JNZ          term413
 	VMOVUPD      Y0, (SI)
 	ADDQ         32(SP), SI
 	ADDQ         AX, DX
 
-done359:
-done326:
+done401:
+done368:
 	MOVQ  16(SP), DX
 	IMULQ 32(SP), DX
 	ADDQ  DX, 48(SP)
@@ -6933,7 +7406,7 @@ done326:
 	IMULQ 32(SP), DX
 	ADDQ  DX, 56(SP)
 	DECQ  24(SP)
-	JNZ   batch325
+	JNZ   batch367
 	VZEROUPPER
 	RET
 
@@ -6956,9 +7429,9 @@ TEXT ·projectAVX2(SB), NOSPLIT, $0-120
 	MOVQ SI, DI
 	SHLQ $0x05, DI
 
-group373:
+group415:
 	CMPQ   SI, $+4
-	JLT    smaller374
+	JLT    smaller416
 	SUBQ   $+128, DI
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -6972,7 +7445,7 @@ group373:
 	ADDQ   DI, R8
 	XORQ   R9, R9
 
-row375:
+row417:
 	LEAQ         (DX)(R9*8), R10
 	VBROADCASTSD (R10), Y10
 	VFMADD231PD  (R8), Y10, Y0
@@ -6982,7 +7455,7 @@ row375:
 	ADDQ         CX, R8
 	INCQ         R9
 	CMPQ         R9, rows+96(FP)
-	JLT          row375
+	JLT          row417
 	VANDPD       (BX), Y3, Y3
 	LEAQ         64(AX), BX
 	MOVQ         r_base+48(FP), R8
@@ -6999,7 +7472,7 @@ row375:
 	ADDQ         DI, R8
 	XORQ         R9, R9
 
-row376:
+row418:
 	LEAQ         (DX)(R9*8), R10
 	VBROADCASTSD (R10), Y10
 	VMOVUPD      (R8), Y8
@@ -7021,7 +7494,7 @@ row376:
 	ADDQ         CX, R8
 	INCQ         R9
 	CMPQ         R9, rows+96(FP)
-	JLT          row376
+	JLT          row418
 	MOVQ         norms_base+72(FP), R8
 	ADDQ         DI, R8
 	VMOVUPD      Y4, (R8)
@@ -7029,12 +7502,12 @@ row376:
 	VMOVUPD      Y6, 64(R8)
 	VMOVUPD      Y7, 96(R8)
 	SUBQ         $+4, SI
-	JNZ          group373
-	JMP          done372
+	JNZ          group415
+	JMP          done414
 
-smaller374:
+smaller416:
 	CMPQ   SI, $+3
-	JLT    smaller378
+	JLT    smaller420
 	SUBQ   $+96, DI
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -7048,7 +7521,7 @@ smaller374:
 	ADDQ   DI, SI
 	XORQ   R8, R8
 
-row379:
+row421:
 	LEAQ         (DX)(R8*8), R9
 	VBROADCASTSD (R9), Y10
 	VFMADD231PD  (SI), Y10, Y0
@@ -7057,7 +7530,7 @@ row379:
 	ADDQ         CX, SI
 	INCQ         R8
 	CMPQ         R8, rows+96(FP)
-	JLT          row379
+	JLT          row421
 	VANDPD       (BX), Y2, Y2
 	LEAQ         64(AX), BX
 	MOVQ         r_base+48(FP), AX
@@ -7072,7 +7545,7 @@ row379:
 	ADDQ         DI, AX
 	XORQ         BX, BX
 
-row380:
+row422:
 	LEAQ         (DX)(BX*8), SI
 	VBROADCASTSD (SI), Y10
 	VMOVUPD      (AX), Y8
@@ -7090,17 +7563,17 @@ row380:
 	ADDQ         CX, AX
 	INCQ         BX
 	CMPQ         BX, rows+96(FP)
-	JLT          row380
+	JLT          row422
 	MOVQ         norms_base+72(FP), AX
 	ADDQ         DI, AX
 	VMOVUPD      Y4, (AX)
 	VMOVUPD      Y5, 32(AX)
 	VMOVUPD      Y6, 64(AX)
-	JMP          done372
+	JMP          done414
 
-smaller378:
+smaller420:
 	CMPQ   SI, $+2
-	JLT    smaller382
+	JLT    smaller424
 	SUBQ   $+64, DI
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -7114,7 +7587,7 @@ smaller378:
 	ADDQ   DI, SI
 	XORQ   R8, R8
 
-row383:
+row425:
 	LEAQ         (DX)(R8*8), R9
 	VBROADCASTSD (R9), Y10
 	VFMADD231PD  (SI), Y10, Y0
@@ -7122,7 +7595,7 @@ row383:
 	ADDQ         CX, SI
 	INCQ         R8
 	CMPQ         R8, rows+96(FP)
-	JLT          row383
+	JLT          row425
 	VANDPD       (BX), Y1, Y1
 	LEAQ         64(AX), BX
 	MOVQ         r_base+48(FP), AX
@@ -7135,7 +7608,7 @@ row383:
 	ADDQ         DI, AX
 	XORQ         BX, BX
 
-row384:
+row426:
 	LEAQ         (DX)(BX*8), SI
 	VBROADCASTSD (SI), Y10
 	VMOVUPD      (AX), Y8
@@ -7149,14 +7622,14 @@ row384:
 	ADDQ         CX, AX
 	INCQ         BX
 	CMPQ         BX, rows+96(FP)
-	JLT          row384
+	JLT          row426
 	MOVQ         norms_base+72(FP), AX
 	ADDQ         DI, AX
 	VMOVUPD      Y4, (AX)
 	VMOVUPD      Y5, 32(AX)
-	JMP          done372
+	JMP          done414
 
-smaller382:
+smaller424:
 	SUBQ   $+32, DI
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -7170,14 +7643,14 @@ smaller382:
 	ADDQ   DI, SI
 	XORQ   R8, R8
 
-row387:
+row429:
 	LEAQ         (DX)(R8*8), R9
 	VBROADCASTSD (R9), Y10
 	VFMADD231PD  (SI), Y10, Y0
 	ADDQ         CX, SI
 	INCQ         R8
 	CMPQ         R8, rows+96(FP)
-	JLT          row387
+	JLT          row429
 	VANDPD       (BX), Y0, Y0
 	LEAQ         64(AX), BX
 	MOVQ         r_base+48(FP), AX
@@ -7188,7 +7661,7 @@ row387:
 	ADDQ         DI, AX
 	XORQ         BX, BX
 
-row388:
+row430:
 	LEAQ         (DX)(BX*8), SI
 	VBROADCASTSD (SI), Y10
 	VMOVUPD      (AX), Y8
@@ -7198,12 +7671,12 @@ row388:
 	ADDQ         CX, AX
 	INCQ         BX
 	CMPQ         BX, rows+96(FP)
-	JLT          row388
+	JLT          row430
 	MOVQ         norms_base+72(FP), AX
 	ADDQ         DI, AX
 	VMOVUPD      Y4, (AX)
 
-done372:
+done414:
 	VZEROUPPER
 	RET
 
@@ -7239,25 +7712,25 @@ TEXT ·mulDoubleAVX2(SB), NOSPLIT, $64-80
 	MOVQ 48(AX), AX
 	SHLQ $0x03, AX
 
-batch389:
+batch431:
 	MOVQ 8(SP), DX
 	ADDQ $+3, DX
 	SHRQ $0x02, DX
 	MOVQ DX, BX
 	SHLQ $0x05, BX
 
-group391:
+group433:
 	CMPQ DX, $+2
-	JLT  smaller392
+	JLT  smaller434
 	SUBQ $+64, BX
 	MOVQ a_base+24(FP), SI
 	MOVQ 56(SP), DI
 	ADDQ BX, DI
 	MOVQ (SP), R8
 
-group394:
+group436:
 	CMPQ   R8, $+2
-	JLT    smaller395
+	JLT    smaller437
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -7271,7 +7744,7 @@ group394:
 	ADDQ   BX, R10
 	MOVQ   16(SP), R11
 
-term396:
+term438:
 	LEAQ         (R9), R12
 	VBROADCASTSD (R12), Y8
 	VBROADCASTSD (R12)(AX*1), Y9
@@ -7337,7 +7810,7 @@ term396:
 	ADDQ         40(SP), R9
 	ADDQ         32(SP), R10
 	DECQ         R11
-	JNZ          term396
+	JNZ          term438
 	VADDPD       Y0, Y1, Y14
 	VSUBPD       Y0, Y14, Y15
 	VSUBPD       Y15, Y1, Y1
@@ -7379,10 +7852,10 @@ term396:
 	ADDQ         32(SP), DI
 	ADDQ         CX, SI
 	SUBQ         $+2, R8
-	JNZ          group394
-	JMP          done393
+	JNZ          group436
+	JMP          done435
 
-smaller395:
+smaller437:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -7392,7 +7865,7 @@ smaller395:
 	ADDQ   BX, R9
 	MOVQ   16(SP), R10
 
-term399:
+term441:
 	LEAQ         (R8), R11
 	VBROADCASTSD (R11), Y8
 	VBROADCASTSD (R11)(AX*1), Y9
@@ -7427,7 +7900,7 @@ term399:
 	ADDQ         40(SP), R8
 	ADDQ         32(SP), R9
 	DECQ         R10
-	JNZ          term399
+	JNZ          term441
 	VADDPD       Y0, Y1, Y14
 	VSUBPD       Y0, Y14, Y15
 	VSUBPD       Y15, Y1, Y1
@@ -7449,21 +7922,21 @@ term399:
 	ADDQ         32(SP), DI
 	ADDQ         CX, SI
 
-done393:
+done435:
 	SUBQ $+2, DX
-	JNZ  group391
-	JMP  done390
+	JNZ  group433
+	JMP  done432
 
-smaller392:
+smaller434:
 	SUBQ $+32, BX
 	MOVQ a_base+24(FP), DX
 	MOVQ 56(SP), SI
 	ADDQ BX, SI
 	MOVQ (SP), DI
 
-group403:
+group445:
 	CMPQ   DI, $+2
-	JLT    smaller404
+	JLT    smaller446
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -7473,7 +7946,7 @@ group403:
 	ADDQ   BX, R9
 	MOVQ   16(SP), R10
 
-term405:
+term447:
 	LEAQ         (R8), R11
 	VBROADCASTSD (R11), Y8
 	VBROADCASTSD (R11)(AX*1), Y9
@@ -7511,7 +7984,7 @@ term405:
 	ADDQ         40(SP), R8
 	ADDQ         32(SP), R9
 	DECQ         R10
-	JNZ          term405
+	JNZ          term447
 	VADDPD       Y0, Y1, Y14
 	VSUBPD       Y0, Y14, Y15
 	VSUBPD       Y15, Y1, Y1
@@ -7535,10 +8008,10 @@ term405:
 	ADDQ         32(SP), SI
 	ADDQ         CX, DX
 	SUBQ         $+2, DI
-	JNZ          group403
-	JMP          done402
+	JNZ          group445
+	JMP          done444
 
-smaller404:
+smaller446:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   DX, DI
@@ -7546,7 +8019,7 @@ smaller404:
 	ADDQ   BX, R8
 	MOVQ   16(SP), BX
 
-term408:
+term450:
 	LEAQ         (DI), R9
 	VBROADCASTSD (R9), Y8
 	VBROADCASTSD (R9)(AX*1), Y9
@@ -7567,7 +8040,7 @@ term408:
 	ADDQ         40(SP), DI
 	ADDQ         32(SP), R8
 	DECQ         BX
-	JNZ          term408
+	JNZ          term450
 	VADDPD       Y0, Y1, Y14
 	VSUBPD       Y0, Y14, Y15
 	VSUBPD       Y15, Y1, Y1
@@ -7580,8 +8053,8 @@ term408:
 	ADDQ         32(SP), SI
 	ADDQ         CX, DX
 
-done402:
-done390:
+done444:
+done432:
 	MOVQ  16(SP), DX
 	IMULQ 32(SP), DX
 	ADDQ  DX, 48(SP)
@@ -7589,7 +8062,7 @@ done390:
 	IMULQ 32(SP), DX
 	ADDQ  DX, 56(SP)
 	DECQ  24(SP)
-	JNZ   batch389
+	JNZ   batch431
 	VZEROUPPER
 	RET
 
@@ -7612,9 +8085,9 @@ TEXT ·projectDoubleAVX2(SB), NOSPLIT, $0-120
 	MOVQ DI, R8
 	SHLQ $0x05, R8
 
-group410:
+group452:
 	CMPQ   DI, $+2
-	JLT    smaller411
+	JLT    smaller453
 	SUBQ   $+64, R8
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -7628,7 +8101,7 @@ group410:
 	ADDQ   R8, R9
 	XORQ   R10, R10
 
-row412:
+row454:
 	LEAQ         (BX)(R10*8), R11
 	VBROADCASTSD (R11), Y10
 	VBROADCASTSD (R11)(AX*1), Y11
@@ -7663,7 +8136,7 @@ row412:
 	ADDQ         DX, R9
 	INCQ         R10
 	CMPQ         R10, rows+96(FP)
-	JLT          row412
+	JLT          row454
 	VANDPD       (SI), Y2, Y2
 	VANDPD       (SI), Y3, Y3
 	LEAQ         64(CX), SI
@@ -7695,7 +8168,7 @@ row412:
 	ADDQ         R8, R9
 	XORQ         R10, R10
 
-row413:
+row455:
 	LEAQ         (BX)(R10*8), R11
 	VBROADCASTSD (R11), Y10
 	VBROADCASTSD (R11)(AX*1), Y11
@@ -7754,16 +8227,16 @@ row413:
 	ADDQ         DX, R9
 	INCQ         R10
 	CMPQ         R10, rows+96(FP)
-	JLT          row413
+	JLT          row455
 	MOVQ         norms_base+72(FP), R9
 	ADDQ         R8, R9
 	VMOVUPD      Y4, (R9)
 	VMOVUPD      Y5, 32(R9)
 	SUBQ         $+2, DI
-	JNZ          group410
-	JMP          done409
+	JNZ          group452
+	JMP          done451
 
-smaller411:
+smaller453:
 	SUBQ   $+32, R8
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -7777,7 +8250,7 @@ smaller411:
 	ADDQ   R8, DI
 	XORQ   R9, R9
 
-row416:
+row458:
 	LEAQ         (BX)(R9*8), R10
 	VBROADCASTSD (R10), Y10
 	VBROADCASTSD (R10)(AX*1), Y11
@@ -7798,7 +8271,7 @@ row416:
 	ADDQ         DX, DI
 	INCQ         R9
 	CMPQ         R9, rows+96(FP)
-	JLT          row416
+	JLT          row458
 	VANDPD       (SI), Y0, Y0
 	VANDPD       (SI), Y1, Y1
 	LEAQ         64(CX), SI
@@ -7819,7 +8292,7 @@ row416:
 	ADDQ         R8, CX
 	XORQ         SI, SI
 
-row417:
+row459:
 	LEAQ         (BX)(SI*8), DI
 	VBROADCASTSD (DI), Y10
 	VBROADCASTSD (DI)(AX*1), Y11
@@ -7852,12 +8325,12 @@ row417:
 	ADDQ         DX, CX
 	INCQ         SI
 	CMPQ         SI, rows+96(FP)
-	JLT          row417
+	JLT          row459
 	MOVQ         norms_base+72(FP), AX
 	ADDQ         R8, AX
 	VMOVUPD      Y4, (AX)
 
-done409:
+done451:
 	VZEROUPPER
 	RET
 
@@ -7872,9 +8345,9 @@ TEXT ·normsAVX2(SB), NOSPLIT, $0-64
 	MOVQ CX, DX
 	SHLQ $0x05, DX
 
-group419:
+group461:
 	CMPQ   CX, $+4
-	JLT    smaller420
+	JLT    smaller462
 	SUBQ   $+128, DX
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -7884,7 +8357,7 @@ group419:
 	ADDQ   DX, BX
 	XORQ   SI, SI
 
-row421:
+row463:
 	VMOVUPD     (BX), Y4
 	VFMADD231PD Y4, Y4, Y0
 	VMOVUPD     32(BX), Y4
@@ -7896,7 +8369,7 @@ row421:
 	ADDQ        AX, BX
 	INCQ        SI
 	CMPQ        SI, rows+48(FP)
-	JLT         row421
+	JLT         row463
 	MOVQ        norms_base+24(FP), BX
 	ADDQ        DX, BX
 	VMOVUPD     Y0, (BX)
@@ -7904,12 +8377,12 @@ row421:
 	VMOVUPD     Y2, 64(BX)
 	VMOVUPD     Y3, 96(BX)
 	SUBQ        $+4, CX
-	JNZ         group419
-	JMP         done418
+	JNZ         group461
+	JMP         done460
 
-smaller420:
+smaller462:
 	CMPQ   CX, $+3
-	JLT    smaller423
+	JLT    smaller465
 	SUBQ   $+96, DX
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -7918,7 +8391,7 @@ smaller420:
 	ADDQ   DX, CX
 	XORQ   BX, BX
 
-row424:
+row466:
 	VMOVUPD     (CX), Y4
 	VFMADD231PD Y4, Y4, Y0
 	VMOVUPD     32(CX), Y4
@@ -7928,17 +8401,17 @@ row424:
 	ADDQ        AX, CX
 	INCQ        BX
 	CMPQ        BX, rows+48(FP)
-	JLT         row424
+	JLT         row466
 	MOVQ        norms_base+24(FP), AX
 	ADDQ        DX, AX
 	VMOVUPD     Y0, (AX)
 	VMOVUPD     Y1, 32(AX)
 	VMOVUPD     Y2, 64(AX)
-	JMP         done418
+	JMP         done460
 
-smaller423:
+smaller465:
 	CMPQ   CX, $+2
-	JLT    smaller426
+	JLT    smaller468
 	SUBQ   $+64, DX
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -7946,7 +8419,7 @@ smaller423:
 	ADDQ   DX, CX
 	XORQ   BX, BX
 
-row427:
+row469:
 	VMOVUPD     (CX), Y4
 	VFMADD231PD Y4, Y4, Y0
 	VMOVUPD     32(CX), Y4
@@ -7954,32 +8427,32 @@ row427:
 	ADDQ        AX, CX
 	INCQ        BX
 	CMPQ        BX, rows+48(FP)
-	JLT         row427
+	JLT         row469
 	MOVQ        norms_base+24(FP), AX
 	ADDQ        DX, AX
 	VMOVUPD     Y0, (AX)
 	VMOVUPD     Y1, 32(AX)
-	JMP         done418
+	JMP         done460
 
-smaller426:
+smaller468:
 	SUBQ   $+32, DX
 	VXORPD X0, X0, X0
 	MOVQ   m_base+0(FP), CX
 	ADDQ   DX, CX
 	XORQ   BX, BX
 
-row430:
+row472:
 	VMOVUPD     (CX), Y4
 	VFMADD231PD Y4, Y4, Y0
 	ADDQ        AX, CX
 	INCQ        BX
 	CMPQ        BX, rows+48(FP)
-	JLT         row430
+	JLT         row472
 	MOVQ        norms_base+24(FP), AX
 	ADDQ        DX, AX
 	VMOVUPD     Y0, (AX)
 
-done418:
+done460:
 	VZEROUPPER
 	RET
 
@@ -8001,14 +8474,14 @@ TEXT ·scriptAVX2(SB), NOSPLIT, $0-104
 	VBROADCASTSD signs<>+16(SB), Y13
 	VBROADCASTSD signs<>+16(SB), Y14
 
-step431:
+step473:
 	MOVQ    weights_base+24(FP), BX
 	MOVLQSX (CX), SI
 	ADDQ    $+4, CX
 	TESTQ   SI, SI
-	JLE     done433
+	JLE     done475
 
-loop434:
+loop476:
 	MOVLQSX      (CX), DI
 	ADDQ         $+4, CX
 	MOVQ         DI, R8
@@ -8024,14 +8497,14 @@ loop434:
 	VFMADD231PD  (BX)(R8*1), Y0, Y1
 	VMOVUPD      Y1, (AX)(DI*1)
 	DECQ         SI
-	JNZ          loop434
+	JNZ          loop476
 
-done433:
+done475:
 	MOVLQSX      (CX), BX
 	ADDQ         $+4, CX
 	MOVQ         out_base+48(FP), SI
 	TESTQ        BX, BX
-	JLT          last432
+	JLT          last474
 	MOVLQSX      (CX), DI
 	ADDQ         $+4, CX
 	MOVQ         DI, R8
@@ -8048,9 +8521,9 @@ done433:
 	MOVQ         SI, DI
 	MOVQ         BX, R8
 	TESTQ        R8, R8
-	JLE          done435
+	JLE          done477
 
-loop436:
+loop478:
 	MOVLQSX      (CX), R9
 	ADDQ         $+4, CX
 	MOVQ         R9, R10
@@ -8072,14 +8545,14 @@ loop436:
 	VMOVUPD      Y7, 32(DI)
 	ADDQ         $+64, DI
 	DECQ         R8
-	JNZ          loop436
+	JNZ          loop478
 
-done435:
+done477:
 	SHRQ  $0x01, BX
 	TESTQ BX, BX
-	JLE   done437
+	JLE   done479
 
-loop438:
+loop480:
 	VMOVUPD      (SI), Y2
 	VMOVUPD      32(SI), Y3
 	VMOVUPD      64(SI), Y4
@@ -8103,9 +8576,9 @@ loop438:
 	MOVQ         SI, R10
 	LEAQ         -1(BX), R11
 	TESTQ        R11, R11
-	JLE          done439
+	JLE          done481
 
-loop440:
+loop482:
 	MOVLQSX      (DI), R12
 	VMOVUPD      (R10), Y6
 	VMOVUPD      32(R10), Y7
@@ -8131,22 +8604,22 @@ loop440:
 	ADDQ         $+16, DI
 	ADDQ         $+128, R10
 	DECQ         R11
-	JNZ          loop440
+	JNZ          loop482
 
-done439:
+done481:
 	DECQ BX
-	JNZ  loop438
+	JNZ  loop480
 
-done437:
-	JMP step431
+done479:
+	JMP step473
 
-last432:
+last474:
 	MOVLQSX (CX), BX
 	ADDQ    $+4, CX
 	TESTQ   BX, BX
-	JLE     done441
+	JLE     done483
 
-loop442:
+loop484:
 	MOVLQSX      (CX), DI
 	ADDQ         $+4, CX
 	MOVQ         DI, R8
@@ -8158,9 +8631,9 @@ loop442:
 	VMOVUPD      Y0, (SI)
 	ADDQ         $+32, SI
 	DECQ         BX
-	JNZ          loop442
+	JNZ          loop484
 
-done441:
+done483:
 	MOVQ    p+96(FP), AX
 	VMOVUPD Y11, (AX)
 	VMOVUPD Y12, 32(AX)
@@ -8267,9 +8740,9 @@ TEXT ·tanhAVX2(SB), NOSPLIT, $0-64
 	MOVQ         src_len+32(FP), BX
 	SHRQ         $0x02, BX
 	TESTQ        BX, BX
-	JLE          done443
+	JLE          done485
 
-loop444:
+loop486:
 	VMOVUPD      (AX), Y0
 	VANDPD       Y8, Y0, Y1
 	VANDNPD      Y0, Y8, Y0
@@ -8307,9 +8780,9 @@ loop444:
 	ADDQ         $+32, AX
 	ADDQ         $+32, CX
 	DECQ         BX
-	JNZ          loop444
+	JNZ          loop486
 
-done443:
+done485:
 	VEXTRACTF128 $0x01, Y5, X4
 	VADDPD       X4, X5, X5
 	VPERMILPD    $0x01, X5, X4
@@ -8415,9 +8888,9 @@ TEXT ·logAVX2(SB), NOSPLIT, $0-48
 	ADDQ  $+3, BX
 	SHRQ  $0x02, BX
 	TESTQ BX, BX
-	JLE   done445
+	JLE   done487
 
-loop446:
+loop488:
 	VMOVUPD     (AX), Y0
 	VANDPD      (DX), Y0, Y0
 	VPADDQ      32(DX), Y0, Y0
@@ -8451,9 +8924,9 @@ loop446:
 	ADDQ        $+32, AX
 	ADDQ        $+32, CX
 	DECQ        BX
-	JNZ         loop446
+	JNZ         loop488
 
-done445:
+done487:
 	VZEROUPPER
 	RET
 
@@ -8497,10 +8970,10 @@ TEXT ·batchAVX2(SB), NOSPLIT, $56-96
 	MOVQ (AX), DX
 	MOVQ DX, 16(SP)
 
-group447:
+group489:
 	VXORPD  X8, X8, X8
 	CMPQ    48(AX), $+0
-	JEQ     checked448
+	JEQ     checked490
 	MOVQ    24(AX), DX
 	SHLQ    $0x03, DX
 	MOVQ    DX, BX
@@ -8521,16 +8994,16 @@ group447:
 	MOVQ    8(SP), R9
 	MOVQ    8(AX), R10
 	TESTQ   R10, R10
-	JLE     done449
+	JLE     done491
 
-loop450:
+loop492:
 	MOVQ  R9, R11
 	MOVQ  R9, R12
 	MOVQ  R10, R13
 	TESTQ R13, R13
-	JLE   done451
+	JLE   done493
 
-loop452:
+loop494:
 	VMOVSD       (R11), X0
 	VBROADCASTSD (R11)(BX*1), Y1
 	VBLENDPD     $0x02, Y1, Y0, Y0
@@ -8551,23 +9024,23 @@ loop452:
 	ADDQ         R8, R11
 	ADDQ         DI, R12
 	DECQ         R13
-	JNZ          loop452
+	JNZ          loop494
 
-done451:
+done493:
 	ADDQ DI, R9
 	ADDQ R8, R9
 	DECQ R10
-	JNZ  loop450
+	JNZ  loop492
 
-done449:
-checked448:
+done491:
+checked490:
 	MOVQ    (SP), DX
 	VMOVUPD Y8, 1536(DX)
 	VXORPD  X8, X8, X8
 	VXORPD  X9, X9, X9
 	MOVQ    CX, DX
 	CMPQ    56(AX), $+0
-	JEQ     plain453
+	JEQ     plain495
 	VMOVUPD Y9, (DX)
 	VMOVUPD Y9, 32(DX)
 	VMOVUPD Y9, 64(DX)
@@ -8576,7 +9049,7 @@ checked448:
 	VMOVUPD Y9, 160(DX)
 	ADDQ    $+192, DX
 
-plain453:
+plain495:
 	MOVQ    24(AX), BX
 	SHLQ    $0x03, BX
 	MOVQ    BX, SI
@@ -8595,9 +9068,9 @@ plain453:
 	MOVQ    8(SP), R9
 	MOVQ    $+0, R10
 
-column454:
+column496:
 	CMPQ         56(AX), $+0
-	JEQ          plain455
+	JEQ          plain497
 	MOVQ         probes_base+32(FP), R11
 	MOVQ         R10, R12
 	SHLQ         $0x05, R12
@@ -8612,13 +9085,13 @@ column454:
 	VMOVUPD      Y0, 96(DX)
 	ADDQ         $+128, DX
 
-plain455:
+plain497:
 	MOVQ  R9, R11
 	MOVQ  R10, R12
 	TESTQ R12, R12
-	JLE   done456
+	JLE   done498
 
-loop457:
+loop499:
 	VMOVSD       (R11), X0
 	VBROADCASTSD (R11)(SI*1), Y1
 	VBLENDPD     $0x02, Y1, Y0, Y0
@@ -8632,14 +9105,14 @@ loop457:
 	ADDQ         R8, R11
 	ADDQ         $+32, DX
 	DECQ         R12
-	JNZ          loop457
+	JNZ          loop499
 
-done456:
+done498:
 	MOVQ    40(AX), R11
 	LEAQ    (R9)(R11*8), R9
 	INCQ    R10
 	CMPQ    R10, 8(AX)
-	JLT     column454
+	JLT     column496
 	MOVQ    (SP), DX
 	VMOVUPD Y8, 1024(DX)
 	VMOVUPD batchNumbers<>+0(SB), Y13
@@ -8649,7 +9122,7 @@ done456:
 	ADDQ    56(AX), DX
 	SUBQ    $+2, DX
 
-step458:
+step500:
 	LEAQ         -1(DX), BX
 	MOVQ         DX, SI
 	IMULQ        BX, SI
@@ -8671,18 +9144,18 @@ step458:
 	LEAQ         1(DX), BX
 	SUBQ         56(AX), BX
 	TESTQ        BX, BX
-	JLE          done459
+	JLE          done501
 
-loop460:
+loop502:
 	VANDPD (R8), Y5, Y0
 	VORPD  Y2, Y0, Y0
 	VMAXPD Y3, Y0, Y3
 	VPSUBQ batchNumbers<>+32(SB), Y2, Y2
 	SUBQ   $+32, R8
 	DECQ   BX
-	JNZ    loop460
+	JNZ    loop502
 
-done459:
+done501:
 	VANDPD       batchNumbers<>+128(SB), Y3, Y10
 	VANDPD       Y5, Y3, Y3
 	VMINPD       Y15, Y3, Y15
@@ -8704,7 +9177,7 @@ done459:
 	VANDNPD      batchNumbers<>+64(SB), Y0, Y0
 	VXORPD       Y0, Y13, Y13
 	TESTQ        DX, DX
-	JEQ          done461
+	JEQ          done503
 	MOVQ         24(SP), BX
 	SHLQ         $0x02, BX
 	ADDQ         places+88(FP), BX
@@ -8724,7 +9197,7 @@ done459:
 	MOVQ         $+0, R12
 	MOVQ         SI, R13
 
-row462:
+row504:
 	VPCMPEQQ     Y5, Y10, Y6
 	VPCMPGTQ     Y5, Y10, Y7
 	VANDNPD      batchNumbers<>+64(SB), Y7, Y7
@@ -8756,13 +9229,13 @@ row462:
 	ADDQ         $+32, R13
 	INCQ         R12
 	CMPQ         R12, DX
-	JLT          row462
+	JLT          row504
 	MOVQ         CX, BX
 	MOVQ         $+0, R8
 	MOVQ         DX, R9
 	SHLQ         $0x05, R9
 
-column463:
+column505:
 	VMOVUPD (DI)(R8*1), Y0
 	VMOVUPD (SI)(R8*1), Y2
 	VMOVUPD 32(DI)(R8*1), Y1
@@ -8771,10 +9244,10 @@ column463:
 	MOVQ    BX, R10
 	ADDQ    R8, R10
 	TESTQ   R8, R8
-	JEQ     empty464
+	JEQ     empty506
 	MOVQ    $+0, R11
 
-rows465:
+rows507:
 	VMOVUPD      (DI)(R11*1), Y4
 	VMOVUPD      (SI)(R11*1), Y6
 	VMOVUPD      (BX)(R11*1), Y8
@@ -8797,9 +9270,9 @@ rows465:
 	VMOVUPD      Y9, 32(R10)(R11*1)
 	ADDQ         $+64, R11
 	CMPQ         R11, R8
-	JLT          rows465
+	JLT          rows507
 
-empty464:
+empty506:
 	VMOVUPD      (R10)(R8*1), Y9
 	VFMADD231PD  Y0, Y3, Y9
 	VFNMADD231PD Y2, Y1, Y9
@@ -8807,12 +9280,12 @@ empty464:
 	LEAQ         32(R10)(R8*1), BX
 	ADDQ         $+64, R8
 	CMPQ         R8, R9
-	JLT          column463
+	JLT          column505
 
-done461:
+done503:
 	SUBQ        $+2, DX
 	CMPQ        DX, 56(AX)
-	JGE         step458
+	JGE         step500
 	MOVQ        (SP), DX
 	VMOVUPD     Y13, (DX)
 	MOVQ        (SP), DX
@@ -8821,7 +9294,7 @@ done461:
 	VMOVUPD     Y15, 2048(DX)
 	VXORPD      X8, X8, X8
 	CMPQ        56(AX), $+0
-	JEQ         plain466
+	JEQ         plain508
 	VMOVUPD     (CX), Y0
 	VFMADD231PD Y0, Y0, Y8
 	VMOVUPD     32(CX), Y0
@@ -8835,7 +9308,7 @@ done461:
 	VMOVUPD     160(CX), Y0
 	VFMADD231PD Y0, Y0, Y8
 
-plain466:
+plain508:
 	MOVQ    (SP), DX
 	VMOVUPD Y8, 2560(DX)
 	ADDQ    $+32, (SP)
@@ -8843,7 +9316,7 @@ plain466:
 	SHLQ    $0x05, DX
 	ADDQ    DX, 8(SP)
 	SUBQ    $+4, 16(SP)
-	JGT     group447
+	JGT     group489
 	VZEROUPPER
 	RET
 
@@ -8861,10 +9334,10 @@ TEXT ·complexBatchAVX2(SB), NOSPLIT, $56-96
 	MOVQ (AX), DX
 	MOVQ DX, 16(SP)
 
-group467:
+group509:
 	VXORPD  X8, X8, X8
 	CMPQ    48(AX), $+0
-	JEQ     checked468
+	JEQ     checked510
 	MOVQ    24(AX), DX
 	SHLQ    $0x03, DX
 	MOVQ    DX, BX
@@ -8885,16 +9358,16 @@ group467:
 	MOVQ    8(SP), R9
 	MOVQ    8(AX), R10
 	TESTQ   R10, R10
-	JLE     done469
+	JLE     done511
 
-loop470:
+loop512:
 	MOVQ  R9, R11
 	MOVQ  R9, R12
 	MOVQ  R10, R13
 	TESTQ R13, R13
-	JLE   done471
+	JLE   done513
 
-loop472:
+loop514:
 	VMOVUPD     (R11), X2
 	VINSERTF128 $0x01, (R11)(SI*1), Y2, Y2
 	VMOVUPD     (R11)(BX*1), X3
@@ -8915,23 +9388,23 @@ loop472:
 	ADDQ        R8, R11
 	ADDQ        DI, R12
 	DECQ        R13
-	JNZ         loop472
+	JNZ         loop514
 
-done471:
+done513:
 	ADDQ DI, R9
 	ADDQ R8, R9
 	DECQ R10
-	JNZ  loop470
+	JNZ  loop512
 
-done469:
-checked468:
+done511:
+checked510:
 	MOVQ    (SP), DX
 	VMOVUPD Y8, 1536(DX)
 	VXORPD  X8, X8, X8
 	VXORPD  X9, X9, X9
 	MOVQ    CX, DX
 	CMPQ    56(AX), $+0
-	JEQ     plain473
+	JEQ     plain515
 	VMOVUPD Y9, (DX)
 	VMOVUPD Y9, 32(DX)
 	VMOVUPD Y9, 64(DX)
@@ -8946,7 +9419,7 @@ checked468:
 	VMOVUPD Y9, 352(DX)
 	ADDQ    $+384, DX
 
-plain473:
+plain515:
 	MOVQ    24(AX), BX
 	SHLQ    $0x03, BX
 	MOVQ    BX, SI
@@ -8965,9 +9438,9 @@ plain473:
 	MOVQ    8(SP), R9
 	MOVQ    $+0, R10
 
-column474:
+column516:
 	CMPQ         56(AX), $+0
-	JEQ          plain475
+	JEQ          plain517
 	MOVQ         probes_base+32(FP), R11
 	MOVQ         R10, R12
 	SHLQ         $0x05, R12
@@ -8986,13 +9459,13 @@ column474:
 	VMOVUPD      Y9, 224(DX)
 	ADDQ         $+256, DX
 
-plain475:
+plain517:
 	MOVQ  R9, R11
 	MOVQ  R10, R12
 	TESTQ R12, R12
-	JLE   done476
+	JLE   done518
 
-loop477:
+loop519:
 	VMOVUPD     (R11), X2
 	VINSERTF128 $0x01, (R11)(DI*1), Y2, Y2
 	VMOVUPD     (R11)(SI*1), X3
@@ -9007,14 +9480,14 @@ loop477:
 	ADDQ        R8, R11
 	ADDQ        $+64, DX
 	DECQ        R12
-	JNZ         loop477
+	JNZ         loop519
 
-done476:
+done518:
 	MOVQ    40(AX), R11
 	LEAQ    (R9)(R11*8), R9
 	INCQ    R10
 	CMPQ    R10, 8(AX)
-	JLT     column474
+	JLT     column516
 	MOVQ    (SP), DX
 	VMOVUPD Y8, 1024(DX)
 	VMOVUPD batchNumbers<>+0(SB), Y13
@@ -9024,7 +9497,7 @@ done476:
 	ADDQ    56(AX), DX
 	SUBQ    $+2, DX
 
-step478:
+step520:
 	LEAQ         -1(DX), BX
 	MOVQ         DX, SI
 	IMULQ        BX, SI
@@ -9046,9 +9519,9 @@ step478:
 	LEAQ         1(DX), BX
 	SUBQ         56(AX), BX
 	TESTQ        BX, BX
-	JLE          done479
+	JLE          done521
 
-loop480:
+loop522:
 	VANDPD (R8), Y5, Y0
 	VANDPD 32(R8), Y5, Y1
 	VMAXPD Y1, Y0, Y0
@@ -9057,9 +9530,9 @@ loop480:
 	VPSUBQ batchNumbers<>+32(SB), Y2, Y2
 	SUBQ   $+64, R8
 	DECQ   BX
-	JNZ    loop480
+	JNZ    loop522
 
-done479:
+done521:
 	VANDPD       batchNumbers<>+128(SB), Y3, Y10
 	VANDPD       Y5, Y3, Y3
 	VMINPD       Y15, Y3, Y15
@@ -9096,7 +9569,7 @@ done479:
 	VXORPD       Y0, Y13, Y13
 	VXORPD       Y0, Y14, Y14
 	TESTQ        DX, DX
-	JEQ          done481
+	JEQ          done523
 	VMULPD       Y11, Y11, Y2
 	VFMADD231PD  Y12, Y12, Y2
 	VXORPD       batchNumbers<>+64(SB), Y12, Y12
@@ -9122,7 +9595,7 @@ done479:
 	MOVQ         $+0, R12
 	MOVQ         SI, R13
 
-row482:
+row524:
 	VPCMPEQQ     Y5, Y10, Y6
 	VPCMPGTQ     Y5, Y10, Y7
 	VANDNPD      batchNumbers<>+64(SB), Y7, Y7
@@ -9180,23 +9653,23 @@ row482:
 	ADDQ         $+64, R13
 	INCQ         R12
 	CMPQ         R12, DX
-	JLT          row482
+	JLT          row524
 	MOVQ         CX, BX
 	MOVQ         $+0, R8
 	MOVQ         DX, R9
 	SHLQ         $0x06, R9
 
-column483:
+column525:
 	VMOVUPD (DI)(R8*1), Y0
 	VMOVUPD (SI)(R8*1), Y2
 	VMOVUPD 32(DI)(R8*1), Y1
 	VMOVUPD 32(SI)(R8*1), Y3
 	LEAQ    32(BX), R10
 	TESTQ   R8, R8
-	JEQ     empty484
+	JEQ     empty526
 	MOVQ    $+0, R11
 
-rows485:
+rows527:
 	VMOVUPD      (DI)(R11*1), Y4
 	VMOVUPD      (SI)(R11*1), Y6
 	VMOVUPD      32(DI)(R11*1), Y5
@@ -9215,18 +9688,18 @@ rows485:
 	VMOVUPD      Y9, (R10)(R11*1)
 	ADDQ         $+64, R11
 	CMPQ         R11, R8
-	JLT          rows485
+	JLT          rows527
 
-empty484:
+empty526:
 	ADDQ R8, BX
 	ADDQ $+64, R8
 	CMPQ R8, R9
-	JLT  column483
+	JLT  column525
 
-done481:
+done523:
 	SUBQ        $+2, DX
 	CMPQ        DX, 56(AX)
-	JGE         step478
+	JGE         step520
 	MOVQ        (SP), DX
 	VMOVUPD     Y13, (DX)
 	MOVQ        (SP), DX
@@ -9235,7 +9708,7 @@ done481:
 	VMOVUPD     Y15, 2048(DX)
 	VXORPD      X8, X8, X8
 	CMPQ        56(AX), $+0
-	JEQ         plain486
+	JEQ         plain528
 	VMOVUPD     (CX), Y0
 	VFMADD231PD Y0, Y0, Y8
 	VMOVUPD     32(CX), Y0
@@ -9261,7 +9734,7 @@ done481:
 	VMOVUPD     352(CX), Y0
 	VFMADD231PD Y0, Y0, Y8
 
-plain486:
+plain528:
 	MOVQ    (SP), DX
 	VMOVUPD Y8, 2560(DX)
 	ADDQ    $+32, (SP)
@@ -9269,6 +9742,6 @@ plain486:
 	SHLQ    $0x05, DX
 	ADDQ    DX, 8(SP)
 	SUBQ    $+4, 16(SP)
-	JGT     group467
+	JGT     group509
 	VZEROUPPER
 	RET

@@ -18,6 +18,7 @@ func assemblySets() []set {
 		Lanes: 4, Update: updateAVX2, Pair: pairAVX2, Panel: panelAVX2,
 		Exchange: exchangeAVX2, ComplexStep: complexStepAVX2, ComplexAsymmetry: complexAsymmetryAVX2,
 		Load: loadAVX2, Asymmetry: asymmetryAVX2, Axpy: axpyAVX2, Dot: dotAVX2,
+		AddColumns: addColumnsAVX2, ComplexAddColumns: complexAddColumnsAVX2,
 		Fronts: micro.Fronts{
 			Merge: mergeAVX2, Compress: compressAVX2, Unpack: unpackAVX2,
 			Recur: recurAVX2, Mirror: mirrorAVX2, AddDouble: addDoubleAVX2,
@@ -35,6 +36,7 @@ func assemblySets() []set {
 		Lanes: 8, Update: updateAVX512, Pair: pairAVX512, Panel: panelAVX512,
 		Exchange: exchangeAVX512, ComplexStep: complexStepAVX512, ComplexAsymmetry: complexAsymmetryAVX2,
 		Load: loadAVX512, Asymmetry: asymmetryAVX2, Axpy: axpyAVX512, Dot: dotAVX512,
+		AddColumns: addColumnsAVX2, ComplexAddColumns: complexAddColumnsAVX2,
 		Fronts: micro.Fronts{
 			Merge: mergeAVX512, Compress: compressAVX512, Unpack: unpackAVX512,
 			Recur: recurAVX512, Mirror: mirrorAVX512, AddDouble: addDoubleAVX512,

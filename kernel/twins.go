@@ -17,6 +17,7 @@ func twins(lanes int) *micro.Table {
 	t.Fronts = micro.Fronts{Merge: g.merge, Compress: compressGo, Unpack: g.unpack, Recur: g.recur, Mirror: g.mirror, AddDouble: addDoubleGo}
 	t.Plain = micro.Small{Mul: mulGo, Project: projectGo, Norms: normsGo}
 	t.Double = micro.Small{Mul: mulDoubleGo, Project: projectDoubleGo, Norms: normsGo}
+	t.AddColumns, t.ComplexAddColumns = addColumnsGo[float64], addColumnsGo[complex128]
 	t.Script, t.Tanh, t.Log = scriptGo, tanhGo, logGo
 	t.Batch, t.ComplexBatch, t.BatchUpTo = batchGo, complexBatchGo, 12
 	t.OddsCell, t.LinearCell = oddsCellGo, linearCellGo

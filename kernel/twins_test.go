@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/testkit"
 )
 
@@ -204,6 +205,22 @@ func TestVectorsAgainstTwins(t *testing.T) {
 			t.fast.Axpy(y.fast, x.fast, 0.3)
 			t.twin.Axpy(y.twin, x.twin, 0.3)
 			t.agree(y, nil, n)
+		}
+	})
+}
+
+func TestAddColumnsAgainstTwins(t *testing.T) {
+	forTables(t, func(t trial) {
+		for n := 1; n < 52; n++ {
+			k, stride, step := n%7, n+n%3, 1+n%2
+			y, a, x := t.operand(2*n), t.operand(2*(k+1)*stride), t.operand(2*(k+1)*step)
+			t.fast.AddColumns(y.fast[n:], a.fast, stride, x.fast, step, k, 0.3)
+			t.twin.AddColumns(y.twin[n:], a.twin, stride, x.twin, step, k, 0.3)
+			t.agree(y, nil, "real", n)
+			z := mem.Complexes
+			t.fast.ComplexAddColumns(z(y.fast), z(a.fast), stride, z(x.fast), step, k, 0.3)
+			t.twin.ComplexAddColumns(z(y.twin), z(a.twin), stride, z(x.twin), step, k, 0.3)
+			t.agree(y, nil, "complex", n)
 		}
 	})
 }

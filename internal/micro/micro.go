@@ -85,6 +85,10 @@ type Table struct {
 	// Axpy adds alpha·src to dst, which is as long.
 	Axpy func(dst, src []float64, alpha float64)
 
+	// AddColumns adds alpha·x[l*step] times column l of a to y, for l < k. y is not empty.
+	AddColumns        func(y, a []float64, stride int, x []float64, step, k int, alpha float64)
+	ComplexAddColumns func(y, a []complex128, stride int, x []complex128, step, k int, alpha float64)
+
 	// Dot returns the inner product of two vectors of one length.
 	Dot func(x, y []float64) float64
 

@@ -28,6 +28,8 @@ func main() {
 	}
 	asymmetry("asymmetryAVX2", "float64")
 	asymmetry("complexAsymmetryAVX2", "complex128")
+	addColumns("addColumnsAVX2", "float64")
+	addColumns("complexAddColumnsAVX2", "complex128")
 	for _, n := range []number{{name: "AVX2", words: 1}, {name: "DoubleAVX2", words: 2}} {
 		n.mul()
 		n.project()

@@ -17,6 +17,7 @@ import (
 
 const (
 	panelWidth = 32  // columns eliminated between two trailing updates
+	onePanel   = 128 // the order up to which no trailing update pays
 	stripWidth = 96  // columns of the trailing update in one product
 	parallelAt = 256 // the order from which threads pay
 )
@@ -46,6 +47,11 @@ type Factors[T Scalar] struct {
 	odd    bool    // the parity of Perm
 	lost   float64 // the largest pivot under which an entry of L underflowed
 	flush  bool    // subnormal results become zero
+
+	// weights holds the coefficient of each term, which is Sub unless Partial. That keeps an
+	// odd column of the matrix as it is in the place of tⱼ·lⱼ₊₁, and its even terms vanish
+	// from the trailing matrix as term 0 does.
+	weights []T
 
 	h       []T // the panel's columns of L·Tᵀ
 	kind    kernel.Kind
@@ -111,16 +117,6 @@ func (f *Factors[T]) Exchanges(dst, place []int32) {
 	}
 }
 
-// weight is the coefficient of term q. A partial factorisation keeps an odd column
-// of the matrix as it is in the place of tⱼ·lⱼ₊₁, and its even terms vanish from
-// the trailing matrix as term 0 does.
-func (f *Factors[T]) weight(q int) T {
-	if f.Partial {
-		return Real[T](float64(q & 1))
-	}
-	return f.Sub[q]
-}
-
 // Factorize factorises the skew matrix whose entry (i, j) is a[i*stride+j] for
 // i < j, in the memory of the last one if that suffices.
 //
@@ -144,19 +140,24 @@ func (f *Factors[T]) factorize(ctx context.Context, n int, a []T, stride int) er
 	f.N, f.stride, f.odd, f.lost = n, dense.StrideFor(n), false, 0
 	mem.Reserve(&f.a, n*f.stride)
 	mem.Reserve(&f.h, (panelWidth+1)*f.stride)
-	f.Perm, f.Sub = f.Perm[:0], f.Sub[:0]
+	f.Perm, f.Sub, f.weights = f.Perm[:0], f.Sub[:0], f.weights[:0]
 	for j := range n {
 		if j%1024 == 1023 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		f.Perm = append(f.Perm, j)
-		col := f.a[j*f.stride+j+1:]
-		for i, x := range a[j*stride+j+1 : j*stride+n] {
+		row := a[j*stride+j+1 : j*stride+n]
+		col := f.a[j*f.stride+j+1:][:len(row)]
+		for i, x := range row {
 			col[i] = -x
 		}
 	}
-	for lo := 0; lo < n-1; lo += panelWidth {
-		hi := min(lo+panelWidth, n-1)
+	width := panelWidth
+	if n <= onePanel {
+		width = n
+	}
+	for lo := 0; lo < n-1; lo += width {
+		hi := min(lo+width, n-1)
 		p := f.borrow()
 		for j := lo; j < hi; j++ {
 			f.step(p, max(lo, 1), j)
@@ -178,67 +179,6 @@ func (f *Factors[T]) factorize(ctx context.Context, n int, a []T, stride int) er
 	return ctx.Err()
 }
 
-// step finds tⱼ and lⱼ₊₁. The terms from lo on are still in the matrix. Term 0
-// never counts, since l₀ is zero below its first row.
-func (f *Factors[T]) step(p *Multiplier[T], lo, j int) {
-	col := f.column(j + 1)[j+1:]
-	if j > lo {
-		h := f.h[:j-lo+1]
-		clear(h)
-		for q := lo; q < j; q++ {
-			t := f.weight(q)
-			h[q+1-lo] += t * f.column(q)[j]
-			h[q-lo] -= t * f.column(q + 1)[j]
-		}
-		p.MulAdd(len(col), 1, len(h), -1, f.view(j+1, lo), View[T]{h, len(h)}, false, View[T]{col, len(col)})
-	}
-	if f.Partial && j%2 == 1 {
-		f.Sub = append(f.Sub, col[0])
-		return
-	}
-	best, largest, smallest := 0, 0.0, math.Inf(1)
-	for i, x := range col {
-		s := Size(x)
-		if s < smallest && s != 0 {
-			smallest = s
-		}
-		if !(s <= largest) { // a NaN becomes the pivot, and is noticed
-			best, largest = i, s
-			if s != s {
-				break
-			}
-		}
-	}
-	if best != 0 {
-		f.swap(j+1, j+1+best)
-	}
-	f.Sub = append(f.Sub, col[0])
-	if largest != 0 {
-		divide(col[1:], col[0])
-	}
-	if smallest/largest < 0x1p-1022 {
-		f.lost = max(f.lost, largest)
-	}
-	col[0] = 1
-}
-
-// swap exchanges the variables i < j in L and in the trailing matrix.
-func (f *Factors[T]) swap(i, j int) {
-	a, ld := f.a, f.stride
-	for c := range i {
-		a[i+c*ld], a[j+c*ld] = a[j+c*ld], a[i+c*ld]
-	}
-	x, y := a[i*ld:][:f.N], a[j*ld:][:f.N]
-	for c := i + 1; c < j; c++ {
-		x[c], a[j+c*ld] = -a[j+c*ld], -x[c]
-	}
-	x[j] = -x[j]
-	for r := j + 1; r < len(x); r++ {
-		x[r], y[r] = y[r], x[r]
-	}
-	f.Perm[i], f.Perm[j], f.odd = f.Perm[j], f.Perm[i], !f.odd
-}
-
 // update takes the terms [lo, hi) from the columns from hi on.
 func (f *Factors[T]) update(ctx context.Context, lo, hi int) error {
 	rest, k := f.N-hi, hi-lo+1
@@ -248,8 +188,8 @@ func (f *Factors[T]) update(ctx context.Context, lo, hi int) error {
 	clear(f.h[:k*f.stride])
 	p := f.borrow()
 	for q := lo; q < hi; q++ {
-		p.Axpy(f.weight(q), f.column(q)[hi:], f.h[(q+1-lo)*f.stride:])
-		p.Axpy(-f.weight(q), f.column(q + 1)[hi:], f.h[(q-lo)*f.stride:])
+		p.Axpy(f.weights[q], f.column(q)[hi:], f.h[(q+1-lo)*f.stride:])
+		p.Axpy(-f.weights[q], f.column(q + 1)[hi:], f.h[(q-lo)*f.stride:])
 	}
 	f.idle.Put(p)
 	f.terms = terms[T]{f, lo, hi}

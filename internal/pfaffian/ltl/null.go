@@ -12,7 +12,7 @@ import (
 func (f *Factors[T]) Condition() float64 {
 	p := f.borrow()
 	defer f.idle.Put(p)
-	b := block[T]{f, context.Background(), p, mem.Reserve(&p.block, f.N), 1}
+	b := f.block(context.Background(), p, mem.Reserve(&p.block, f.N), 1)
 	for i := range b.x {
 		b.x[i] = Real[T](math.Sin(float64(i+1) * float64(i+1))) // without a pattern
 	}
@@ -51,7 +51,7 @@ func (f *Factors[T]) LargestMinor() (i, j int, ok bool) {
 		y[r+1] = t[r-1] * y[r-1] / t[r]
 	}
 	for _, v := range [...][]T{x, y} {
-		b := block[T]{f, context.Background(), p, v, 1}
+		b := f.block(context.Background(), p, v, 1)
 		b.backward(1, n)
 	}
 	for k := range n {

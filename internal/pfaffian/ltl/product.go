@@ -14,9 +14,8 @@ import (
 // shortest is the least length of a vector that repays calling a kernel.
 const shortest = 8
 
-// shortColumn is the most float64s in a matrix-vector product that plain Go, at four
-// columns a pass, forms sooner than a call of a kernel for each column.
-const shortColumn = 40
+// mostAtOnce is the most entries of a matrix that one call multiplies by a vector.
+const mostAtOnce = 1 << 18
 
 // Scalar is the type of an entry.
 type Scalar interface{ float64 | complex128 }
@@ -76,6 +75,8 @@ type Multiplier[T Scalar] struct {
 	table  *micro.Table
 	a, b   []float64 // the real forms of complex operands
 	block  []T       // scratch for the caller
+
+	columns func(y, a []T, stride int, x []T, step, k int, alpha float64) // the table's, for T
 }
 
 // NewMultiplier returns a Multiplier on the given kernels.
@@ -85,7 +86,14 @@ func NewMultiplier[T Scalar](kind kernel.Kind) (*Multiplier[T], error) {
 		return nil, err
 	}
 	w, err := dense.NewWorker(kind)
-	return &Multiplier[T]{worker: w, table: micro.Tables[string(kind)]}, err
+	p := &Multiplier[T]{worker: w, table: micro.Tables[string(kind)]}
+	switch columns := any(&p.columns).(type) {
+	case *func(y, a []float64, stride int, x []float64, step, k int, alpha float64):
+		*columns = p.table.AddColumns
+	case *func(y, a []complex128, stride int, x []complex128, step, k int, alpha float64):
+		*columns = p.table.ComplexAddColumns
+	}
+	return p, err
 }
 
 // View is a column-major operand: the entry (i, j) is A[i+j*Stride].
@@ -100,12 +108,12 @@ func (p *Multiplier[T]) MulAdd(m, n, k int, alpha float64, a, b View[T], transpo
 	if m == 0 || n == 0 || k == 0 {
 		return
 	}
-	if n == 1 && m*Parts[T]() <= shortColumn {
+	if n == 1 && m*k <= mostAtOnce {
 		step := 1
 		if transposed {
 			step = b.Stride
 		}
-		addColumns(c.A[:m], a.A, a.Stride, b.A, step, k, Real[T](alpha))
+		p.addColumns(c.A[:m], a.A, a.Stride, b.A, step, k, alpha)
 		return
 	}
 	if Parts[T]() == 1 {
@@ -124,21 +132,12 @@ func (p *Multiplier[T]) MulAdd(m, n, k int, alpha float64, a, b View[T], transpo
 }
 
 // addColumns adds alpha·x[l*step] times column l of a to y, for l < k.
-func addColumns[T Scalar](y, a []T, stride int, x []T, step, k int, alpha T) {
-	l := 0
-	for ; l+4 <= k; l += 4 {
-		x0, x1, x2, x3 := alpha*x[l*step], alpha*x[(l+1)*step], alpha*x[(l+2)*step], alpha*x[(l+3)*step]
-		a0, a1, a2, a3 := a[l*stride:][:len(y)], a[(l+1)*stride:][:len(y)], a[(l+2)*stride:][:len(y)], a[(l+3)*stride:][:len(y)]
-		for i := range y {
-			y[i] += x0*a0[i] + x1*a1[i] + (x2*a2[i] + x3*a3[i])
-		}
+func (p *Multiplier[T]) addColumns(y, a []T, stride int, x []T, step, k int, alpha float64) {
+	if len(y) == 0 || k == 0 {
+		return
 	}
-	for ; l < k; l++ {
-		scale := alpha * x[l*step]
-		for i, v := range a[l*stride:][:len(y)] {
-			y[i] += scale * v
-		}
-	}
+	_, _ = a[(k-1)*stride+len(y)-1], x[(k-1)*step] // the kernels do not check
+	p.columns(y, a, stride, x, step, k, alpha)
 }
 
 // complexMulAdd uses a·b = a·Re b + i·a·Im b, in which a and c are real matrices

@@ -11,7 +11,7 @@ import (
 
 const (
 	blockWidth = 96 // right-hand sides solved together
-	leafOrder  = 4  // the order of the triangles that take no product
+	leafOrder  = 64 // the order of the triangles that take no product
 	thinWidth  = 4  // fewer right-hand sides than this go one at a time
 )
 
@@ -22,10 +22,19 @@ type block[T Scalar] struct {
 	p   *Multiplier[T]
 	x   []T
 	m   int
+
+	diagonal int // row i needs only its first i − diagonal entries: all, until invert sets it
+}
+
+func (f *Factors[T]) block(ctx context.Context, p *Multiplier[T], x []T, m int) block[T] {
+	return block[T]{f, ctx, p, x, m, -m}
 }
 
 func (b *block[T]) row(i int) []T      { return b.x[i*b.m:][:b.m] }
 func (b *block[T]) from(i int) View[T] { return View[T]{b.x[i*b.m:], b.m} }
+
+// wanted returns the part of row i that is needed.
+func (b *block[T]) wanted(i int) []T { return b.x[i*b.m:][:min(b.m, i-b.diagonal)] }
 
 // solve applies L⁻ᵀ·T⁻¹·L⁻¹. The rows before first must be zero, and are left
 // unfinished.
@@ -45,10 +54,8 @@ func (b *block[T]) forward(lo, hi int) {
 			b.p.Axpy(-b.x[j], b.column(j)[j+1:hi], b.x[j+1:])
 		}
 	case hi-lo <= leafOrder:
-		for j := lo; j < hi; j++ {
-			for i := j + 1; i < hi; i++ {
-				b.p.Axpy(-b.column(j)[i], b.row(j), b.row(i))
-			}
+		for i := lo + 1; i < hi; i++ {
+			b.p.addColumns(b.wanted(i), b.from(lo).A, b.m, b.view(i, lo).A, b.stride, i-lo, -1)
 		}
 	case b.ctx.Err() == nil:
 		b.forward(lo, mid)
@@ -65,10 +72,8 @@ func (b *block[T]) backward(lo, hi int) {
 			b.x[j] -= b.p.Dot(b.column(j)[j+1:hi], b.x[j+1:])
 		}
 	case hi-lo <= leafOrder:
-		for j := hi - 1; j >= lo; j-- {
-			for i := j + 1; i < hi; i++ {
-				b.p.Axpy(-b.column(j)[i], b.row(i), b.row(j))
-			}
+		for j := hi - 2; j >= lo; j-- {
+			b.p.addColumns(b.wanted(j), b.from(j+1).A, b.m, b.Below(j), 1, hi-j-1, -1)
 		}
 	case b.ctx.Err() == nil:
 		b.backward(mid, hi)
@@ -82,21 +87,20 @@ func (b *block[T]) backward(lo, hi int) {
 // the bottom: two bidiagonal systems, which need no pivoting. Each unknown
 // appears in its partner's row, so the pairs are exchanged at the end.
 func (b *block[T]) tridiagonal() {
-	n, t := b.N, b.Sub
-	for i := 0; i < n; i += 2 {
-		if i > 0 {
-			b.p.Axpy(-t[i-1], b.row(i-2), b.row(i))
+	n, t, first := b.N, b.Sub, max(b.diagonal, 0)&^1
+	for i := first; i < n; i += 2 {
+		x := b.row(i)[:len(b.wanted(i+1))]
+		if i > first {
+			b.p.Axpy(-t[i-1], b.row(i - 2)[:len(x)], x)
 		}
-		divide(b.row(i), -t[i])
+		divide(x, -t[i])
 	}
-	for i := n - 1; i > 0; i -= 2 {
+	for i := n - 1; i > first; i -= 2 {
+		x, y := b.wanted(i), b.row(i-1)
 		if i < n-1 {
-			b.p.Axpy(t[i], b.row(i+2), b.row(i))
+			b.p.Axpy(t[i], b.row(i + 1)[:len(x)], x) // where row i+2 has gone
 		}
-		divide(b.row(i), t[i-1])
-	}
-	for i := 0; i < n; i += 2 {
-		x, y := b.row(i), b.row(i+1)
+		divide(x, t[i-1])
 		for r := range x {
 			x[r], y[r] = y[r], x[r]
 		}
@@ -110,7 +114,7 @@ func (f *Factors[T]) blocks(ctx context.Context, count, width int, body func(b b
 	err := par.For(ctx, f.usefulThreads(), count, width, func(lo, hi int) {
 		p := f.borrow()
 		defer f.idle.Put(p)
-		if NotFinite(body(block[T]{f, ctx, p, mem.Reserve(&p.block, (hi-lo)*f.N), hi - lo}, lo)) >= 0 {
+		if NotFinite(body(f.block(ctx, p, mem.Reserve(&p.block, (hi-lo)*f.N), hi - lo), lo)) >= 0 {
 			overflow.Store(true)
 		}
 	})
@@ -147,7 +151,7 @@ func (f *Factors[T]) Inverse(ctx context.Context, dst []T) error {
 	}
 	p := f.borrow() // one block, and no allocation
 	defer f.idle.Put(p)
-	b := block[T]{f, ctx, p, mem.Reserve(&p.block, f.N*f.N), f.N}
+	b := f.block(ctx, p, mem.Reserve(&p.block, f.N*f.N), f.N)
 	if NotFinite(b.invert(0, dst)) >= 0 && ctx.Err() == nil {
 		return ErrOverflow
 	}
@@ -159,14 +163,15 @@ func (f *Factors[T]) Inverse(ctx context.Context, dst []T) error {
 func (b *block[T]) invert(lo int, dst []T) []T {
 	n := b.N
 	clear(b.x)
+	b.diagonal = lo
 	for r := range b.m {
 		b.row(lo + r)[r] = 1
 	}
 	b.solve(lo)
 	for i := lo; i < n; i++ {
-		at := b.Perm[i]
-		for r, x := range b.row(i)[:min(b.m, i-lo)] {
-			dst[at*n+b.Perm[lo+r]], dst[b.Perm[lo+r]*n+at] = x+0, 0-x
+		at, row := b.Perm[i], b.wanted(i)
+		for r, to := range b.Perm[lo:][:len(row)] {
+			dst[at*n+to], dst[to*n+at] = row[r]+0, 0-row[r]
 		}
 		if i < lo+b.m {
 			dst[at*n+at] = 0
