@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/planarz/planarz/internal/engine"
 	"github.com/planarz/planarz/internal/engine/marginal"
 	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/internal/method"
@@ -32,7 +33,7 @@ func (j *job) auto(ctx context.Context, m *model.Model) (*method.Result, error) 
 	if parts[0].Vars == nil && j.task == TaskMarginals {
 		return j.firstRoute(ctx, m)
 	}
-	total := &method.Result{Sign: 1, Exact: true, BP: &method.BP{Converged: true}}
+	total := &method.Result{Sign: 1, Exact: true, BP: &method.BP{Converged: true}, Thermo: new(engine.Thermo)}
 	if j.task == TaskMarginals {
 		total.Tables = &marginal.Tables{Of: &model.Model{NumVars: m.NumVars}, P1: make([]float64, m.NumVars)}
 	}

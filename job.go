@@ -26,6 +26,7 @@ type job struct {
 	options method.Options
 	limit   int64 // of memory
 	wanted  []int // the variables whose marginals are
+	thermo  bool
 	graphs  *loops.Cache
 
 	accuracy  float64 // as asked for, or 0
@@ -66,7 +67,7 @@ func newJob(o Options, task Task, graphs *loops.Cache) (*job, error) {
 	}
 	j := &job{
 		task: task, route: route, limit: cmp.Or(o.MaxMemory, mem.Limit()), graphs: cmp.Or(graphs, new(loops.Cache)), start: time.Now(),
-		accuracy: o.Accuracy, timeLimit: o.TimeLimit,
+		accuracy: o.Accuracy, timeLimit: o.TimeLimit, thermo: o.Thermo && task == TaskLogZ,
 		options: method.Options{
 			Threads: o.Threads, Kernel: kind, Precision: o.Precision, DensePfaffian: o.DensePfaffian,
 			Embedding: o.Embedding, BP: o.BP, MaxLength: o.MaxLength, Bond: o.Bond, Profile: o.Profile,
@@ -120,7 +121,9 @@ func (j *job) solve(ctx context.Context, m *model.Model, asIs bool) (r *method.R
 		return nil, err
 	}
 	if j.reduced.Zero {
-		return method.Zero(string(Exact)), nil
+		r = method.Zero(string(Exact))
+		j.checkThermo(r)
+		return r, nil
 	}
 	simple := j.reduced.Model
 	if j.task == TaskMarginals && !j.route.oneByOne {
@@ -134,6 +137,7 @@ func (j *job) solve(ctx context.Context, m *model.Model, asIs bool) (r *method.R
 	if err == nil {
 		r.AddMerging(m, j.reduced.Model)
 		j.checkAccuracy(r)
+		j.checkThermo(r)
 	}
 	return r, err
 }
@@ -171,6 +175,9 @@ func (j *job) run(ctx context.Context, m *model.Model, route *route, seconds flo
 	p := j.problem(m, route)
 	p.Seconds, p.Deadline, p.Insist = seconds, j.deadline(ctx), route == j.route && j.timeLimit == 0 && (j.accuracy > 0 || j.options.Bond > 0)
 	r, err := route.solve(ctx, p, j.options)
+	if err == nil {
+		err = j.differentiate(ctx, p, route, r)
+	}
 	return r, j.refusal(err, route, m)
 }
 

@@ -90,6 +90,10 @@ type Options struct {
 	// saves time only with Conditioning.
 	Variables []int
 
+	// Thermo asks LogZ and a Plan for Result.Thermo. It changes neither the route nor
+	// ln Z. A Precision above 53 gives all its digits on a large warm model too.
+	Thermo bool
+
 	MaxLength int  // the longest loop that TLSBP takes; 0 means its default
 	Profile   bool // fill in Result.Profile
 }

@@ -36,6 +36,10 @@ type Result struct {
 	DroppedEdges int       // edges left out of the loop correction to make the graph planar
 	Warnings     []string
 
+	// Thermo is set if Options.Thermo is and the result is Exact. If it was asked for
+	// and is nil, a warning says why.
+	Thermo *Thermo
+
 	Kernel  kernel.Kind
 	Flops   float64 // of the Pfaffians and the contraction
 	Times   Times
@@ -76,7 +80,7 @@ func (j *job) result(r *method.Result) *Result {
 	out := &Result{
 		LogZ: r.LogZ, Sign: r.Sign, Method: Method(r.Method), Exact: r.Exact,
 		RoundingError: r.RoundingError, PrecisionBits: r.PrecisionBits,
-		SecondOrder: r.SecondOrder, Bond: r.Bond, DroppedEdges: r.DroppedEdges, Warnings: r.Warnings,
+		SecondOrder: r.SecondOrder, Bond: r.Bond, DroppedEdges: r.DroppedEdges, Warnings: r.Warnings, Thermo: (*Thermo)(r.Thermo),
 		Kernel: j.options.Kernel, Flops: b.Flops, Times: Times{b.Embed, b.BP, b.Order, b.Factor, time.Since(j.start)},
 	}
 	if estimate := r.ErrorEstimate(); estimate <= math.MaxFloat64 {

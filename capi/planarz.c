@@ -122,7 +122,9 @@ static int solve(int marginals, const planarz_model *model, const planarz_option
   }
   if (result && result->size < LEAST_RESULT) return pz_fail(PLANARZ_INVALID, "result.size must be sizeof(planarz_result)");
   planarz_result answer = {
-      .log_z = NAN, .log_z_bp = NAN, .rounding_error = NAN, .error_estimate = NAN, .method = "", .warnings = ""};
+      .log_z = NAN, .log_z_bp = NAN, .rounding_error = NAN, .error_estimate = NAN, .method = "", .warnings = "",
+      .energy = NAN, .entropy = NAN, .specific_heat = NAN,
+      .energy_error = NAN, .entropy_error = NAN, .specific_heat_error = NAN};
   int status = PZ_GO(pzSolve, marginals, (uintptr_t)model, &known, p1, &answer);
   if (result) {
     answer.size = result->size;

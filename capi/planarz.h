@@ -193,6 +193,7 @@ typedef struct planarz_options {
   double time_limit; /* in seconds. "auto" and "contraction" then return their best result so far,
                         and a method that has none fails with PLANARZ_CANCELLED */
   int64_t bond;      /* fixes the contraction's bond dimension; default: it grows as the accuracy needs */
+  int64_t thermo;    /* nonzero asks planarz_log_z for the energy, the entropy and the specific heat */
 } planarz_options;
 
 typedef struct planarz_result {
@@ -209,6 +210,10 @@ typedef struct planarz_result {
   int precision_bits; /* of the widest arithmetic used */
   double error_estimate; /* of |log_z - ln Z|, rounding included, or NAN if nothing can be said */
   int64_t bond;          /* the bond dimension of the contraction, or 0 if there was none */
+  /* With options.thermo, for the whole model: the mean of -ln(weight), the entropy in nats and
+   * the variance of ln(weight). Else NAN, as also, with a warning, where log_z is not exact. */
+  double energy, entropy, specific_heat;
+  double energy_error, entropy_error, specific_heat_error;
 } planarz_result;
 
 /* The logarithm of the partition function. options may be NULL. */

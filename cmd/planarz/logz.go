@@ -27,6 +27,7 @@ error of 1e-4. It says which method it took.
 		Example: `  planarz logz grid:1024,beta=1,theta=0.01
   planarz logz grid:256,beta=2,theta=0.1 --accuracy 0.1
   planarz logz grid:256,couplings=pm,beta=10 --profile
+  planarz logz grid:32,couplings=pm,beta=10,periodic --thermo
   planarz logz model.uai --evidence model.evid --pr model.PR
   planarz logz G11.txt --format rudy --beta 2 --json`,
 		Args: operands("MODEL"),
@@ -49,6 +50,7 @@ error of 1e-4. It says which method it took.
 	in.register(cmd)
 	solver.registerLogZ(cmd)
 	solver.methodFlag(cmd, planarz.TaskLogZ)
+	solver.thermoFlag(cmd)
 	solver.profileFlag(cmd)
 	cmd.Flags().StringVar(&pr, "pr", "", "write UAI's PR result, which is log10 Z, to `FILE` (- for standard output)")
 	return cmd

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/cmd/planarz/internal/sweep"
 	"github.com/planarz/planarz/kernel"
 )
 
@@ -28,6 +29,7 @@ type resultJSON struct {
 	Kernel        kernel.Kind    `json:"kernel"`
 	Flops         float64        `json:"flops"`
 	Seconds       secondsJSON    `json:"seconds"`
+	Thermo        **sweep.Thermo `json:"thermo,omitempty"` // absent unless asked for, and then perhaps null
 	Profile       *profileJSON   `json:"profile,omitempty"`
 }
 
@@ -52,12 +54,13 @@ type answer struct {
 	*planarz.Result
 	read, total time.Duration
 	profiled    bool
+	thermo      bool // it was asked for
 }
 
 // conclude stops the clock for a result and prints its warnings.
 func (a *app) conclude(r *planarz.Result, opts planarz.Options) answer {
 	defer a.warn(r.Warnings...)
-	return answer{r, a.read, time.Since(a.start), opts.Profile}
+	return answer{r, a.read, time.Since(a.start), opts.Profile, opts.Thermo}
 }
 
 func (r answer) json() resultJSON {
@@ -77,6 +80,9 @@ func (r answer) json() resultJSON {
 	if r.Bond > 0 {
 		out.Bond = &r.Bond
 	}
+	if r.thermo {
+		out.Thermo = new((*sweep.Thermo)(r.Thermo))
+	}
 	if r.profiled {
 		out.Profile = r.profile()
 	}
@@ -93,6 +99,7 @@ func (a *app) printAnswer(r answer, extra ...[]string) {
 	} else {
 		t.add("ln Z", digits(r.LogZ, 15)+plusMinus(r.ErrorEstimate))
 	}
+	t = append(t, thermoRows(r.Thermo)...)
 	t.add("method", string(r.Method))
 	t.add("exact", r.exactness())
 	if r.BP != nil && r.Sign != 0 {

@@ -52,6 +52,13 @@ func (f *solverFlags) accuracyFlags(cmd *cobra.Command) {
 	cmd.Flags().AddFlagSet(f.tuning)
 }
 
+// thermoFlag follows register. It counts as tuning, so that a sweep's file has the
+// derivatives in all its lines or in none.
+func (f *solverFlags) thermoFlag(cmd *cobra.Command) {
+	f.tuning.BoolVar(&f.opts.Thermo, "thermo", false, "add the energy, the entropy and the specific heat, where ln Z is exact")
+	cmd.Flags().AddFlagSet(f.tuning)
+}
+
 func (f *solverFlags) profileFlag(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.opts.Profile, "profile", false, "show the cost of each stage and each level of the elimination tree")
 }

@@ -55,6 +55,7 @@ task takes its own shard; "planarz sweep merge" joins their files.`,
 	flags.StringVarP(&f.out, "out", "o", "", "append the samples to `FILE`, and resume from it; {shard} in the name becomes K-of-N")
 	f.solver.registerLogZ(cmd)
 	f.solver.methodFlag(cmd, planarz.TaskLogZ)
+	f.solver.thermoFlag(cmd)
 	cmd.AddCommand(a.mergeCommand())
 	return cmd
 }
@@ -219,6 +220,7 @@ func (a *app) printSummary(sum sweep.Summary) error {
 		return a.printJSON(sum)
 	}
 	a.printTable(t)
+	a.printThermo(sum.Points)
 	return nil
 }
 
@@ -229,6 +231,10 @@ func (a *app) warnOfSamples(p sweep.Average) {
 		}
 	}
 	warn(p.Failed, "%d of %d samples have no estimate and are left out of the mean")
+	if p.Thermo != nil {
+		warn(p.Thermo.Missing, "%d of %d samples have no energy, entropy or specific heat and are left out of their means; logz --thermo says why")
+		warn(p.Thermo.Rough, "rounding has left the specific heat of %d of %d samples fewer than four digits")
+	}
 	warn(p.Unconverged, "BP did not converge on %d of %d samples")
 	warn(p.MissedAccuracy, "%d of %d samples missed the accuracy")
 	warn(p.Disputed, "%d of %d samples have copies that disagree; that with the least error estimate counts")

@@ -32,6 +32,7 @@ type Result struct {
 	Strained bool // the model is not of the method's kind, and another may do better
 
 	Tables *marginal.Tables // if marginals are wanted and Sign is not 0
+	Thermo *engine.Thermo   // if it is wanted and known
 }
 
 // BP is planarz.BPResult.
@@ -101,6 +102,9 @@ func (r *Result) Warn(format string, args ...any) {
 func (r *Result) AddMerging(m, simplified *model.Model) {
 	if r.Sign != 0 && (len(m.Factors) > 0 || len(simplified.Edges) != len(m.Edges)) {
 		r.RoundingError += engine.TermError(m)
+		if r.Thermo != nil {
+			r.Thermo.Blur(mergingError(m, simplified))
+		}
 	}
 }
 
@@ -112,6 +116,11 @@ func (r *Result) Join(other *Result) {
 	r.Exact, r.Bond = r.Exact && other.Exact, max(r.Bond, other.Bond)
 	r.RoundingError += other.RoundingError + engine.Epsilon*math.Abs(r.LogZ)
 	r.PrecisionBits = max(r.PrecisionBits, other.PrecisionBits)
+	if r.Thermo != nil && other.Thermo != nil {
+		r.Thermo.Add(*other.Thermo)
+	} else {
+		r.Thermo = nil
+	}
 	r.SecondOrder += other.SecondOrder
 	r.DroppedEdges += other.DroppedEdges
 	for _, w := range other.Warnings {

@@ -50,6 +50,17 @@ const (
 	// Up to a mean |h| of WeakField, the bounds from the model without fields are
 	// worth a Pfaffian. BenchmarkWeakFields.
 	WeakField = 0.02
+
+	// Derivatives from Pfaffians in float64 aim for a relative error estimate of
+	// BestQuickThermo. They stand if it is within ThermoPerEdge for each edge, since wide
+	// ones grow dear with the size. Beyond RoughThermo any have a warning. BenchmarkThermo.
+	BestQuickThermo = 1e-8
+	ThermoPerEdge   = 2e-11
+	RoughThermo     = 1e-4
+
+	// Where a Pfaffian has tables, the derivatives come from a junction tree if its ln Z
+	// would take at most ThermoTreeSeconds.
+	ThermoTreeSeconds = 0.2
 )
 
 // Frozen reports whether m is too cold for an exact Pfaffian to be cheap.

@@ -10,6 +10,7 @@ from ._inverse import inverse, pfaffian_gradient
 from ._library import kernel, set_kernel, set_threads, threads
 from ._model import Marginals, Model, Result, log_z, marginals
 from ._pfaffian import SignedLog, SparsePlan, pfaffian, slogpf
+from ._thermo import Thermo
 from ._updater import Updater
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "Result",
     "SignedLog",
     "SparsePlan",
+    "Thermo",
     "Updater",
     "inverse",
     "kernel",

@@ -32,6 +32,7 @@ class COptions(ctypes.Structure):
         ("accuracy", c_double),
         ("time_limit", c_double),
         ("bond", c_int64),
+        ("thermo", c_int64),
     ]
 
 
@@ -50,6 +51,12 @@ class CResult(ctypes.Structure):
         ("precision_bits", c_int),
         ("error_estimate", c_double),
         ("bond", c_int64),
+        ("energy", c_double),
+        ("entropy", c_double),
+        ("specific_heat", c_double),
+        ("energy_error", c_double),
+        ("entropy_error", c_double),
+        ("specific_heat_error", c_double),
     ]
 
 

@@ -19,6 +19,7 @@ from ._handle import Handle
 from ._library import (
     COptions, CResult, c_string, check, indices, library, reals,
 )
+from ._thermo import Thermo, thermo_of
 
 FileName = Union[str, "os.PathLike[str]"]
 Evidence = Union[Mapping[int, int], FileName, None]
@@ -126,6 +127,7 @@ class Result:
     warnings: tuple[str, ...]
     error_estimate: float | None  # of log_z, in nats; None if nothing is known
     bond: int | None  # None if there was no contraction
+    thermo: Thermo | None  # if it was asked for and log_z is exact
 
     def __float__(self) -> float:
         return self.log_z
@@ -147,6 +149,7 @@ def log_z(
     accuracy: float | None = None,
     time_limit: float | None = None,
     bond: int | None = None,
+    thermo: bool = False,
 ) -> Result:
     """Computes or estimates log Z, for a Model or what Model.read takes.
 
@@ -158,8 +161,11 @@ def log_z(
     "auto" and "contraction" work until the error estimate is below `accuracy`
     nats, or for `time_limit` seconds; by default for a few seconds towards
     1e-4. `bond` fixes the contraction's bond dimension.
+
+    `thermo` adds the energy, the entropy and the specific heat.
     """
     options = _options(method, max_memory, accuracy, time_limit, bond)
+    options.thermo = bool(thermo)
     held = model if isinstance(model, Model) else Model.read(model)
     job = library().planarz_log_z
     return Result(**_solve(job, held, options, evidence))
@@ -239,6 +245,7 @@ def _solve(
             "warnings": tuple(r.warnings.decode().splitlines()),
             "error_estimate": None if math.isnan(estimate) else estimate,
             "bond": r.bond or None,
+            "thermo": thermo_of(r),
         }
 
     with ThreadPoolExecutor(1) as pool:

@@ -33,6 +33,7 @@ type Limits struct {
 	Bytes     int64   // memory for tables; 0 means half of the machine's
 	Seconds   float64 // estimated time on one core; 0 means any
 	Marginals bool    // plan for Marginals as well as LogZ
+	Thermo    bool    // plan for Thermo instead; the seconds are still those of LogZ
 	Runs      int     // how often the plan will be used, if more than once; it lengthens the search
 }
 
@@ -90,7 +91,7 @@ func (l Limits) maxWidth() int {
 // Plan is an elimination order for one model, with the layout of its tables.
 type Plan struct {
 	Cost
-	m         *model.Model // without its barren factors, unless marginals
+	m         *model.Model // without its barren factors, if it is for LogZ alone
 	marginals bool
 	tree      *tree
 	terms     graph.Lists[int32] // by step: edge e as e, factor f as len(m.Edges)+f
@@ -117,7 +118,7 @@ func Analyze(ctx context.Context, m *model.Model, lim Limits) (*Plan, error) {
 			return nil, roughly(width, lim)
 		}
 	}
-	if !lim.Marginals {
+	if !lim.Marginals && !lim.Thermo {
 		m = withoutBarren(m)
 	}
 	g, err := interactionGraph(m)
@@ -132,7 +133,9 @@ func Analyze(ctx context.Context, m *model.Model, lim Limits) (*Plan, error) {
 	if p.tree, err = eliminate(ctx, g, order); err != nil {
 		return nil, err
 	}
-	p.layOut()
+	if p.layOut(); lim.Thermo {
+		p.Bytes *= levelsFloats
+	}
 	if p.Bytes > float64(lim.Bytes) || lim.Seconds > 0 && p.Seconds > lim.Seconds {
 		return nil, &TooWideError{Cost: p.Cost, Limits: lim}
 	}

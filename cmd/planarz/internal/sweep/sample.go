@@ -66,6 +66,7 @@ type Sample struct {
 	Bond           *int     `json:"bond"`
 	Generation     int      `json:"auto_generation,omitempty"`
 	MissedAccuracy bool     `json:"missed_accuracy,omitempty"`
+	Thermo         *Thermo  `json:"thermo,omitempty"`
 }
 
 // ending tells how a file ends.

@@ -40,6 +40,8 @@ type Average struct {
 	Methods        map[string]int `json:"methods"` // how many samples each one answered
 	MissedAccuracy int            `json:"missed_accuracy"`
 
+	Thermo *ThermoAverage `json:"thermo,omitempty"` // if the sweep asked for it
+
 	// Disputed counts samples whose copies disagree. That is a fact of the files and
 	// not of the sweep, so it stays out of the JSON.
 	Disputed int `json:"-"`
@@ -100,6 +102,7 @@ func (s *Set) average(keys []key) Average {
 		values = append(values, o.logZ)
 	}
 	a.LogZ, a.LogZPerSpin = estimate(values, 1), estimate(values, a.spins())
+	a.Thermo = s.averageThermo(keys)
 	if len(estimates) == a.Samples {
 		a.ErrorEstimate = estimate(estimates, 1).Mean
 	}
