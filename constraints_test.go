@@ -224,3 +224,19 @@ func TestChecksBehindEqualities(t *testing.T) {
 	}
 	agreesWithTree(t, m, true)
 }
+
+// The dual of a code has constants that do not scale with the temperature.
+func TestThermoOfASurfaceCode(t *testing.T) {
+	m := syndrome(rand.New(rand.NewPCG(15, 2)), 81, rotatedCode(9), 0.1)
+	var got [2][]float64
+	for k, method := range []planarz.Method{planarz.Pfaffian, planarz.Exact} {
+		r, err := planarz.LogZ(t.Context(), m, planarz.Options{Method: method, Thermo: true})
+		if err != nil || r.Thermo == nil {
+			t.Fatalf("%s: %+v, %v", method, r, err)
+		}
+		got[k] = []float64{r.Thermo.Energy, r.Thermo.Entropy, r.Thermo.SpecificHeat}
+	}
+	if !testkit.AllNear(got[0], got[1], 1e-9) {
+		t.Errorf("the Pfaffian gives %v, and the junction tree %v", got[0], got[1])
+	}
+}

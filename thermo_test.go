@@ -3,7 +3,6 @@ package planarz
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -14,19 +13,6 @@ import (
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
-
-func thermoGrid(t testing.TB, spec string) *model.Model {
-	t.Helper()
-	g, err := model.ParseGrid("grid:" + spec)
-	if err != nil {
-		t.Fatal(err)
-	}
-	m, err := g.Generate(t.Context(), 1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
 
 func thermoOf(t testing.TB, m *model.Model, opts Options) Thermo {
 	t.Helper()
@@ -63,7 +49,7 @@ func TestThermoAtEveryTemperature(t *testing.T) {
 		for _, couplings := range []string{"pm", "mixed", "uniform"} {
 			for _, beta := range []float64{1e-4, 0.4, 3, 10, 60} {
 				spec := fmt.Sprintf("%s,couplings=%s,beta=%v", shape, couplings, beta)
-				m := thermoGrid(t, spec)
+				m := gridModel(t, spec)
 				m.Offset = 1.5
 				want := bruteThermo(m)
 				for _, method := range []Method{Pfaffian, Exact} {
@@ -87,7 +73,7 @@ func TestThermoKeepsAccidentalTies(t *testing.T) {
 }
 
 func TestThermoWithFieldsAndZeros(t *testing.T) {
-	rng := rand.New(rand.NewPCG(15, 1))
+	rng := newRand(15)
 	for trial := range 60 {
 		const n = 9
 		m := brute.Ising(rng, n, model.Lattice{Rows: 3, Cols: 3}.Edges(), 1, 0.5)
@@ -111,14 +97,14 @@ func TestThermoWithFieldsAndZeros(t *testing.T) {
 
 // On each of Auto's exact routes it agrees with the junction tree, and ln Z stays as it was.
 func TestThermoOnEveryExactRoute(t *testing.T) {
-	models := map[string]*model.Model{"cold torus": thermoGrid(t, "6,couplings=pm,beta=20,periodic"), "long strip": thermoGrid(t, "8x150")}
-	face := thermoGrid(t, "8,couplings=pm,beta=5")
+	models := map[string]*model.Model{"cold torus": gridModel(t, "6,couplings=pm,beta=20,periodic"), "long strip": gridModel(t, "8x150")}
+	face := gridModel(t, "8,couplings=pm,beta=5")
 	face.Fields = append(slices.Repeat([]float64{2.5}, 8), make([]float64, 56)...)
 	models["fields on a face"] = face
-	diluted := thermoGrid(t, "6,beta=4,periodic")
+	diluted := gridModel(t, "6,beta=4,periodic")
 	diluted.Lattice, diluted.Edges, diluted.Couplings = nil, diluted.Edges[2:], diluted.Couplings[2:]
 	models["diluted torus"] = diluted
-	parts, other := thermoGrid(t, "5,beta=2,theta=0.3"), thermoGrid(t, "6,beta=3")
+	parts, other := gridModel(t, "5,beta=2,theta=0.3"), gridModel(t, "6,beta=3")
 	for e, uv := range other.Edges {
 		parts.Edges, parts.Couplings = append(parts.Edges, [2]int32{uv[0] + 25, uv[1] + 25}), append(parts.Couplings, other.Couplings[e])
 	}
@@ -136,7 +122,7 @@ func TestThermoOnEveryExactRoute(t *testing.T) {
 
 // A table makes a grid that is too wide for the junction tree go by differences.
 func TestThermoByDifferences(t *testing.T) {
-	m := thermoGrid(t, "30")
+	m := gridModel(t, "30")
 	m.Lattice = nil
 	tabled := *m
 	table := make([]float64, 8)
@@ -179,17 +165,17 @@ func TestThermoAgainstKaufman(t *testing.T) {
 		beta, tol  float64
 	}{{12, 0, critical, 1e-11}, {24, 106, critical, 1e-10}, {64, 0, 0.3, 1e-7}, {64, 0, 0.55, 1e-6}, {128, 0, critical, 1e-6}} {
 		spec := fmt.Sprintf("%d,couplings=uniform,periodic,beta=%v", c.side, c.beta)
-		checkThermo(t, spec, thermoOf(t, thermoGrid(t, spec), Options{Precision: c.bits}), kaufmanThermo(c.side, c.beta), c.tol)
+		checkThermo(t, spec, thermoOf(t, gridModel(t, spec), Options{Precision: c.bits}), kaufmanThermo(c.side, c.beta), c.tol)
 	}
 }
 
 func TestThermoOfAPlan(t *testing.T) {
-	plan, err := NewPlan(t.Context(), thermoGrid(t, "6,periodic"), Options{Thermo: true})
+	plan, err := NewPlan(t.Context(), gridModel(t, "6,periodic"), Options{Thermo: true})
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, beta := range []string{"8", "0.5", "0"} {
-		m := thermoGrid(t, "6,periodic,couplings=pm,beta="+beta)
+		m := gridModel(t, "6,periodic,couplings=pm,beta="+beta)
 		if r, err := plan.LogZ(t.Context(), m); err != nil || r.Thermo == nil || *r.Thermo != thermoOf(t, m, Options{}) || len(r.Warnings) > 0 {
 			t.Errorf("beta=%s: %+v, %v", beta, r, err)
 		}
@@ -197,7 +183,7 @@ func TestThermoOfAPlan(t *testing.T) {
 }
 
 func TestMissingThermoHasAReason(t *testing.T) {
-	fields := thermoGrid(t, "6,theta=0.5")
+	fields := gridModel(t, "6,theta=0.5")
 	impossible := &model.Model{NumVars: 1, Factors: []model.Factor{{Vars: []int32{0}, Table: []float64{0, 0}}}}
 	for _, c := range []struct {
 		m    *model.Model
@@ -207,7 +193,7 @@ func TestMissingThermoHasAReason(t *testing.T) {
 		{fields, Options{Method: BP}, "bp is not exact"},
 		{fields, Options{Method: Pfaffian}, "pfaffian is not exact"},
 		{impossible, Options{}, "Z = 0"},
-		{thermoGrid(t, "16"), Options{Method: Exact, MaxMemory: 3 << 20}, "memory"},
+		{gridModel(t, "16"), Options{Method: Exact, MaxMemory: 3 << 20}, "memory"},
 	} {
 		c.opts.Thermo = true
 		r, err := LogZ(t.Context(), c.m, c.opts)
@@ -219,7 +205,7 @@ func TestMissingThermoHasAReason(t *testing.T) {
 
 func BenchmarkThermo(b *testing.B) {
 	for _, spec := range []string{"256", "256,couplings=uniform,beta=0.44068679", "32,couplings=pm,beta=10,periodic"} {
-		m := thermoGrid(b, spec)
+		m := gridModel(b, spec)
 		b.Run(spec, func(b *testing.B) {
 			var t Thermo
 			for b.Loop() {

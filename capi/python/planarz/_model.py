@@ -62,8 +62,8 @@ class Model:
     ) -> Model:
         """Reads a file, or builds a grid such as "grid:64,beta=2,seed=7".
 
-        `format` is uai, fg, coo, rudy or isingz. `beta` is the inverse temperature of
-        the last three, which hold energies.
+        `format` is uai, fg, coo, rudy or isingz. `beta` is the inverse
+        temperature of the last three, which hold energies.
         """
         model = cls.__new__(cls)
         names = c_string(os.fsencode(source)), c_string(format)
