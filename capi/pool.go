@@ -29,7 +29,11 @@ func borrow(kind kernel.Kind) (*worker, error) {
 		return w, nil
 	}
 	d, err := dense.NewWorker(kind)
-	return &worker{Worker: d, kind: kind}, err
+	if err != nil {
+		return nil, err
+	}
+	d.Doubles = true
+	return &worker{Worker: d, kind: kind}, nil
 }
 
 // release gives back a worker that served matrices of order n.

@@ -82,7 +82,9 @@ func NewWorkspace(opts Options) (*Workspace, error) {
 
 func (w *Workspace) ready() (err error) {
 	if w.worker == nil {
-		w.worker, err = dense.NewWorker(w.opts.Kernel)
+		if w.worker, err = dense.NewWorker(w.opts.Kernel); err == nil {
+			w.worker.Doubles = w.opts.Precision == 0
+		}
 	}
 	return err
 }

@@ -1,6 +1,7 @@
 package pfaff
 
 import (
+	"errors"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/planarz/planarz/internal/testkit"
+	"github.com/planarz/planarz/kernel"
 )
 
 func TestDenseMendsALossOfDigits(t *testing.T) {
@@ -40,6 +42,42 @@ func TestDenseMendsALossOfDigits(t *testing.T) {
 		}
 		if v, err := Matrix(t.Context(), &a, Options{Precision: 53}); err != nil || n > 12 && testkit.Near(v.LogAbs, 0, 1e-6) {
 			t.Errorf("order %d: 53 bits give %v, %v", n, v, err)
+		}
+	}
+}
+
+func TestMatricesThatAreSingularUpToRounding(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for _, kind := range kernel.Available() {
+		w, err := NewWorkspace(Options{Kernel: kind, Threads: 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for n := 4; n <= 22; n += 2 {
+			b := make([][]float64, n)
+			for i := range b {
+				b[i] = make([]float64, n)
+				for k := range n - 2 {
+					b[i][k] = rng.NormFloat64()
+				}
+			}
+			a, z := congruent(b), make([]complex128, n*n)
+			for k, x := range a {
+				z[k] = complex(x, 0) * cmplx.Rect(1, float64(k/n+k%n))
+			}
+			want, err1 := Guarded(t.Context(), n, a, n, Options{Precision: 256})
+			wantZ, err2 := GuardedComplex(t.Context(), n, z, n, Options{Precision: 256})
+			allocations := testing.AllocsPerRun(1, func() {
+				got, err3 := w.Dense(t.Context(), n, a, n)
+				gotZ, err4 := w.DenseComplex(t.Context(), n, z, n)
+				if err := errors.Join(err1, err2, err3, err4); err != nil || got.Sign != want.Sign || !testkit.Near(got.LogAbs, want.LogAbs, 1e-10) ||
+					!testkit.Near(gotZ.Phase, wantZ.Phase, 1e-10) || !testkit.Near(gotZ.LogAbs, wantZ.LogAbs, 1e-10) {
+					t.Errorf("%s, order %d: got %v and %v (%v), want %v and %v", kind, n, got, gotZ, err, want, wantZ)
+				}
+			})
+			if allocations > 10 { // the guard makes hundreds
+				t.Errorf("%s, order %d: %v allocations", kind, n, allocations)
+			}
 		}
 	}
 }

@@ -29,6 +29,10 @@ func Of(x float64) Double { return Double{hi: x} }
 func At(x []float64, i, low int) Double      { return Double{x[i], x[i+low]} }
 func (a Double) Put(x []float64, i, low int) { x[i], x[i+low] = a.hi, a.lo }
 
+// Rounded returns a as a float64, and Negated returns −a.
+func (a Double) Rounded() float64 { return a.hi + a.lo }
+func (a Double) Negated() Double  { return Double{-a.hi, -a.lo} }
+
 // InvSqrt returns 1/√a.
 func (a Double) InvSqrt() Double {
 	x := 1 / math.Sqrt(a.hi)

@@ -138,6 +138,14 @@ func (w *Worker) reconsider(ctx context.Context, src *source, threads int, a *at
 	if !a.Product.Finite() {
 		return errGrowth
 	}
+	if w.Doubles && m.n <= doubledOrder {
+		m.putProbes(w.probesFor(m.n))
+		w.doubled.Kernels = w.kernels
+		if pf, ok := w.doubled.pfaffian(&m); ok {
+			a.Product = pf
+			return nil
+		}
+	}
 	if m.n <= exactOrder && w.singular(&m) {
 		*a = attempt{}
 		return nil

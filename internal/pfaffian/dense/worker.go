@@ -23,6 +23,9 @@ const sharedOrder = 768
 
 // Worker holds the kernels and the scratch space of one goroutine.
 type Worker struct {
+	// Doubles lets [Pfaffian] try a small matrix in double-double before it reports [ErrLost].
+	Doubles bool
+
 	kernels *micro.Table
 	shift   int // the logarithm of kernels.Lanes
 
@@ -39,6 +42,7 @@ type Worker struct {
 	chunk    Chunk
 	probes   []float64
 	balancer balancer
+	doubled  doubled
 	residues []modular.Residue
 
 	flushed atomic.Bool // a result has been flushed to zero

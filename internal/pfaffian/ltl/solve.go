@@ -114,7 +114,7 @@ func (f *Factors[T]) blocks(ctx context.Context, count, width int, body func(b b
 	err := par.For(ctx, f.usefulThreads(), count, width, func(lo, hi int) {
 		p := f.borrow()
 		defer f.idle.Put(p)
-		if NotFinite(body(f.block(ctx, p, mem.Reserve(&p.block, (hi-lo)*f.N), hi - lo), lo)) >= 0 {
+		if NotFinite(body(f.block(ctx, p, mem.Reserve(&p.block, (hi-lo)*f.N), hi-lo), lo)) >= 0 {
 			overflow.Store(true)
 		}
 	})
