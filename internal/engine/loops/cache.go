@@ -8,6 +8,7 @@ import (
 
 	"github.com/planarz/planarz/internal/engine"
 	"github.com/planarz/planarz/internal/graph/subgraph"
+	"github.com/planarz/planarz/internal/graph/toroidal"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
@@ -52,6 +53,8 @@ type Analysis struct {
 	keep []bool    // the links of a planar subgraph; nil for all
 	part *Analysis // of the last planar subgraph
 	heft []float64 // the importance that chose it
+
+	torus *Analysis // what OnTorus has returned
 
 	// These are made on first use.
 	fronts    frontal.Options // that the next three were made for
@@ -142,6 +145,27 @@ func (a *Analysis) planarPart(ctx context.Context, importance []float64, bill *e
 	}
 	a.heft = importance
 	return a.part, nil
+}
+
+// OnTorus returns the Analysis of a graph that is not planar, drawn on the torus. It
+// returns a itself if that is Whole, or if no such drawing is found.
+func (a *Analysis) OnTorus(ctx context.Context, bill *engine.Bill) (*Analysis, error) {
+	g := a.graph
+	if a.Whole() || len(g.Triples) > 0 {
+		return a, nil
+	}
+	if a.torus == nil {
+		defer engine.Since(&bill.Embed, time.Now())
+		around, err := toroidal.Embed(ctx, g.Spins, g.Edges)
+		if err != nil {
+			return nil, err
+		}
+		if a.torus = a; around != nil {
+			a.torus = &Analysis{graph: g, layout: a.layout, drawing: Drawn(g, &orient.Embedding{Edges: g.Edges, Start: around.Start, Darts: around.Items})}
+			a.torus.drawing.torus = true
+		}
+	}
+	return a.torus, nil
 }
 
 // Whole reports whether the loop sum takes in every link.

@@ -20,6 +20,8 @@ type Weights struct {
 	// bits. ±Inf is allowed. K is called only then, but often and concurrently.
 	Wide int
 	K    func() []float64
+
+	Twists bool // on a torus, Result.Sums has |z∅| with the weights negated on no seam, the rows', the columns' and both
 }
 
 // Tanh returns the weights c, the first of which are tanh k.
@@ -43,7 +45,7 @@ func (x *Matrix) NewEvaluator(o frontal.Options) (*Evaluator, error) {
 		return nil, err
 	}
 	e := &Evaluator{Matrix: x, solver: solver}
-	e.values = frontal.Values{Float: e.fill, Big: e.fillBig, Signs: x.variants}
+	e.values = frontal.Values{Float: e.fill, Big: e.fillBig, Signs: x.variants, Deep: x.deep}
 	return e, nil
 }
 
@@ -102,7 +104,7 @@ const (
 func (e *Evaluator) sum(ctx context.Context, w Weights, eliminate elimination) (frontal.Result, error) {
 	e.weights = w
 	defer func() { e.weights = Weights{} }()
-	e.values.MaxBits = 0
+	e.values.MaxBits, e.values.Sums = 0, twisted(e.variants, w.Twists)
 	if w.Wide < len(w.C) {
 		e.values.MaxBits = 1024 // such a sum can be exactly zero
 	}
@@ -119,7 +121,7 @@ func (e *Evaluator) sum(ctx context.Context, w Weights, eliminate elimination) (
 
 // constant returns the value of a weight index below zero.
 func constant(index int32, variant int) float64 {
-	if variant&int(unit-index) != 0 {
+	if crossed := variant & int(unit-index); crossed == 1 || crossed == 2 {
 		return -1
 	}
 	return 1

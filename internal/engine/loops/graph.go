@@ -49,6 +49,7 @@ type Drawing struct {
 	embedding    *orient.Embedding
 	ids          []int32       // the link of each edge of the embedding; nil if the same
 	core         []bool        // which of them lie in the 2-core; nil for all
+	torus        bool          // it lies on the torus instead, and has no triples
 	cuts         *dissect.Tree // what cutVertices returns, if that is known already
 }
 

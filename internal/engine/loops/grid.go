@@ -13,7 +13,8 @@ import (
 // and none is above 1 in size.
 func OfLattice(ctx context.Context, l model.Lattice, o Layout) (*Matrix, error) {
 	if l.Periodic {
-		return ofTorus(ctx, l, torusMesh(l), torusTree(l, 0, o), o)
+		deep := deepSeam(l, o)
+		return ofTorus(ctx, torusMesh(l), torusTree(l, 0, deep, o), deep, o)
 	}
 	return newGrid(l, 0, o).matrix(ctx, o)
 }

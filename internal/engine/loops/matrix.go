@@ -21,6 +21,7 @@ type Matrix struct {
 	legs
 	sign     int   // of the empty loop in the Pfaffian, or 0 if z∅ is known to be positive
 	variants []int // the signs of a torus's four Pfaffians
+	deep     int   // as in frontal.Values
 }
 
 // Of returns the matrix of a drawing. Links that are not drawn, or lie on no
@@ -29,6 +30,9 @@ func Of(ctx context.Context, d *Drawing, o Layout) (*Matrix, error) {
 	m, regions, err := dissected(ctx, d, o)
 	if err != nil {
 		return nil, err
+	}
+	if d.torus {
+		return ofToroidal(ctx, m, regions, o)
 	}
 	mate := m.mates()
 	if even := m.evenHeads(m.graph(mate), mate); even != m {

@@ -35,6 +35,7 @@ const (
 	unit       = -1 - iota
 	seamRow    // −1 in the odd variants of a torus, else 1
 	seamColumn // −1 in the variants 2 and 3, else 1
+	_          // their product, on a wire that both seams cross
 )
 
 // Flags of a leg.

@@ -97,8 +97,8 @@ func PairsOfLattice(ctx context.Context, l model.Lattice, o Layout) (*Pairs, err
 	groupOf, terms := p.survey(m, l.Rows*l.Cols)
 	terms = slices.DeleteFunc(terms, func(t term) bool { return t.factor != none })
 	for shift := 0; shift == 0 || len(terms) > 0; shift += tileSide / 2 {
-		t := torusTree(l, shift, o)
-		x, err := ofTorus(ctx, l, m, t, o)
+		t := torusTree(l, shift, 0, o)
+		x, err := ofTorus(ctx, m, t, 0, o)
 		if err != nil {
 			return nil, err
 		}

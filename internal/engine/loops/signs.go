@@ -83,18 +83,26 @@ func (m *mesh) oddHeads(v int32) bool {
 	return parity&tail != 0
 }
 
+// corners returns, for the corner after each leg, the leg at which the next corner of its face starts.
+func (m *mesh) corners(mate []int32) []int32 {
+	next := mem.Make[int32](len(mate))
+	for v := range m.nodes() {
+		lo, hi := m.start[v], m.start[v+1]
+		copy(next[lo:hi], mate[lo+1:hi])
+		next[hi-1] = mate[lo]
+	}
+	return next
+}
+
 // kasteleyn sets the signs. The entry between a leg and the next one of its
 // node is an edge of the medial graph, and is positive but from the last leg to
 // the first. Every face but one in each component needs an odd number of
 // positive corners. A tail's sign changes the faces on both its sides, so they
 // are put right from the leaves of a spanning tree of the faces up.
 func (m *mesh) kasteleyn(mate []int32) {
-	next := mem.Make[int32](len(mate)) // the leg at which the face's next corner starts
-	last := mem.Make[bool](len(mate))
-	for v := range m.nodes() {
-		lo, hi := m.start[v], m.start[v+1]
-		copy(next[lo:hi], mate[lo+1:hi])
-		next[hi-1], last[hi-1] = mate[lo], true
+	next, last := m.corners(mate), mem.Make[bool](len(mate))
+	for _, end := range m.start[1:] {
+		last[end-1] = true
 	}
 	type face struct {
 		leg, parent int32 // leg's wire parts the face from its parent

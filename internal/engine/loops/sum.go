@@ -82,7 +82,7 @@ func (a *Analysis) sumByTiles(ctx context.Context, w Weights, bill *engine.Bill)
 		engine.Since(&bill.Order, start)
 	}
 	defer bill.Book(&z, time.Now())
-	if z, err = a.tiling.Sum(ctx, w.C); z.Doubtful {
+	if z, err = a.tiling.Sum(ctx, w); z.Doubtful {
 		a.tiling.solver.Release()
 	}
 	return z, err
@@ -90,6 +90,10 @@ func (a *Analysis) sumByTiles(ctx context.Context, w Weights, bill *engine.Bill)
 
 // SecondOrder computes z∅ and the pair terms.
 func (a *Analysis) SecondOrder(ctx context.Context, w Weights, b Branchings, o frontal.Options, bill *engine.Bill) (s Second, err error) {
+	if a.drawing != nil && a.drawing.torus { // only a model without fields is drawn there, and its pair terms are 0
+		s.Result, err = a.Sum(ctx, w, nil, o, bill)
+		return s, err
+	}
 	if a.adopt(o); a.pairs == nil {
 		pairs, err := ordered(ctx, a, bill, PairsOfLattice, PairsOf)
 		if err != nil {

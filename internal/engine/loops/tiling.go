@@ -18,6 +18,7 @@ import (
 type Tiling struct {
 	lattice    model.Lattice
 	side       int
+	deep       int // see deepSeam; the tiles close that seam themselves
 	rows, cols []line
 	order      []int32 // the tiles, numbered row by row, in the order of the tree
 
@@ -66,6 +67,9 @@ func tileSideFor(l model.Lattice) (best int) {
 	}{{4, 1.8}, {8, 1.15}, {16, 1}} {
 		down, across := (l.Rows+c.side-1)/c.side, (l.Cols+c.side-1)/c.side
 		tiles := (down*across + micro.ScriptLanes - 1) &^ (micro.ScriptLanes - 1)
+		if l.Periodic && deepSeam(l, Layout{}) != 0 && min(down, across) == 1 { // it would be its own neighbour
+			continue
+		}
 		if price := c.price * float64(tiles*c.side*c.side); price < least && down*across > 2 && 2*min(l.Rows, l.Cols) >= c.side {
 			best, least = c.side, price
 		}
@@ -97,11 +101,14 @@ func newTiling(ctx context.Context, l model.Lattice, side int, o frontal.Options
 	}
 	tree := dissect.Grid(len(t.rows)/side, len(t.cols)/side, 1)
 	t.order, t.values.Leaf = tree.Order, t.leaf
+	if l.Periodic {
+		t.deep = deepSeam(l, Layout{})
+	}
 	m := t.mesh()
 	if l.Periodic {
 		tree.Order = append(tree.Order, int32(m.nodes()-1))
 		tree.Nodes = append(tree.Nodes, dissect.Node{End: int32(m.nodes()), Children: 1})
-		t.values.Signs, t.values.Fold = torusSigns, t.seamSign
+		t.values.Signs, t.values.Deep, t.values.Fold = torusSigns, t.deep, t.seamSign
 	}
 	m, nodes := m.reorder(tree)
 	var err error
@@ -120,7 +127,7 @@ func newTiling(ctx context.Context, l model.Lattice, side int, o frontal.Options
 var torusSigns = []int{-1, 1, 1, 1}
 
 func (t *Tiling) seamSign(variant, wire int) float64 {
-	if wire < len(t.rows) {
+	if wire < len(t.rows) && t.deep != unit-seamRow {
 		return constant(seamRow, variant)
 	}
 	return constant(seamColumn, variant)
@@ -147,7 +154,13 @@ func (t *Tiling) mesh() *mesh {
 	for tile := range int32(len(t.order)) {
 		top, left, wired := t.sides(tile)
 		fromLeft, fromTop := left/t.side*rows+top, sideways+top/t.side*cols+left
-		for k, first := range [4]int{fromLeft, fromTop, fromLeft + rows, fromTop + cols} {
+		toRight, toBottom := fromLeft+rows, fromTop+cols
+		if t.deep == unit-seamRow && left+t.side == cols {
+			toRight = top
+		} else if t.deep == unit-seamColumn && top+t.side == rows {
+			toBottom = sideways + left
+		}
+		for k, first := range [4]int{fromLeft, fromTop, toRight, toBottom} {
 			if wired[k] {
 				add(first, t.side)
 			}
@@ -155,10 +168,14 @@ func (t *Tiling) mesh() *mesh {
 		m.endNode()
 	}
 	if t.lattice.Periodic {
-		add(0, rows)
-		add(sideways, cols)
-		add(sideways-rows, rows)
-		add(m.wires-cols, cols)
+		for _, firsts := range [2][2]int{{0, sideways}, {sideways - rows, m.wires - cols}} {
+			if t.deep != unit-seamRow {
+				add(firsts[0], rows)
+			}
+			if t.deep != unit-seamColumn {
+				add(firsts[1], cols)
+			}
+		}
 		m.endNode()
 	}
 	return m
@@ -166,8 +183,8 @@ func (t *Tiling) mesh() *mesh {
 
 // Sum returns z∅ for the weights of the lattice's edges. The result is Doubtful if the
 // model is too cold for fixed pivots.
-func (t *Tiling) Sum(ctx context.Context, weights []float64) (frontal.Result, error) {
-	t.weights = weights
+func (t *Tiling) Sum(ctx context.Context, w Weights) (frontal.Result, error) {
+	t.weights, t.values.Sums = w.C, twisted(t.values.Signs, w.Twists)
 	for _, w := range t.workers {
 		if w != nil {
 			w.batch = -1
@@ -183,9 +200,9 @@ func (t *Tiling) Sum(ctx context.Context, weights []float64) (frontal.Result, er
 // tileWorker holds the last batch of tiles that one thread has eliminated.
 type tileWorker struct {
 	*lanes.Runner
-	script *lanes.Script
-	batch  int
-	places []int32
+	script         *lanes.Script
+	batch, variant int
+	places         []int32
 }
 
 func (t *Tiling) worker(k int) *tileWorker {
@@ -204,14 +221,14 @@ func (t *Tiling) worker(k int) *tileWorker {
 }
 
 // leaf is frontal.Values.Leaf.
-func (t *Tiling) leaf(worker, element int, legs []int32, front []float64, stride int) frontal.Eliminated {
+func (t *Tiling) leaf(worker, variant, element int, legs []int32, front []float64, stride int) frontal.Eliminated {
 	w, lane := t.worker(worker), element%micro.ScriptLanes
-	if first := element - lane; first != w.batch {
+	if first := element - lane; first != w.batch || variant != w.variant {
 		for k := range micro.ScriptLanes {
-			t.load(w.Weights, k, t.order[min(first+k, len(t.order)-1)])
+			t.load(w.Weights, k, variant, t.order[min(first+k, len(t.order)-1)])
 		}
 		w.Run()
-		w.batch = first
+		w.batch, w.variant = first, variant
 	}
 
 	_, _, wired := t.sides(t.order[element])
@@ -252,7 +269,7 @@ func scatter(front []float64, stride int, places []int32, packed []micro.Vector,
 }
 
 // load puts the weights of a tile into a lane.
-func (t *Tiling) load(weights []micro.Vector, lane int, tile int32) {
+func (t *Tiling) load(weights []micro.Vector, lane, variant int, tile int32) {
 	top, left, wired := t.sides(tile)
 	lane &= micro.ScriptLanes - 1
 	for k, there := range wired[:2] {
@@ -274,34 +291,34 @@ func (t *Tiling) load(weights []micro.Vector, lane int, tile int32) {
 			}
 		} else {
 			for k, c := range cols {
-				edges[2*k][lane], edges[2*k+1][lane] = t.rightward(r, c), t.downward(r, c)
+				edges[2*k][lane], edges[2*k+1][lane] = t.rightward(r, c, variant), t.downward(r, c, variant)
 			}
 		}
 		edges = edges[2*t.side:]
 	}
 }
 
-func (t *Tiling) rightward(r, c line) float64 {
+func (t *Tiling) rightward(r, c line, variant int) float64 {
 	switch l := t.lattice; {
 	case r.own == padding || c.out == padding:
 		return 0
 	case c.out == rigid:
 		return 1
 	case int(c.out) == l.Cols-1:
-		return t.weights[len(t.weights)-l.Cols-l.Rows+int(r.own)]
+		return constant(seamRow, variant) * t.weights[len(t.weights)-l.Cols-l.Rows+int(r.own)]
 	default:
 		return t.weights[int(r.own)*(l.Cols-1)+int(c.out)]
 	}
 }
 
-func (t *Tiling) downward(r, c line) float64 {
+func (t *Tiling) downward(r, c line, variant int) float64 {
 	switch l := t.lattice; {
 	case c.own == padding || r.out == padding:
 		return 0
 	case r.out == rigid:
 		return 1
 	case int(r.out) == l.Rows-1:
-		return t.weights[len(t.weights)-l.Cols+int(c.own)]
+		return constant(seamColumn, variant) * t.weights[len(t.weights)-l.Cols+int(c.own)]
 	default:
 		return t.weights[l.Rows*(l.Cols-1)+int(r.out)*l.Cols+int(c.own)]
 	}

@@ -28,7 +28,7 @@ func tiledSum(t testing.TB, l model.Lattice, side int, w Weights, o frontal.Opti
 	if err != nil {
 		t.Fatal(err)
 	}
-	z, err := tiling.Sum(t.Context(), w.C)
+	z, err := tiling.Sum(t.Context(), w)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -104,7 +104,7 @@ func BenchmarkTiles(b *testing.B) {
 				w := latticeWeights(l, func() float64 { return rand.NormFloat64() / 2 })
 				tiling, err := newTiling(b.Context(), l, side, frontal.Options{Threads: 1})
 				for b.Loop() && err == nil {
-					_, err = tiling.Sum(b.Context(), w.C)
+					_, err = tiling.Sum(b.Context(), w)
 				}
 				if err != nil {
 					b.Fatal(err)

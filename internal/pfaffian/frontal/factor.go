@@ -1,9 +1,6 @@
 package frontal
 
-import (
-	"context"
-	"math/big"
-)
+import "context"
 
 // Factor is a stored factorisation P A Pᵀ = L D Lᵀ of a real matrix, where D has
 // 2×2 blocks. It stays in the arithmetic that its Pfaffian needed, and serves one
@@ -65,9 +62,8 @@ type factor[T any] struct {
 	engine *engine[T]
 	crew   func() *engine[T]
 
-	panels  []panel[T]   // one for each node
-	roots   []panel[T]   // one for each variant
-	shares  []*big.Float // of the variants in the sum
+	panels  []panel[T] // one for each node
+	roots   []panel[T] // one for each variant
 	scratch []T
 }
 

@@ -88,7 +88,7 @@ func (f *factor[T]) invertOn(ctx context.Context, e *engine[T], visit func(*View
 		}
 		shared := newQueue(root)
 		for _, in := range inverters {
-			in.shared, in.view.Variant, in.view.Share = shared, variant, f.shares[variant]
+			in.shared, in.view.Variant, in.view.Share = shared, variant, big.NewFloat(1)
 		}
 		err = shared.drain(ctx, len(inverters), func(ctx context.Context, k int, g inverse[T]) error {
 			return inverters[k].descend(ctx, g)

@@ -25,7 +25,7 @@ type Eliminated struct {
 // small one counts as growth, eight times over: without that, the error on cold lattices
 // came near its estimate.
 func (w *worker[T]) assembleLeaf(f *front[float64], nd *node, sum *tally) error {
-	e := w.values.Leaf(w.index, int(nd.firstElem), w.plan.legs[w.plan.start[nd.firstElem]:w.plan.start[nd.endElem]], f.a, f.stride)
+	e := w.values.Leaf(w.index, w.values.pass, int(nd.firstElem), w.plan.legs[w.plan.start[nd.firstElem]:w.plan.start[nd.endElem]], f.a, f.stride)
 	if !(e.Product > 0x1p-1000 && e.Product < 0x1p1000) {
 		w.discard()
 		return errSingular

@@ -72,7 +72,7 @@ func (e *engine[T]) rehearse(ctx context.Context, v *Values, keep storage) (need
 	}
 	r := newEngine(e.plan, Options{Threads: 1}, e.bits, int(e.budget.valueSize), func() arithmetic[void] { return standIn{layout: e.workers[0].ar} })
 	r.budget.rehearsal = true
-	a, err := r.runOnce(ctx, &Values{Signs: slices.Repeat([]int{1}, len(v.Signs))}, keep)
+	a, err := r.runOnce(ctx, &Values{Signs: slices.Repeat([]int{1}, len(v.Signs)), Deep: v.Deep}, keep)
 	if f, ok := a.factor.(*factor[void]); ok && keep == keepDear {
 		err = f.invertOn(ctx, r, nil)
 	}

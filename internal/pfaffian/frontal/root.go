@@ -22,6 +22,9 @@ type attempt struct {
 	flops     float64
 	levels    []Level
 	factor    Factor
+
+	terms []term    // of the variants of one pass; value and whole are then their common factor
+	sums  []attempt // for Values.Sums
 }
 
 // finish eliminates the root, whose children's blocks are on the stack.
@@ -41,16 +44,14 @@ func (w *worker[T]) finish(ctx context.Context) (attempt, error) {
 		return attempt{log2Error: unknown, flops: sum.flops}, err
 	}
 	if w.factor != nil {
-		w.keepRoot(big.NewFloat(1))
+		w.keepRoot()
 	}
 	return attempt{value: sum.product, whole: sum.whole, log2Error: w.log2Error(sum), log2Rare: sum.log2Rare(),
 		log2Norm: w.log2Norm(sum), flops: sum.flops}, nil
 }
 
 // keepRoot stores w.front as one variant of the root.
-func (w *worker[T]) keepRoot(share *big.Float) {
-	w.factor.roots, w.factor.shares = append(w.factor.roots, w.keep(w.front.summed)), append(w.factor.shares, share)
-}
+func (w *worker[T]) keepRoot() { w.factor.roots = append(w.factor.roots, w.keep(w.front.summed)) }
 
 // log2Error estimates the relative error of the Pfaffian that ends in w.front.
 //
@@ -87,14 +88,16 @@ func (t tally) log2Rare() float64 {
 	return t.log2Entry(t.largest) - t.log2Entry(min(t.largest, commonPivot))
 }
 
-// finishVariants eliminates the root once for each variant and adds the
-// Pfaffians up. They may cancel, so the root's pivots keep all their bits.
+// finishVariants eliminates the root once for each variant of the pass. Their
+// Pfaffians may cancel, so the root's pivots keep all their bits.
 func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 	nd := &w.plan.nodes[w.plan.root()]
-	total := new(big.Float).SetPrec(uint(w.bits + 64))
 	var shared tally
-	result := attempt{log2Error: math.Inf(-1)}
-	for variant, sign := range w.values.Signs {
+	var result attempt
+	for variant := range w.values.Signs {
+		if variant&w.values.Deep != w.values.pass {
+			continue
+		}
 		start := w.now()
 		var err error
 		if shared, err = w.assemble(ctx, nd, variant); err != nil {
@@ -105,31 +108,20 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 		if err != nil {
 			return result, err
 		}
-		result.log2Error = addLog2(result.log2Error, scaled.OfBig(pf).Log2()+w.log2Error(sum))
+		result.terms = append(result.terms, term{variant, pf, w.log2Error(sum)})
 		result.log2Rare = max(result.log2Rare, sum.log2Rare())
 		result.log2Norm = max(result.log2Norm, w.log2Norm(sum))
 		result.flops += sum.flops
-		if sign < 0 {
-			pf.Neg(pf)
-		}
-		total.Add(total, pf)
 		if w.factor != nil {
-			w.keepRoot(pf)
+			w.keepRoot()
 		}
 		w.discard()
 	}
-	if w.factor != nil && total.Sign() != 0 {
-		for _, share := range w.factor.shares {
-			share.Quo(share, total)
-		}
-	}
 	result.flops += shared.flops
-	result.value = shared.product.Mul(scaled.OfBig(total))
-	result.whole = times(shared.whole, total)
-	result.log2Error -= scaled.OfBig(total).Log2()
-	if !result.value.Finite() || math.IsNaN(result.log2Error) {
+	if !shared.product.Finite() {
 		return attempt{log2Error: unknown, flops: result.flops}, nil
 	}
+	result.value, result.whole = shared.product, shared.whole
 	return result, nil
 }
 

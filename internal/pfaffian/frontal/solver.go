@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/big"
 	"math/cmplx"
+	"slices"
 	"time"
 
 	"github.com/planarz/planarz/internal/micro"
@@ -45,15 +46,20 @@ type Values struct {
 	MaxBits int // if not 0, a lower limit than the package's on the search for enough bits
 
 	// Signs, if not empty, asks for Σ Signs[v]·Pf(variant v), for real variants
-	// that differ only in the elements of the root.
+	// that differ only in the elements of the root, but for Deep: a bit of the
+	// variant that all elements may feel, at the price of a second pass over the tree.
 	Signs []int
+	Deep  int
+	pass  int // 0 or Deep
+
+	Sums [][]int // other Signs, for Result.Sums; the guard answers for them all
 
 	// Leaf and Fold take the place of Float, for a real Pfaffian in 53 bits.
 	//
 	// Leaf writes the front of a leaf that has one element and no variables of its own:
 	// the Schur complement, probes and all, of a matrix that the caller has eliminated.
 	// legs are the element's rows. Calls with the same worker follow one another.
-	Leaf func(worker, element int, legs []int32, front []float64, stride int) Eliminated
+	Leaf func(worker, variant, element int, legs []int32, front []float64, stride int) Eliminated
 
 	// With Fold, the root has one child, and one element of 2n legs without entries.
 	// Leg n+k is the same variable as leg k, times the sign that Fold returns.
@@ -86,12 +92,17 @@ type Result struct {
 	Flops  float64 // of all attempts
 	Levels []Level // from the root down, if profiling
 	Factor Factor
+	Sums   []Result // for Values.Sums, each with its own error; that of the Result is their worst
 
 	value scaled.Complex
 }
 
 // Scaled returns r times 2^exp.
 func (r Result) Scaled(exp int) Result {
+	r.Sums = slices.Clone(r.Sums)
+	for k, sum := range r.Sums {
+		r.Sums[k] = sum.Scaled(exp)
+	}
 	if r.value.Frac != 0 {
 		r.value.Exp += exp
 		r.LogAbs = r.value.LogAbs()
@@ -208,7 +219,7 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 		return result, ctx.Err()
 	}
 	for mayBeZero, threshold := v.Exact, usualThreshold; ; {
-		a, err := s.attempt(ctx, v, result.Bits, threshold, keep)
+		a, err := s.attemptAll(ctx, v, result.Bits, threshold, keep)
 		if err != nil {
 			return result, err
 		}
@@ -256,6 +267,11 @@ var ErrPrecision = errors.New("the Pfaffian is lost in rounding")
 func (r *Result) set(a attempt, order int) {
 	if a.value.Frac != 0 {
 		r.Phase, r.LogAbs = a.value.Frac/complex(cmplx.Abs(a.value.Frac), 0), a.value.LogAbs()
+	}
+	for _, sum := range a.sums {
+		other := Result{Bits: r.Bits, Doubtful: !(sum.log2Error-min(sum.log2Rare, log2Lenience(order)) <= math.Log2(Tolerance(order)))}
+		other.set(sum, order)
+		r.Sums = append(r.Sums, other)
 	}
 	r.value, r.Factor, r.Error = a.value, a.factor, math.Inf(1)
 	if a.log2Error <= 0 {

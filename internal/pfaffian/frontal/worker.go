@@ -72,7 +72,7 @@ func (w *worker[T]) run(ctx context.Context, from, to, threads int) error {
 // assemble builds the front of nd from its elements and from its children's
 // blocks, which are the last on the stack.
 func (w *worker[T]) assemble(ctx context.Context, nd *node, variant int) (tally, error) {
-	if w.values.Fold != nil && nd == &w.plan.nodes[w.plan.root()] {
+	if variant |= w.values.pass; w.values.Fold != nil && nd == &w.plan.nodes[w.plan.root()] {
 		return w.assembleFolded(nd, variant)
 	}
 	kids := w.stack[len(w.stack)-int(nd.children):]
