@@ -24,8 +24,11 @@ func (j *job) auto(ctx context.Context, m *model.Model) (*method.Result, error) 
 		}
 		return r, err
 	}
-	if first := j.candidates(m)[0]; first.whole {
-		if r, err := j.try(ctx, m, first); !declined(err) {
+	for _, route := range j.candidates(m) {
+		if !route.whole {
+			break
+		}
+		if r, err := j.try(ctx, m, route); !declined(err) {
 			return r, err
 		}
 	}

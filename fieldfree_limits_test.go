@@ -59,7 +59,7 @@ func TestIsolatedVariablesCostLittle(t *testing.T) {
 }
 
 func TestAutoSumsOverAThinTorus(t *testing.T) {
-	m := gridModel(t, "3x300,periodic")
+	m := gridModel(t, "3x300,couplings=pm,beta=10,periodic")
 	r, want := mustLogZ(t, m, Options{}), mustLogZ(t, m, Options{Method: Pfaffian})
 	if r.Method != Exact || !testkit.Near(r.LogZ, want.LogZ, r.RoundingError+want.RoundingError) {
 		t.Errorf("got %+v, want %v from the junction tree", r, want.LogZ)

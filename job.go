@@ -71,6 +71,7 @@ func newJob(o Options, task Task, graphs *loops.Cache) (*job, error) {
 		options: method.Options{
 			Threads: o.Threads, Kernel: kind, Precision: o.Precision, DensePfaffian: o.DensePfaffian,
 			Embedding: o.Embedding, BP: o.BP, MaxLength: o.MaxLength, Bond: o.Bond, Profile: o.Profile,
+			Boundaries: o.Boundaries && task == TaskLogZ,
 		},
 	}
 	j.options.BP.Threads, j.options.BP.Kernel = o.Threads, kind
@@ -138,6 +139,7 @@ func (j *job) solve(ctx context.Context, m *model.Model, asIs bool) (r *method.R
 		r.AddMerging(m, j.reduced.Model)
 		j.checkAccuracy(r)
 		j.checkThermo(r)
+		j.checkBoundaries(r)
 	}
 	return r, err
 }
@@ -170,6 +172,17 @@ func (j *job) checkAccuracy(r *method.Result) {
 	}
 }
 
+// checkBoundaries warns if r lacks boundary conditions that were asked for.
+func (j *job) checkBoundaries(r *method.Result) {
+	switch {
+	case !j.options.Boundaries:
+	case r.Twisted == nil:
+		r.Warn("there are no other boundary conditions: they need an exact Pfaffian on one torus without fields or tables")
+	case slices.ContainsFunc(r.Twisted, math.IsNaN):
+		r.Warn("with %d bits, some boundary conditions are lost in rounding", r.PrecisionBits)
+	}
+}
+
 // run takes one route, at a price of at most seconds unless that is 0.
 func (j *job) run(ctx context.Context, m *model.Model, route *route, seconds float64) (*method.Result, error) {
 	p := j.problem(m, route)
@@ -185,6 +198,6 @@ func (j *job) problem(m *model.Model, route *route) method.Problem {
 	return method.Problem{
 		Model: m, Marginals: j.task == TaskMarginals && !route.oneByOne, Wanted: j.wanted, Names: j.reduced.Var,
 		Memory: max(1, j.limit-int64(j.fixedBytes(route, sizeOf(m)))), Graphs: j.graphs, Bill: &j.bill,
-		Accuracy: j.goal(m),
+		Accuracy: j.goal(m), Twists: j.options.Boundaries && m == j.reduced.Model,
 	}
 }

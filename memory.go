@@ -110,6 +110,9 @@ func (j *job) frontBytes(r *route, z size) (least, most float64) {
 		most = 5 * (pools + 85*side*side)
 	case l.Periodic:
 		short, seams := float64(min(l.Rows, l.Cols)), float64(l.Rows)+float64(l.Cols)
+		if !r.memory.inverts { // the longer seam of a long torus is in no front
+			seams = min(seams, 4*short+32)
+		}
 		least, most = 300*short*short, 2*(pools+85*seams*seams)
 	default:
 		short, long := float64(min(l.Rows, l.Cols)), float64(max(l.Rows, l.Cols))

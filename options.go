@@ -94,6 +94,9 @@ type Options struct {
 	// ln Z. A Precision above 53 gives all its digits on a large warm model too.
 	Thermo bool
 
+	// Boundaries asks for Result.Boundaries. That may take more bits than ln Z alone.
+	Boundaries bool
+
 	MaxLength int  // the longest loop that TLSBP takes; 0 means its default
 	Profile   bool // fill in Result.Profile
 }

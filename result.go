@@ -40,6 +40,12 @@ type Result struct {
 	// and is nil, a warning says why.
 	Thermo *Thermo
 
+	// Boundaries is nil unless Options.Boundaries is set and the model is a torus without
+	// fields or tables. It has LogZ, and then ln Z with the couplings negated on the edges
+	// that close the rows, the columns, and both. One that rounding has spoilt is NaN.
+	// Where the variables are not numbered row by row, the graph decides which is which.
+	Boundaries []float64
+
 	Kernel  kernel.Kind
 	Flops   float64 // of the Pfaffians and the contraction
 	Times   Times
@@ -81,7 +87,8 @@ func (j *job) result(r *method.Result) *Result {
 		LogZ: r.LogZ, Sign: r.Sign, Method: Method(r.Method), Exact: r.Exact,
 		RoundingError: r.RoundingError, PrecisionBits: r.PrecisionBits,
 		SecondOrder: r.SecondOrder, Bond: r.Bond, DroppedEdges: r.DroppedEdges, Warnings: r.Warnings, Thermo: (*Thermo)(r.Thermo),
-		Kernel: j.options.Kernel, Flops: b.Flops, Times: Times{b.Embed, b.BP, b.Order, b.Factor, time.Since(j.start)},
+		Boundaries: r.Twisted,
+		Kernel:     j.options.Kernel, Flops: b.Flops, Times: Times{b.Embed, b.BP, b.Order, b.Factor, time.Since(j.start)},
 	}
 	if estimate := r.ErrorEstimate(); estimate <= math.MaxFloat64 {
 		out.ErrorEstimate = &estimate

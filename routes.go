@@ -1,9 +1,11 @@
 package planarz
 
 import (
+	"context"
 	"math"
 
 	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/method/baseline/cvm"
 	"github.com/planarz/planarz/internal/method/baseline/pdc"
@@ -59,10 +61,11 @@ var routes = []route{
 	{name: Auto, tasks: both, memory: oneSum, raw: true},
 	{name: Classic, tasks: both, memory: oneSum, raw: true},
 
+	{solve: treeIfCheaper, tasks: both, price: noPrice, exact: true, whole: true},
 	{solve: loopsum.FieldFree, tasks: both, memory: oneSum, price: exactSumPrice, exact: true, whole: true},
 	{solve: loopsum.Symmetric, tasks: TaskLogZ, memory: oneSum, price: exactSumPrice, exact: true},
 	{solve: constrained, tasks: both, memory: oneSum, price: exactSumPrice, exact: true, only: Auto},
-	{name: Exact, solve: exact.Solve, tasks: both, price: treePrice, seconds: method.TreeSeconds, exact: true, raw: true},
+	{name: Exact, solve: exact.Solve, tasks: both, price: unknownPrice, seconds: method.TreeSeconds, exact: true, raw: true},
 
 	{solve: checked.FirstEnough(loopsum.Confined, loopsum.ConfinedSecond), tasks: both, memory: pairSums, price: networkPrice, seconds: method.ContractionSeconds, refines: true, only: Auto},
 	{name: Contraction, solve: contraction.Solve, tasks: both, memory: tensors, price: networkPrice, seconds: method.ContractionSeconds, refines: true, only: Auto},
@@ -118,10 +121,9 @@ const (
 	sumSeconds  = 1e-6 // Z∅, for each link
 	pairSeconds = 4e-6 // the second order, for each link
 	linkSeconds = 4e-6 // the first two bonds of a contraction, for each link, and as much again to go on
-	stepSeconds = 2e-9 // one entry of a junction tree's table, or one step in a torus's last front
+	stepSeconds = 2e-9 // one entry of a junction tree's table
 
 	secondSeconds = pairSeconds * method.SecondLinks
-	unknownPrice  = math.MaxFloat64 // the method finds out, and declines if it is too high
 )
 
 func sumPrice(m *model.Model, _ method.Options) float64   { return sumSeconds * engine.Links(m) }
@@ -137,31 +139,36 @@ func networkPrice(m *model.Model, o method.Options) float64 {
 	return linkSeconds * engine.Links(m)
 }
 
-// exactSumPrice knows two things that make an exact Pfaffian dear: the cold, and
-// the last front of a torus.
+// unknownPrice is that of a method which finds it out, and declines if it is too high.
+func unknownPrice(*model.Model, method.Options) float64 { return math.MaxFloat64 }
+
+// exactSumPrice knows that the cold makes an exact Pfaffian dear.
 func exactSumPrice(m *model.Model, o method.Options) float64 {
 	if method.Frozen(m, o) {
 		return math.Inf(1)
 	}
-	if _, long, ok := longTorus(m, o); ok {
-		return stepSeconds * long * long * long
-	}
-	return sumPrice(m, o)
+	return sumPrice(m, o) * method.Slowdown(m)
 }
 
-// treePrice is known beforehand only for a torus.
-func treePrice(m *model.Model, o method.Options) float64 {
-	if short, long, ok := longTorus(m, o); ok {
-		return min(stepSeconds*long*short*math.Pow(4, short), unknownPrice)
+// treeIfCheaper is the junction tree, at no more than the price of the exact Pfaffian
+// that would follow. The search for a tree costs as much as a warm Pfaffian, so a
+// graph of unknown width gets it only in the cold.
+func treeIfCheaper(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
+	m := p.Model
+	if o.Precision != 0 || o.DensePfaffian || o.Boundaries || !reduce.FieldFree(m) {
+		return nil, method.Unsuited("the Pfaffian is asked for, or is no rival")
 	}
-	return unknownPrice
-}
-
-// longTorus returns the sides of a torus whose length may matter. A fixed
-// precision asks for the Pfaffian whatever it costs.
-func longTorus(m *model.Model, o method.Options) (short, long float64, ok bool) {
-	if l := m.Lattice; l != nil && l.Periodic && o.Precision == 0 {
-		short, long = float64(min(l.Rows, l.Cols)), float64(max(l.Rows, l.Cols))
+	p.Seconds = exactSumPrice(m, o)
+	least := method.TreeSearch * sumPrice(m, o)
+	if l := m.Lattice; l != nil {
+		width := min(l.Rows, l.Cols)
+		if l.Periodic {
+			width *= 2
+		}
+		least = math.Ldexp(stepSeconds*float64(m.NumVars), width) + method.TreeSetup*sumPrice(m, o)
 	}
-	return short, long, long > method.QuickTorus
+	if p.Seconds < max(least, method.QuickSeconds) || math.IsInf(p.Seconds, 1) {
+		return nil, method.Unsuited("the Pfaffian is cheap, or comes last anyway")
+	}
+	return exact.Solve(ctx, p, o)
 }

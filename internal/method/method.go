@@ -35,6 +35,7 @@ type Options struct {
 	MaxLength     int
 	Bond          int
 	Profile       bool
+	Boundaries    bool
 }
 
 // Kernels returns the micro-kernels of o.Kernel.
@@ -44,6 +45,8 @@ func (o Options) Kernels() *micro.Table { return micro.Tables[string(o.Kernel)] 
 type Problem struct {
 	Model     *model.Model // simplified
 	Marginals bool         // all are wanted, in Result.Tables
+	Twists    bool         // Result.Twisted is wanted
+	Flat      bool         // a drawing on the torus is too unlikely to be worth a search
 
 	// Wanted lists the caller's variables for a method that takes them one by one.
 	// Names is their reduce.Reduced.Var.
@@ -64,9 +67,9 @@ type Problem struct {
 	Bill   *engine.Bill
 }
 
-// On returns p for another model.
+// On returns p for another model, whose boundaries are not the caller's.
 func (p Problem) On(m *model.Model) Problem {
-	p.Model = m
+	p.Model, p.Twists = m, false
 	return p
 }
 
@@ -143,6 +146,15 @@ func (p Problem) Analyse(ctx context.Context, o Options, g loops.Graph, importan
 		r.Lattice = p.Model.Lattice
 	}
 	return p.Graphs.Analyse(ctx, r, p.Bill)
+}
+
+// AnalyseFree is Analyse for a model without fields, whose graph may lie on a torus.
+func (p Problem) AnalyseFree(ctx context.Context, o Options, g loops.Graph) (*loops.Analysis, error) {
+	a, err := p.Analyse(ctx, o, g, nil)
+	if err != nil || p.Flat {
+		return a, err
+	}
+	return a.OnTorus(ctx, p.Bill)
 }
 
 // Fronts returns the options of the Pfaffian.

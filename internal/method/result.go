@@ -31,6 +31,8 @@ type Result struct {
 
 	Strained bool // the model is not of the method's kind, and another may do better
 
+	Twisted []float64 // planarz.Result.Boundaries
+
 	Tables *marginal.Tables // if marginals are wanted and Sign is not 0
 	Thermo *engine.Thermo   // if it is wanted and known
 }

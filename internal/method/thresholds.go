@@ -1,6 +1,8 @@
 package method
 
 import (
+	"math"
+
 	"github.com/planarz/planarz/model"
 )
 
@@ -43,9 +45,17 @@ const (
 	// bits. To the junction tree their size makes no odds. BenchmarkCold.
 	Coldest = 200
 
-	// Up to the side QuickTorus, the Pfaffian of a torus takes milliseconds however
-	// thin it is. BenchmarkThinTorus.
-	QuickTorus = 256
+	// A glass needs about BitsPerCoupling bits for each unit of its typical coupling. Its
+	// Pfaffian then takes DoubleSlowdown times as long as in float64 if double-double will
+	// do, and else WideSlowdown times, for each 256 bits. BenchmarkCold.
+	BitsPerCoupling = 25
+	DoubleSlowdown  = 4
+	WideSlowdown    = 100
+
+	// In units of a warm Pfaffian, to plan a junction tree takes TreeSetup on a narrow
+	// lattice, and is worth a try on any graph from TreeSearch. BenchmarkThinTorus.
+	TreeSetup  = 1
+	TreeSearch = 10
 
 	// Up to a mean |h| of WeakField, the bounds from the model without fields are
 	// worth a Pfaffian. BenchmarkWeakFields.
@@ -68,9 +78,28 @@ func Frozen(m *model.Model, o Options) bool {
 	for _, terms := range [2][]float64{m.Couplings, m.Fields} {
 		for _, x := range terms {
 			if x*x > Coldest*Coldest {
-				return o.Precision == 0
+				return o.Precision == 0 && !o.Boundaries
 			}
 		}
 	}
 	return false
+}
+
+// Slowdown estimates, from a sample of the couplings, how many times longer an exact
+// Pfaffian of m takes than a warm one. A ferromagnet needs no more bits in the cold.
+func Slowdown(m *model.Model) float64 {
+	const sample = 256
+	seen, squares, negative := 0.0, 0.0, false
+	for k := 0; k < len(m.Couplings); k += len(m.Couplings)/sample | 1 {
+		j := m.Couplings[k]
+		seen, squares, negative = seen+1, squares+j*j, negative || j < 0
+	}
+	switch bits := BitsPerCoupling * math.Sqrt(squares/seen); {
+	case !negative || bits <= 53:
+		return 1
+	case bits <= 106:
+		return DoubleSlowdown
+	default:
+		return WideSlowdown * bits / 256
+	}
 }

@@ -118,7 +118,7 @@ func (x *Matrix) quotients(ctx context.Context, k []float64, step int, o frontal
 	if err != nil {
 		return quotients{}, err
 	}
-	e.values = frontal.Values{Big: w.filler(e), Signs: e.values.Signs, Whole: true}
+	e.values = frontal.Values{Big: w.filler(e), Signs: x.variants, Deep: x.deep, Whole: true}
 	d := quotients{log2Error: math.Inf(-1)}
 	var g [3]*big.Float // exp G, up to a constant factor
 	for i, side := range [3]float64{0, 1, -1} {

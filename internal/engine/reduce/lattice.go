@@ -7,8 +7,8 @@ import (
 	"github.com/planarz/planarz/model"
 )
 
-// adoptLattice declares a Lattice if the edges are those of a grid or torus numbered
-// row by row, or of a grid numbered in any way, with both sides at least 3 and no
+// adoptLattice declares a Lattice if the edges are those of a grid or torus, numbered
+// row by row or, unless it is small, in any way, with both sides at least 3 and no
 // coupling zero. Files list such edges in any order, and the solvers are faster on
 // a declared one.
 func (r *reducer) adoptLattice() {
@@ -19,7 +19,7 @@ func (r *reducer) adoptLattice() {
 	var names []int32
 	l, ok := findLattice(m, func(l model.Lattice) bool { return l.NumEdges() == len(m.Edges) })
 	if !ok {
-		if l, names = guessGrid(m); names == nil {
+		if l, names = guessLattice(m); names == nil {
 			return
 		}
 	}
@@ -88,21 +88,25 @@ func findLattice(m *model.Model, wanted func(model.Lattice) bool) (l model.Latti
 
 // FillTorus returns m as a declared torus with the coupling 0 on the edges that
 // it lacks, and the index there of each edge of m. It returns nil unless m has no
-// Factors and its edges, none repeated, lie on a torus numbered row by row.
+// Factors and its edges, none repeated, lie on a torus numbered row by row or form a
+// whole one, as a component may. Only in the first case do the variables keep their names.
 func FillTorus(m *model.Model) (*model.Model, []int32) {
 	if len(m.Factors) > 0 || m.Lattice != nil {
 		return nil, nil
 	}
+	var names []int32
 	l, ok := findLattice(m, func(l model.Lattice) bool { return l.Periodic })
 	if !ok {
-		return nil, nil
+		if l, names = guessTorus(m); names == nil {
+			return nil, nil
+		}
 	}
-	torus := &model.Model{NumVars: m.NumVars, Offset: m.Offset, Fields: m.Fields,
+	torus := &model.Model{NumVars: m.NumVars, Offset: m.Offset, Fields: Permuted(m.Fields, names),
 		Edges: l.Edges(), Couplings: mem.Make[float64](l.NumEdges()), Lattice: &l}
 	place, taken := mem.Make[int32](len(m.Edges)), make([]bool, l.NumEdges())
 	for i, e := range m.Edges {
-		at := placeIn(l, e)
-		if taken[at] {
+		at := placeIn(l, [2]int32{Renamed(names, e[0]), Renamed(names, e[1])})
+		if at < 0 || taken[at] {
 			return nil, nil
 		}
 		place[i], taken[at], torus.Couplings[at] = int32(at), true, m.Couplings[i]

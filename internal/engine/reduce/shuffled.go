@@ -4,12 +4,21 @@ import (
 	"math"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
 
 // fewestRenamed is the size from which a lattice saves enough to rename its variables.
 const fewestRenamed = 256
+
+// guessLattice is guessTorus or guessGrid, as the number of edges decides.
+func guessLattice(m *model.Model) (model.Lattice, []int32) {
+	if len(m.Edges) == 2*m.NumVars {
+		return guessTorus(m)
+	}
+	return guessGrid(m)
+}
 
 // guessGrid returns the open grid, with both sides at least 3, that m is if it is
 // any, and each variable's place in it. The places are distinct, but the caller
@@ -36,32 +45,100 @@ func guessGrid(m *model.Model) (l model.Lattice, names []int32) {
 		return l, nil
 	}
 	l = model.Lattice{Rows: n / len(row), Cols: len(row)}
+	return l, rowByRow(l, around, make([]int32, l.Cols), row)
+}
+
+// rowByRow returns the places of the variables in l, or nil, given its first row, what lies
+// above that, and the exclusive or of each variable's neighbours.
+func rowByRow(l model.Lattice, around, above, row []int32) (names []int32) {
+	n := len(around)
 	names = mem.Make[int32](n) // plus 1, until the end
-	above := make([]int32, l.Cols)
 	for first := 0; first < n; first += l.Cols {
 		for c, v := range row {
 			if int(v) >= n || names[v] != 0 {
-				return l, nil
+				return nil
 			}
 			names[v] = int32(first + c + 1)
 			above[c] ^= around[v]
 		}
-		for c := 1; c < l.Cols; c++ {
-			above[c] ^= row[c-1]
-			above[c-1] ^= row[c]
+		for c := range l.Cols {
+			if before := (c + l.Cols - 1) % l.Cols; c > 0 || l.Periodic {
+				above[c] ^= row[before]
+				above[before] ^= row[c]
+			}
 		}
 		row, above = above, row
 	}
 	for v := range names {
 		names[v]--
 	}
-	return l, names
+	return names
+}
+
+// guessTorus is guessGrid for a torus whose sides are at least 5. Its rows go the long way round.
+func guessTorus(m *model.Model) (l model.Lattice, names []int32) {
+	n := m.NumVars
+	if n < fewestRenamed || len(m.Edges) != 2*n {
+		return l, nil
+	}
+	g, around := graph.Adjacent(n, m.Edges), mem.Make[int32](n)
+	for v := range int32(n) {
+		near := g.At(v)
+		if len(near) != 4 {
+			return l, nil
+		}
+		around[v] = near[0] ^ near[1] ^ near[2] ^ near[3]
+	}
+	right := slices.Min(g.At(0))
+	sideways := slices.DeleteFunc(slices.Clone(g.At(0)), func(v int32) bool { return v == right || corner(g, 0, right, v) < 0 })
+	if len(sideways) != 2 {
+		return l, nil
+	}
+	up := slices.Min(sideways)
+	above, row := ring(g, around, right, up)
+	if len(row)*len(row) < n {
+		above, row = ring(g, around, up, right)
+	}
+	if len(row) < 3 || n%len(row) != 0 || n/len(row) < 3 {
+		return l, nil
+	}
+	l = model.Lattice{Rows: n / len(row), Cols: len(row), Periodic: true}
+	return l, rowByRow(l, around, above, row)
+}
+
+// corner returns the vertex that makes a square with v and its neighbours a and b, or −1.
+func corner(g graph.Adjacency, v, a, b int32) int32 {
+	for _, u := range g.At(a) {
+		if u != v && slices.Contains(g.At(b), u) {
+			return u
+		}
+	}
+	return -1
+}
+
+// ring walks straight on from variable 0 through its neighbour right, until it is back.
+// It returns that row, and the one on the side of the neighbour up; or nil.
+func ring(g graph.Adjacency, around []int32, right, up int32) (above, row []int32) {
+	down := int32(-1)
+	for _, u := range g.At(0) {
+		if u != up && u != right && corner(g, 0, right, u) >= 0 {
+			down = u
+		}
+	}
+	for v := int32(0); min(up, down) >= 0 && len(row) < g.Len() && slices.Contains(g.At(v), right); {
+		if above, row = append(above, up), append(row, v); right == 0 {
+			return above, row
+		}
+		up, down = corner(g, v, right, up), corner(g, v, right, down)
+		v, right = right, around[right]^v^up^down
+	}
+	return nil, nil
 }
 
 // firstRow walks along the rim of a supposed grid from one corner to the next, by
 // the lesser neighbour so that the order of the edges does not matter.
 func firstRow(edges [][2]int32, degree []uint8, sides int) []int32 {
-	corner := int32(slices.Index(degree, 2))
+	first := int32(slices.Index(degree, 2))
 	rim := map[int32][]int32{}
 	for _, e := range edges {
 		if degree[e[0]] < 4 && degree[e[1]] < 4 {
@@ -70,10 +147,10 @@ func firstRow(edges [][2]int32, degree []uint8, sides int) []int32 {
 			}
 		}
 	}
-	if len(rim[corner]) != 2 {
+	if len(rim[first]) != 2 {
 		return nil
 	}
-	row := []int32{corner, slices.Min(rim[corner])}
+	row := []int32{first, slices.Min(rim[first])}
 	for v := row[1]; degree[v] != 2; v = row[len(row)-1] {
 		if len(rim[v]) != 2 || len(row) > sides {
 			return nil

@@ -2,6 +2,7 @@ package loopsum
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -11,12 +12,13 @@ import (
 	"github.com/planarz/planarz/internal/engine/marginal"
 	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/internal/method"
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
 
-// FieldFree is exact on a pairwise model without fields that is planar or a torus,
+// FieldFree is exact on a pairwise model without fields that is planar or lies on a torus,
 //
 //	Z = 2^N · Π cosh J · z∅ with the weights tanh J,
 //
@@ -49,8 +51,16 @@ func fieldFree(ctx context.Context, p method.Problem, o method.Options, gradient
 	if err != nil {
 		return nil, err
 	}
+	if !a.Whole() && !p.Flat {
+		if torus, place := reduce.FillTorus(m); torus != nil {
+			return filledTorus(ctx, p, o, torus, place, gradient)
+		}
+		if a, err = a.OnTorus(ctx, p.Bill); err != nil {
+			return nil, err
+		}
+	}
 	if !a.Whole() {
-		return dilutedTorus(ctx, p, o, gradient)
+		return nil, method.Unsuited("the graph is neither planar nor a torus")
 	}
 	start, tanh := time.Now(), a.Buffer()
 	logCosh, err := par.Sum(ctx, o.Threads, len(m.Edges), 1<<15, func(lo, hi int) float64 {
@@ -62,7 +72,16 @@ func fieldFree(ctx context.Context, p method.Problem, o method.Options, gradient
 	bethe := m.Offset + float64(m.NumVars)*math.Ln2 + logCosh
 	r := &method.Result{LogZ: bethe, Sign: 1, RoundingError: engine.TermError(m), BP: &method.BP{LogZ: bethe, Converged: true}}
 	engine.Since(&p.Bill.BP, start)
-	z, err := a.Sum(ctx, loops.Tanh(tanh, m.Couplings), gradient, p.Fronts(o), p.Bill)
+	weights := loops.Tanh(tanh, m.Couplings)
+	weights.Twists = p.Twists
+	z, err := a.Sum(ctx, weights, gradient, p.Fronts(o), p.Bill)
+	if p.Twists && errors.Is(err, frontal.ErrPrecision) { // ln Z alone may need fewer bits
+		p.Twists = false
+		return fieldFree(ctx, p, o, gradient)
+	}
+	if z.Sums != nil {
+		r.Twisted, z.Error, z.Doubtful = twisted(bethe, z.Sums), z.Sums[0].Error, z.Sums[0].Doubtful
+	}
 	if err := apply(r, z, err); err != nil {
 		return nil, err
 	}
@@ -71,17 +90,25 @@ func fieldFree(ctx context.Context, p method.Problem, o method.Options, gradient
 	return r, nil
 }
 
-// dilutedTorus is fieldFree for a torus that lacks some edges.
-func dilutedTorus(ctx context.Context, p method.Problem, o method.Options, gradient []float64) (*method.Result, error) {
-	torus, place := reduce.FillTorus(p.Model)
-	if torus == nil {
-		return nil, method.Unsuited("the graph is not planar")
+// twisted returns ln Z under each boundary condition, or NaN where the guard doubts it.
+// The sign of a coupling leaves bethe as it is.
+func twisted(bethe float64, sums []frontal.Result) (logZ []float64) {
+	for _, z := range sums {
+		if z.Doubtful {
+			z.LogAbs = math.NaN()
+		}
+		logZ = append(logZ, bethe+z.LogAbs)
 	}
-	if gradient == nil {
-		return fieldFree(ctx, p.On(torus), o, nil)
+	return logZ
+}
+
+// filledTorus is fieldFree by way of a declared torus, on which the model's edges have the given places.
+func filledTorus(ctx context.Context, p method.Problem, o method.Options, torus *model.Model, place []int32, gradient []float64) (*method.Result, error) {
+	if p.Model = torus; gradient == nil {
+		return fieldFree(ctx, p, o, nil)
 	}
 	all := mem.Make[float64](len(torus.Edges))
-	r, err := fieldFree(ctx, p.On(torus), o, all)
+	r, err := fieldFree(ctx, p, o, all)
 	for e, at := range place {
 		gradient[e] = all[at]
 	}

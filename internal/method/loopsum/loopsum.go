@@ -97,7 +97,12 @@ func correct(ctx context.Context, p method.Problem, o method.Options, sum func(*
 	c.graph = point.Graph()
 	c.weights = c.graph.Weights()
 	engine.Since(&p.Bill.BP, start)
-	c.analysis, err = p.Analyse(ctx, o, c.graph.Graph, func() []float64 { return c.graph.Importance(c.weights) })
+	if point.Beliefs.Solver == "symmetry" {
+		c.analysis, err = p.AnalyseFree(ctx, o, c.graph.Graph)
+	}
+	if err == nil && (c.analysis == nil || !c.analysis.Whole()) {
+		c.analysis, err = p.Analyse(ctx, o, c.graph.Graph, func() []float64 { return c.graph.Importance(c.weights) })
+	}
 	if err != nil {
 		return nil, err
 	}

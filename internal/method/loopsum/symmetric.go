@@ -21,7 +21,7 @@ func Symmetric(ctx context.Context, p method.Problem, o method.Options) (r *meth
 	}
 	m, free := p.Model, p.Model
 	if !p.NegligibleFields() {
-		free = withGhost(m)
+		free, p.Flat = withGhost(m), true
 	}
 	switch {
 	case free == nil || !reduce.SymmetricTables(m) || reduce.HasLargeFactors(m):
@@ -40,12 +40,12 @@ func Symmetric(ctx context.Context, p method.Problem, o method.Options) (r *meth
 // symmetricTables is FieldFree for a model with tables. Their weights have only
 // 53 bits, so it declines where those are too few.
 func symmetricTables(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
-	a, err := p.Analyse(ctx, o, fixedpoint.Point{Model: p.Model}.Graph().Graph, nil)
+	a, err := p.AnalyseFree(ctx, o, fixedpoint.Point{Model: p.Model}.Graph().Graph)
 	if err != nil {
 		return nil, err
 	}
 	if !a.Whole() {
-		return nil, method.Unsuited("the graph is not planar")
+		return nil, method.Unsuited("the graph is neither planar nor a torus")
 	}
 	r, err := firstOrder(ctx, p, o)
 	if errors.Is(err, method.ErrNoEstimate) || err == nil && (!r.Exact || len(r.Warnings) > 0) {

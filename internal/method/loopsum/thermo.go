@@ -27,13 +27,16 @@ func Thermo(ctx context.Context, p method.Problem, o method.Options, r *method.R
 	}
 	a, err := p.Analyse(ctx, o, coupledGraph(m), nil)
 	if err == nil && !a.Whole() {
-		if m, _ = reduce.FillTorus(m); m == nil {
-			return t, method.Unsuited("the graph is not planar")
+		if torus, _ := reduce.FillTorus(m); torus != nil {
+			m = torus
 		}
-		a, err = p.On(m).Analyse(ctx, o, coupledGraph(m), nil)
+		a, err = p.On(m).AnalyseFree(ctx, o, coupledGraph(m))
 	}
 	if err != nil {
 		return t, err
+	}
+	if !a.Whole() {
+		return t, method.Unsuited("the graph is neither planar nor a torus")
 	}
 	rest := engine.Thermo{Energy: 0 - p.Model.Offset, Entropy: spins * math.Ln2}
 	rest.EnergyError = 2 * ignored * ignored
