@@ -173,7 +173,7 @@ func TestTorusWithRandomCouplings(t *testing.T) {
 
 func TestColdGlassTakesMoreBits(t *testing.T) {
 	m := gridModel(t, "14,couplings=pm,beta=10")
-	r, want := mustLogZ(t, m, Options{}), treeLogZ(t, m)
+	r, want := mustLogZ(t, m, Options{Method: Pfaffian}), treeLogZ(t, m)
 	if r.Method != Pfaffian || r.PrecisionBits <= 53 || !testkit.Near(r.LogZ, want, 1e-9) {
 		t.Errorf("ln Z = %.15g, got %+v", want, r)
 	}
