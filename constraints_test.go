@@ -143,7 +143,33 @@ func TestPlanarChecks(t *testing.T) {
 	}
 }
 
-// The two logical classes add up to the syndrome, far beyond the junction tree's reach.
+// A check that is left out makes a hole.
+func TestCodesWithHoles(t *testing.T) {
+	random := rand.New(rand.NewPCG(11, 12))
+	for trial := range 40 {
+		checks := rotatedCode(9)
+		for range 1 + trial%3 {
+			at := random.IntN(len(checks))
+			checks = slices.Delete(checks, at, at+1)
+		}
+		agreesWithTree(t, syndrome(random, 81, checks, 0.1), true)
+	}
+}
+
+func TestToricCodes(t *testing.T) {
+	random := rand.New(rand.NewPCG(13, 14))
+	for side := 3; side <= 6; side++ {
+		for _, rate := range []float64{0.2, 1e-4} {
+			l := model.Lattice{Rows: side, Cols: 5, Periodic: true}
+			m := syndrome(random, l.NumEdges(), checksOf(l.Rows*l.Cols, l.Edges()), rate)
+			agreesWithTree(t, m, false)
+			m.Factors[0].Table[1] = 0
+			agreesWithTree(t, m, false)
+		}
+	}
+}
+
+// The two states of a qubit add up to the syndrome, far beyond the junction tree's reach.
 func TestLargeSurfaceCode(t *testing.T) {
 	const d = 41
 	m := syndrome(rand.New(rand.NewPCG(5, 6)), d*d, rotatedCode(d), 1e-4)
@@ -201,6 +227,17 @@ func TestEqualitiesAreContracted(t *testing.T) {
 		m.Fields = make([]float64, m.NumVars)
 		m.Fields[0] = 0.7
 		agreesWithTree(t, m, false)
+	}
+}
+
+func TestEqualitiesOnATorus(t *testing.T) {
+	random := rand.New(rand.NewPCG(15, 16))
+	for hard := range 20 {
+		m := forney(random, model.Lattice{Rows: 4, Cols: 5, Periodic: true})
+		for range hard {
+			m.Factors = append(m.Factors, parityCheck(m.Edges[random.IntN(len(m.Edges))][:], random.IntN(2), 2))
+		}
+		agreesWithTree(t, m, true)
 	}
 }
 

@@ -13,15 +13,16 @@ import (
 // rim is the vertex that checks nothing. Check k is the vertex k + 1.
 const rim = 0
 
-// code is the graph of a model's checks. Edge v is variable v, and a loop at the rim
-// if it has no check.
+// code is the graph of a model's checks. Edge v is variable v, and only its second end
+// can be the rim.
 type code struct {
 	m      *model.Model
 	checks []check
 	offset float64 // the model's, and the constants of its tables
 	edges  [][2]int32
 	odd    []bool // for each vertex
-	moved  bool   // a logical check has been replaced by another
+	forest *graph.Forest
+	moved  bool // a logical check has been replaced by another
 }
 
 var errNoCode = method.Unsuited("the model is not one of parity checks with each variable in at most two")
@@ -47,8 +48,18 @@ func codeOf(m *model.Model) (*code, error) {
 	if logical := c.logical(); !c.connect(logical) || logical >= 0 && !c.moveToRim(logical) {
 		return nil, errNoCode
 	}
+	for v := range int32(m.NumVars) {
+		if c.edges[v][0] == rim { // it has no check, so it gets one with a free variable
+			vertex := int32(len(c.odd))
+			c.edges[v][0] = vertex
+			c.edges, c.odd = append(c.edges, [2]int32{vertex, rim}), append(c.odd, false)
+		}
+	}
+	c.span()
 	return c, nil
 }
+
+func (c *code) span() { c.forest = graph.Span(len(c.odd), c.edges, graph.Indices(len(c.edges))) }
 
 // connect makes the edges of all checks but one. It fails if a variable has three.
 func (c *code) connect(except int) bool {
@@ -125,11 +136,11 @@ func (c *code) moveToRim(k int) bool {
 	return true
 }
 
-// solution returns a state that passes every check, or nil. Only the edges of a
-// spanning forest are set: from the leaves up, each mends the check below it.
-func (c *code) solution() []bool {
-	forest := graph.Span(len(c.odd), c.edges, graph.Indices(len(c.edges)))
-	state, broken := make([]bool, len(c.edges)), slices.Clone(c.odd)
+// solution returns a state that gives the vertices these parities, or nil. Only the edges of
+// the forest are set: from the leaves up, each mends the check below it.
+func (c *code) solution(odd []bool) []bool {
+	forest := c.forest
+	state, broken := make([]bool, len(c.edges)), slices.Clone(odd)
 	for _, u := range slices.Backward(forest.Order) {
 		if !broken[u] || u == rim { // which is the root of its tree
 			continue

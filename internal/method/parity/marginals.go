@@ -93,7 +93,7 @@ func (d *dual) checkTable(k int, known correlations) []float64 {
 	corners, bit, solved := make([]int32, len(darts)), make([]int, len(darts)), 0
 	for i, dart := range darts {
 		corners[i], bit[i] = d.face[dart], len(f.Table)>>(1+slices.Index(f.Vars, dart/2))
-		if d.solution[dart/2] {
+		if d.state[dart/2] {
 			solved |= bit[i]
 		}
 	}
