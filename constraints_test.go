@@ -9,6 +9,7 @@ import (
 
 	"github.com/planarz/planarz"
 	"github.com/planarz/planarz/internal/testkit"
+	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/model"
 )
 
@@ -81,14 +82,18 @@ func agreesWithTree(t *testing.T, m *model.Model, marginals bool) {
 	if err != nil || !got.Exact || !testkit.Close(got.LogZ, want.LogZ, 1e-9) {
 		t.Fatalf("got %+v, %v; want ln Z = %v", got, err, want.LogZ)
 	}
-	if !marginals || want.Sign == 0 {
-		return
+	if marginals && want.Sign != 0 {
+		agreesInMarginals(t, m, planarz.Pfaffian)
 	}
-	all, err := planarz.Marginals(t.Context(), m, tree)
+}
+
+func agreesInMarginals(t *testing.T, m *model.Model, method planarz.Method) {
+	t.Helper()
+	all, err := planarz.Marginals(t.Context(), m, planarz.Options{Method: planarz.Exact})
 	if err != nil {
 		t.Fatal(err)
 	}
-	own, err := planarz.Marginals(t.Context(), m, pfaffian)
+	own, err := planarz.Marginals(t.Context(), m, planarz.Options{Method: method})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -275,5 +280,36 @@ func TestThermoOfASurfaceCode(t *testing.T) {
 	}
 	if !testkit.AllNear(got[0], got[1], 1e-9) {
 		t.Errorf("the Pfaffian gives %v, and the junction tree %v", got[0], got[1])
+	}
+}
+
+// Checks and equalities on any scopes nest, cross and contradict each other. Whichever
+// route Auto takes must give the true answer.
+func TestTangledConstraints(t *testing.T) {
+	random := rand.New(rand.NewPCG(17, 18))
+	for trial := range 1500 {
+		n, checks := 5+random.IntN(6), make([][]int32, 1+random.IntN(6))
+		for k := range checks {
+			for _, v := range random.Perm(n)[:2+random.IntN(4)] {
+				checks[k] = append(checks[k], int32(v))
+			}
+		}
+		m := syndrome(random, n, checks, 0.4)
+		switch last := m.Factors[len(m.Factors)-1].Table; trial % 4 {
+		case 0:
+			slices.Reverse(last)
+		case 1:
+			clear(last[1:])
+			last[len(last)-1] = 2
+		case 2:
+			last[random.IntN(len(last))] = 0.3
+		}
+		got, err := planarz.LogZ(t.Context(), m, planarz.Options{})
+		if want := brute.LogZ(m); err != nil || !testkit.Close(got.LogZ, want, 1e-10) {
+			t.Fatalf("trial %d: got %+v, %v; want %v", trial, got, err, want)
+		}
+		if got.Sign != 0 {
+			agreesInMarginals(t, m, planarz.Auto)
+		}
 	}
 }
