@@ -138,6 +138,6 @@ func (j *job) solvesWhole(ctx context.Context, m *model.Model) (bool, error) {
 	if m.Fields != nil || j.route.memory.loops == 0 || method.Frozen(m, j.options) {
 		return false, nil
 	}
-	a, err := method.Problem{Model: m, Graphs: j.graphs, Bill: &j.bill}.AnalyseFree(ctx, j.options, loops.Graph{Spins: m.NumVars, Edges: m.Edges})
+	a, err := method.Problem{Model: m, Memory: j.limit, Graphs: j.graphs, Bill: &j.bill}.AnalyseFree(ctx, j.options, loops.Graph{Spins: m.NumVars, Edges: m.Edges})
 	return err == nil && a.Whole(), err
 }

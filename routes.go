@@ -61,7 +61,7 @@ var routes = []route{
 	{name: Auto, tasks: both, memory: oneSum, raw: true},
 	{name: Classic, tasks: both, memory: oneSum, raw: true},
 
-	{solve: treeIfCheaper, tasks: both, price: noPrice, exact: true, whole: true},
+	{solve: treeIfCheaper, tasks: both, memory: oneSum, price: noPrice, exact: true, whole: true},
 	{solve: loopsum.FieldFree, tasks: both, memory: oneSum, price: exactSumPrice, exact: true, whole: true},
 	{solve: loopsum.Symmetric, tasks: TaskLogZ, memory: oneSum, price: exactSumPrice, exact: true},
 	{solve: constrained, tasks: both, memory: oneSum, price: exactSumPrice, exact: true, only: Auto},
@@ -151,24 +151,25 @@ func exactSumPrice(m *model.Model, o method.Options) float64 {
 }
 
 // treeIfCheaper is the junction tree, at no more than the price of the exact Pfaffian
-// that would follow. The search for a tree costs as much as a warm Pfaffian, so a
-// graph of unknown width gets it only in the cold.
+// that would follow. The search for a tree costs as much as a warm Pfaffian in the
+// plane, so a graph of unknown width gets it only if it is cold or not planar.
 func treeIfCheaper(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
-	m := p.Model
-	if o.Precision != 0 || o.DensePfaffian || o.Boundaries || !reduce.FieldFree(m) {
+	m, warm := p.Model, sumPrice(p.Model, o)
+	if p.Seconds = exactSumPrice(m, o); math.IsInf(p.Seconds, 1) || o.Precision != 0 || o.DensePfaffian || o.Boundaries || !reduce.FieldFree(m) {
 		return nil, method.Unsuited("the Pfaffian is asked for, or is no rival")
 	}
-	p.Seconds = exactSumPrice(m, o)
-	least := method.TreeSearch * sumPrice(m, o)
+	least := method.TreeSearch * warm
 	if l := m.Lattice; l != nil {
 		width := min(l.Rows, l.Cols)
 		if l.Periodic {
 			width *= 2
 		}
-		least = math.Ldexp(stepSeconds*float64(m.NumVars), width) + method.TreeSetup*sumPrice(m, o)
+		least = math.Ldexp(stepSeconds*float64(m.NumVars), width) + method.TreeSetup*warm
+	} else if drawing := method.TorusSearch * warm; drawing > method.QuickSeconds && loopsum.NeedsTorusSearch(ctx, p, o) {
+		p.Seconds += drawing
 	}
-	if p.Seconds < max(least, method.QuickSeconds) || math.IsInf(p.Seconds, 1) {
-		return nil, method.Unsuited("the Pfaffian is cheap, or comes last anyway")
+	if p.Seconds < max(least, method.QuickSeconds) {
+		return nil, method.Unsuited("the Pfaffian is cheap")
 	}
 	return exact.Solve(ctx, p, o)
 }

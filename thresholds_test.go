@@ -53,7 +53,7 @@ func BenchmarkCold(b *testing.B) {
 }
 
 func BenchmarkThinTorus(b *testing.B) {
-	for _, spec := range []string{"4x128", "4x256", "4x1024", "8x1024"} {
+	for _, spec := range []string{"3x10000", "6x500", "6x500,couplings=pm,beta=3", "8x100,couplings=pm,beta=10"} {
 		race(b, spec, gridModel(b, spec+",periodic"), Pfaffian, Exact)
 	}
 }

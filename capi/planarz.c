@@ -124,7 +124,7 @@ static int solve(int marginals, const planarz_model *model, const planarz_option
   planarz_result answer = {
       .log_z = NAN, .log_z_bp = NAN, .rounding_error = NAN, .error_estimate = NAN, .method = "", .warnings = "",
       .energy = NAN, .entropy = NAN, .specific_heat = NAN,
-      .energy_error = NAN, .entropy_error = NAN, .specific_heat_error = NAN};
+      .energy_error = NAN, .entropy_error = NAN, .specific_heat_error = NAN, .boundaries = {NAN, NAN, NAN, NAN}};
   int status = PZ_GO(pzSolve, marginals, (uintptr_t)model, &known, p1, &answer);
   if (result) {
     answer.size = result->size;

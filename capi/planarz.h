@@ -194,6 +194,7 @@ typedef struct planarz_options {
                         and a method that has none fails with PLANARZ_CANCELLED */
   int64_t bond;      /* fixes the contraction's bond dimension; default: it grows as the accuracy needs */
   int64_t thermo;    /* nonzero asks planarz_log_z for the energy, the entropy and the specific heat */
+  int64_t boundaries; /* nonzero asks planarz_log_z for the four boundary conditions of a torus */
 } planarz_options;
 
 typedef struct planarz_result {
@@ -214,6 +215,9 @@ typedef struct planarz_result {
    * the variance of ln(weight). Else NAN, as also, with a warning, where log_z is not exact. */
   double energy, entropy, specific_heat;
   double energy_error, entropy_error, specific_heat_error;
+  /* With options.boundaries, on a torus without fields: log_z, and then ln Z with antiperiodic
+   * rows, columns, and both. Else NAN, as also, with a warning, where one is not known. */
+  double boundaries[4];
 } planarz_result;
 
 /* The logarithm of the partition function. options may be NULL. */

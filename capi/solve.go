@@ -73,7 +73,7 @@ func options(o *C.planarz_options) (planarz.Options, error) {
 	s := settings()
 	return planarz.Options{
 		Method: planarz.Method(C.GoString(o.method)), Threads: s.Threads, Kernel: s.Kernel, MaxMemory: int64(o.max_memory),
-		Accuracy: float64(o.accuracy), Bond: int(max(math.MinInt, min(o.bond, math.MaxInt))), Thermo: o.thermo != 0,
+		Accuracy: float64(o.accuracy), Bond: int(max(math.MinInt, min(o.bond, math.MaxInt))), Thermo: o.thermo != 0, Boundaries: o.boundaries != 0,
 		TimeLimit: time.Duration(math.Ceil(min(seconds, longestLimit) * float64(time.Second))), // up, since 0 means none
 	}, nil
 }
@@ -125,6 +125,9 @@ func describe(r *planarz.Result, out *C.planarz_result) {
 	out.bond = C.int64_t(r.Bond)
 	if r.ErrorEstimate != nil {
 		out.error_estimate = C.double(*r.ErrorEstimate)
+	}
+	for k, logZ := range r.Boundaries {
+		out.boundaries[k] = C.double(logZ)
 	}
 	if t := r.Thermo; t != nil {
 		out.energy, out.energy_error = C.double(t.Energy), C.double(t.EnergyError)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/planarz/planarz/bench/internal/report"
+	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
 )
 
@@ -19,7 +20,9 @@ type command string
 
 // files are the graphs, with shuffled labels, that are written beforehand for an
 // argument NAME-SIDE.FORMAT.
-var files = map[string]family{"shuffled": {graph: square}, "diagonals": {graph: diagonals}}
+var files = map[string]family{"shuffled": {graph: square}, "diagonals": {graph: diagonals}, "triangular_torus": {graph: triangularTorus}}
+
+func triangularTorus(side int) (int, [][2]int32) { return graphs.Wrapped(6, side, side, 0) }
 
 var commands = []command{
 	"logz grid:1024,beta=1,theta=0",
@@ -34,6 +37,8 @@ var commands = []command{
 	"logz shuffled-1024.coo",
 	"logz diagonals-1024.coo",
 	"logz grid:1024,periodic",
+	"logz grid:64x8192,periodic",
+	"logz triangular_torus-512.coo",
 	"logz grid:4096",
 	"logz grid:512,theta=0.1 --method pfaffian",
 	"logz grid:512,theta=0.1 --method pfaffian2",

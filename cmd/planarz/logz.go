@@ -51,6 +51,7 @@ error of 1e-4. It says which method it took.
 	solver.registerLogZ(cmd)
 	solver.methodFlag(cmd, planarz.TaskLogZ)
 	solver.thermoFlag(cmd)
+	solver.boundariesFlag(cmd)
 	solver.profileFlag(cmd)
 	cmd.Flags().StringVar(&pr, "pr", "", "write UAI's PR result, which is log10 Z, to `FILE` (- for standard output)")
 	return cmd

@@ -31,6 +31,8 @@ type resultJSON struct {
 	Seconds       secondsJSON    `json:"seconds"`
 	Thermo        **sweep.Thermo `json:"thermo,omitempty"` // absent unless asked for, and then perhaps null
 	Profile       *profileJSON   `json:"profile,omitempty"`
+
+	Boundaries **sweep.Boundaries `json:"boundaries,omitempty"` // as Thermo
 }
 
 // bpJSON keeps its fields, as nulls, when BP did not run.
@@ -55,12 +57,13 @@ type answer struct {
 	read, total time.Duration
 	profiled    bool
 	thermo      bool // it was asked for
+	boundaries  bool // likewise
 }
 
 // conclude stops the clock for a result and prints its warnings.
 func (a *app) conclude(r *planarz.Result, opts planarz.Options) answer {
 	defer a.warn(r.Warnings...)
-	return answer{r, a.read, time.Since(a.start), opts.Profile, opts.Thermo}
+	return answer{r, a.read, time.Since(a.start), opts.Profile, opts.Thermo, opts.Boundaries}
 }
 
 func (r answer) json() resultJSON {
@@ -83,6 +86,9 @@ func (r answer) json() resultJSON {
 	if r.thermo {
 		out.Thermo = new((*sweep.Thermo)(r.Thermo))
 	}
+	if r.boundaries {
+		out.Boundaries = new(sweep.BoundariesOf(r.Boundaries))
+	}
 	if r.profiled {
 		out.Profile = r.profile()
 	}
@@ -99,6 +105,7 @@ func (a *app) printAnswer(r answer, extra ...[]string) {
 	} else {
 		t.add("ln Z", digits(r.LogZ, 15)+plusMinus(r.ErrorEstimate))
 	}
+	t = append(t, boundaryRows(r.Boundaries)...)
 	t = append(t, thermoRows(r.Thermo)...)
 	t.add("method", string(r.Method))
 	t.add("exact", r.exactness())

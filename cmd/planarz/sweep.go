@@ -56,6 +56,7 @@ task takes its own shard; "planarz sweep merge" joins their files.`,
 	f.solver.registerLogZ(cmd)
 	f.solver.methodFlag(cmd, planarz.TaskLogZ)
 	f.solver.thermoFlag(cmd)
+	f.solver.boundariesFlag(cmd)
 	cmd.AddCommand(a.mergeCommand())
 	return cmd
 }
@@ -119,6 +120,9 @@ func (a *app) sweepSpec(f *sweepFlags) (*sweep.Spec, error) {
 
 	if len(f.sizes) == 0 {
 		return nil, errors.New("--sizes is missing")
+	}
+	if spec.Options.Boundaries && !f.settings.Periodic {
+		return nil, errors.New("--boundaries needs --periodic")
 	}
 	for _, size := range f.sizes {
 		if strings.Contains(size, ",") { // quotes let it through, and the keys after it would be ignored
@@ -221,6 +225,7 @@ func (a *app) printSummary(sum sweep.Summary) error {
 	}
 	a.printTable(t)
 	a.printThermo(sum.Points)
+	a.printWalls(sum.Points)
 	return nil
 }
 
@@ -234,6 +239,9 @@ func (a *app) warnOfSamples(p sweep.Average) {
 	if p.Thermo != nil {
 		warn(p.Thermo.Missing, "%d of %d samples have no energy, entropy or specific heat and are left out of their means; logz --thermo says why")
 		warn(p.Thermo.Rough, "rounding has left the specific heat of %d of %d samples fewer than four digits")
+	}
+	if p.Walls != nil {
+		warn(p.Walls.Missing, "%d of %d samples lack a boundary condition and are left out of the domain walls; logz --boundaries says why")
 	}
 	warn(p.Unconverged, "BP did not converge on %d of %d samples")
 	warn(p.MissedAccuracy, "%d of %d samples missed the accuracy")

@@ -13,6 +13,7 @@ import (
 	"github.com/planarz/planarz/internal/engine/fixedpoint"
 	"github.com/planarz/planarz/internal/engine/loops"
 	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/graph/toroidal"
 	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/kernel"
@@ -149,9 +150,10 @@ func (p Problem) Analyse(ctx context.Context, o Options, g loops.Graph, importan
 }
 
 // AnalyseFree is Analyse for a model without fields, whose graph may lie on a torus.
+// It does not look for that drawing if the memory is short.
 func (p Problem) AnalyseFree(ctx context.Context, o Options, g loops.Graph) (*loops.Analysis, error) {
 	a, err := p.Analyse(ctx, o, g, nil)
-	if err != nil || p.Flat {
+	if err != nil || p.Flat || p.Memory < toroidal.BytesPerEdge*int64(len(g.Edges)) {
 		return a, err
 	}
 	return a.OnTorus(ctx, p.Bill)

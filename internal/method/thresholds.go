@@ -52,10 +52,12 @@ const (
 	DoubleSlowdown  = 4
 	WideSlowdown    = 100
 
-	// In units of a warm Pfaffian, to plan a junction tree takes TreeSetup on a narrow
-	// lattice, and is worth a try on any graph from TreeSearch. BenchmarkThinTorus.
-	TreeSetup  = 1
-	TreeSearch = 10
+	// In units of a warm Pfaffian: to plan a junction tree takes TreeSetup on a narrow
+	// lattice, and is worth a try on any graph from TreeSearch; to draw a graph on the
+	// torus takes TorusSearch. BenchmarkThinTorus, and toroidal's BenchmarkEmbed.
+	TreeSetup   = 1
+	TreeSearch  = 5
+	TorusSearch = 5
 
 	// Up to a mean |h| of WeakField, the bounds from the model without fields are
 	// worth a Pfaffian. BenchmarkWeakFields.

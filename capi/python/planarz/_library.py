@@ -33,6 +33,7 @@ class COptions(ctypes.Structure):
         ("time_limit", c_double),
         ("bond", c_int64),
         ("thermo", c_int64),
+        ("boundaries", c_int64),
     ]
 
 
@@ -57,6 +58,7 @@ class CResult(ctypes.Structure):
         ("energy_error", c_double),
         ("entropy_error", c_double),
         ("specific_heat_error", c_double),
+        ("boundaries", c_double * 4),
     ]
 
 

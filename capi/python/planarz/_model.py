@@ -128,6 +128,7 @@ class Result:
     error_estimate: float | None  # of log_z, in nats; None if nothing is known
     bond: int | None  # None if there was no contraction
     thermo: Thermo | None  # if it was asked for and log_z is exact
+    boundaries: tuple[float, ...] | None  # if they were asked for, on a torus
 
     def __float__(self) -> float:
         return self.log_z
@@ -150,6 +151,7 @@ def log_z(
     time_limit: float | None = None,
     bond: int | None = None,
     thermo: bool = False,
+    boundaries: bool = False,
 ) -> Result:
     """Computes or estimates log Z, for a Model or what Model.read takes.
 
@@ -162,10 +164,12 @@ def log_z(
     nats, or for `time_limit` seconds; by default for a few seconds towards
     1e-4. `bond` fixes the contraction's bond dimension.
 
-    `thermo` adds the energy, the entropy and the specific heat.
+    `thermo` adds the energy, the entropy and the specific heat. `boundaries`
+    adds, for a torus without fields, log Z as it is and with antiperiodic
+    rows, columns, and both.
     """
     options = _options(method, max_memory, accuracy, time_limit, bond)
-    options.thermo = bool(thermo)
+    options.thermo, options.boundaries = bool(thermo), bool(boundaries)
     held = model if isinstance(model, Model) else Model.read(model)
     job = library().planarz_log_z
     return Result(**_solve(job, held, options, evidence))
@@ -246,6 +250,10 @@ def _solve(
             "error_estimate": None if math.isnan(estimate) else estimate,
             "bond": r.bond or None,
             "thermo": thermo_of(r),
+            "boundaries": (
+                None if all(map(math.isnan, r.boundaries))
+                else tuple(r.boundaries)
+            ),
         }
 
     with ThreadPoolExecutor(1) as pool:

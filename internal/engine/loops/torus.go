@@ -17,7 +17,7 @@ import (
 // make it huge. Such a deep seam lies in the leaves, and the tree is eliminated twice.
 
 // deepSeam returns the bit of the variant for the seam of l that is deep, or 0. Two passes
-// over a cylinder are cheaper than the last front from about these proportions. BenchmarkLongTorus.
+// over a cylinder are cheaper than the last front from about these proportions.
 func deepSeam(l model.Lattice, o Layout) int {
 	switch short, long := min(l.Rows, l.Cols), max(l.Rows, l.Cols); {
 	case o.Dense || long < 2*short+32:

@@ -27,6 +27,9 @@ const (
 	mostRounds   = 24
 )
 
+// BytesPerEdge is about the memory that Embed takes.
+const BytesPerEdge = 220
+
 // Embed returns the darts that leave each vertex, in their cyclic order in a drawing of
 // genus 1 that Euler's formula has confirmed. Dart 2e leaves edges[e][0], and 2e+1 the
 // other end. The graph must not be planar, or have self-loops. The result is nil if it

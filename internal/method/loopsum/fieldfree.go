@@ -55,7 +55,7 @@ func fieldFree(ctx context.Context, p method.Problem, o method.Options, gradient
 		if torus, place := reduce.FillTorus(m); torus != nil {
 			return filledTorus(ctx, p, o, torus, place, gradient)
 		}
-		if a, err = a.OnTorus(ctx, p.Bill); err != nil {
+		if a, err = p.AnalyseFree(ctx, o, coupledGraph(m)); err != nil {
 			return nil, err
 		}
 	}
@@ -88,6 +88,19 @@ func fieldFree(ctx context.Context, p method.Problem, o method.Options, gradient
 	r.Exact = z.Error <= method.WorstExact && (gradient == nil || !z.Doubtful) // the inverse loses more
 	r.Judge(0)
 	return r, nil
+}
+
+// NeedsTorusSearch reports whether FieldFree would have to look for a drawing on the
+// torus. The planarity test that tells is kept for it.
+func NeedsTorusSearch(ctx context.Context, p method.Problem, o method.Options) bool {
+	if len(p.Model.Factors) > 0 {
+		return false
+	}
+	if a, err := p.Analyse(ctx, o, coupledGraph(p.Model), nil); err != nil || a.Whole() {
+		return false // an error will come again
+	}
+	torus, _ := reduce.FillTorus(p.Model)
+	return torus == nil
 }
 
 // twisted returns ln Z under each boundary condition, or NaN where the guard doubts it.

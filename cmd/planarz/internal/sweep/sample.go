@@ -67,6 +67,8 @@ type Sample struct {
 	Generation     int      `json:"auto_generation,omitempty"`
 	MissedAccuracy bool     `json:"missed_accuracy,omitempty"`
 	Thermo         *Thermo  `json:"thermo,omitempty"`
+
+	Boundaries *Boundaries `json:"boundaries,omitempty"`
 }
 
 // ending tells how a file ends.

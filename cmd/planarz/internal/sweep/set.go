@@ -23,6 +23,7 @@ type outcome struct {
 	method     string
 	generation int
 	thermo     *Thermo
+	walls      []float64
 
 	exact, converged, missed bool
 	disputed                 bool // another copy had a value that the estimates do not explain
@@ -34,7 +35,7 @@ const unknownMethod = "unknown"
 func outcomeOf(x *Sample) outcome {
 	o := outcome{
 		logZ: math.NaN(), estimate: math.Inf(1), method: cmp.Or(x.MethodTaken, x.Method, unknownMethod), generation: x.generation(),
-		exact: x.Exact, converged: x.Converged, missed: x.MissedAccuracy, thermo: x.Thermo,
+		exact: x.Exact, converged: x.Converged, missed: x.MissedAccuracy, thermo: x.Thermo, walls: x.Boundaries.walls(),
 	}
 	if o.method == string(planarz.Auto) {
 		o.method = unknownMethod
@@ -68,7 +69,7 @@ func (o outcome) agrees(p outcome) bool {
 // better picks one of two copies of a sample, whatever their order.
 func better(o, p outcome) outcome {
 	order := cmp.Or(cmp.Compare(o.estimate, p.estimate), cmp.Compare(p.generation, o.generation),
-		cmp.Compare(o.logZ, p.logZ), cmp.Compare(o.method, p.method), compareThermo(o.thermo, p.thermo))
+		cmp.Compare(o.logZ, p.logZ), cmp.Compare(o.method, p.method), compareThermo(o.thermo, p.thermo), slices.Compare(p.walls, o.walls))
 	if o.failed() != p.failed() {
 		order = cmp.Compare(p.logZ, o.logZ) // NaN is the least
 	}

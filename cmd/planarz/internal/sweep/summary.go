@@ -40,7 +40,8 @@ type Average struct {
 	Methods        map[string]int `json:"methods"` // how many samples each one answered
 	MissedAccuracy int            `json:"missed_accuracy"`
 
-	Thermo *ThermoAverage `json:"thermo,omitempty"` // if the sweep asked for it
+	Thermo *ThermoAverage `json:"thermo,omitempty"`       // if the sweep asked for it
+	Walls  *Walls         `json:"domain_walls,omitempty"` // likewise
 
 	// Disputed counts samples whose copies disagree. That is a fact of the files and
 	// not of the sweep, so it stays out of the JSON.
@@ -102,7 +103,7 @@ func (s *Set) average(keys []key) Average {
 		values = append(values, o.logZ)
 	}
 	a.LogZ, a.LogZPerSpin = estimate(values, 1), estimate(values, a.spins())
-	a.Thermo = s.averageThermo(keys)
+	a.Thermo, a.Walls = s.averageThermo(keys), s.averageWalls(keys)
 	if len(estimates) == a.Samples {
 		a.ErrorEstimate = estimate(estimates, 1).Mean
 	}

@@ -200,7 +200,7 @@ func (r *runner) compute(ctx context.Context, w *worker, k key) (*Sample, error)
 
 func (x *Sample) describe(r *planarz.Result, accuracy float64) {
 	x.LogZ, x.Exact, x.PrecisionBits = &r.LogZ, r.Exact, r.PrecisionBits
-	x.Thermo = (*Thermo)(r.Thermo)
+	x.Thermo, x.Boundaries = (*Thermo)(r.Thermo), BoundariesOf(r.Boundaries)
 	x.Converged = r.BP == nil || r.BP.Converged
 	x.ErrorEstimate, x.MethodTaken = r.ErrorEstimate, string(r.Method)
 	x.MissedAccuracy = accuracy > 0 && (r.ErrorEstimate == nil || *r.ErrorEstimate > accuracy)
