@@ -129,3 +129,6 @@ func batchAVX2(out *float64, a []float64, probes []float64, work []float64, b *i
 
 //go:noescape
 func complexBatchAVX2(out *float64, a []float64, probes []float64, work []float64, b *int, places *[64][64]uint16)
+
+//go:noescape
+func convolveAVX2(out []float64, a []float64, b []float64, limbs int, terms int)

@@ -9745,3 +9745,153 @@ plain528:
 	JGT     group509
 	VZEROUPPER
 	RET
+
+DATA limbNumbers<>+0(SB)/8, $0x45f8000000000000
+DATA limbNumbers<>+8(SB)/8, $0x45f8000000000000
+DATA limbNumbers<>+16(SB)/8, $0x45f8000000000000
+DATA limbNumbers<>+24(SB)/8, $0x45f8000000000000
+DATA limbNumbers<>+32(SB)/8, $0x3d30000000000000
+DATA limbNumbers<>+40(SB)/8, $0x3d30000000000000
+DATA limbNumbers<>+48(SB)/8, $0x3d30000000000000
+DATA limbNumbers<>+56(SB)/8, $0x3d30000000000000
+GLOBL limbNumbers<>(SB), RODATA|NOPTR, $64
+
+// func convolveAVX2(out []float64, a []float64, b []float64, limbs int, terms int)
+// Requires: AVX, FMA3
+TEXT ·convolveAVX2(SB), NOSPLIT, $0-88
+	MOVQ    out_base+0(FP), AX
+	MOVQ    limbs+72(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    CX, DX
+	IMULQ   terms+80(FP), DX
+	ADDQ    b_base+48(FP), DX
+	VMOVUPD limbNumbers<>+0(SB), Y10
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	MOVQ    $+0, BX
+
+diagonal529:
+	MOVQ    a_base+24(FP), SI
+	MOVQ    b_base+48(FP), DI
+	LEAQ    (DI)(BX*8), DI
+	LEAQ    1(BX), R8
+	VMOVAPD Y10, Y0
+	VXORPD  X4, X4, X4
+	VMOVAPD Y10, Y1
+	VXORPD  X5, X5, X5
+	VMOVAPD Y10, Y2
+	VXORPD  X6, X6, X6
+	VMOVAPD Y10, Y3
+	VXORPD  X7, X7, X7
+	TESTQ   R8, R8
+	JLE     done530
+
+loop531:
+	MOVQ SI, R9
+	MOVQ DI, R10
+
+terms532:
+	VBROADCASTSD (R10), Y11
+	VMOVAPD      Y0, Y13
+	VFMADD231PD  (R9), Y11, Y0
+	VSUBPD       Y0, Y13, Y13
+	VFMADD231PD  (R9), Y11, Y13
+	VADDPD       Y13, Y4, Y4
+	VMOVAPD      Y1, Y13
+	VFMADD231PD  32(R9), Y11, Y1
+	VSUBPD       Y1, Y13, Y13
+	VFMADD231PD  32(R9), Y11, Y13
+	VADDPD       Y13, Y5, Y5
+	LEAQ         (R9)(CX*8), R9
+	ADDQ         CX, R10
+	VBROADCASTSD (R10), Y11
+	VMOVAPD      Y2, Y13
+	VFMADD231PD  (R9), Y11, Y2
+	VSUBPD       Y2, Y13, Y13
+	VFMADD231PD  (R9), Y11, Y13
+	VADDPD       Y13, Y6, Y6
+	VMOVAPD      Y3, Y13
+	VFMADD231PD  32(R9), Y11, Y3
+	VSUBPD       Y3, Y13, Y13
+	VFMADD231PD  32(R9), Y11, Y13
+	VADDPD       Y13, Y7, Y7
+	LEAQ         (R9)(CX*8), R9
+	ADDQ         CX, R10
+	CMPQ         R10, DX
+	JCS          terms532
+	ADDQ         $+64, SI
+	SUBQ         $+8, DI
+	DECQ         R8
+	JNZ          loop531
+
+done530:
+	VSUBPD      Y10, Y0, Y12
+	VFMADD231PD limbNumbers<>+32(SB), Y12, Y8
+	VSUBPD      Y10, Y2, Y12
+	VFMADD231PD limbNumbers<>+32(SB), Y12, Y8
+	VMOVUPD     Y8, (AX)
+	VADDPD      Y4, Y6, Y8
+	VSUBPD      Y10, Y1, Y12
+	VFMADD231PD limbNumbers<>+32(SB), Y12, Y9
+	VSUBPD      Y10, Y3, Y12
+	VFMADD231PD limbNumbers<>+32(SB), Y12, Y9
+	VMOVUPD     Y9, 32(AX)
+	VADDPD      Y5, Y7, Y9
+	ADDQ        $+64, AX
+	INCQ        BX
+	CMPQ        BX, limbs+72(FP)
+	JLT         diagonal529
+	DECQ        BX
+	MOVQ        a_base+24(FP), SI
+	ADDQ        $+64, SI
+	MOVQ        b_base+48(FP), DI
+	LEAQ        (DI)(BX*8), DI
+	VMOVAPD     Y10, Y0
+	VXORPD      X4, X4, X4
+	VMOVAPD     Y10, Y1
+	VXORPD      X5, X5, X5
+	VMOVAPD     Y10, Y2
+	VXORPD      X6, X6, X6
+	VMOVAPD     Y10, Y3
+	VXORPD      X7, X7, X7
+	TESTQ       BX, BX
+	JLE         done533
+
+loop534:
+	MOVQ SI, R8
+	MOVQ DI, R9
+
+terms535:
+	VBROADCASTSD (R9), Y11
+	VFMADD231PD  (R8), Y11, Y0
+	VFMADD231PD  32(R8), Y11, Y1
+	LEAQ         (R8)(CX*8), R8
+	ADDQ         CX, R9
+	VBROADCASTSD (R9), Y11
+	VFMADD231PD  (R8), Y11, Y2
+	VFMADD231PD  32(R8), Y11, Y3
+	LEAQ         (R8)(CX*8), R8
+	ADDQ         CX, R9
+	CMPQ         R9, DX
+	JCS          terms535
+	ADDQ         $+64, SI
+	SUBQ         $+8, DI
+	DECQ         BX
+	JNZ          loop534
+
+done533:
+	VSUBPD      Y10, Y0, Y12
+	VFMADD231PD limbNumbers<>+32(SB), Y12, Y8
+	VSUBPD      Y10, Y2, Y12
+	VFMADD231PD limbNumbers<>+32(SB), Y12, Y8
+	VMOVUPD     Y8, (AX)
+	VADDPD      Y4, Y6, Y8
+	VSUBPD      Y10, Y1, Y12
+	VFMADD231PD limbNumbers<>+32(SB), Y12, Y9
+	VSUBPD      Y10, Y3, Y12
+	VFMADD231PD limbNumbers<>+32(SB), Y12, Y9
+	VMOVUPD     Y9, 32(AX)
+	VADDPD      Y5, Y7, Y9
+	ADDQ        $+64, AX
+	VZEROUPPER
+	RET

@@ -24,7 +24,7 @@ func assemblySets() []set {
 			Recur: recurAVX2, Mirror: mirrorAVX2, AddDouble: addDoubleAVX2,
 		},
 		OddsCell: oddsCellAVX2, LinearCell: linearCellAVX2, Peak: peakAVX2, PeakFlops: 12 * 4 * 2,
-		Script: runScript, Tanh: tanhOfAny, Log: logAVX2,
+		Script: runScript, Tanh: tanhOfAny, Log: logAVX2, Convolve: convolveAVX2,
 		Batch: withPlaces(batchAVX2), ComplexBatch: withPlaces(complexBatchAVX2), BatchUpTo: micro.BatchOrder,
 		Plain:  micro.Small{Mul: shaped(mulAVX2), Project: projectAVX2, Norms: normsAVX2},
 		Double: micro.Small{Mul: shaped(mulDoubleAVX2), Project: projectDoubleAVX2, Norms: normsAVX2},
@@ -42,7 +42,7 @@ func assemblySets() []set {
 			Recur: recurAVX512, Mirror: mirrorAVX512, AddDouble: addDoubleAVX512,
 		},
 		OddsCell: oddsCellAVX512, LinearCell: linearCellAVX512, Peak: peakAVX512, PeakFlops: 12 * 8 * 2,
-		Plain: avx2.Plain, Double: avx2.Double, Script: runScript, Tanh: tanhOfAny, Log: logAVX2,
+		Plain: avx2.Plain, Double: avx2.Double, Script: runScript, Tanh: tanhOfAny, Log: logAVX2, Convolve: convolveAVX2,
 		Batch: avx2.Batch, ComplexBatch: avx2.ComplexBatch, BatchUpTo: avx2.BatchUpTo,
 	}
 	return []set{{AVX512, avx512}, {AVX2, avx2}}

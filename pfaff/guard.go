@@ -45,7 +45,7 @@ func complexResultOf(r frontal.Result) ComplexResult {
 // upper triangle as exact, estimates the rounding error, and repeats the
 // elimination in more bits until that is small. A matrix that is exactly
 // singular gives the sign 0. When 53 bits are enough it costs little more than
-// Dense; 106 take some twenty times as long, and more bits far longer. For those a
+// Dense; 106 take some ten times as long, and 256 a hundred. For those a
 // matrix that is mostly zeros goes to [Sparse].
 func Guarded(ctx context.Context, n int, a []float64, stride int, opts Options) (Result, error) {
 	r, err := guardDense(ctx, n, a, stride, opts)

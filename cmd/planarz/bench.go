@@ -4,20 +4,22 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/internal/speed"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/kernel"
 )
 
 type benchFlags struct {
-	sizes     []int
-	allowed   time.Duration
-	benchstat bool
+	sizes, widths []int
+	allowed       time.Duration
+	benchstat     bool
 }
 
 func (a *app) benchCommand() *cobra.Command {
@@ -30,6 +32,7 @@ kind of kernel that runs here or on the one that --kernel names. Beside them
 stands the paper's square root of det by gonum's LU. A build with OpenBLAS adds
 its LU and its Cholesky factorisation, which does a Pfaffian's work without pivots.
 It names OpenBLAS's kernel, and warns if the processor has wider vectors than that.
+Last come Pfaffians in more than 53 bits, beside the same in math/big.
 
 Each time is the best of several. It uses one thread unless --threads says more.`,
 		Example: `  planarz bench
@@ -46,6 +49,7 @@ Each time is the best of several. It uses one thread unless --threads says more.
 	}
 	flags := cmd.Flags()
 	flags.IntSliceVar(&f.sizes, "sizes", []int{8, 16, 32, 64, 128, 250, 500, 1000}, "the even `ORDERS` of the matrices")
+	flags.IntSliceVar(&f.widths, "bits", []int{106, 128, 256, 512, 1024}, "the `WIDTHS` of the wide Pfaffians")
 	flags.DurationVar(&f.allowed, "time", 50*time.Millisecond, "spend about `D` on each row")
 	flags.BoolVar(&f.benchstat, "benchstat", false, "print Go's benchmark format, which benchstat compares")
 	return cmd
@@ -66,6 +70,11 @@ func (a *app) bench(ctx context.Context, kinds []kernel.Kind, f benchFlags) erro
 			return fmt.Errorf("matrices of order %d need more than the %s of memory allowed", n, mem.Format(limit))
 		}
 	}
+	for _, bits := range f.widths {
+		if bits <= 53 || bits > frontal.MaxBits {
+			return usagef("--bits: %d is not from 54 to %d", bits, frontal.MaxBits)
+		}
+	}
 	threads := min(max(a.threads, 1), runtime.GOMAXPROCS(0))
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads)) // gonum takes every processor
 
@@ -77,7 +86,7 @@ func (a *app) bench(ctx context.Context, kinds []kernel.Kind, f benchFlags) erro
 		a.warn(warning)
 	}
 	kernels := speed.Kernels(kinds)
-	timings, err := speed.Measure(ctx, append(kernels, speed.Pfaffians(kinds, f.sizes, threads)...), f.allowed)
+	timings, err := speed.Measure(ctx, slices.Concat(kernels, speed.Pfaffians(kinds, f.sizes, threads), speed.WidePfaffians(kinds, f.widths, threads)), f.allowed)
 	if err != nil {
 		return err
 	}
@@ -121,7 +130,7 @@ func (a *app) printBenchTable(r speed.Report) {
 	}
 	for _, row := range r.Results {
 		rows.add(row.Op, strconv.Itoa(row.N), row.Impl, figure("%10.3f", row.Seconds*1e6),
-			figure("%6.1f", row.Rate), figure("%5.1f%%", 100*row.PeakShare), figure("%6.2f", row.TimesPotrf))
+			figure("%8.3f", row.Rate), figure("%5.1f%%", 100*row.PeakShare), figure("%6.2f", row.TimesPotrf))
 	}
 	a.printTable(head)
 	a.printf("\n")

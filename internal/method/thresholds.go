@@ -50,7 +50,7 @@ const (
 	// do, and else WideSlowdown times, for each 256 bits. BenchmarkCold.
 	BitsPerCoupling = 25
 	DoubleSlowdown  = 4
-	WideSlowdown    = 100
+	WideSlowdown    = 40
 
 	// In units of a warm Pfaffian: to plan a junction tree takes TreeSetup on a narrow
 	// lattice, and is worth a try on any graph from TreeSearch; to draw a graph on the

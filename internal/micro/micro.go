@@ -34,6 +34,8 @@ type Table struct {
 	// place. It works on whole groups of four, so both need room for those.
 	Log func(dst, src []float64)
 
+	Convolve Convolver
+
 	Plain, Double Small // in float64, and in double-double
 
 	// Update adds a∧b to the first blocks·Lanes rows and cols columns of c. If

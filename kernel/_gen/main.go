@@ -39,5 +39,6 @@ func main() {
 	tanh()
 	logarithm()
 	batches()
+	convolve()
 	Generate()
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"math/big"
 	"math/rand/v2"
 	"slices"
 
@@ -45,7 +44,7 @@ func (x *Matrix) NewEvaluator(o frontal.Options) (*Evaluator, error) {
 		return nil, err
 	}
 	e := &Evaluator{Matrix: x, solver: solver}
-	e.values = frontal.Values{Float: e.fill, Big: e.fillBig, Signs: x.variants, Deep: x.deep}
+	e.values = frontal.Values{Float: e.fill, Big: e.fillBig, Likely: e.likelyBits, Signs: x.variants, Deep: x.deep}
 	return e, nil
 }
 
@@ -169,52 +168,5 @@ func (e *Evaluator) fill(variant, lo, hi int, dst []float64) {
 				}
 			}
 		}
-	}
-}
-
-func (e *Evaluator) fillBig(variant, lo, hi int, dst []big.Float) {
-	var w [maxLegs]big.Float
-	bits := dst[0].Prec()
-	for v := lo; v < hi; v++ {
-		first, k := e.start[v], e.start[v+1]-e.start[v]
-		for i := range k {
-			e.bigFactor(w[i].SetPrec(bits), first+i, variant)
-		}
-		for i := range k {
-			for j := i + 1; j < k; j++ {
-				if e.flags[first]&opposite != 0 {
-					dst[0].Mul(&w[3-i-j], big.NewFloat(e.tripleSign(first)))
-				} else {
-					dst[0].Mul(&w[i], &w[j])
-				}
-				dst = dst[1:]
-			}
-		}
-	}
-}
-
-// bigFactor is factor to the precision of z.
-func (e *Evaluator) bigFactor(z *big.Float, l int32, variant int) {
-	if index := e.weight[l]; index >= 0 && int(index) < e.weights.Wide {
-		setTanh(z, e.legSign(l)*e.weights.K()[index])
-	} else {
-		z.SetFloat64(e.factor(l, variant))
-	}
-}
-
-// setTanh sets z to ±(1 − t)/(1 + t) with t = exp(−2|k|). That t has 53 bits is
-// harmless: it is the exact weight of a coupling that differs from k in its
-// last bit, and Z is well conditioned in its couplings.
-func setTanh(z *big.Float, k float64) {
-	z.SetInt64(1)
-	if x := 2 * math.Abs(k); x < float64(z.Prec()) {
-		halvings := math.Floor(x / math.Ln2)
-		t := big.NewFloat(math.Exp(halvings*math.Ln2 - x))
-		t.SetMantExp(t, -int(halvings))
-		denominator := new(big.Float).Add(z, t)
-		z.Quo(z.Sub(z, t), denominator)
-	}
-	if k < 0 {
-		z.Neg(z)
 	}
 }

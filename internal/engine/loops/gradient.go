@@ -79,12 +79,13 @@ func (e *Evaluator) differentiate(v *frontal.View, node int, share float64, dst 
 // torus, which are added up in sums.
 func (e *Evaluator) differentiateBig(v *frontal.View, sums []big.Float, dst []float64) {
 	var w [maxLegs]big.Float
+	var last tanhCache
 	bits := uint(v.Bits + 8)
 	d, term, one := new(big.Float).SetPrec(bits), new(big.Float).SetPrec(bits), big.NewFloat(1)
 	for node := v.Lo; node < v.Hi; node++ {
 		first, end := e.start[node], e.start[node+1]
 		for l := first; l < end; l++ {
-			e.bigFactor(w[l-first].SetPrec(bits), l, v.Variant)
+			e.bigFactor(w[l-first].SetPrec(bits), l, v.Variant, &last)
 		}
 		for l := first; l < end; l++ {
 			index := e.weight[l]

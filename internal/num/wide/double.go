@@ -2,6 +2,7 @@
 package wide
 
 import (
+	"encoding/binary"
 	"math"
 	"math/big"
 
@@ -58,14 +59,17 @@ func (a Double) Times(b Double) Double {
 type DoubleField struct {
 	Kernels *micro.Table
 	buffer  Buffer
-	hi, low big.Float
 }
 
 func (d *DoubleField) Load(dst []Double, src Source) {
-	wide := d.buffer.Fetch(src, len(dst), 128)
+	d.buffer.Fetch(src, len(dst), 128)
+	var bytes [16]byte
 	for i := range dst {
-		dst[i].hi, _ = wide[i].Float64()
-		dst[i].lo, _ = d.low.SetPrec(128).Sub(&wide[i], d.hi.SetFloat64(dst[i].hi)).Float64()
+		n, exp := d.buffer.Integer(i)
+		n.FillBytes(bytes[:])
+		top, bottom := binary.BigEndian.Uint64(bytes[:]), binary.BigEndian.Uint64(bytes[8:])
+		x, sign := twoSum(float64(top>>11)*0x1p-53, float64(top<<53|bottom>>11)*0x1p-117), float64(n.Sign())
+		dst[i] = Double{math.Ldexp(sign*x.hi, exp+128), math.Ldexp(sign*x.lo, exp+128)}
 	}
 }
 

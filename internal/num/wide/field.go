@@ -1,6 +1,6 @@
 // Package wide has the numbers that an elimination turns to when float64 is too
-// short: double-double, and real and complex numbers of any precision. Each kind
-// is a [Field].
+// short: double-double, real and complex numbers of limbs, and those of math/big
+// for any precision. Each kind is a [Field].
 package wide
 
 import (
@@ -37,14 +37,27 @@ type Source interface {
 }
 
 // Buffer is scratch space for a Source.
-type Buffer []big.Float
+type Buffer struct {
+	values   []big.Float
+	mantissa big.Float
+	integer  big.Int
+}
 
 // Fetch returns the parts of count numbers, rounded to the given bits.
 func (b *Buffer) Fetch(src Source, count int, bits uint) []big.Float {
-	*b = mem.Resize(*b, count*src.Parts())
-	for i := range *b {
-		(*b)[i].SetPrec(bits)
+	b.values = mem.Resize(b.values, count*src.Parts())
+	for i := range b.values {
+		b.values[i].SetPrec(bits)
 	}
-	src.Bigs(*b)
-	return *b
+	src.Bigs(b.values)
+	return b.values
+}
+
+// Integer returns the fetched value k as n·2^exp, where n has all its bits or is 0. It
+// allocates nothing, unlike the conversions of a big.Float to float64. The next call reuses n.
+func (b *Buffer) Integer(k int) (n *big.Int, exp int) {
+	bits := int(b.values[k].Prec())
+	exp = b.values[k].MantExp(&b.mantissa) - bits
+	b.mantissa.SetMantExp(&b.mantissa, bits).Int(&b.integer)
+	return &b.integer, exp
 }

@@ -71,7 +71,10 @@ func checkField[T any](t *testing.T, f wide.Field[T], bits, spread int) {
 
 func TestFieldsAgainstBigFloat(t *testing.T) {
 	for _, kind := range kernel.Available() {
-		checkField(t, &wide.DoubleField{Kernels: micro.Tables[string(kind)]}, 103, 200)
+		kernels := micro.Tables[string(kind)]
+		checkField(t, &wide.DoubleField{Kernels: kernels}, 103, 200)
+		checkField(t, wide.NewLimbField[[5]float64](128, 1, kernels), 128, 400)
+		checkField(t, wide.NewLimbField[[10]float64](256, 1, kernels), 256, 400)
 	}
 	checkField(t, &wide.BigField{Bits: 192}, 192, 400)
 }

@@ -18,7 +18,7 @@ import (
 type complexElimination struct {
 	*Worker
 	square
-	cursor
+	Cursor
 	pRe, pIm, columns []float64
 	sliver, width     int
 	result            Outcome
@@ -43,7 +43,7 @@ func (e *complexElimination) run(ctx context.Context, threads int, report bool, 
 	e.result = Outcome{Product: scaled.Complex{Frac: 1}, MinPivot: math.Inf(1)}
 	lanes, slivers := e.kernels.Lanes, e.slivers(e.n)
 	e.columns = mem.Reserve(&e.sums, slivers*micro.SumColumns*lanes)
-	for e.open(e.summed) {
+	for e.Open(e.summed) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -53,13 +53,14 @@ func (e *complexElimination) run(ctx context.Context, threads int, report bool, 
 		e.width, e.sliver = 0, (limit+1)*lanes
 		both := mem.Reserve(&e.panel, 2*slivers*e.sliver)
 		e.pRe, e.pIm = both[:slivers*e.sliver], both[slivers*e.sliver:]
-		for r := e.start(); e.width < limit && e.open(e.summed); {
+		for r := e.start(); e.width < limit && e.Open(e.summed); {
 			if r = e.choose(r); r == 0 {
 				r = e.refuse()
 				continue
 			}
 			r = e.step(r)
-			e.k, e.width, e.refused = e.k+2, e.width+4, 0
+			e.Take(1)
+			e.width += 4
 		}
 		if err := e.update(ctx, e.re, e.stride, e.pRe, e.sliver, e.width, e.k, e.n, threads); err != nil {
 			return err
@@ -99,7 +100,7 @@ func (e *complexElimination) choose(r int) (row int) {
 
 // refuse puts another variable in the place of k, and then does what start does.
 func (e *complexElimination) refuse() (row int) {
-	if !e.nextTurn(e.summed) {
+	if _, ok := e.Refuse(e.summed); !ok {
 		return 0
 	}
 	e.exchange(e.k, e.turn)

@@ -38,37 +38,13 @@ func (w *Worker) Eliminate(ctx context.Context, f *Front, threads int) (out Outc
 	return out, err
 }
 
-// cursor is how far the search for pivots has come.
-type cursor struct {
-	k       int // variables eliminated
-	refused int // variables that found no pivot since the last that did
-	turn    int // where the last of them went
-}
-
-// open tells whether a pair may still be found.
-func (c *cursor) open(summed int) bool { return summed-c.k > max(1, c.refused) }
-
-// nextTurn notes that k has no pivot, and tells whether the variable at c.turn
-// is to take its place. The places take turns from the last one down, so that a
-// refused variable is not tried again before the others, and a full round of
-// refusals has tried all.
-func (c *cursor) nextTurn(summed int) bool {
-	if c.refused++; !c.open(summed) {
-		return false
-	}
-	if c.turn--; c.turn <= c.k {
-		c.turn = summed - 1
-	}
-	return true
-}
-
 // elimination is the state of a blocked elimination. The pairs of a panel are
 // kept aside while it grows, so the Schur complement is A + p∧p and only the
 // columns that are about to be eliminated are worked out.
 type elimination struct {
 	*Worker
 	Front
-	cursor
+	Cursor
 	product pivotProduct
 	report  bool // tell the context how far the work is
 
@@ -83,7 +59,7 @@ func (e *elimination) run(ctx context.Context, threads int, out *Outcome) error 
 	}
 	e.product.frac = 1
 	e.swaps, e.panels = e.swaps[:0], e.panels[:0]
-	for e.open(e.Summed) {
+	for e.Open(e.Summed) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -120,7 +96,7 @@ func (e *elimination) fill(limit int) {
 	t := e.kernels
 	e.width, e.sliver = 0, (limit+1)*t.Lanes
 	e.p = mem.Reserve(&e.panel, e.slivers(e.N)*e.sliver)
-	for e.width < limit && e.open(e.Summed) {
+	for e.width < limit && e.Open(e.Summed) {
 		t.Pair(e.p[e.width*t.Lanes:], e.sliver, e.A, e.Stride, e.p, e.sliver, e.width, e.k, e.N)
 		pivots, rows := e.pivots[e.width/2:limit/2], e.rows[e.width/2:limit/2]
 		steps := t.Panel(e.A, e.Stride, e.p, e.sliver, e.width, e.k, e.Summed, e.N, e.Threshold, pivots, rows)
@@ -130,11 +106,8 @@ func (e *elimination) fill(limit int) {
 				e.noteSwap(e.k+2*s+1, r)
 			}
 		}
-		e.k, e.width = e.k+2*steps, e.width+2*steps
-		if steps > 0 {
-			e.refused = 0
-		}
-		if steps < len(pivots) && e.nextTurn(e.Summed) {
+		e.Take(steps)
+		if e.width += 2 * steps; steps < len(pivots) {
 			e.refuse()
 		}
 	}
@@ -142,9 +115,13 @@ func (e *elimination) fill(limit int) {
 
 // refuse puts another variable in the place of k, which has no pivot.
 func (e *elimination) refuse() {
-	e.kernels.Exchange(e.A, e.Stride, e.p, e.sliver, e.width, e.k, e.turn, e.N)
+	turn, ok := e.Refuse(e.Summed)
+	if !ok {
+		return
+	}
+	e.kernels.Exchange(e.A, e.Stride, e.p, e.sliver, e.width, e.k, turn, e.N)
 	e.product.signs ^= signBit
 	if e.Perm != nil {
-		e.noteSwap(e.k, e.turn)
+		e.noteSwap(e.k, turn)
 	}
 }

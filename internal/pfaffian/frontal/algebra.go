@@ -6,6 +6,7 @@ import (
 
 	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/pfaffian/dense"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // algebra is what a stored factor needs of an arithmetic. A sign is ±1.
@@ -77,21 +78,27 @@ func (ar *generic[T]) axpy(dst, src []T, a *T, sign float64) {
 
 // signed returns sign·a, in scratch space.
 func (ar *generic[T]) signed(a *T, sign float64) *T {
-	ar.Set(&ar.inverse, sign, 0)
-	ar.Mul(&ar.s, a, &ar.inverse)
+	if ar.Copy(&ar.s, a); sign < 0 {
+		ar.Neg(&ar.s)
+	}
 	return &ar.s
 }
 
 func (ar *generic[T]) mulAdd(m, n, k int, sign float64, a, b, c matrix[T]) {
 	for j := range n {
-		for l := range k {
+		l, column := 0, c.from(0, j).a[:m]
+		for ; l+1 < k && !a.transposed; l += 2 {
+			ar.Copy(&ar.t, ar.signed(b.at(l+1, j), sign))
+			ar.AddMuls(column, a.from(0, l).a, a.from(0, l+1).a, ar.signed(b.at(l, j), sign), &ar.t)
+		}
+		for ; l < k; l++ {
 			s := ar.signed(b.at(l, j), sign)
 			if !a.transposed {
-				ar.AddMul(c.from(0, j).a[:m], a.from(0, l).a, s)
+				ar.AddMul(column, a.from(0, l).a, s)
 				continue
 			}
 			for i := range m {
-				ar.AddMul(c.from(i, j).a[:1], a.a[l+i*a.stride:], s)
+				ar.AddMul(column[i:][:1], a.a[l+i*a.stride:], s)
 			}
 		}
 	}
@@ -111,37 +118,36 @@ func (ar *generic[T]) restrict(dst, src matrix[T], rows []int32) {
 	}
 }
 
-// extendInverse takes a pair J at a time, from the last. With R the later rows,
+func (ar *generic[T]) extendInverse(ctx context.Context, p *panel[T], g inverse[T]) error {
+	return ar.extendBy(ctx, ar, p, g)
+}
+
+// extendBy takes a pair J at a time, from the last, with the products of by. With R the later rows,
 //
 //	G(R, J) = −G(R, R) L(R, J),  G(J, J) = D⁻¹ − G(J, R) L(R, J).
-func (ar *generic[T]) extendInverse(ctx context.Context, p *panel[T], g inverse[T]) error {
+func (ar *generic[T]) extendBy(ctx context.Context, by algebra[T], p *panel[T], g inverse[T]) error {
 	defer micro.FlushIf(p.n >= dense.FlushOrder).Restore()
+	const step = 32 // columns between two looks at ctx
+	ar.factors = mem.Resize(ar.factors, 2*p.n)
+	l := matrix[T]{a: ar.factors, stride: p.n}
 	for k := p.done - 2; k >= 0; k -= 2 {
-		for j := k; j < k+2; j++ {
-			column := g.from(0, j).a[:p.n]
-			ar.Zero(column[k:])
-			for s := k + 2; s < p.n; s += 2 {
-				if (s-k)%64 == 2 && ctx.Err() != nil {
-					return ctx.Err()
-				}
-				t := min(s+1, p.n-1)
-				ar.negated(&ar.s, &p.column(j)[g.index[s]])
-				ar.negated(&ar.t, &p.column(j)[g.index[t]])
-				if t == s {
-					ar.Set(&ar.t, 0, 0)
-				}
-				ar.AddMuls(column[k+2:], g.from(k+2, s).a, g.from(k+2, t).a, &ar.s, &ar.t)
+		for j := range 2 {
+			ar.Zero(g.from(0, k+j).a[k:p.n])
+			ar.gather(l.from(0, j).a[k+2:p.n], p.column(k+j), g.index[k+2:])
+		}
+		for s := k + 2; s < p.n; s += step {
+			if err := ctx.Err(); err != nil {
+				return err
 			}
-			for s := k + 2; s < p.n; s++ {
-				ar.negated(g.at(j, s), &column[s])
-			}
+			by.mulAdd(p.n-k-2, 2, min(step, p.n-s), -1, g.from(k+2, s), l.from(s, 0), g.from(k+2, k))
+		}
+		for s := k + 2; s < p.n; s++ {
+			ar.negated(g.at(k, s), g.at(s, k))
+			ar.negated(g.at(k+1, s), g.at(s, k+1))
 		}
 		corner := g.at(k+1, k)
 		ar.negated(corner, &p.column(k)[k+1])
-		for s := k + 2; s < p.n; s++ {
-			ar.Mul(&ar.s, g.at(s, k+1), &p.column(k)[g.index[s]])
-			ar.Add(corner, &ar.s)
-		}
+		by.mulAdd(1, 1, p.n-k-2, -1, g.from(k+1, k+2), l.from(k+2, 0), g.from(k+1, k))
 		ar.negated(g.at(k, k+1), corner)
 	}
 	return nil

@@ -15,10 +15,11 @@ import (
 // generic works on fronts in any field, by unblocked Parlett–Reid steps.
 type generic[T any] struct {
 	wide.Field[T]
-	source        elements
-	values        []T
-	inverse, s, t T
-	bits          int
+	source  elements
+	factors []T // two columns of L
+	values  []T
+	s, t    T
+	bits    int
 
 	// newField serves other threads, and shared is the least number of
 	// multiplications that repays starting them.
@@ -140,8 +141,7 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 			return out, err
 		}
 		if try != k {
-			ar.exchange(f, k, try)
-			out.product.Frac = -out.product.Frac
+			ar.exchange(f, &out, k, try)
 		}
 		r, pivot, largest := ar.search(f, k)
 		if math.IsInf(pivot, -1) || pivot < largest+slack {
@@ -149,20 +149,12 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 			continue
 		}
 		if r != k+1 {
-			ar.exchange(f, k+1, r)
-			out.product.Frac = -out.product.Frac
+			ar.exchange(f, &out, k+1, r)
 		}
-		out.product = out.product.Mul(ar.Number(&f.a[k+1+k*f.stride]))
-		out.product.Frac = -out.product.Frac // the stored entry is A(k+1, k)
-		out.maxPivot = max(out.maxPivot, math.Exp2(pivot))
-		out.depth = max(out.depth, -pivot)
-		// The probes' own block may swell and cancel again, and forgets all below its rounding.
-		out.depth = max(out.depth, ar.probeSize(f, k)+ar.probeSize(f, k+1)-pivot-float64(ar.bits)+depthMargin)
-		ar.Inv(&f.a[k+k*f.stride], &f.a[k+1+k*f.stride])
+		ar.takePivot(f, &out, pivot)
 		if err := ar.update(ctx, f, k, k+2, k+2, f.summed, threads); err != nil {
 			return out, err
 		}
-		out.done += 2
 		try = out.done
 	}
 	if f.l != nil {
@@ -170,6 +162,20 @@ func (ar *generic[T]) eliminate(ctx context.Context, f *front[T], threshold floa
 	}
 	// No pivot depends on the other columns, so each can stay in the cache for all.
 	return out, ar.update(ctx, f, 0, out.done, f.summed, f.n-1, threads)
+}
+
+// takePivot books the next pair, whose columns are up to date and whose pivot has the given
+// size, and puts the inverse of that on the diagonal.
+func (ar *generic[T]) takePivot(f *front[T], out *outcome, size float64) {
+	k := out.done
+	out.product = out.product.Mul(ar.Number(&f.a[k+1+k*f.stride]))
+	out.product.Frac = -out.product.Frac // the stored entry is A(k+1, k)
+	out.maxPivot = max(out.maxPivot, math.Exp2(size))
+	out.depth = max(out.depth, -size)
+	// The probes' own block may swell and cancel again, and forgets all below its rounding.
+	out.depth = max(out.depth, ar.probeSize(f, k)+ar.probeSize(f, k+1)-size-float64(ar.bits)+depthMargin)
+	ar.Inv(&f.a[k+k*f.stride], &f.a[k+1+k*f.stride])
+	out.done += 2
 }
 
 // probeSize returns log₂ of the largest probe in column k, without their scale.
@@ -245,7 +251,8 @@ func (ar *generic[T]) updateEvery(ctx context.Context, f *front[T], first, last,
 }
 
 // exchange swaps the variables i < j.
-func (ar *generic[T]) exchange(f *front[T], i, j int) {
+func (ar *generic[T]) exchange(f *front[T], out *outcome, i, j int) {
+	out.product.Frac = -out.product.Frac
 	a, ld := f.a, f.stride
 	for c := range i {
 		a[i+c*ld], a[j+c*ld] = a[j+c*ld], a[i+c*ld]

@@ -11,10 +11,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/num/modular"
 	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/num/wide"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/kernel"
 )
@@ -42,6 +42,9 @@ type Values struct {
 	Exact bool
 
 	Whole bool // set Result.Big, for a real matrix in more than 53 bits
+
+	// Likely, if not nil, predicts the bits that are needed. It is asked once 53 have left no digit.
+	Likely func() int
 
 	MaxBits int // if not 0, a lower limit than the package's on the search for enough bits
 
@@ -73,6 +76,7 @@ type Options struct {
 	Precision int   // the least number of bits, or 0 for as many as are needed
 	MaxMemory int64 // for the fronts; 0 for no limit
 	Profile   bool
+	Twin      bool // math/big in place of the kernels, above 53 bits
 }
 
 // Result is a Pfaffian.
@@ -220,6 +224,9 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 	}
 	for mayBeZero, threshold := v.Exact, usualThreshold; ; {
 		a, err := s.attemptAll(ctx, v, result.Bits, threshold, keep)
+		if e, ok := errors.AsType[*mem.LimitError](err); ok && result.Bits > 53 {
+			e.What = fmt.Sprintf("%s in %d bits", e.What, result.Bits)
+		}
 		if err != nil {
 			return result, err
 		}
@@ -256,9 +263,19 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 		more := result.Bits
 		if a.log2Error <= trusted {
 			more = int(a.log2Error-goal) + 8
+		} else if result.Bits == 53 && v.Likely != nil {
+			more = max(more, likelyFor(v, keep)-53)
 		}
 		result.Bits = roundBits(min(result.Bits+more, limit), v)
 	}
+}
+
+// likelyFor allows for an inverse, which loses the bits of its norm a second time.
+func likelyFor(v *Values, keep storage) int {
+	if keep == keepNone {
+		return v.Likely()
+	}
+	return 2*v.Likely() + log2InverseTolerance
 }
 
 // ErrPrecision says that even the widest arithmetic cancels to nothing.
@@ -278,56 +295,4 @@ func (r *Result) set(a attempt, order int) {
 		// The pivots are multiplied in float64, whatever their own precision.
 		r.Error = math.Exp2(a.log2Error) + 0x1p-53*(float64(order)+2*math.Abs(r.LogAbs))
 	}
-}
-
-// roundBits returns the width of the narrowest arithmetic with at least bits.
-func roundBits(bits int, v *Values) int {
-	switch {
-	case bits <= 53:
-		return 53
-	case bits <= 106 && !v.Complex:
-		return 106
-	}
-	return (bits + 63) &^ 63
-}
-
-// attempt eliminates once, in the arithmetic of the given width. The
-// threshold is for 53 bits; wider ones always have the usual.
-func (s *Solver) attempt(ctx context.Context, v *Values, bits int, threshold float64, keep storage) (attempt, error) {
-	bigSize := 48 + bits/2 // math/big keeps room for a full product
-	switch {
-	case bits == 53 && v.Complex:
-		if s.complex == nil {
-			s.complex = newEngine(s.plan, s.options, 52, 16, func() arithmetic[complex128] { return newNativeComplex(s.options.Kernel) })
-		}
-		s.complex.threshold = threshold
-		return s.complex.run(ctx, v, keepNone)
-	case bits == 53:
-		s.native.threshold = threshold
-		return s.native.run(ctx, v, keep)
-	case bits == 106:
-		return runGeneric(ctx, s, v, keep, 103, 16, func() wide.Field[wide.Double] {
-			return &wide.DoubleField{Kernels: micro.Tables[string(s.options.Kernel)]}
-		})
-	case v.Complex:
-		return runGeneric(ctx, s, v, keep, bits-1, 2*bigSize, func() wide.Field[wide.BigComplex] {
-			return &wide.BigComplexField{Part: wide.BigField{Bits: uint(bits)}}
-		})
-	}
-	return runGeneric(ctx, s, v, keep, bits, bigSize, func() wide.Field[big.Float] { return &wide.BigField{Bits: uint(bits)} })
-}
-
-// runGeneric eliminates in a field whose operations keep the given bits.
-func runGeneric[T any](ctx context.Context, s *Solver, v *Values, keep storage, bits, valueSize int, newField func() wide.Field[T]) (attempt, error) {
-	if keep == keepDear {
-		keep = keepAll // no node is cheap here
-	}
-	s.Release() // its memory counts towards the same limit
-	return newEngine(s.plan, s.options, bits, valueSize, func() arithmetic[T] {
-		shared := 1 << 20 // about 0.2 ms
-		if valueSize > 16 {
-			shared = 1 << 12
-		}
-		return &generic[T]{Field: newField(), newField: newField, shared: shared, bits: bits}
-	}).run(ctx, v, keep)
 }

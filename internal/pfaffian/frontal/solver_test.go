@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/big"
 	"math/cmplx"
 	"math/rand/v2"
 	"slices"
@@ -68,7 +69,7 @@ func TestEveryArithmeticAgainstDense(t *testing.T) {
 		phase, logAbs := m.reference()
 		for _, kind := range kernel.Available() {
 			for _, bits := range []int{53, 106, 128 + 64*round} {
-				if bits > 106 && kind != kernel.Go {
+				if bits > 512 && kind != kernel.Available()[0] {
 					continue
 				}
 				r := m.pfaffian(t, Options{Kernel: kind, Precision: bits, Threads: 1, Profile: true})
@@ -102,6 +103,24 @@ func TestKernelsAgainstGenericTwin(t *testing.T) {
 			if off := math.Abs(r.LogAbs-want.LogAbs) + cmplx.Abs(r.Phase-want.Phase); !(off < min(r.Error, 1e-8)) {
 				t.Errorf("%s, %+v: off by %g with an estimate of %g", kind, s, off, r.Error)
 			}
+		}
+	}
+}
+
+func TestLimbsAgainstBigTwinInEveryBit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	for round, bits := range []int{128, 192, 256, 704, 2048, 11200} {
+		s := small[round%len(small)]
+		if bits <= 256 {
+			s = shape{2, 40, 2, false}
+		}
+		m := newSample(t, rng, s)
+		m.values.Whole = true
+		got, want := m.pfaffian(t, Options{Precision: bits, Threads: 3}), m.pfaffian(t, Options{Precision: bits + 64, Twin: true})
+		off := new(big.Float).Sub(got.Big, want.Big)
+		if off.Quo(off, want.Big); got.Sign() != want.Sign() || off.Sign() != 0 && !(float64(off.MantExp(nil)) <= got.Log2Error) ||
+			!testkit.Near(got.Log2Error, want.Log2Error+64, 6) {
+			t.Errorf("%d bits: off by %.3g, with the estimates 2^%.0f and 2^%.0f", bits, off, got.Log2Error, want.Log2Error)
 		}
 	}
 }
