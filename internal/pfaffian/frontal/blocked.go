@@ -72,6 +72,9 @@ func (ar *blocked[T]) step(f *front[T], out *outcome, slack float64) bool {
 	}
 	field.AddWedge(mem.Floats(y), ar.panel, k+1)
 	ar.takePivot(f, out, pivot)
+	// In the panel's fixed point, the probes' own block is rounded beside the square of their largest.
+	swollen := max(ar.probeSize(f, k)-pivot, ar.probeSize(f, k+1))
+	out.depth = max(out.depth, 2*swollen-float64(ar.bits)+depthMargin)
 	u := ar.column[:len(y)]
 	clear(u)
 	field.AddMul(u, x[1:], &f.a[k+k*f.stride])
