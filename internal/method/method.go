@@ -49,6 +49,10 @@ type Problem struct {
 	Twists    bool         // Result.Twisted is wanted
 	Flat      bool         // a drawing on the torus is too unlikely to be worth a search
 
+	// A sampler draws Samples states. Each depends on the Seed and on its own number alone.
+	Samples int
+	Seed    uint64
+
 	// Wanted lists the caller's variables for a method that takes them one by one.
 	// Names is their reduce.Reduced.Var.
 	Wanted []int

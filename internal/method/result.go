@@ -33,6 +33,8 @@ type Result struct {
 
 	Twisted []float64 // planarz.Result.Boundaries
 
+	States [][]uint8 // a ground state, whose log weight is LogZ, or samples
+
 	Tables *marginal.Tables // if marginals are wanted and Sign is not 0
 	Thermo *engine.Thermo   // if it is wanted and known
 }

@@ -3,13 +3,10 @@ package loopsum
 import (
 	"context"
 	"errors"
-	"math"
-	"slices"
 
 	"github.com/planarz/planarz/internal/engine/fixedpoint"
 	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/internal/method"
-	"github.com/planarz/planarz/model"
 )
 
 // Symmetric gives ln Z exactly on what FieldFree leaves: tables of up to three
@@ -21,7 +18,7 @@ func Symmetric(ctx context.Context, p method.Problem, o method.Options) (r *meth
 	}
 	m, free := p.Model, p.Model
 	if !p.NegligibleFields() {
-		free, p.Flat = withGhost(m), true
+		free, p.Flat = reduce.WithGhost(m), true
 	}
 	switch {
 	case free == nil || !reduce.SymmetricTables(m) || reduce.HasLargeFactors(m):
@@ -52,27 +49,4 @@ func symmetricTables(ctx context.Context, p method.Problem, o method.Options) (*
 		return nil, method.Unsuited("the weights of the tables have too few bits")
 	}
 	return r, err
-}
-
-// withGhost returns m with its fields turned into couplings to one more spin,
-// and half its weight. That has the same Z and no fields. It returns nil if the
-// factors have fields of their own, or if the graph is plainly not planar.
-func withGhost(m *model.Model) *model.Model {
-	ghost := &model.Model{NumVars: m.NumVars + 1, Offset: m.Offset - math.Ln2,
-		Edges: slices.Clip(m.Edges), Couplings: slices.Clip(m.Couplings), Factors: m.Factors}
-	fields := 0
-	for _, h := range m.Fields {
-		if h != 0 {
-			fields++
-		}
-	}
-	if l := m.Lattice; l != nil && (l.Periodic || fields > 2*(l.Rows+l.Cols)) || len(m.Edges)+fields > 3*m.NumVars || !reduce.SymmetricTables(m) {
-		return nil
-	}
-	for v, h := range m.Fields {
-		if h != 0 {
-			ghost.Edges, ghost.Couplings = append(ghost.Edges, [2]int32{int32(v), int32(m.NumVars)}), append(ghost.Couplings, h)
-		}
-	}
-	return ghost
 }

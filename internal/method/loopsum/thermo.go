@@ -22,7 +22,7 @@ func Thermo(ctx context.Context, p method.Problem, o method.Options, r *method.R
 	}
 	if p.NegligibleFields() {
 		ignored = engine.SumAbs(m.Fields)
-	} else if m = withGhost(m); m == nil { // its spin and its half cancel in the entropy
+	} else if m = reduce.WithGhost(m); m == nil { // its spin and its half cancel in the entropy
 		return t, method.Unsuited("the fields break the symmetry")
 	}
 	a, err := p.Analyse(ctx, o, coupledGraph(m), nil)
