@@ -66,7 +66,7 @@ func newJob(o Options, task Task, graphs *loops.Cache) (*job, error) {
 		return nil, fmt.Errorf("the method %s gives no marginals: want one of %v", o.Method, Methods(task))
 	}
 	j := &job{
-		task: task, route: route, limit: cmp.Or(o.MaxMemory, mem.Limit()), graphs: cmp.Or(graphs, new(loops.Cache)), start: time.Now(),
+		task: task, route: route, limit: mem.Grant(o.MaxMemory), graphs: cmp.Or(graphs, new(loops.Cache)), start: time.Now(),
 		accuracy: o.Accuracy, timeLimit: o.TimeLimit, thermo: o.Thermo && task == TaskLogZ,
 		options: method.Options{
 			Threads: o.Threads, Kernel: kind, Precision: o.Precision, DensePfaffian: o.DensePfaffian,

@@ -30,12 +30,7 @@ type Options struct {
 	MaxMemory int64
 }
 
-func (o Options) memory() int64 {
-	if o.MaxMemory > 0 {
-		return o.MaxMemory
-	}
-	return mem.Limit()
-}
+func (o Options) memory() int64 { return mem.Grant(o.MaxMemory) }
 
 // room refuses so many dense copies of a matrix of order n if they do not fit.
 func room[T ltl.Scalar](o Options, n, copies int) error {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -88,7 +87,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 	case errors.Is(err, context.Canceled):
 		a.notef("interrupted")
 	default:
-		a.notef("%v", err)
+		a.notef("%v%s", err, a.ulimitAdvice(err))
 	}
 	return exitFailure
 }
@@ -120,7 +119,7 @@ status is 0 for an answer, 1 for bad input or no answer, and 2 for bad usage.`,
 	flags.Var(atLeast(&a.threads, 0), "threads", "use at most `N` threads (default: all processors)")
 	choiceFlag(root, flags, &a.kernel, "kernel", "micro-kernels",
 		kernel.Auto, kernel.AVX512, kernel.AVX2, kernel.NEON, kernel.Go, kernel.OpenBLAS)
-	flags.Var(value[int64]{&a.maxMemory, parseSize}, "max-memory", "refuse work that needs more than `SIZE`, such as 8GB (default: the machine's or cgroup's limit)")
+	flags.Var(value[int64]{&a.maxMemory, parseSize}, "max-memory", "refuse work that needs more than `SIZE`, such as 8GB (default: what the machine, the cgroup and ulimit allow)")
 	a.profiles.register(flags)
 
 	root.AddCommand(
@@ -163,7 +162,7 @@ func (a *app) prepare(cmd *cobra.Command) (err error) {
 }
 
 // memoryLimit returns the bytes that the work may use.
-func (a *app) memoryLimit() int64 { return cmp.Or(a.maxMemory, mem.Limit()) }
+func (a *app) memoryLimit() int64 { return mem.Grant(a.maxMemory) }
 
 // operands checks that a command has exactly the named arguments.
 func operands(names ...string) cobra.PositionalArgs {

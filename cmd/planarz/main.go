@@ -19,11 +19,17 @@ import (
 // terminal, may outlast Ctrl-C.
 const stopWithin = 700 * time.Millisecond
 
+const echoWithin = 200 * time.Millisecond
+
 func main() {
+	if status, done := superviseUnderUlimit(); done {
+		os.Exit(status)
+	}
 	a := newApp(os.Stdin, os.Stdout, os.Stderr, os.Getenv)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, func() {
-		stop() // a second signal kills
+		// A second signal kills, but not at once: a supervisor repeats the terminal's.
+		time.AfterFunc(echoWithin, stop)
 		time.Sleep(stopWithin)
 		if !a.saving.Load() {
 			fmt.Fprintln(os.Stderr, "\nplanarz: interrupted")

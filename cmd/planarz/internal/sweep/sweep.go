@@ -70,7 +70,7 @@ func (s *Spec) share(keys []key) (batch, error) {
 	for _, theta := range s.Thetas {
 		grid.Theta = cmp.Or(grid.Theta, theta)
 	}
-	threads, limit := par.Threads(s.Options.Threads), cmp.Or(s.Options.MaxMemory, mem.Limit())
+	threads, limit := par.Threads(s.Options.Threads), mem.Grant(s.Options.MaxMemory)
 	b := batch{keys, min(threads, len(keys)), s.Options}
 	for ; ; b.workers-- {
 		b.opts.Threads, b.opts.MaxMemory = threads/b.workers, max(1, limit/int64(b.workers))

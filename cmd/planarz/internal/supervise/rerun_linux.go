@@ -1,0 +1,67 @@
+package supervise
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"os/signal"
+	"runtime"
+	"strconv"
+	"syscall"
+)
+
+// stderrVariable marks the second process, and names the descriptor of the true
+// standard error. The runtime writes to descriptor 2, which the first process reads.
+const stderrVariable = "PLANARZ_SUPERVISED_STDERR"
+
+// runtimeStderr keeps the garbage collector from closing descriptor 2.
+var runtimeStderr *os.File //nolint:unused // it only holds on
+
+// Rerun runs the program again, with the same arguments and files, and waits for it.
+// It reports false if the caller is to do the work: in that second process, or if
+// none can be started.
+func Rerun() (End, bool) {
+	if fd, err := strconv.Atoi(os.Getenv(stderrVariable)); err == nil {
+		runtimeStderr, os.Stderr = os.Stderr, os.NewFile(uintptr(fd), os.Stderr.Name())
+		return End{}, false
+	}
+	self, err := os.Executable()
+	if err != nil {
+		return End{}, false
+	}
+	stderr, err := syscall.Dup(syscall.Stderr) // inherited, and in the place of no other file
+	if err != nil {
+		return End{}, false
+	}
+	defer func() { _ = syscall.Close(stderr) }()
+
+	var words bytes.Buffer
+	cmd := &exec.Cmd{
+		Path: self, Args: os.Args, Env: append(os.Environ(), stderrVariable+"="+strconv.Itoa(stderr)),
+		Stdin: os.Stdin, Stdout: os.Stdout, Stderr: &words,
+		SysProcAttr: &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL},
+	}
+	runtime.LockOSThread() // Pdeathsig follows the thread
+	defer runtime.UnlockOSThread()
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	defer signal.Stop(signals)
+	if cmd.Start() != nil {
+		return End{}, false
+	}
+	go func() {
+		for s := range signals {
+			_ = cmd.Process.Signal(s) // it may have ended
+		}
+	}()
+	_ = cmd.Wait() // the state tells more
+	status := cmd.ProcessState.ExitCode()
+	if wait, ok := cmd.ProcessState.Sys().(syscall.WaitStatus); ok && wait.Signaled() {
+		status = 128 + int(wait.Signal()) // as a shell has it
+	}
+	end := diagnose(status, words.Bytes())
+	if !end.OutOfMemory {
+		_, _ = words.WriteTo(os.Stderr)
+	}
+	return end, true
+}

@@ -1,0 +1,32 @@
+// Package supervise runs the program in a second process, so that the first can put
+// a plain refusal in place of the stack dump with which Go's runtime ends when the
+// system denies it memory.
+package supervise
+
+import (
+	"regexp"
+	"strconv"
+)
+
+// End says how the second process ended.
+type End struct {
+	Status      int
+	OutOfMemory bool
+	Need        int64 // the bytes that it held and asked for then, or 0 if unknown
+}
+
+var (
+	starved = regexp.MustCompile(`(?m)^(fatal error: .*(out of memory|cannot allocate memory|failed to (reserve|allocate))|runtime/cgo: (pthread_create failed|out of memory))`)
+	figures = regexp.MustCompile(`cannot allocate (\d+)-byte block \((\d+) in use\)`)
+)
+
+// diagnose reads the last words of a runtime.
+func diagnose(status int, words []byte) End {
+	end := End{Status: status, OutOfMemory: status != 0 && starved.Match(words)}
+	if m := figures.FindSubmatch(words); m != nil {
+		asked, _ := strconv.ParseInt(string(m[1]), 10, 62) // too large a number saturates
+		held, _ := strconv.ParseInt(string(m[2]), 10, 62)
+		end.Need = asked + held
+	}
+	return end
+}
