@@ -37,7 +37,8 @@ for each sample, and then print the means over the seeds with their standard err
 
 With --out, the same command resumes after any interruption, and no sample is lost
 or doubled. Without it the lines go to standard output. In a Slurm job array each
-task takes its own shard; "planarz sweep merge" joins their files.`,
+task takes its own shard, unless given --shard 1/1; "planarz sweep merge" joins
+their files.`,
 		Example: `  planarz sweep --sizes 16,32,64 --beta 0.5,1,2 --couplings pm --seeds 1-200 --out glass.jsonl
   planarz sweep --sizes 256 --seeds 1-1000 --shard 3/8 --out 'run-{shard}.jsonl'
   planarz sweep merge run-*.jsonl`,
@@ -70,6 +71,10 @@ func (a *app) sweep(ctx context.Context, f *sweepFlags) error {
 	if err := a.checkOutputs(path); err != nil {
 		return err
 	}
+	part := spec.Shard.Part(f.shard == "" && sweep.InArray(a.getenv))
+	if part != nil && part.FromArray {
+		a.notef("%s", part.Note)
+	}
 	set := new(sweep.Set)
 	switch {
 	case path != "" && path != "-":
@@ -88,7 +93,9 @@ func (a *app) sweep(ctx context.Context, f *sweepFlags) error {
 	if err != nil {
 		return err
 	}
-	return a.printSummary(set.Summary())
+	sum := set.Summary()
+	sum.Shard = part
+	return a.printSummary(sum)
 }
 
 // resume completes the sweep in its shard's file and returns all the samples there.
@@ -222,6 +229,9 @@ func (a *app) printSummary(sum sweep.Summary) error {
 	}
 	if a.json {
 		return a.printJSON(sum)
+	}
+	if sum.Shard != nil {
+		_, _ = fmt.Fprintln(a.stdout, sum.Shard.Note) // run reports a failed write
 	}
 	a.printTable(t)
 	a.printThermo(sum.Points)

@@ -104,3 +104,26 @@ func TestSweepShardsMergeToTheWhole(t *testing.T) {
 	contains(t, stdout, `"complete":false`)
 	contains(t, stderr, "10 of the sweep's 28 samples")
 }
+
+func TestSweepSaysThatTheArrayShardsIt(t *testing.T) {
+	s := newShell(t)
+	s.env = map[string]string{"SLURM_ARRAY_TASK_ID": "2", "SLURM_ARRAY_TASK_MIN": "0", "SLURM_ARRAY_TASK_COUNT": "4"}
+	const line = "sweep --sizes 3 --seeds 1-100 "
+	for _, output := range []string{"", "--json", "--out run"} {
+		_, stdout, stderr := s.exec(line + output)
+		for _, text := range []string{stdout, stderr} {
+			contains(t, text, "shard 3 of 4", "job array", "--shard 1/1")
+		}
+	}
+	_, s.stdin, _ = s.exec(line)
+	contains(t, s.stdin, `"shard":{"k":3,"n":4,"from_array":true,`)
+	_, merged, _ := s.exec("sweep merge - --json")
+	contains(t, merged, `"samples":25`)
+
+	_, whole, stderr := s.exec(line + "--json --shard 1/1")
+	contains(t, whole, `"samples":100`)
+	if strings.Contains(merged+whole+stderr, "shard") {
+		t.Errorf("a shard is named in:\n%s%s%s", merged, whole, stderr)
+	}
+	s.json(line+"--shard 2/5").is(false, "shard", "from_array")
+}

@@ -25,10 +25,13 @@ func ParseShard(text string) (Shard, error) {
 	return Shard{k, n}, nil
 }
 
+// InArray reports whether this process is a task of a Slurm job array.
+func InArray(getenv func(string) string) bool { return getenv("SLURM_ARRAY_TASK_ID") != "" }
+
 // SlurmShard returns the place of this task in its Slurm job array, or Whole
 // outside one. A list with gaps, as in --array=1,2,7, does not tell a task its place.
 func SlurmShard(getenv func(string) string) (Shard, error) {
-	if getenv("SLURM_ARRAY_TASK_ID") == "" {
+	if !InArray(getenv) {
 		return Whole, nil
 	}
 	var fault error // the first
@@ -46,9 +49,28 @@ func SlurmShard(getenv func(string) string) (Shard, error) {
 		return Shard{}, fault
 	}
 	if step < 1 || last != first+(count-1)*step || id < first || id > last || (id-first)%step != 0 {
-		return Shard{}, fmt.Errorf("task %d of a job array with %d tasks from %d to %d is not in an even range: give --shard K/N", id, count, first, last)
+		return Shard{}, fmt.Errorf("task %d of a job array with %d tasks from %d to %d is not in an even range: give --shard K/N, or PLANARZ_SHARDS=N to sweep.sbatch", id, count, first, last)
 	}
 	return Shard{(id-first)/step + 1, count}, nil
+}
+
+// Part tells the reader of a summary that it is of one shard.
+type Part struct {
+	K         int    `json:"k"`
+	N         int    `json:"n"`
+	FromArray bool   `json:"from_array"`
+	Note      string `json:"note"`
+}
+
+// Part describes the shard, or is nil for the whole of a sweep outside an array.
+func (s Shard) Part(fromArray bool) *Part {
+	note := fmt.Sprintf("this is shard %d of %d", s.K, s.N)
+	if fromArray {
+		note += ", taken from the Slurm job array; --shard 1/1 turns that off"
+	} else if s == Whole {
+		return nil
+	}
+	return &Part{s.K, s.N, fromArray, note}
 }
 
 const shardMark = "{shard}"

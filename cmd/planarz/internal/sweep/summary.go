@@ -21,6 +21,8 @@ type Summary struct {
 
 	// Generations lists those of auto in the lines, also in the copies that lost.
 	Generations []int `json:"auto_generations,omitempty"`
+
+	Shard *Part `json:"shard,omitempty"` // set by a run, never by a merge
 }
 
 // Average summarises the seeds of one point. Failed samples are left out of the
