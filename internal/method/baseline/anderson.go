@@ -54,7 +54,7 @@ func (a *Anderson) Iterate(ctx context.Context, x []float64, slack float64, step
 			known, mixed = 0, false
 			continue
 		}
-		if stop {
+		if stop || ctx.Err() != nil {
 			break
 		}
 		if known >= 0 {
@@ -70,7 +70,7 @@ func (a *Anderson) Iterate(ctx context.Context, x []float64, slack float64, step
 		copy(a.last, x)
 		copy(a.lastResidual, a.residual)
 		lastMerit = merit
-		mixed = known > 1 && a.mix(x, min(known, a.depth))
+		mixed = known > 1 && ctx.Err() == nil && a.mix(x, min(known, a.depth))
 	}
 	return ctx.Err()
 }

@@ -62,7 +62,7 @@ func Run(ctx context.Context, name string, p method.Problem, solve func() (Estim
 // Pairwise returns m with a field for every variable, and no edge that repeats or
 // has no coupling, which a lattice or a caller's embedding keeps. It refuses any
 // Factors: those of a simplified model have no such form.
-func Pairwise(m *model.Model) (*model.Model, error) {
+func Pairwise(ctx context.Context, m *model.Model) (*model.Model, error) {
 	if len(m.Factors) > 0 {
 		if n := len(m.Factors[0].Vars); n > 2 {
 			return nil, fmt.Errorf("it takes pairwise models only, and a factor has %d variables", n)
@@ -74,6 +74,9 @@ func Pairwise(m *model.Model) (*model.Model, error) {
 	var edges [][2]int32
 	couplings := make(map[[2]int32]float64, len(m.Edges))
 	for e, ends := range m.Edges {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		uv := [2]int32{min(ends[0], ends[1]), max(ends[0], ends[1])}
 		if _, known := couplings[uv]; !known {
 			edges = append(edges, uv)
@@ -81,6 +84,9 @@ func Pairwise(m *model.Model) (*model.Model, error) {
 		couplings[uv] += m.Couplings[e]
 	}
 	for _, uv := range edges {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		if j := couplings[uv]; j != 0 {
 			p.Edges, p.Couplings = append(p.Edges, uv), append(p.Couplings, j)
 		}

@@ -27,7 +27,7 @@ func TestRunPassesOnTheEstimateAndItsError(t *testing.T) {
 func TestPairwiseKeepsZ(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	m := brute.Ising(rng, 4, [][2]int32{{0, 1}, {1, 0}, {2, 3}, {3, 0}}, 1, 1)
-	p, err := Pairwise(m)
+	p, err := Pairwise(t.Context(), m)
 	if err != nil || len(p.Edges) != 3 || p.Factors != nil || !testkit.Near(brute.LogZ(p), brute.LogZ(m), 1e-13) {
 		t.Errorf("got %+v and %v", p, err)
 	}
@@ -36,7 +36,7 @@ func TestPairwiseKeepsZ(t *testing.T) {
 		"zero":        {Vars: []int32{0}, Table: []float64{0, 1}},
 	} {
 		m.Factors = []model.Factor{f}
-		if _, err := Pairwise(m); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Pairwise(t.Context(), m); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

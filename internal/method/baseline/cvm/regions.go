@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/planarz/planarz/internal/graph"
@@ -63,14 +64,14 @@ func newRegionGraph(ctx context.Context, m *model.Model, loop int, maxBytes int6
 	for _, f := range m.Factors {
 		addScope(f.Vars)
 	}
-	for v := range neighbours {
+	for v := 0; v < m.NumVars && proceed(); v++ {
 		slices.Sort(neighbours[v])
 		neighbours[v] = slices.Compact(neighbours[v])
 	}
 	for v := int32(0); int(v) < m.NumVars && proceed(); v++ {
 		g.findCycles(append(make([]int32, 0, loop), v), neighbours, &found)
 	}
-	for _, vars := range found.bySize() {
+	for vars := range found.bySize() {
 		if proceed() && len(g.supersets(vars)) == 0 {
 			g.add(region{vars: vars, count: 1})
 		}
@@ -83,7 +84,7 @@ func newRegionGraph(ctx context.Context, m *model.Model, loop int, maxBytes int6
 	for r := 0; r < len(inner.sets) && proceed(); r++ {
 		g.intersect(inner.sets[r], &inner)
 	}
-	for _, vars := range inner.bySize() {
+	for vars := range inner.bySize() {
 		if proceed() {
 			g.addInner(vars)
 		}
@@ -207,11 +208,15 @@ func (l *setList) add(vars []int32) {
 	l.sets = append(l.sets, slices.Clone(l.sorted))
 }
 
-// bySize returns the sets, the largest first.
-func (l *setList) bySize() [][]int32 {
-	var groups [maxVars + 1][][]int32
-	for _, set := range l.sets {
-		groups[maxVars-len(set)] = append(groups[maxVars-len(set)], set)
+// bySize yields the sets, the largest first.
+func (l *setList) bySize() iter.Seq[[]int32] {
+	return func(yield func([]int32) bool) {
+		for size := maxVars; size > 0; size-- {
+			for _, set := range l.sets {
+				if len(set) == size && !yield(set) {
+					return
+				}
+			}
+		}
 	}
-	return slices.Concat(groups[:]...)
 }

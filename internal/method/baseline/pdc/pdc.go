@@ -64,7 +64,7 @@ func Solve(ctx context.Context, p method.Problem, o method.Options) (*method.Res
 // converged. It is exact if all fields of each component lie on one face of the
 // drawing. Iterations counts evaluations of the bound.
 func LogZ(ctx context.Context, m *model.Model, opts Options) (baseline.Estimate, error) {
-	m, err := baseline.Pairwise(m)
+	m, err := baseline.Pairwise(ctx, m)
 	if err != nil {
 		return baseline.Estimate{}, err
 	}
@@ -78,7 +78,11 @@ func LogZ(ctx context.Context, m *model.Model, opts Options) (baseline.Estimate,
 	x.held, x.base, x.mean = slices.Clone(x.theta), slices.Clone(x.theta), slices.Clone(x.theta)
 	size := 0
 	opts.MaxBytes = max(opts.MaxBytes/(1+openings), 1)
-	for _, terms := range d.pieces() {
+	pieces, err := d.pieces(ctx)
+	if err != nil {
+		return baseline.Estimate{}, err
+	}
+	for _, terms := range pieces {
 		p, err := newPiece(ctx, m, terms, opts)
 		if err != nil {
 			return baseline.Estimate{}, err

@@ -71,7 +71,11 @@ func TestPiecesArePlanarAndHoldEveryTerm(t *testing.T) {
 			t.Fatal(err)
 		}
 		held := map[int32]bool{}
-		for _, terms := range d.pieces() {
+		pieces, err := d.pieces(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, terms := range pieces {
 			var piece [][2]int32
 			for _, term := range terms {
 				held[term] = true

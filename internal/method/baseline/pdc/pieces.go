@@ -42,6 +42,9 @@ func draw(ctx context.Context, m *model.Model) (*drawing, error) {
 		seen[first] = true
 		best := first
 		for queue := []int32{first}; len(queue) > 0; queue = queue[1:] {
+			if ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
 			if fields[queue[0]] > fields[best] {
 				best = queue[0]
 			}
@@ -72,11 +75,14 @@ func (d *drawing) countFields() []float64 {
 // len(Edges)+v. The extra spin sits in the outer face. The first piece has every
 // edge and the fields around that face; the others have every field, and lack
 // the edges that had to go to bring all fields to it.
-func (d *drawing) pieces() [][]int32 {
+func (d *drawing) pieces(ctx context.Context) ([][]int32, error) {
 	cuts := make([]float64, len(d.Couplings))
 	all := [][]int32{d.terms(d.outer, nil)}
 	for range openings {
-		open, cut := d.open(cuts)
+		open, cut, err := d.open(ctx, cuts)
+		if err != nil {
+			return nil, err
+		}
 		if len(cut) == 0 {
 			break
 		}
@@ -85,7 +91,7 @@ func (d *drawing) pieces() [][]int32 {
 		}
 		all = append(all, d.terms(open, cut))
 	}
-	return all
+	return all, nil
 }
 
 func (d *drawing) terms(open, cut []int32) (terms []int32) {
@@ -113,7 +119,7 @@ func (d *drawing) terms(open, cut []int32) (terms []int32) {
 // open joins faces to the outer ones until every field lies on them. It cuts the
 // edge that costs least for each field that it exposes, where weak edges, and
 // those that earlier pieces have not cut, are cheap.
-func (d *drawing) open(cuts []float64) (open, cut []int32) {
+func (d *drawing) open(ctx context.Context, cuts []float64) (open, cut []int32, err error) {
 	exposed := make([]bool, d.NumVars)
 	hidden := d.countFields() // those not yet exposed
 	price := func(dart int32) float64 {
@@ -141,6 +147,9 @@ func (d *drawing) open(cuts []float64) (open, cut []int32) {
 	}
 	var entries []int32
 	for len(doors) > 0 {
+		if ctx.Err() != nil {
+			return nil, nil, ctx.Err()
+		}
 		next := heap.Pop(&doors).(door)
 		if now := price(next.dart); isOpen[d.face[next.dart]] {
 			continue
@@ -159,7 +168,7 @@ func (d *drawing) open(cuts []float64) (open, cut []int32) {
 			open, cut = append(open, d.face[dart]), append(cut, dart/2)
 		}
 	}
-	return open, cut
+	return open, cut, nil
 }
 
 // door is an edge to cut, as its dart in the face that it would open.

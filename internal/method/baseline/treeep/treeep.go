@@ -45,11 +45,19 @@ func Solve(ctx context.Context, p method.Problem, _ method.Options) (*method.Res
 // LogZ returns the estimate, which is exact if no two cycles share a component.
 // It refuses a model whose sites need more than maxBytes.
 func LogZ(ctx context.Context, m *model.Model, maxBytes int64) (baseline.Estimate, error) {
-	m, err := baseline.Pairwise(m)
+	m, err := baseline.Pairwise(ctx, m)
 	if err != nil {
 		return baseline.Estimate{}, err
 	}
-	q := newTree(m, graph.Span(m.NumVars, m.Edges, byInformation(m)))
+	order, err := byInformation(ctx, m)
+	if err != nil {
+		return baseline.Estimate{}, err
+	}
+	forest := graph.Span(m.NumVars, m.Edges, order)
+	if err := ctx.Err(); err != nil {
+		return baseline.Estimate{}, err
+	}
+	q := newTree(m, forest)
 	sites, err := newSites(ctx, m, q, maxBytes)
 	if err != nil {
 		return baseline.Estimate{}, err
@@ -97,14 +105,17 @@ func LogZ(ctx context.Context, m *model.Model, maxBytes int64) (baseline.Estimat
 
 // byInformation orders the edges by the mutual information of their spins, the
 // greatest first, with each pair taken alone with its two fields.
-func byInformation(m *model.Model) []int32 {
+func byInformation(ctx context.Context, m *model.Model) ([]int32, error) {
 	information := make([]float64, len(m.Edges))
 	for e, uv := range m.Edges {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		_, information[e] = baseline.Pair(m.Couplings[e], m.Fields[uv[0]], m.Fields[uv[1]])
 	}
 	order := graph.Indices(len(m.Edges))
-	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(information[b], information[a]) })
-	return order
+	slices.SortStableFunc(order, par.Hurried(ctx, func(a, b int32) int { return cmp.Compare(information[b], information[a]) }))
+	return order, ctx.Err()
 }
 
 // newSites returns empty sites in the tree's depth-first order, so that the
@@ -114,7 +125,7 @@ func newSites(ctx context.Context, m *model.Model, q *tree, maxBytes int64) ([]s
 	for i, v := range q.Order {
 		rank[v] = int32(i)
 	}
-	slices.SortFunc(q.Rest, func(a, b int32) int { return cmp.Compare(rank[m.Edges[a][0]], rank[m.Edges[b][0]]) })
+	slices.SortFunc(q.Rest, par.Hurried(ctx, func(a, b int32) int { return cmp.Compare(rank[m.Edges[a][0]], rank[m.Edges[b][0]]) }))
 	sites := make([]site, len(q.Rest))
 	var bytes int64
 	for i, e := range q.Rest {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/planarz/planarz/internal/graph"
+	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
 
@@ -66,7 +67,7 @@ func evenTrees(ctx context.Context, m *model.Model) (x mixture, forest bool) {
 		x.addTree(m, f)
 		trees++
 		forest = len(f.Rest) == 0
-		slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(x.rho(int(a)), x.rho(int(b))) })
+		slices.SortFunc(order, par.Hurried(ctx, func(a, b int32) int { return cmp.Compare(x.rho(int(a)), x.rho(int(b))) }))
 	}
 	x.scale(1 / trees)
 	return x, forest

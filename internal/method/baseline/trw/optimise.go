@@ -7,6 +7,7 @@ import (
 
 	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/method/baseline"
+	"github.com/planarz/planarz/internal/sys/par"
 )
 
 const (
@@ -36,7 +37,7 @@ func (s *solver) optimise(ctx context.Context, u []float64, r baseline.Estimate,
 	var target mixture
 	for range min(max(edgeRounds/max(len(s.Edges), 1), minRounds), maxRounds) {
 		if gain == 0 {
-			target, gain = s.minimise(ctx, s.expand(u), even)
+			target, gain = s.minimise(ctx, s.expand(ctx, u), even)
 		}
 		if !(gain > leastGain) || ctx.Err() != nil {
 			break
@@ -64,10 +65,13 @@ type term struct {
 	curvature   float64
 }
 
-func (s *solver) expand(u []float64) []term {
+func (s *solver) expand(ctx context.Context, u []float64) []term {
 	s.sumFields(u)
 	terms := make([]term, len(s.Edges))
 	for e, ends := range s.Edges {
+		if ctx.Err() != nil {
+			break
+		}
 		rho := s.rho(e)
 		j := s.Couplings[e] / rho
 		p, information := baseline.Pair(j, s.field[ends[0]]-u[2*e], s.field[ends[1]]-u[2*e+1])
@@ -85,13 +89,13 @@ func (s *solver) minimise(ctx context.Context, terms []term, even mixture) (x mi
 	x = s.clone()
 	tree, order, information := newMixture(s.Model), graph.Indices(len(terms)), make([]float64, len(terms))
 	for range roundTrees {
-		if ctx.Err() != nil {
-			break
-		}
 		for e, t := range terms {
 			information[e] = t.information - t.curvature*(x.rho(e)-s.rho(e))
 		}
-		slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(information[b], information[a]) })
+		slices.SortFunc(order, par.Hurried(ctx, func(a, b int32) int { return cmp.Compare(information[b], information[a]) }))
+		if ctx.Err() != nil {
+			break
+		}
 		tree.scale(0)
 		tree.addTree(s.Model, graph.Span(s.NumVars, s.Edges, order))
 		tree.blend(evenShare, even)

@@ -42,19 +42,22 @@ func LogZ(ctx context.Context, m *model.Model) (baseline.Estimate, error) {
 }
 
 func solve(ctx context.Context, m *model.Model, sweeps int) (baseline.Estimate, error) {
-	m, err := baseline.Pairwise(m)
+	m, err := baseline.Pairwise(ctx, m)
 	if err != nil {
 		return baseline.Estimate{}, err
 	}
 	even, forest := evenTrees(ctx, m)
+	if err := ctx.Err(); err != nil {
+		return baseline.Estimate{}, err
+	}
 	s := newSolver(m, even)
 	u := make([]float64, 2*len(m.Edges))
 	r := s.settle(ctx, u, sweeps, 0)
 	if forest && r.Converged {
-		_, slack := s.bound(u)
+		_, slack := s.bound(ctx, u)
 		r.Exact, r.Error = true, 2*slack
 	}
-	if !forest {
+	if !forest && ctx.Err() == nil {
 		r = s.optimise(ctx, u, r, sweeps)
 	}
 	if err := ctx.Err(); err != nil {
@@ -74,7 +77,7 @@ func (s *solver) settle(ctx context.Context, u []float64, sweeps int, enough flo
 	r := baseline.Estimate{LogZ: math.Inf(1), Bound: true}
 	// The only error is that of ctx, which solve reports.
 	_ = s.mixer.Iterate(ctx, u, 0.5, func(u, change []float64) (float64, bool) {
-		s.sweep(u, change)
+		s.sweep(ctx, u, change)
 		largest, squares, slack := 0.0, 0.0, 0.0
 		for i, d := range change {
 			largest, squares = max(largest, math.Abs(d)), squares+d*d
@@ -84,7 +87,7 @@ func (s *solver) settle(ctx context.Context, u []float64, sweeps int, enough flo
 		r.Converged = largest <= tolerance
 		stop := r.Converged || r.Iterations >= sweeps || slack < enough
 		if stop || r.Iterations%16 == 0 {
-			if bound, _ := s.bound(u); bound < r.LogZ {
+			if bound, _ := s.bound(ctx, u); bound < r.LogZ {
 				r.LogZ = bound
 			}
 		}
@@ -102,9 +105,12 @@ func (s *solver) sumFields(u []float64) {
 }
 
 // sweep updates each message once; u[2e+k] goes to end k of edge e.
-func (s *solver) sweep(u, change []float64) {
+func (s *solver) sweep(ctx context.Context, u, change []float64) {
 	s.sumFields(u)
 	for e, ends := range s.Edges {
+		if ctx.Err() != nil {
+			return
+		}
 		rho := s.rho(e)
 		for k, v := range ends {
 			_, next := logspace.SumSpin(s.Couplings[e]/rho, s.field[ends[1-k]]-u[2*e+1-k])
@@ -121,7 +127,7 @@ func (s *solver) sweep(u, change []float64) {
 // where u′ is the updated message, and that is at most exp(c + |u′ − u|).
 // The slack is what those differences add. On a forest, ln Z is at most twice
 // that below the bound.
-func (s *solver) bound(u []float64) (bound, slack float64) {
+func (s *solver) bound(ctx context.Context, u []float64) (bound, slack float64) {
 	s.sumFields(u)
 	var sum par.Accumulator
 	sum.Add(s.Offset)
@@ -129,6 +135,9 @@ func (s *solver) bound(u []float64) (bound, slack float64) {
 		sum.Add(s.root[v] * logspace.Cosh(h))
 	}
 	for e, ends := range s.Edges {
+		if ctx.Err() != nil {
+			return math.Inf(1), 0
+		}
 		for k, p := range s.toward[2*e:][:2] {
 			c, next := logspace.SumSpin(s.Couplings[e]/s.rho(e), s.field[ends[1-k]]-u[2*e+1-k])
 			off := math.Abs(next - u[2*e+k])
