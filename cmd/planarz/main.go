@@ -19,22 +19,29 @@ import (
 // terminal, may outlast Ctrl-C.
 const stopWithin = 700 * time.Millisecond
 
+// echoWithin is how long a second signal counts as the first. A supervisor passes on
+// what a terminal or Slurm has sent to both processes.
 const echoWithin = 200 * time.Millisecond
 
 func main() {
-	if status, done := superviseUnderUlimit(); done {
-		os.Exit(status)
+	status, done := superviseUnderUlimit()
+	if !done {
+		status = runProcess()
 	}
+	os.Exit(status)
+}
+
+// runProcess runs the command on the arguments, streams and signals of the process.
+func runProcess() int {
 	a := newApp(os.Stdin, os.Stdout, os.Stderr, os.Getenv)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, func() {
-		// A second signal kills, but not at once: a supervisor repeats the terminal's.
-		time.AfterFunc(echoWithin, stop)
+		time.AfterFunc(echoWithin, stop) // a second signal kills
 		time.Sleep(stopWithin)
 		if !a.saving.Load() {
 			fmt.Fprintln(os.Stderr, "\nplanarz: interrupted")
 			os.Exit(exitFailure)
 		}
 	})
-	os.Exit(a.run(ctx, os.Args[1:]))
+	return a.run(ctx, os.Args[1:])
 }

@@ -127,3 +127,14 @@ func TestSweepSaysThatTheArrayShardsIt(t *testing.T) {
 	}
 	s.json(line+"--shard 2/5").is(false, "shard", "from_array")
 }
+
+func TestSweepTakesFewerWorkersThanFailToFit(t *testing.T) {
+	s := newShell(t)
+	const line = "sweep --sizes 200 --seeds 1-4 --threads 4 --json"
+	want := s.ok(line)
+	for _, limit := range []string{"16MB", "20MB", "28MB"} {
+		if got := s.ok(line + " --max-memory " + limit); got != want {
+			t.Errorf("in %s:\n%s\nwant:\n%s", limit, got, want)
+		}
+	}
+}

@@ -17,12 +17,14 @@ type End struct {
 
 var (
 	starved = regexp.MustCompile(`(?m)^(fatal error: .*(out of memory|cannot allocate memory|failed to (reserve|allocate))|runtime/cgo: (pthread_create failed|out of memory))`)
-	figures = regexp.MustCompile(`cannot allocate (\d+)-byte block \((\d+) in use\)`)
+	// The garbage collector does not check all that it asks the system for.
+	unchecked = regexp.MustCompile(`^SIGSEGV: .*\nPC=.* addr=0x[0-9a-f]{1,3}\n\ngoroutine 0 .*\nruntime\.`)
+	figures   = regexp.MustCompile(`cannot allocate (\d+)-byte block \((\d+) in use\)`)
 )
 
 // diagnose reads the last words of a runtime.
 func diagnose(status int, words []byte) End {
-	end := End{Status: status, OutOfMemory: status != 0 && starved.Match(words)}
+	end := End{Status: status, OutOfMemory: status != 0 && (starved.Match(words) || unchecked.Match(words))}
 	if m := figures.FindSubmatch(words); m != nil {
 		asked, _ := strconv.ParseInt(string(m[1]), 10, 62) // too large a number saturates
 		held, _ := strconv.ParseInt(string(m[2]), 10, 62)

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -64,14 +65,14 @@ type batch struct {
 	opts    planarz.Options // for each worker
 }
 
-// share chooses as many workers as the threads and the memory allow.
-func (s *Spec) share(keys []key) (batch, error) {
+// share chooses as many workers as the threads and the memory allow, up to most.
+func (s *Spec) share(keys []key, most int) (batch, error) {
 	grid := model.Grid{Rows: keys[0].Rows, Cols: keys[0].Cols, Periodic: s.Settings.Periodic}
 	for _, theta := range s.Thetas {
 		grid.Theta = cmp.Or(grid.Theta, theta)
 	}
 	threads, limit := par.Threads(s.Options.Threads), mem.Grant(s.Options.MaxMemory)
-	b := batch{keys, min(threads, len(keys)), s.Options}
+	b := batch{keys, min(threads, most), s.Options}
 	for ; ; b.workers-- {
 		b.opts.Threads, b.opts.MaxMemory = threads/b.workers, max(1, limit/int64(b.workers))
 		if err := planarz.CheckGrid(grid, planarz.TaskLogZ, b.opts); err == nil || b.workers == 1 {
@@ -99,7 +100,7 @@ func Run(ctx context.Context, spec *Spec, set *Set, w io.Writer) error {
 	var batches []batch
 	for size := range spec.Sizes {
 		if keys := spec.missing(size, set); len(keys) > 0 {
-			b, err := r.spec.share(keys)
+			b, err := r.spec.share(keys, len(keys))
 			if err != nil {
 				return err
 			}
@@ -108,7 +109,7 @@ func Run(ctx context.Context, spec *Spec, set *Set, w io.Writer) error {
 		}
 	}
 	for _, b := range batches {
-		if err := r.runBatch(ctx, b); err != nil {
+		if err := r.complete(ctx, b); err != nil {
 			return err
 		}
 	}
@@ -127,6 +128,21 @@ type runner struct {
 	w         io.Writer
 	writeErr  error
 	spinsDone float64
+}
+
+// complete runs a batch, with fewer workers whenever their shares of the memory
+// prove too small.
+func (r *runner) complete(ctx context.Context, b batch) error {
+	err := r.runBatch(ctx, b)
+	if b.workers == 1 || !errors.Is(err, mem.ErrLimit) {
+		return err
+	}
+	keys := slices.DeleteFunc(b.keys, func(k key) bool { _, done := r.set.samples[k]; return done })
+	if b, err = r.spec.share(keys, b.workers/2); err != nil {
+		return err
+	}
+	runtime.GC() // the old workers' plans
+	return r.complete(ctx, b)
 }
 
 func (r *runner) runBatch(ctx context.Context, b batch) error {
