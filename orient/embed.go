@@ -51,6 +51,18 @@ func Embed(ctx context.Context, n int, edges [][2]int32) (*Embedding, error) {
 }
 
 func checkEdges(n int, edges [][2]int32) error {
+	if err := checkEnds(n, edges); err != nil {
+		return err
+	}
+	for e, ends := range edges {
+		if ends[0] == ends[1] {
+			return fmt.Errorf("orient: edge %d joins vertex %d to itself", e, ends[0])
+		}
+	}
+	return nil
+}
+
+func checkEnds(n int, edges [][2]int32) error {
 	if n < 0 || n > planarity.MaxSize || len(edges) > planarity.MaxSize {
 		return fmt.Errorf("orient: %d vertices and %d edges: each must be from 0 to %d", n, len(edges), planarity.MaxSize)
 	}
@@ -59,9 +71,6 @@ func checkEdges(n int, edges [][2]int32) error {
 			if v < 0 || int(v) >= n {
 				return fmt.Errorf("orient: edge %d names vertex %d, but the graph has %d vertices, counted from 0", e, v, n)
 			}
-		}
-		if ends[0] == ends[1] {
-			return fmt.Errorf("orient: edge %d joins vertex %d to itself", e, ends[0])
 		}
 	}
 	return nil

@@ -1,5 +1,5 @@
 // Package orient draws planar graphs in the plane and orients them so that a
-// Pfaffian counts their perfect matchings.
+// Pfaffian counts their perfect matchings. [Matchings] takes all the steps.
 package orient
 
 // Embedding is a drawing of a graph without crossings, given as the order of
