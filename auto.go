@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -33,14 +34,17 @@ func (j *job) auto(ctx context.Context, m *model.Model) (*method.Result, error) 
 		}
 	}
 	parts := reduce.Parts(m, method.SmallComponent)
-	if parts[0].Vars == nil && j.task == TaskMarginals {
+	if parts[0].Vars == nil && j.task != TaskLogZ {
 		return j.firstRoute(ctx, m)
 	}
 	total := &method.Result{Sign: 1, Exact: true, BP: &method.BP{Converged: true}, Thermo: new(engine.Thermo)}
 	if j.task == TaskMarginals {
 		total.Tables = &marginal.Tables{Of: &model.Model{NumVars: m.NumVars}, P1: make([]float64, m.NumVars)}
 	}
+	total.States = method.NewStates(j.count, m.NumVars)
+	seeds := method.Problem{Seed: j.seed}.Random(-1) // no sample has that number
 	for _, part := range parts {
+		j.seed = seeds.Uint64()
 		r, err := j.firstRoute(ctx, part.Model)
 		if err != nil || r.Sign == 0 {
 			return r, err
@@ -51,6 +55,7 @@ func (j *job) auto(ctx context.Context, m *model.Model) (*method.Result, error) 
 		if total.Join(r); total.Tables != nil {
 			total.Tables.Include(r.Tables, part.Vars)
 		}
+		includeStates(total.States, r.States, part.Vars)
 	}
 	return total, nil
 }
@@ -60,7 +65,7 @@ func roughness(r *method.Result) int {
 	if r.Exact {
 		return 0
 	}
-	return 2 + slices.Index([]Method{Contraction, Pfaffian2, Pfaffian, Bound, BP}, Method(r.Method))
+	return 2 + slices.Index([]Method{Contraction, Pfaffian2, Pfaffian, Bound, BP, Search}, Method(r.Method))
 }
 
 // candidates returns the routes that Auto tries on m, in order. They depend on the
@@ -87,9 +92,11 @@ func (j *job) candidates(m *model.Model) []*route {
 // firstRoute returns the answer of the first candidate that does not decline m. If
 // that is strained and short of the accuracy, it takes the next one too.
 func (j *job) firstRoute(ctx context.Context, m *model.Model) (best *method.Result, err error) {
+	j.reasons = nil
 	for _, route := range j.candidates(m) {
 		var r *method.Result
 		if r, err = j.try(ctx, m, route); declined(err) {
+			j.noteReason(route, err)
 			continue
 		}
 		if failed, ok := errors.AsType[*method.Failed](err); ok && j.options.Precision == 0 {
@@ -110,6 +117,17 @@ func (j *job) firstRoute(ctx context.Context, m *model.Model) (best *method.Resu
 		best.Warn("time ran out for the method %s, so the result is an estimate", j.late)
 	}
 	return best, nil
+}
+
+// noteReason keeps the reason for which a route has declined, if it has a name.
+func (j *job) noteReason(route *route, err error) {
+	switch {
+	case route.name == "":
+	case j.reasons == nil:
+		j.reasons = fmt.Errorf("for the method %s, %w", route.name, err)
+	default:
+		j.reasons = fmt.Errorf("%w; for the method %s, %w", j.reasons, route.name, err)
+	}
 }
 
 // better chooses between a strained result, if there is one, and the next. It takes the

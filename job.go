@@ -26,6 +26,8 @@ type job struct {
 	options method.Options
 	limit   int64 // of memory
 	wanted  []int // the variables whose marginals are
+	count   int   // of the states that are wanted
+	seed    uint64
 	thermo  bool
 	graphs  *loops.Cache
 
@@ -35,10 +37,13 @@ type job struct {
 	reduced  *reduce.Reduced
 	unmerged error // why the model could not be simplified, if it could not
 
-	late  Method // a route that ran out of time
-	start time.Time
-	bill  engine.Bill
+	late    Method // a route that ran out of time
+	reasons error  // why the named routes have declined the last component
+	start   time.Time
+	bill    engine.Bill
 }
+
+var products = map[Task]string{TaskLogZ: "log Z", TaskMarginals: "marginals", TaskGround: "ground state", TaskSample: "samples"}
 
 // newJob checks the options and fills in their defaults. graphs may be nil.
 func newJob(o Options, task Task, graphs *loops.Cache) (*job, error) {
@@ -55,15 +60,15 @@ func newJob(o Options, task Task, graphs *loops.Cache) (*job, error) {
 	if !(o.Accuracy >= 0) || o.TimeLimit < 0 || o.Bond < 0 {
 		return nil, fmt.Errorf("the accuracy %v, the time limit %v and the bond %d must not be negative or NaN", o.Accuracy, o.TimeLimit, o.Bond)
 	}
-	route := routeOf(cmp.Or(o.Method, Auto))
+	route := routeOf(cmp.Or(o.Method, Auto), task)
 	switch {
 	case route == nil:
 		return nil, fmt.Errorf("unknown method %q: want one of %v", string(o.Method), Methods(task))
 	case route.tasks&task != 0:
-	case task == TaskLogZ:
+	case task == TaskLogZ && route.tasks == TaskMarginals:
 		return nil, fmt.Errorf("the method %s gives marginals, not log Z", o.Method)
 	default:
-		return nil, fmt.Errorf("the method %s gives no marginals: want one of %v", o.Method, Methods(task))
+		return nil, fmt.Errorf("the method %s gives no %s: want one of %v", o.Method, products[task], Methods(task))
 	}
 	j := &job{
 		task: task, route: route, limit: mem.Grant(o.MaxMemory), graphs: cmp.Or(graphs, new(loops.Cache)), start: time.Now(),
@@ -198,6 +203,6 @@ func (j *job) problem(m *model.Model, route *route) method.Problem {
 	return method.Problem{
 		Model: m, Marginals: j.task == TaskMarginals && !route.oneByOne, Wanted: j.wanted, Names: j.reduced.Var,
 		Memory: max(1, j.limit-int64(j.fixedBytes(route, sizeOf(m)))), Graphs: j.graphs, Bill: &j.bill,
-		Accuracy: j.goal(m), Twists: j.options.Boundaries && m == j.reduced.Model,
+		Samples: j.count, Seed: j.seed, Accuracy: j.goal(m), Twists: j.options.Boundaries && m == j.reduced.Model,
 	}
 }

@@ -26,7 +26,7 @@ type MarginalsResult struct {
 	Energy       float64     // the mean of −ln weight
 }
 
-// ErrImpossible is the error of Marginals for a model with Z = 0.
+// ErrImpossible is the error of Marginals, Ground and Sample for a model with Z = 0.
 var ErrImpossible = method.ErrImpossible
 
 // Marginals returns the marginals of every variable, edge and factor of m.

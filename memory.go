@@ -18,7 +18,7 @@ var ErrMemory = mem.ErrLimit
 
 // CheckMemory is CheckGrid for ln Z of a model on l without fields.
 func CheckMemory(l model.Lattice, opts Options) error {
-	if r := routeOf(cmp.Or(opts.Method, Auto)); r == nil {
+	if r := routeOf(cmp.Or(opts.Method, Auto), TaskLogZ); r == nil || r.tasks&both == 0 {
 		opts.Method = BP
 	} else if r.tasks == TaskMarginals {
 		opts.Method = Pfaffian
@@ -87,8 +87,12 @@ func (j *job) fixedBytes(r *route, z size) float64 {
 	if j.task == TaskMarginals && !r.oneByOne {
 		perLink += marginalBytes
 	}
-	return perLink*z.links + 8*max(0, z.vars-z.links/1.9) // a lattice's variables are in its links' share
+	return j.stateBytes(z) + perLink*z.links + 8*max(0, z.vars-z.links/1.9) // a lattice's variables are in its links' share
 }
+
+// stateBytes is the memory of the states that are wanted: two copies while they are
+// put together, and a log weight for each.
+func (j *job) stateBytes(z size) float64 { return float64(j.count) * (2*(z.vars+24) + 8) }
 
 // frontBytes brackets the memory of the fronts or the frontiers in float64, before the
 // graph is ordered.

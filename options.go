@@ -8,7 +8,7 @@ import (
 	"github.com/planarz/planarz/orient"
 )
 
-// Method names a way to compute or estimate log Z or the marginals.
+// Method names a way to compute or estimate log Z, the marginals or states.
 type Method string
 
 // The methods. The empty Method means Auto.
@@ -26,6 +26,8 @@ const (
 	CVM6         Method = "cvm6"         // cluster variation on loops of up to six variables
 	TRW          Method = "trw"          // the tree-reweighted upper bound
 	PDC          Method = "pdc"          // the upper bound by planar decomposition
+	Matching     Method = "matching"     // a ground state from a perfect matching of least weight
+	Search       Method = "search"       // a good state, by annealing and exact steps on bands of the graph
 )
 
 // Classic is Auto without the contraction and without estimating the error of the
@@ -43,6 +45,8 @@ type Task uint8
 const (
 	TaskLogZ      Task = 1 << iota // the function LogZ, a Plan or a sweep
 	TaskMarginals                  // the function Marginals
+	TaskGround                     // the function Ground
+	TaskSample                     // the function Sample
 )
 
 // Options steers a computation. The zero value gives the defaults.

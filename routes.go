@@ -56,7 +56,7 @@ var (
 	constrained = method.FirstSuited(dual, equality.Before(method.FirstSuited(loopsum.FieldFree, loopsum.Symmetric, dual)))
 )
 
-// routes serves LogZ, Marginals, Plan and the command alike.
+// routes serves LogZ, Marginals, Plan, Ground, Sample and the command alike.
 var routes = []route{
 	{name: Auto, tasks: both, memory: oneSum, raw: true},
 	{name: Classic, tasks: both, memory: oneSum, raw: true},
@@ -87,6 +87,14 @@ var routes = []route{
 	{name: CVM6, solve: cvm.OfLoops(6), tasks: TaskLogZ, memory: messages},
 	{name: TRW, solve: trw.Solve, tasks: TaskLogZ, memory: messages, upper: true},
 	{name: PDC, solve: pdc.Solve, tasks: TaskLogZ, memory: messages, upper: true},
+
+	{name: Auto, tasks: TaskGround | TaskSample, raw: true},
+
+	{solve: ifCheaper(exact.Ground, matchingPrice), tasks: TaskGround, price: noPrice, exact: true},
+	{name: Exact, solve: exact.Ground, tasks: TaskGround, price: unknownPrice, seconds: method.TreeSeconds, exact: true, raw: true},
+
+	{solve: ifCheaper(exact.Sample, drawsPrice), tasks: TaskSample, price: noPrice, exact: true},
+	{name: Exact, solve: exact.Sample, tasks: TaskSample, price: unknownPrice, seconds: method.TreeSeconds, exact: true, raw: true},
 }
 
 // Methods lists the methods for a task, Auto first. Classic is left out.
@@ -101,27 +109,29 @@ func Methods(task Task) (names []Method) {
 
 // IsUpperBound reports whether the method's result is never below ln Z.
 func (m Method) IsUpperBound() bool {
-	r := routeOf(m)
+	r := routeOf(m, TaskLogZ)
 	return r != nil && r.upper
 }
 
-// routeOf returns the row of a method, or nil.
-func routeOf(name Method) *route {
+// routeOf returns the row of a method for a task, or else another of its rows, or nil.
+func routeOf(name Method, task Task) (row *route) {
 	for k := range routes {
-		if name != "" && routes[k].name == name {
-			return &routes[k]
+		if r := &routes[k]; name != "" && r.name == name && (row == nil || r.tasks&task != 0) {
+			row = r
 		}
 	}
-	return nil
+	return row
 }
 
 // Prices in seconds on one core, counted from a model's size. BenchmarkPrices
 // shows how near they come.
 const (
-	sumSeconds  = 1e-6 // Z∅, for each link
-	pairSeconds = 4e-6 // the second order, for each link
-	linkSeconds = 4e-6 // the first two bonds of a contraction, for each link, and as much again to go on
-	stepSeconds = 2e-9 // one entry of a junction tree's table
+	sumSeconds   = 1e-6 // Z∅, for each link
+	pairSeconds  = 4e-6 // the second order, for each link
+	linkSeconds  = 4e-6 // the first two bonds of a contraction, for each link, and as much again to go on
+	stepSeconds  = 2e-9 // one entry of a junction tree's table
+	matchSeconds = 4e-6 // a perfect matching, for each link
+	drawSeconds  = 8e-6 // a sample by Pfaffians, for each link
 
 	secondSeconds = pairSeconds * method.SecondLinks
 )
@@ -148,6 +158,25 @@ func exactSumPrice(m *model.Model, o method.Options) float64 {
 		return math.Inf(1)
 	}
 	return sumPrice(m, o) * method.Slowdown(m)
+}
+
+func matchingPrice(m *model.Model, _ method.Options) float64 { return matchSeconds * engine.Links(m) }
+
+// drawsPrice is that of a usual number of samples. The true number must not choose
+// the route, or the first samples would depend on it.
+func drawsPrice(m *model.Model, _ method.Options) float64 {
+	return method.UsualSamples * drawSeconds * engine.Links(m) * method.Slowdown(m)
+}
+
+// ifCheaper grants a junction tree the price of its rival, or a moment.
+func ifCheaper(tree method.Func, rival func(*model.Model, method.Options) float64) method.Func {
+	return func(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
+		if o.Precision != 0 {
+			return nil, method.Unsuited("the Pfaffian is asked for")
+		}
+		p.Seconds = min(max(rival(p.Model, o), method.QuickSeconds), method.TotalSeconds)
+		return tree(ctx, p, o)
+	}
 }
 
 // treeIfCheaper is the junction tree, at no more than the price of the exact Pfaffian

@@ -5,7 +5,7 @@ import "errors"
 // Package planarz exports and describes these.
 var (
 	ErrNoEstimate = errors.New("the estimate has failed")
-	ErrImpossible = errors.New("no state has any weight (Z = 0), so there are no marginals; the evidence may be impossible")
+	ErrImpossible = errors.New("no state has any weight (Z = 0), so there is no distribution; the evidence may be impossible")
 )
 
 // Declined is a method's reason for leaving a model to another.

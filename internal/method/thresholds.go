@@ -70,6 +70,9 @@ const (
 	ThermoPerEdge   = 2e-11
 	RoughThermo     = 1e-4
 
+	// Auto takes the sampler that would be the quicker for UsualSamples samples.
+	UsualSamples = 16
+
 	// Where a Pfaffian has tables, the derivatives come from a junction tree if its ln Z
 	// would take at most ThermoTreeSeconds.
 	ThermoTreeSeconds = 0.2

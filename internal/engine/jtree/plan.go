@@ -1,5 +1,5 @@
-// Package jtree computes ln Z and marginals of any binary model exactly, by
-// summing out one variable after another along a junction tree.
+// Package jtree computes ln Z, marginals and states of any binary model exactly,
+// by summing out one variable after another along a junction tree.
 //
 // Time and memory grow as 2^width, so the work has two phases. Analyze chooses
 // an elimination order and prices it without allocating a table; the Plan that
@@ -26,6 +26,8 @@ const (
 	secondsPerByte  = 0.15e-9 // touching fresh memory
 	coldFactor      = 3       // logarithms, against plain numbers
 	marginalsFactor = 6       // both passes, against the first alone
+	groundFactor    = 2       // maxima, at any temperature
+	samplesFactor   = 3       // the first pass with its odds
 )
 
 // Limits says what a plan is for and what it may cost.
@@ -34,6 +36,8 @@ type Limits struct {
 	Seconds   float64 // estimated time on one core; 0 means any
 	Marginals bool    // plan for Marginals as well as LogZ
 	Thermo    bool    // plan for Thermo instead; the seconds are still those of LogZ
+	Ground    bool    // plan for Ground instead
+	Samples   bool    // plan for Sample instead; the seconds leave out the draws
 	Runs      int     // how often the plan will be used, if more than once; it lengthens the search
 }
 
@@ -118,7 +122,7 @@ func Analyze(ctx context.Context, m *model.Model, lim Limits) (*Plan, error) {
 			return nil, roughly(width, lim)
 		}
 	}
-	if !lim.Marginals && !lim.Thermo {
+	if !lim.Marginals && !lim.Thermo && !lim.Ground && !lim.Samples {
 		m = withoutBarren(m)
 	}
 	g, err := interactionGraph(m)
@@ -133,7 +137,7 @@ func Analyze(ctx context.Context, m *model.Model, lim Limits) (*Plan, error) {
 	if p.tree, err = eliminate(ctx, g, order); err != nil {
 		return nil, err
 	}
-	if p.layOut(); lim.Thermo {
+	if p.layOut(lim); lim.Thermo {
 		p.Bytes *= levelsFloats
 	}
 	if p.Bytes > float64(lim.Bytes) || lim.Seconds > 0 && p.Seconds > lim.Seconds {
@@ -147,7 +151,7 @@ func Analyze(ctx context.Context, m *model.Model, lim Limits) (*Plan, error) {
 // the tables that wait for their parents form a stack. Two stacks, for even and
 // odd depths, grow from the ends of the arena, so a step reads the top of one
 // and writes the top of the other, and nothing is ever moved.
-func (p *Plan) layOut() {
+func (p *Plan) layOut(lim Limits) {
 	t := p.tree
 	p.schedule = t.postorder()
 	odd := make([]bool, len(t.order))
@@ -187,9 +191,16 @@ func (p *Plan) layOut() {
 	if p.cold() {
 		factor = coldFactor
 	}
-	if p.marginals {
+	switch {
+	case lim.Marginals:
 		p.Bytes += 8 * entries
 		factor = marginalsFactor + factor - 1
+	case lim.Samples:
+		p.Bytes += 8 * entries
+		factor = samplesFactor + factor - 1
+	case lim.Ground:
+		p.Bytes += entries/8 + 8*float64(len(odd))
+		factor = groundFactor
 	}
 	p.Seconds += (factor - 1) * entries * secondsPerEntry
 	p.Seconds += p.Bytes * secondsPerByte

@@ -28,7 +28,8 @@ type solver struct {
 	tables   []float64
 	extents  []extent // of each step's table
 	logZ     par.Accumulator
-	odds     []float64 // for marginals: see logRange
+	odds     []float64 // for marginals and samples: see logRange
+	choices  []uint64  // for a ground state: see maxRange
 	bit      []int32   // of each step's variable in the scope at hand
 	operands []operand
 	strides  []int     // backs the operands' strides
@@ -131,12 +132,12 @@ func (s *solver) advance(ctx context.Context, entries int) error {
 
 // sumOut carries out the bound step: see logRange.
 func (s *solver) sumOut(ctx context.Context, out, odds []float64) (extent, error) {
-	linear, err := chooseDomain(ctx, s.operands, len(out), s.threads)
-	if err != nil {
-		return extent{}, err
-	}
 	sum := logRange
-	if linear {
+	if s.choices != nil {
+		s.choices, sum = s.choices[:len(s.choices)+words(len(out))], s.maxRange
+	} else if linear, err := chooseDomain(ctx, s.operands, len(out), s.threads); err != nil {
+		return extent{}, err
+	} else if linear {
 		sum = linearRange
 	}
 	size := chunk

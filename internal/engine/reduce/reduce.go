@@ -54,6 +54,18 @@ func FixedState(name int32) int {
 	return 0
 }
 
+// Restore sets a state of the original model from one of the simplified. With nil
+// names they are the same already.
+func Restore(state, simple []uint8, names []int32) {
+	for v, name := range names {
+		if name < 0 {
+			state[v] = uint8(FixedState(name))
+		} else {
+			state[v] = simple[name]
+		}
+	}
+}
+
 // Simplify returns a model with the same Z and, on the variables that remain,
 // the same distribution. In it
 //
