@@ -15,7 +15,6 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -26,9 +25,8 @@ import (
 const (
 	bufferSize = 1 << 16
 
-	// maxRatio is how many times a gzip stream may outgrow its compressed
-	// bytes, beyond the allowance given to Open.
-	maxRatio = 100
+	zipMagic      = "PK\x03\x04"
+	emptyZipMagic = "PK\x05\x06"
 )
 
 // Input is the content of a file or stream, decompressed.
@@ -37,44 +35,54 @@ type Input struct {
 
 	// Size is an upper bound on the length of the content, or −1 if none is known.
 	Size int64
+
+	// Whole gives access to any part of the content. It is nil for a stream, and
+	// for content that has been decompressed or decoded.
+	Whole *io.SectionReader
 }
 
 // Open prepares r for reading until ctx ends. A gzip stream fails once it has
 // expanded to allowance bytes plus 100 times its compressed length so far.
 func Open(ctx context.Context, r io.Reader, allowance int64) (*Input, error) {
-	src := &source{ctx: ctx, r: r, size: sizeOf(r)}
-	in := &Input{bufio.NewReaderSize(src, bufferSize), src.size}
-	for depth := 0; ; depth++ {
-		head, err := in.peek(8)
-		if err != nil {
-			return nil, err
-		}
-		if !bytes.HasPrefix(head, []byte("\x1f\x8b")) {
-			return in, refuseArchive(head)
-		}
-		if depth == 2 {
-			return nil, errors.New("the file is gzipped more than twice: decompress it first")
-		}
-		z, err := gzip.NewReader(in.Reader)
-		if err != nil {
-			return nil, gzipError(err)
-		}
-		in = &Input{bufio.NewReaderSize(&inflater{z: z, src: src, allowance: allowance}, bufferSize), -1}
+	in, isZip, err := OpenOrZip(ctx, r, allowance)
+	if isZip {
+		return nil, errors.New("the file is a zip archive (as .npz and .xlsx files are): only plain and gzipped files are read")
 	}
+	return in, err
 }
 
-func refuseArchive(head []byte) error {
-	for _, kind := range [][2]string{
-		{"PK\x03\x04", "a zip archive (as .npz and .xlsx files are)"},
-		{"\xfd7zXZ", "compressed with xz"},
-		{"\x28\xb5\x2f\xfd", "compressed with zstd"},
-		{"BZh9", "compressed with bzip2"},
-	} {
+// OpenOrZip is Open for a caller that can read a zip archive.
+func OpenOrZip(ctx context.Context, r io.Reader, allowance int64) (in *Input, isZip bool, err error) {
+	src := &source{ctx: ctx, r: r, size: sizeOf(r)}
+	src.whole = section(r, src.size)
+	if in, err = src.gunzip(allowance); err != nil {
+		return nil, false, err
+	}
+	head, err := in.peek(8)
+	if err != nil {
+		return nil, false, err
+	}
+	for _, kind := range [][2]string{{"\xfd7zXZ", "xz"}, {"\x28\xb5\x2f\xfd", "zstd"}, {"BZh9", "bzip2"}} {
 		if bytes.HasPrefix(head, []byte(kind[0])) {
-			return fmt.Errorf("the file is %s: only plain and gzipped files are read", kind[1])
+			return nil, false, fmt.Errorf("the file is compressed with %s: only plain and gzipped files are read", kind[1])
 		}
 	}
-	return nil
+	return in, bytes.HasPrefix(head, []byte(zipMagic)) || bytes.HasPrefix(head, []byte(emptyZipMagic)), nil
+}
+
+// section returns r, if it is still unread and any part of it can be read at will.
+func section(r io.Reader, size int64) *io.SectionReader {
+	file, ok := r.(interface {
+		io.ReaderAt
+		io.Seeker
+	})
+	if !ok || size < 0 {
+		return nil
+	}
+	if start, err := file.Seek(0, io.SeekCurrent); err != nil || start != 0 {
+		return nil
+	}
+	return io.NewSectionReader(file, 0, size)
 }
 
 func sizeOf(r io.Reader) int64 {
@@ -96,6 +104,7 @@ type source struct {
 	ctx        context.Context
 	r          io.Reader
 	read, size int64
+	whole      *io.SectionReader // the same bytes, or nil
 }
 
 func (s *source) Read(p []byte) (int, error) {
@@ -112,36 +121,6 @@ func (s *source) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// inflater bounds the growth of a gzip stream.
-type inflater struct {
-	z               io.Reader
-	src             *source
-	read, allowance int64
-}
-
-func (f *inflater) Read(p []byte) (int, error) {
-	if err := f.src.ctx.Err(); err != nil {
-		return 0, err
-	}
-	if f.read > f.allowance+maxRatio*f.src.read {
-		return 0, fmt.Errorf("the gzip stream grows past the limit of %d MiB plus %d times its size: decompress it first if it is sound",
-			f.allowance>>20, maxRatio)
-	}
-	n, err := f.z.Read(p)
-	f.read += int64(n)
-	if err != nil && !errors.Is(err, io.EOF) && f.src.ctx.Err() == nil {
-		err = gzipError(err)
-	}
-	return n, err
-}
-
-func gzipError(err error) error {
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		return errors.New("the gzip stream ends early: the file is truncated")
-	}
-	return fmt.Errorf("the gzip stream is damaged: %w", err)
-}
-
 // Text returns the input as UTF-8 without a byte-order mark.
 func (in *Input) Text() (*Input, error) {
 	head, err := in.peek(4)
@@ -153,7 +132,7 @@ func (in *Input) Text() (*Input, error) {
 		if size > 0 {
 			size += size / 2
 		}
-		in = &Input{bufio.NewReaderSize(enc.NewDecoder().Reader(in.Reader), bufferSize), size}
+		in = &Input{Reader: bufio.NewReaderSize(enc.NewDecoder().Reader(in.Reader), bufferSize), Size: size}
 	}
 	const mark = "\ufeff"
 	for {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -52,7 +53,7 @@ func (p *Numbers) Parse(token []byte, line int) (float64, error) {
 	}
 	x, err := strconv.ParseFloat(string(token), 64)
 	if errors.Is(err, strconv.ErrSyntax) {
-		x, err = strconv.ParseFloat(respell.Replace(string(token)), 64)
+		x, err = strconv.ParseFloat(respell.Replace(string(withExponentMark(token))), 64)
 	}
 	switch {
 	case errors.Is(err, strconv.ErrSyntax) || bytes.ContainsAny(token, "xX_"):
@@ -61,7 +62,7 @@ func (p *Numbers) Parse(token []byte, line int) (float64, error) {
 		return 0, fmt.Errorf("%s is too large for a finite float64", Quote(token))
 	case math.IsNaN(x) || math.IsInf(x, 0):
 		return 0, fmt.Errorf("%s is not a finite number", Quote(token))
-	case x == 0 && !spellsZero(token):
+	case x == 0 && !spellsZero(withExponentMark(token)):
 		return 0, fmt.Errorf("%s is too small for a float64 and would become zero", Quote(token))
 	}
 	if i := bytes.IndexByte(token, ','); i >= 0 {
@@ -78,6 +79,16 @@ func (p *Numbers) Parse(token []byte, line int) (float64, error) {
 		return 0, fmt.Errorf("%s is ambiguous: the file mixes decimal points and commas; use one mark, and none for thousands", Quote(token))
 	}
 	return x, nil
+}
+
+// withExponentMark restores the E that Fortran drops from an exponent of three
+// digits, as in 0.1250-101.
+func withExponentMark(token []byte) []byte {
+	i := len(token) - 4
+	if i < 2 || token[i] != '-' && token[i] != '+' || token[i+1] == '0' || token[i-1]-'0' > 9 || bytes.IndexByte(token[:i], '.') < 0 {
+		return token
+	}
+	return slices.Concat(token[:i], []byte("e"), token[i:])
 }
 
 func spellsZero(token []byte) bool {
