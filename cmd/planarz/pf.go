@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -20,9 +21,10 @@ import (
 
 // pfFlags hold the command line of pf.
 type pfFlags struct {
-	format, pfaffian string
-	precision        int
-	sqrtDet          bool
+	read      matfile.Options
+	pfaffian  string
+	precision int
+	sqrtDet   bool
 }
 
 // pfValue is sign · phase · exp(logAbs), with a phase of 1 for a real matrix and
@@ -59,12 +61,14 @@ func summarize(values []pfValue, elimination string) pfAnswer {
 	return r
 }
 
-// pfJSON has a list in Sign, LogAbs and Phase for a batch, and one value otherwise.
+// pfJSON has a flat list in Sign, LogAbs and Phase for a batch, and one value otherwise.
 type pfJSON struct {
 	Sign          any         `json:"sign"`
 	LogAbs        any         `json:"log_abs"`
 	Phase         any         `json:"phase,omitempty"`
 	LogSqrtDet    any         `json:"log_sqrt_det,omitempty"`
+	Shape         []int       `json:"shape,omitempty"`
+	Format        string      `json:"format"`
 	Order         int         `json:"order"`
 	Pfaffian      string      `json:"pfaffian"`
 	PrecisionBits int         `json:"precision_bits"`
@@ -86,18 +90,22 @@ func (a *app) pfCommand() *cobra.Command {
 		Long: `Compute the Pfaffian of a real or complex skew-symmetric matrix, as a sign or phase
 and the logarithm of its size.
 
-MATRIX is a NumPy .npy file (three axes make a batch), a Matrix Market file, or text
-with one row a line, gzipped or not; "-" is standard input. A Matrix Market file of
-coordinates is eliminated as a sparse matrix. Where float64 would lose the answer,
-the work is redone in more bits.`,
+MATRIX is a NumPy .npy or .npz file (more than two axes make a batch), a SciPy sparse
+.npz, a Matrix Market file, a table of text, or a matrix pasted from Python, Julia,
+MATLAB or Mathematica, gzipped or not; "-" is standard input. A sparse file is
+eliminated as a sparse matrix. Where float64 would lose the answer, the work is
+redone in more bits.`,
 		Example: `  planarz pf matrix.npy
   planarz pf dimers.mtx.gz --json
-  printf '0 3\n-3 0\n' | planarz pf -`,
+  planarz pf upper.npy --uplo U
+  echo '[0 3; -3 0]' | planarz pf -`,
 		Args: operands("MATRIX"),
 		RunE: func(cmd *cobra.Command, args []string) error { return a.pf(cmd.Context(), args[0], f) },
 	}
-	cmd.Flags().Var(value[string]{&f.format, matfile.ParseFormat}, "format", "format of MATRIX, by `NAME`: npy, mtx, txt (default: told from the file)")
-	complete(cmd, "format", "npy", "mtx", "txt")
+	cmd.Flags().Var(value[string]{&f.read.Format, matfile.ParseFormat}, "format", "format of MATRIX, by `NAME`: npy, npz, mtx, txt (default: told from the file)")
+	complete(cmd, "format", "npy", "npz", "mtx", "txt")
+	cmd.Flags().Var(value[matfile.Triangle]{&f.read.Triangle, matfile.ParseTriangle}, "uplo", "read one `TRIANGLE` only: U above the diagonal, L below (default: both, which must agree)")
+	complete(cmd, "uplo", "U", "L")
 	pfaffianFlag(cmd, &f.pfaffian)
 	precisionFlag(cmd.Flags(), &f.precision)
 	cmd.Flags().BoolVar(&f.sqrtDet, "sqrt-det", false, "cross-check the size by the paper's way, the root of the determinant by LU")
@@ -105,12 +113,12 @@ the work is redone in more bits.`,
 }
 
 func (a *app) pf(ctx context.Context, source string, f pfFlags) error {
-	m, err := readInput(a, source, func(r io.Reader) (*matfile.Matrix, error) { return matfile.Read(ctx, r, f.format) })
+	m, err := readInput(a, source, func(r io.Reader) (*matfile.Matrix, error) { return matfile.Read(ctx, r, f.read) })
 	if err != nil {
 		return err
 	}
 	a.read = time.Since(a.start)
-	if f.sqrtDet && (m.Batch || m.Complex != nil) {
+	if f.sqrtDet && (m.IsBatch() || m.Complex != nil) {
 		return errors.New("--sqrt-det takes one real matrix")
 	}
 	if f.pfaffian == "" && m.Sparse {
@@ -122,10 +130,13 @@ func (a *app) pf(ctx context.Context, source string, f pfFlags) error {
 	} else {
 		values, err = pfaffians(ctx, a, m, m.Real, f)
 	}
-	if err != nil {
+	if errors.Is(err, pfaff.ErrNotSkew) {
+		return fmt.Errorf("%w; if one triangle alone counts, name it with --uplo", err)
+	} else if err != nil {
 		return err
 	}
 	r := summarize(values, cmp.Or(f.pfaffian, "dense"))
+	r.warnings = append(r.warnings, m.Warnings...)
 	if f.sqrtDet {
 		rows, err := denseValues(a, m, m.Real)
 		if err != nil {
@@ -141,7 +152,7 @@ func (a *app) pfJSON(m *matfile.Matrix, r pfAnswer) pfJSON {
 	out := pfJSON{
 		Sign:   column(m, r, func(v pfValue) int { return v.sign }),
 		LogAbs: column(m, r, func(v pfValue) *float64 { return finite(v.logAbs) }),
-		Order:  m.N, Pfaffian: r.elimination, Warnings: r.warnings, Kernel: a.kernel,
+		Shape:  m.Shape, Format: m.Format, Order: m.N, Pfaffian: r.elimination, Warnings: r.warnings, Kernel: a.kernel,
 		PrecisionBits: r.worst.PrecisionBits, RoundingError: finite(r.worst.RoundingError), Flops: r.worst.Flops,
 	}
 	if m.Complex != nil {
@@ -155,7 +166,7 @@ func (a *app) pfJSON(m *matfile.Matrix, r pfAnswer) pfJSON {
 }
 
 func column[T any](m *matfile.Matrix, r pfAnswer, field func(pfValue) T) any {
-	if !m.Batch {
+	if !m.IsBatch() {
 		return field(r.values[0])
 	}
 	list := make([]T, len(r.values))
@@ -170,12 +181,13 @@ func (a *app) printPfaffians(m *matfile.Matrix, r pfAnswer) {
 	if m.Complex != nil {
 		name, direction = "phase", func(v pfValue) string { return strconv.FormatComplex(v.phase, 'g', 15, 128) }
 	}
-	if m.Batch {
+	if m.IsBatch() {
 		t := table{{"matrix", name, "ln |Pf|", "Pf"}}
 		for i, v := range r.values {
-			t.add(strconv.Itoa(i), direction(v), digits(v.logAbs, 15), v.String())
+			t.add(batchIndex(m, i), direction(v), digits(v.logAbs, 15), v.String())
 		}
 		a.printTable(t)
+		a.notef("format %s, a batch of shape %v and order %d", m.Format, m.Shape, m.N)
 		return
 	}
 	v := r.values[0]
@@ -186,8 +198,13 @@ func (a *app) printPfaffians(m *matfile.Matrix, r pfAnswer) {
 	if v.PrecisionBits > 53 {
 		t.add("precision", fmt.Sprintf("%d bits", v.PrecisionBits))
 	}
-	t.add("time", fmt.Sprintf("%s (order %d, %s, kernel %s)", seconds(time.Since(a.start)), m.N, r.elimination, a.kernel))
+	t.add("time", fmt.Sprintf("%s (format %s, order %d, %s, kernel %s)", seconds(time.Since(a.start)), m.Format, m.N, r.elimination, a.kernel))
 	a.printTable(t)
+}
+
+// batchIndex names matrix k of a batch, as in 7 or 1,2.
+func batchIndex(m *matfile.Matrix, k int) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(matfile.Index(k, m.Shape)), "[]"), " ", ",")
 }
 
 // String writes the number itself, of any size, with the digits that its

@@ -11,9 +11,53 @@ import (
 	"github.com/planarz/planarz/pfaff"
 )
 
+// singleTolerance is how far from skew a float32 matrix may be, over its largest
+// entry. The Python package allows the same.
+const singleTolerance = 1e-4
+
+// asymmetry finds the pair of entries that is furthest from skew.
+type asymmetry[T scalar] struct {
+	largest, worst float64
+	i, j           int
+	above, below   T
+}
+
+func (s *asymmetry[T]) see(i, j int, above, below T) {
+	s.largest = max(s.largest, dense.Magnitude(above), dense.Magnitude(below))
+	if off := dense.Magnitude(above + below); off > s.worst {
+		s.worst, s.i, s.j, s.above, s.below = off, i, j, above, below
+	}
+}
+
+// err names that pair, unless rounding explains it: that of float32, if single.
+func (s *asymmetry[T]) err(single bool) error {
+	switch {
+	case dense.IsSkew(s.largest, s.worst) || single && s.worst <= singleTolerance*s.largest:
+		return nil
+	case s.i == s.j:
+		return fmt.Errorf("%w: entry [%d,%d] on the diagonal is %v (counting from 0)", pfaff.ErrNotSkew, s.i, s.j, s.above)
+	}
+	return fmt.Errorf("%w: entry [%d,%d] is %v but entry [%d,%d] is %v (counting from 0)",
+		pfaff.ErrNotSkew, s.i, s.j, s.above, s.j, s.i, s.below)
+}
+
+// checkSingle checks that a dense matrix is skew to the rounding of float32.
+func checkSingle[T scalar](n int, a []T) error {
+	const tile = 16
+	var s asymmetry[T]
+	for top := 0; top < n; top += tile {
+		for j := top; j < n; j++ {
+			for i := top; i < min(top+tile, j+1); i++ {
+				s.see(i, j, a[i*n+j], a[j*n+i])
+			}
+		}
+	}
+	return s.err(true)
+}
+
 // upperTriangle adds up the coordinates at each place, checks that the matrix is
 // skew, and returns its nonzeros above the diagonal.
-func upperTriangle[T scalar](rows, cols []int32, values []T) (entries [][2]int32, upper []T, err error) {
+func upperTriangle[T scalar](rows, cols []int32, values []T, single bool) (entries [][2]int32, upper []T, err error) {
 	type place struct {
 		pair  uint64 // the lower index, then the higher
 		index int
@@ -25,11 +69,7 @@ func upperTriangle[T scalar](rows, cols []int32, values []T) (entries [][2]int32
 	slices.SortFunc(places, func(a, b place) int { return cmp.Compare(a.pair, b.pair) })
 
 	entries, upper = mem.Make[[2]int32](len(values) / 2)[:0], mem.Make[T](len(values) / 2)[:0]
-	var largest, worst float64
-	var fault struct {
-		i, j         int32
-		above, below T
-	}
+	var s asymmetry[T]
 	for len(places) > 0 {
 		pair := places[0].pair
 		i, j := int32(pair>>32), int32(pair)
@@ -43,23 +83,12 @@ func upperTriangle[T scalar](rows, cols []int32, values []T) (entries [][2]int32
 				below += values[k]
 			}
 		}
-		if largest = max(largest, dense.Magnitude(above), dense.Magnitude(below)); !(largest <= math.MaxFloat64) {
+		if s.see(int(i), int(j), above, below); !(s.largest <= math.MaxFloat64) {
 			return nil, nil, fmt.Errorf("%w: the values for entry [%d,%d] overflow when added", pfaff.ErrNotFinite, i, j)
-		}
-		if off := dense.Magnitude(above + below); off > worst {
-			worst, fault.i, fault.j, fault.above, fault.below = off, i, j, above, below
 		}
 		if i != j && above != 0 {
 			entries, upper = append(entries, [2]int32{i, j}), append(upper, above)
 		}
 	}
-	switch f := fault; {
-	case dense.IsSkew(largest, worst):
-		return entries, upper, nil
-	case f.i == f.j:
-		return nil, nil, fmt.Errorf("%w: entry [%d,%d] on the diagonal is %v (counting from 0)", pfaff.ErrNotSkew, f.i, f.j, f.above)
-	default:
-		return nil, nil, fmt.Errorf("%w: entry [%d,%d] is %v but entry [%d,%d] is %v (counting from 0)",
-			pfaff.ErrNotSkew, f.i, f.j, f.above, f.j, f.i, f.below)
-	}
+	return entries, upper, s.err(single)
 }

@@ -35,7 +35,7 @@ func pfaffians[T scalar](ctx context.Context, a *app, m *matfile.Matrix, values 
 	opts := pfaff.Options{Threads: a.threads, Kernel: a.kernel, Precision: f.precision, MaxMemory: a.maxMemory}
 	sparse := f.pfaffian == "sparse"
 	if sparse && m.Sparse {
-		v, err := fromCoordinates(ctx, m.N, m.Row, m.Col, values, opts)
+		v, err := fromCoordinates(ctx, m.N, m.Row, m.Col, values, m.Single, opts)
 		return []pfValue{v}, err
 	}
 	values, err := denseValues(a, m, values)
@@ -46,9 +46,20 @@ func pfaffians[T scalar](ctx context.Context, a *app, m *matfile.Matrix, values 
 	if sparse {
 		one = fromNonzeros[T]
 	}
-	count, size, threads := 1, m.N*m.N, opts.Threads
-	if m.Batch {
-		count = m.Count
+	count, size, threads := m.Count, m.N*m.N, opts.Threads
+	if m.IsBatch() {
+		const resultBytes = 128 // a value, an error and their share of the output
+		if err := a.checkMemory(fmt.Sprintf("a batch of %d results", count), int64(count)*resultBytes); err != nil {
+			return nil, err
+		}
+	}
+	if m.Single {
+		for k := 0; k < count && ctx.Err() == nil; k++ {
+			if err := checkSingle(m.N, values[k*size:][:size]); err != nil {
+				return nil, inBatch(m, k, err)
+			}
+		}
+		matfile.Complete(ctx, values, m.N, matfile.Upper)
 	}
 	opts.Threads = max(1, par.Threads(threads)/max(1, count))
 	all := dense.Matrices{Data: mem.Floats(values), Complex: m.Complex != nil, N: m.N, Stride: m.N, Triangle: dense.Lower,
@@ -72,14 +83,20 @@ func pfaffians[T scalar](ctx context.Context, a *app, m *matfile.Matrix, values 
 			if c.Solved(k) && c.Error(k) <= frontal.Tolerance(m.N) {
 				results[i] = fromChunk(&all, c, k)
 			} else if results[i], errs[i] = one(ctx, m.N, values[i*size:][:size], opts); errs[i] != nil {
-				if m.Batch {
-					errs[i] = fmt.Errorf("matrix %d: %w", i, errs[i])
-				}
+				errs[i] = inBatch(m, i, errs[i])
 				return
 			}
 		}
 	})
 	return results, cmp.Or(err, cmp.Or(errs...))
+}
+
+// inBatch names matrix k in its error, if there are others.
+func inBatch(m *matfile.Matrix, k int, err error) error {
+	if !m.IsBatch() {
+		return err
+	}
+	return fmt.Errorf("matrix %s: %w", batchIndex(m, k), err)
 }
 
 func fromChunk(m *dense.Matrices, c *dense.Chunk, k int) pfValue {
@@ -106,11 +123,11 @@ func fromNonzeros[T scalar](ctx context.Context, n int, a []T, opts pfaff.Option
 			rows, cols, values = append(rows, int32(k/n)), append(cols, int32(k%n)), append(values, x)
 		}
 	}
-	return fromCoordinates(ctx, n, rows, cols, values, opts)
+	return fromCoordinates(ctx, n, rows, cols, values, false, opts)
 }
 
-func fromCoordinates[T scalar](ctx context.Context, n int, rows, cols []int32, values []T, opts pfaff.Options) (pfValue, error) {
-	entries, upper, err := upperTriangle(rows, cols, values)
+func fromCoordinates[T scalar](ctx context.Context, n int, rows, cols []int32, values []T, single bool, opts pfaff.Options) (pfValue, error) {
+	entries, upper, err := upperTriangle(rows, cols, values, single)
 	if err != nil {
 		return pfValue{}, err
 	}

@@ -108,3 +108,35 @@ func TestPfGuard(t *testing.T) {
 	_, _, stderr := s.exec("pf - --precision 53")
 	contains(t, stderr, "raise --precision")
 }
+
+func TestPfNamesFormatAndShape(t *testing.T) {
+	s := newShell(t)
+	s.stdin = npy(t, "<f8", "(1, 2, 2, 2)", []float64{0, 2, -2, 0, 0, -7, 7, 0})
+	r := s.json("pf -")
+	r.is("npy", "format")
+	r.is(2.0, "shape", 1)
+	r.near(math.Log(7), 1e-15, "log_abs", 1)
+	contains(t, s.ok("pf -"), "\n0,1 ")
+	s.stdin = "[0 3; -3 0]"
+	contains(t, s.ok("pf -"), "format txt")
+}
+
+func TestPfOfOneTriangle(t *testing.T) {
+	s := newShell(t)
+	s.stdin = "1 2\n3 4\n"
+	s.fails(exitFailure, "pf -", "--uplo")
+	contains(t, s.ok("pf - --uplo U"), " 2\n")
+	contains(t, s.ok("pf - --uplo L"), " -3\n")
+}
+
+func TestPfAllowsTheRoundingOfFloat32(t *testing.T) {
+	s := newShell(t)
+	for _, line := range []string{"pf -", "pf - --pfaffian sparse"} {
+		s.stdin = npy(t, "<f4", "(2, 2)", []float32{1e-7, 3, -3.000001, 0})
+		s.json(line).near(math.Log(3), 1e-15, "log_abs")
+		s.stdin = npy(t, "<f8", "(2, 2)", []float64{1e-7, 3, -3.000001, 0})
+		s.fails(exitFailure, line, "skew")
+		s.stdin = npy(t, "<f4", "(2, 2, 2)", []float32{0, 1e6, -1e6, 0, 0, 3, -3.01, 0})
+		s.fails(exitFailure, line, "matrix 1: ")
+	}
+}

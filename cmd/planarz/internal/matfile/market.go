@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/planarz/planarz/internal/fileio/scan"
-	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 // findBanner returns the words after %%MatrixMarket, in lower case, if that is
@@ -39,7 +38,7 @@ type market struct {
 }
 
 func readMarket(ctx context.Context, in *scan.Input, banner []string) (*Matrix, error) {
-	r := &market{Scanner: scan.NewScanner(in), m: &Matrix{Count: 1}}
+	r := &market{Scanner: scan.NewScanner(in), m: &Matrix{Count: 1, Format: marketFormat}}
 	if err := r.takeBanner(banner); err != nil {
 		return nil, err
 	}
@@ -88,29 +87,48 @@ func (r *market) takeBanner(words []string) error {
 	return nil
 }
 
-func (r *market) entry() complex128 { return complex(r.parts[0], r.parts[1]) }
+// readEntry reads the next value, after its indices if the file lists them.
+func (r *market) readEntry() (i, j int64, z complex128) {
+	if r.m.Sparse {
+		i, j = r.Entry(r.value)
+	} else {
+		for k := range r.value {
+			r.value[k] = r.Float("an entry")
+		}
+	}
+	return i, j, complex(r.parts[0], r.parts[1])
+}
+
+// checkStored refuses more entries than a sparse matrix of order n has any use
+// for, even if it is assembled from many that add up.
+func checkStored(count int64, n int) error {
+	const repeats, allowance = 16, 1 << 24
+	if limit := min(maxSparseEntries, allowance+repeats*int64(n)*int64(n)); count > limit {
+		return fmt.Errorf("the file announces %d entries, over the limit of %d for a sparse matrix of order %d", count, limit, n)
+	}
+	return nil
+}
 
 func (r *market) readCoordinates() {
 	m := r.m
-	count := r.Count("the number of entries", maxEntries/2)
-	room := r.Reserve(count, 2*(2+len(r.value)), "entries")
-	if r.mirror != nil {
-		room *= 2
-	}
-	if err := checkMemory(room, 8+8*len(r.value)); err != nil {
+	announced := r.Int("the number of entries")
+	if err := checkStored(announced, m.N); err != nil {
 		r.Failf("%w", err)
 		return
 	}
-	m.reserve(room, len(r.value) == 2)
-	m.Row, m.Col = mem.Make[int32](room)[:0], mem.Make[int32](room)[:0]
-	add := func(i, j int64, z complex128) {
-		m.Row, m.Col = append(m.Row, int32(i-1)), append(m.Col, int32(j-1))
-		m.push(z)
+	count, copies := int(announced), 1
+	if r.mirror != nil {
+		copies = 2
 	}
+	room := r.Reserve(count, 2*(2+len(r.value)), "entries")
+	if err := checkMemory(copies*count, 8+8*len(r.value)); err != nil {
+		r.Failf("%w", err)
+		return
+	}
+	m.reserveSparse(copies*room, len(r.value) == 2)
 	var lower, upper bool
 	for k := 0; k < count && r.Err() == nil; k++ {
-		i, j := r.Entry(r.value)
-		z := r.entry()
+		i, j, z := r.readEntry()
 		lower, upper = lower || i > j, upper || i < j
 		switch {
 		case min(i, j) < 1 || max(i, j) > int64(m.N):
@@ -120,9 +138,9 @@ func (r *market) readCoordinates() {
 		case r.mirror != nil && lower && upper:
 			r.Failf("there are entries on both sides of the diagonal: list the lower triangle only, or declare the matrix general")
 		case r.mirror != nil && i != j:
-			add(j, i, r.mirror(z))
+			m.add(int(j-1), int(i-1), r.mirror(z))
 		}
-		add(i, j, z)
+		m.add(int(i-1), int(j-1), z)
 	}
 }
 
@@ -157,9 +175,9 @@ func (r *market) acceptDiagonal() {
 	for k := 0; k < m.N && r.More(); k++ {
 		r.readValues(1)
 	}
-	sound := len(m.Real)+len(m.Complex) == (m.N*m.N-m.N)/2+m.N
+	sound := m.len() == (m.N*m.N-m.N)/2+m.N
 	for j, at := 0, 0; j < m.N && sound; j, at = j+1, at+m.N-j {
-		sound = m.Complex != nil && m.Complex[at] == 0 || m.Complex == nil && m.Real[at] == 0
+		sound = m.at(at) == 0
 	}
 	if r.skew = false; !sound {
 		r.Failf("there are more entries than the strict lower triangle has")
@@ -168,10 +186,8 @@ func (r *market) acceptDiagonal() {
 
 func (r *market) readValues(count int) {
 	for k := 0; k < count && r.Err() == nil; k++ {
-		for i := range r.value {
-			r.value[i] = r.Float("an entry")
-		}
-		r.m.push(r.entry())
+		_, _, z := r.readEntry()
+		r.m.push(z)
 	}
 }
 

@@ -1,5 +1,9 @@
-// Package matfile reads square matrices from NumPy, Matrix Market and text
-// files, gzipped or not. docs/formats.md describes what it accepts.
+// Package matfile reads square matrices from NumPy, SciPy, Matrix Market and
+// text files, gzipped or not. docs/formats.md describes what it accepts.
+//
+// A stored number becomes a float64 in three places only: entryParser.real for
+// text, market.readEntry for Matrix Market and npyHeader.decodeInto for NumPy.
+// The rest moves values about and changes their signs.
 package matfile
 
 import (
@@ -11,70 +15,88 @@ import (
 	"strings"
 
 	"github.com/planarz/planarz/internal/fileio/scan"
-	"github.com/planarz/planarz/internal/sys/mem"
 )
 
+// The limits that docs/formats.md states.
 const (
-	maxEntries     = 1<<31 - 1 // in a dense matrix or batch, or stored in a sparse matrix
-	maxDenseOrder  = 46340     // ⌊√maxEntries⌋
-	maxSparseOrder = 1 << 28
+	maxEntries       = 1<<31 - 1 // in a dense matrix or batch
+	maxDenseOrder    = 46340     // ⌊√maxEntries⌋
+	maxSparseOrder   = 1 << 28
+	maxSparseEntries = maxEntries / 2
+	maxBatch         = 1 << 28
+	maxEmptyBatch    = 1 << 20 // no bytes back up a count of empty matrices
+	maxAxes          = 64      // as in NumPy
+	maxPasted        = 2 << 30 // bytes
 
-	// gzipAllowance admits a 4096×4096 array of zeros, which shrinks a thousandfold.
+	// Arrays of zeros shrink a thousandfold. These admit the orders 4096 and 16384.
 	gzipAllowance = 144 << 20
+	zipAllowance  = 2 << 30
 )
-
-// Matrix is a square matrix of finite entries, or a batch of them. Whether it
-// is skew-symmetric has not been checked.
-type Matrix struct {
-	N     int  // the order
-	Count int  // the number of matrices, 1 unless Batch
-	Batch bool // whether the file held a three-dimensional array
-
-	// The values are in Complex if that is not nil, and otherwise in Real.
-	// Dense matrices follow one another, each N×N and row by row.
-	Real    []float64
-	Complex []complex128
-
-	// If Sparse, value k stands in row Row[k] and column Col[k], from 0. Both
-	// triangles are present, and values at one place add up.
-	Sparse   bool
-	Row, Col []int32
-}
 
 // The formats, by their usual extensions.
 const (
 	npyFormat    = "npy"
+	npzFormat    = "npz"
 	marketFormat = "mtx"
 	textFormat   = "txt"
 )
 
-// ParseFormat returns npy, mtx or txt for any name of those formats, and "" for
-// auto or no name.
+// ParseFormat returns npy, npz, mtx or txt for any name of those formats, and ""
+// for auto or no name.
 func ParseFormat(name string) (string, error) {
 	switch strings.ToLower(name) {
 	case "", "auto":
 		return "", nil
 	case npyFormat, "numpy":
 		return npyFormat, nil
+	case npzFormat:
+		return npzFormat, nil
 	case marketFormat, "mm", "matrixmarket":
 		return marketFormat, nil
 	case textFormat, "text", "csv", "tsv":
 		return textFormat, nil
 	}
-	return "", fmt.Errorf("unknown matrix format %q: use npy, mtx, txt or csv", name)
+	return "", fmt.Errorf("unknown matrix format %q: use npy, npz, mtx, txt or csv", name)
 }
 
-// Read reads a matrix in a format that ParseFormat knows. If none is named, the
-// content tells it: the two that are not plain text start with a signature.
-func Read(ctx context.Context, r io.Reader, format string) (*Matrix, error) {
-	format, err := ParseFormat(format)
+// Options say how to read a file.
+type Options struct {
+	Format   string   // a name that ParseFormat knows; without one, the content tells
+	Triangle Triangle // the only one that counts, if not Both
+}
+
+// Read reads a matrix or a batch.
+func Read(ctx context.Context, r io.Reader, opts Options) (*Matrix, error) {
+	format, err := ParseFormat(opts.Format)
 	if err != nil {
 		return nil, err
 	}
-	in, err := scan.Open(ctx, r, gzipAllowance)
+	in, isZip, err := scan.OpenOrZip(ctx, r, gzipAllowance)
 	if err != nil {
 		return nil, err
 	}
+	var m *Matrix
+	if format == npzFormat || format == "" && isZip {
+		m, err = readNPZ(ctx, in)
+	} else if isZip {
+		err = fmt.Errorf("the file is a zip archive, as .npz files are, and not %s", format)
+	} else {
+		m, err = readPlain(ctx, in, format)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if opts.Triangle != Both {
+		m.keep(ctx, opts.Triangle)
+	}
+	if err := errors.Join(ctx.Err(), m.checkFinite()); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// readPlain reads any format but npz. Those that are not bare text start with a signature.
+func readPlain(ctx context.Context, in *scan.Input, format string) (*Matrix, error) {
 	head, err := in.Head()
 	switch {
 	case err != nil:
@@ -82,7 +104,10 @@ func Read(ctx context.Context, r io.Reader, format string) (*Matrix, error) {
 	case len(head) == 0:
 		return nil, errors.New("the file is empty")
 	case format == npyFormat || format == "" && bytes.HasPrefix(head, []byte(npyMagic)):
-		return readNPY(ctx, in)
+		return readNPY(ctx, in, in.Size)
+	}
+	if err := refuseForeign(head); err != nil {
+		return nil, err
 	}
 	if in, err = in.Text(); err != nil {
 		return nil, err
@@ -93,73 +118,52 @@ func Read(ctx context.Context, r io.Reader, format string) (*Matrix, error) {
 	if banner := findBanner(head); format == marketFormat || format == "" && banner != nil {
 		return readMarket(ctx, in, banner)
 	}
-	return readText(in)
+	return readText(ctx, in, head)
 }
 
-// checkMemory refuses a number of values that this machine cannot hold.
-func checkMemory(values, bytesEach int) error {
-	const small = 64 << 20
-	if need := int64(values) * int64(bytesEach); need > small && need > mem.Limit() {
-		return mem.Errorf("the matrix needs %s, over the memory limit of %s", mem.Format(need), mem.Format(mem.Limit()))
+// refuseForeign names the way out of binary formats that are not read.
+func refuseForeign(head []byte) error {
+	has := func(magic string) bool { return bytes.HasPrefix(head, []byte(magic)) }
+	switch {
+	case has("MATLAB 5.0 MAT-file") || has("MATLAB 7.3 MAT-file") || has("Octave-1-") || isOldMATLAB(head):
+		return errors.New("MATLAB's .mat files are not read: in MATLAB or Octave, write the matrix with " +
+			"dlmwrite('A.csv', full(A), 'precision', 17), or in Python with numpy.save('A.npy', scipy.io.loadmat(FILE)['A'])")
+	case has("\x89HDF"):
+		return errors.New("HDF5 files are not read: in Python, write the matrix with numpy.save('A.npy', h5py.File(FILE)['A'])")
+	case has("\x80\x03") || has("\x80\x04") || has("\x80\x05"):
+		return errors.New("pickles are not read: write the matrix with numpy.save or scipy.sparse.save_npz")
 	}
 	return nil
 }
 
-func notSquare(rows, cols int64) error {
-	return fmt.Errorf("the matrix is not square: it has %d rows and %d columns", rows, cols)
-}
-
-// push appends a value to m, which is complex if m.Complex is not nil.
-func (m *Matrix) push(z complex128) {
-	if m.Complex != nil {
-		m.Complex = append(m.Complex, z)
-	} else {
-		m.Real = append(m.Real, real(z))
+// isOldMATLAB recognises version 4, which has no signature, but five words: a
+// type, the rows, the columns, whether it is complex, and the length of a name.
+func isOldMATLAB(head []byte) bool {
+	if len(head) < 20 {
+		return false
 	}
+	name := le.Uint32(head[16:])
+	return le.Uint32(head) <= 52 && le.Uint32(head[12:]) <= 1 && name >= 2 && name <= 64
 }
 
-// reserve makes m empty, with room for n values.
-func (m *Matrix) reserve(n int, isComplex bool) {
-	if isComplex {
-		m.Complex = mem.Make[complex128](n)[:0]
-	} else {
-		m.Real = mem.Make[float64](n)[:0]
+// readAll returns the rest of in, which is called what in a refusal.
+func readAll(in *scan.Input, limit int64, what string) ([]byte, error) {
+	const step = 1 << 20
+	var all bytes.Buffer
+	if in.Whole != nil && in.Size <= limit && checkMemory(int(in.Size), 1) == nil {
+		all.Grow(int(in.Size) + bytes.MinRead)
 	}
-}
-
-// fromColumnMajor reorders dense values in which the first index varies fastest.
-func (m *Matrix) fromColumnMajor(ctx context.Context) error {
-	if m.Complex != nil {
-		m.Complex = reverseAxes(ctx, m.Complex, m.Count, m.N)
-	} else {
-		m.Real = reverseAxes(ctx, m.Real, m.Count, m.N)
-	}
-	return ctx.Err()
-}
-
-// reverseAxes turns an n×n×count array into a count×n×n one, in place if count
-// is 1. It gives up when ctx ends.
-func reverseAxes[T any](ctx context.Context, a []T, count, n int) []T {
-	const tile = 16
-	if count != 1 {
-		out := mem.Make[T](len(a))
-		for first := 0; first < count && n > 0; first += tile {
-			for i := 0; i < n && ctx.Err() == nil; i++ {
-				for j := range n {
-					for b := first; b < min(first+tile, count); b++ {
-						out[(b*n+i)*n+j] = a[(j*n+i)*count+b]
-					}
-				}
-			}
+	for {
+		if int64(all.Len()) > limit || in.Whole != nil && in.Size > limit {
+			return nil, fmt.Errorf("%s is longer than the limit of %d GiB", what, limit>>30)
 		}
-		return out
-	}
-	for top := 0; top < n && ctx.Err() == nil; top += tile {
-		for j := top; j < n; j++ {
-			for i := top; i < min(top+tile, j); i++ {
-				a[i*n+j], a[j*n+i] = a[j*n+i], a[i*n+j]
-			}
+		if err := checkMemory(all.Len(), 3); err != nil { // the buffer doubles as it grows
+			return nil, err
+		}
+		if _, err := io.CopyN(&all, in, step); errors.Is(err, io.EOF) {
+			return all.Bytes(), nil
+		} else if err != nil {
+			return nil, err
 		}
 	}
-	return a
 }

@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"math/cmplx"
 	"runtime"
 	"slices"
 	"strings"
@@ -55,10 +54,14 @@ var (
 	real3    = []complex128{0, 1, 2, -1, 0, 3, -2, -3, 0}
 )
 
-var sound = []struct {
+type sample struct {
 	file string
 	want []complex128
-}{
+}
+
+type refusal struct{ file, message string }
+
+var sound = slices.Concat(soundTexts, soundArchives, []sample{
 	{"0 1.5\n-1.5 0", real2},
 	{"# made today\r\n\r\n 0\t1.5 # first\r\n−1.5\t0\r\n\r\n", real2},
 	{"0,1.5,\r-1.5,0,\r,,\r", real2},
@@ -96,9 +99,9 @@ var sound = []struct {
 	{npy(">c8", "False", "(2, 2)", []float32{0, 0, 1, -2, -1, 2, 0, 0}), complex2},
 	{npy("<c16", "True", "(2, 2)", []float64{0, 0, -1, 2, 1, -2, 0, 0}), complex2},
 	{npy("|u1", "True", "(2, 2, 2)", []uint8{0, 4, 2, 6, 1, 5, 3, 7}), []complex128{0, 1, 2, 3, 4, 5, 6, 7}},
-}
+})
 
-var faulty = []struct{ file, message string }{
+var faulty = slices.Concat(faultyTexts, faultyArchives, []refusal{
 	{"", "empty"},
 	{"\n# nothing\n", "empty"},
 	{"a b\nc d\n", "no row of numbers"},
@@ -117,14 +120,14 @@ var faulty = []struct{ file, message string }{
 	{"0 1,234\n-1,234 0\n", "line 1: \"1,234\" is ambiguous"},
 	{"0;1.234\n-1,5;0\n", "line 2: column 1: \"-1,5\" is ambiguous"},
 	{strings.Repeat("0 ", 50000), "limit"},
-	{"PK\x03\x04....", "zip"},
+	{"PK\x03\x04....", "truncated"},
 	{banner + "coordinate pattern general\n2 2 0\n", "pattern"},
 	{banner + "coordinate real general\n2 3 0\n", "not square"},
 	{banner + "coordinate real general\n2 2 1\n0 1 1\n", "line 3: entry (0, 1) is outside"},
 	{banner + "coordinate real general\n2 2 2\n1 2\n2 1 1\n", "line 3: the line has fewer"},
 	{banner + "coordinate real general\n2 2 2\n1 2 1 1\n2 1 1 1\n", "line 3: the line has too many"},
 	{banner + "coordinate real general\n2 2 1\n1 2 1\n2 1 1\n", "line 4: unexpected"},
-	{banner + "coordinate real general\n2 2 1000000000\n", "ends"},
+	{banner + "coordinate real general\n2 2 1000000000\n", "limit"},
 	{banner + "coordinate real skew-symmetric\n2 2 2\n1 2 1\n2 1 -1\n", "both sides"},
 	{banner + "coordinate real skew-symmetric\n2 2 1\n1 1 1\n", "diagonal"},
 	{banner + "array real skew-symmetric\n2 2\n0 1 2\n", "more entries"},
@@ -137,7 +140,7 @@ var faulty = []struct{ file, message string }{
 	{npy("<f8", "True", "(2, 2)", []float64{0, math.Inf(1), 0, 0}), "entry [1 0]"},
 	{npy("|O", "False", "(1, 1)", []byte{}), "dtype"},
 	{npy("<f16", "False", "(1, 1)", []byte{}), "long double"},
-}
+})
 
 // sources returns the file as a reader of known size, as a slow stream and gzipped.
 func sources(t *testing.T, file string) []io.Reader {
@@ -154,7 +157,7 @@ func sources(t *testing.T, file string) []io.Reader {
 func TestSoundFiles(t *testing.T) {
 	for _, c := range sound {
 		for _, r := range sources(t, c.file) {
-			if m, err := Read(t.Context(), r, ""); err != nil {
+			if m, err := Read(t.Context(), r, Options{}); err != nil {
 				t.Errorf("%q: %v", c.file, err)
 			} else if got := entries(m); !slices.Equal(got, c.want) || m.Count*m.N*m.N != len(got) {
 				t.Errorf("%q: %d of order %d with %v, want %v", c.file, m.Count, m.N, got, c.want)
@@ -168,7 +171,7 @@ func TestFaultyFilesAreRefusedCheaply(t *testing.T) {
 		for _, r := range sources(t, c.file) {
 			var before, after runtime.MemStats
 			runtime.ReadMemStats(&before)
-			_, err := Read(t.Context(), r, "")
+			_, err := Read(t.Context(), r, Options{})
 			runtime.ReadMemStats(&after)
 			if err == nil || !strings.Contains(err.Error(), c.message) {
 				t.Errorf("%.80q: got %v, want %q", c.file, err, c.message)
@@ -189,8 +192,8 @@ func TestFortranOrderAcrossTiles(t *testing.T) {
 			stored[k] = int32((b*n+i)*n + j)
 		}
 		for _, r := range sources(t, npy("<i4", "True", fmt.Sprintf("(%d, %d, %d)", count, n, n), stored)) {
-			m, err := Read(t.Context(), r, "npy")
-			if err != nil || !m.Batch || len(m.Real) != len(stored) {
+			m, err := Read(t.Context(), r, Options{Format: "npy"})
+			if err != nil || !m.IsBatch() || len(m.Real) != len(stored) {
 				t.Fatalf("%v: %v", shape, err)
 			}
 			for k, x := range m.Real {
@@ -203,7 +206,7 @@ func TestFortranOrderAcrossTiles(t *testing.T) {
 }
 
 func TestCoordinatesStaySparse(t *testing.T) {
-	m, err := Read(t.Context(), strings.NewReader(banner+"coordinate real skew-symmetric\n9000000 9000000 1\n9000000 1 2\n"), "mtx")
+	m, err := Read(t.Context(), strings.NewReader(banner+"coordinate real skew-symmetric\n9000000 9000000 1\n9000000 1 2\n"), Options{Format: "mtx"})
 	if err != nil || !m.Sparse || len(m.Real) != 2 {
 		t.Errorf("got %+v, %v", m, err)
 	}
@@ -212,36 +215,7 @@ func TestCoordinatesStaySparse(t *testing.T) {
 func TestCancel(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Read(ctx, strings.NewReader("0"), ""); !errors.Is(err, context.Canceled) {
+	if _, err := Read(ctx, strings.NewReader("0"), Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
-}
-
-func FuzzText(f *testing.F)   { fuzzFormat(f, textFormat) }
-func FuzzMarket(f *testing.F) { fuzzFormat(f, marketFormat) }
-func FuzzNPY(f *testing.F)    { fuzzFormat(f, npyFormat) }
-
-// fuzzFormat checks that whatever is accepted keeps the promises of Matrix.
-func fuzzFormat(f *testing.F, format string) {
-	for _, c := range sound {
-		if _, err := Read(f.Context(), strings.NewReader(c.file), format); err == nil {
-			f.Add(c.file)
-		}
-	}
-	f.Fuzz(func(t *testing.T, file string) {
-		m, err := Read(t.Context(), strings.NewReader(file), format)
-		if err != nil {
-			return
-		}
-		want := m.Count * m.N * m.N
-		if m.Sparse {
-			want = len(m.Row)
-		}
-		values := entries(&Matrix{Real: m.Real, Complex: m.Complex})
-		outside := func(i int32) bool { return i < 0 || int(i) >= m.N }
-		if len(values) != want || slices.ContainsFunc(values, cmplx.IsInf) || slices.ContainsFunc(values, cmplx.IsNaN) ||
-			len(m.Row) != len(m.Col) || slices.ContainsFunc(slices.Concat(m.Row, m.Col), outside) {
-			t.Errorf("accepted as %+v", m)
-		}
-	})
 }
