@@ -16,7 +16,7 @@ func (s *solver) radius(r *region) length {
 
 // turn gives r a new slope.
 func (s *solver) turn(r *region, slope int32) {
-	r.base, r.slope = s.radius(r), -slope
+	r.base, r.slope = s.radius(r), -slope // which takes slope·now from the radius
 	r.base, r.slope = s.radius(r), slope
 }
 

@@ -80,7 +80,7 @@ func (s *solver) matchedEdges(edges int) []bool {
 
 // proves returns errUnproven unless has is a T-join and d shows that none is lighter.
 func (d packing) proves(p Problem, weights []length, has []bool) error {
-	sound := d.nested() && d.odd(p.Terminal)
+	sound := d.nested() && d.odd(p.Terminal) // or else between may not end
 	odd := make([]bool, len(p.Terminal))
 	var gap length
 	for e, ends := range p.Edges {
@@ -106,7 +106,7 @@ func (d packing) proves(p Problem, weights []length, has []bool) error {
 
 // nested reports whether the moats form a tree, and nothing comes into one beyond its radius.
 func (d packing) nested() bool {
-	ok := d.moats[0] == moat{}
+	ok := [firstRegion]moat(d.moats) == [firstRegion]moat{}
 	for _, b := range d.vertices {
 		ok = ok && !d.moats[b.moat].radius.less(b.since)
 	}
@@ -120,7 +120,7 @@ func (d packing) nested() bool {
 // with its only one, and other moats come into it two at a time.
 func (d packing) odd(terminal []bool) bool {
 	ok, own := true, make([]int32, len(d.moats))
-	for v, b := range d.vertices {
+	for v, b := range d.vertices[:len(terminal)] {
 		if terminal[v] {
 			ok = ok && b.since == length{}
 			own[b.moat]++

@@ -1,9 +1,8 @@
 package tjoin
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"unsafe"
 
 	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -12,10 +11,7 @@ import (
 // The first two regions have no terminal and never move.
 const (
 	vacant = iota // the nodes that no region has reached
-
-	// sink has the vertex of the highest degree in each component. Its parity follows from
-	// the others', so it takes any number of paths, and its edges are never gone through.
-	sink
+	sink          // the hubs, at which any number of paths may end
 	firstRegion
 )
 
@@ -73,60 +69,68 @@ type trail struct{ edge, a, b int32 }
 type solver struct {
 	queue
 	arcs    graph.Lists[arc]
+	hubs    []hub
 	nodes   []node
 	regions []region
 	trails  []trail
 	trees   int
 	work    int        // arcs and nodes visited since the last look at the context
-	sides   [2][]int32 // scratch of cycle
+	sides   [2][]int32 // of the last cycle
+	risen   []int32    // scratch of dissolve
 }
 
 func newSolver(p Problem, weights []length, components graph.Sets) *solver {
-	n := len(p.Terminal)
-	s := &solver{nodes: mem.Make[node](n), trails: mem.Make[trail](4*n + 1)[:1]}
-	s.arcs = graph.Group(n, func(b *graph.Builder[arc]) {
-		for e, ends := range p.Edges {
-			if ends[0] != ends[1] {
-				b.Add(ends[0], arc{weights[e], ends[1], int32(e)})
-				b.Add(ends[1], arc{weights[e], ends[0], int32(e)})
-			}
-		}
-	})
-	hubs := graph.Indices(n) // at the root of each component
-	for v := range int32(n) {
-		if hub := &hubs[components.Find(v)]; len(s.arcs.At(v)) > len(s.arcs.At(*hub)) {
-			*hub = v
-		}
-	}
-	regions := int32(firstRegion)
-	for v := range int32(n) {
+	hubs, n := findHubs(p, components)
+	s := &solver{hubs: hubs, arcs: arcsOf(p, weights, hubs, n), nodes: mem.Make[node](int(n)), trails: mem.Make[trail](4*int(n) + 1)[:1]}
+	regions := firstRegion
+	for v := range n {
 		s.nodes[v] = node{due: never, source: v}
-		if hubs[components.Find(v)] == v {
-			s.nodes[v].region = sink
-		} else if p.Terminal[v] {
-			s.nodes[v].region = regions
+		if int(v) < len(p.Terminal) && p.Terminal[v] {
 			regions++
 		}
 	}
-	s.regions, s.trees = mem.Make[region](int(regions)), int(regions-firstRegion)
-	for v := range int32(n) {
-		if r := s.nodes[v].region; r >= firstRegion {
-			s.regions[r] = region{slope: outer, top: v, terminal: v, size: 1, mate: link{to: nowhere}, tree: r, prev: r, next: r, due: never}
+	s.regions = mem.Make[region](regions)[:firstRegion]
+	add := func(v int32) int32 {
+		s.regions = append(s.regions, region{top: v, terminal: v, size: 1, mate: link{v, v, 0}, due: never})
+		return int32(len(s.regions) - 1)
+	}
+	for i, h := range hubs {
+		s.nodes[h.vertex].region = sink
+		graph.Fill(s.nodes[h.first:][:h.size], s.nodes[h.vertex])
+		if p.Terminal[h.vertex] && h.size > 0 {
+			hubs[i].region = add(h.vertex)
+		}
+	}
+	for v, terminal := range p.Terminal {
+		if n := &s.nodes[v]; terminal && n.region == vacant {
+			n.region = add(int32(v))
+			s.plant(n.region)
 		}
 	}
 	return s
 }
 
-// run handles events until every region is matched.
-func (s *solver) run(ctx context.Context, p Problem) error {
-	for _, r := range s.regions[firstRegion:] {
-		s.watch(r.terminal)
+// solve matches all regions.
+func (s *solver) solve(ctx context.Context, p Problem) error {
+	for i := range s.regions {
+		if r := &s.regions[i]; r.slope == outer {
+			s.wake(r)
+		}
 	}
-	granted := cap(s.trails)
+	err := s.run(ctx, p)
+	for degree, more := 4*hubDegree, true; more && err == nil; degree *= 4 {
+		more = s.open(degree)
+		err = s.run(ctx, p)
+	}
+	return err
+}
+
+// run handles events until no tree is left.
+func (s *solver) run(ctx context.Context, p Problem) error {
 	for s.trees > 0 {
 		if s.work++; s.work > graph.PollMask {
 			s.work = 0
-			if err := errors.Join(ctx.Err(), p.afford(int64(cap(s.trails)-granted)*int64(unsafe.Sizeof(trail{})))); err != nil {
+			if err := cmp.Or(ctx.Err(), p.afford(cap(s.trails))); err != nil {
 				return err
 			}
 		}

@@ -42,7 +42,7 @@ type Join struct {
 }
 
 // Bytes estimates the memory that Solve needs.
-func Bytes(vertices, edges int) int64 { return 400*int64(vertices) + 80*int64(edges) }
+func Bytes(vertices, edges int) int64 { return 500*int64(vertices) + 100*int64(edges) }
 
 // Solve returns a T-join of least weight. If the memory is short the error is a *mem.LimitError.
 func Solve(ctx context.Context, p Problem) (*Join, error) {
@@ -61,7 +61,7 @@ func Solve(ctx context.Context, p Problem) (*Join, error) {
 		weights[e] = weights[e].plus(weights[e]) // even, so that regions meet at whole times
 	}
 	s := newSolver(p, weights, components)
-	if err := s.run(ctx, p); err != nil {
+	if err := s.solve(ctx, p); err != nil {
 		return nil, err
 	}
 	has, dual := s.finish(len(p.Edges))
@@ -81,9 +81,12 @@ func Solve(ctx context.Context, p Problem) (*Join, error) {
 // heaviestBit leaves room for sums of a few weights and radii.
 const heaviestBit = 122
 
-// afford refuses the problem if it does not fit with some more bytes.
-func (p Problem) afford(more int64) error {
-	if need := Bytes(len(p.Terminal), len(p.Edges)) + more; p.Memory > 0 && need > p.Memory {
+// Bytes allows for trailsPerVertex. A trail takes trailBytes while their list moves.
+const trailsPerVertex, trailBytes = 8, 24
+
+// afford refuses the problem if it does not fit with so many trails, whose number nothing foretells.
+func (p Problem) afford(trails int) error {
+	if need := Bytes(len(p.Terminal), len(p.Edges)) + trailBytes*int64(max(trails-trailsPerVertex*len(p.Terminal), 0)); p.Memory > 0 && need > p.Memory {
 		return &mem.LimitError{What: "the matching", Need: need, Limit: p.Memory}
 	}
 	return nil

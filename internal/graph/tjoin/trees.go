@@ -1,5 +1,13 @@
 package tjoin
 
+// plant makes a region the root of a new tree.
+func (s *solver) plant(id int32) {
+	r := &s.regions[id]
+	s.turn(r, outer)
+	r.mate.to, r.tree, r.prev, r.next = nowhere, id, id, id
+	s.trees++
+}
+
 // meet acts on a link from an outer region to one that is not inner.
 func (s *solver) meet(l link) {
 	a, b := s.at(l.from), s.at(l.to)
@@ -40,7 +48,7 @@ func (s *solver) augment(l link) {
 
 // dissolve stops the regions in the trees of some members.
 func (s *solver) dissolve(members ...int32) {
-	risen := s.sides[0][:0]
+	risen := s.risen[:0]
 	for _, first := range members {
 		for id := first; s.regions[id].slope != matched; id = s.regions[id].next {
 			if s.regions[id].slope == inner {
@@ -52,7 +60,7 @@ func (s *solver) dissolve(members ...int32) {
 	for _, id := range risen {
 		s.wake(&s.regions[id])
 	}
-	s.sides[0], s.trees = risen, s.trees-len(members)
+	s.risen, s.trees = risen, s.trees-len(members)
 }
 
 // enter puts a region into the tree of a member.

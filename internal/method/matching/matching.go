@@ -25,6 +25,10 @@ import (
 // Label is the Method of a result.
 const Label = "matching"
 
+// negligibleLoss is the most that an exact state may lack of the best log weight. The loss
+// is always far below the rounding of that; this keeps huge couplings from hiding ordinary ones.
+const negligibleLoss = 1e-9
+
 // Solve returns a state of the greatest weight, and its log weight as LogZ. The result is
 // Exact unless the frustrated couplings are so large that others have lost their digits.
 func Solve(ctx context.Context, p method.Problem, _ method.Options) (*method.Result, error) {
@@ -50,7 +54,7 @@ func Solve(ctx context.Context, p method.Problem, _ method.Options) (*method.Res
 		}
 	}
 	r := method.New(Label, m, logWeight(m, state))
-	r.States, r.Exact = [][]uint8{state[:m.NumVars]}, loss <= engine.Epsilon
+	r.States, r.Exact = [][]uint8{state[:m.NumVars]}, loss <= negligibleLoss
 	if !r.Exact {
 		r.Warn("the couplings differ too much in size for the matching, so the best log weight may be higher by %.2g", loss)
 	}
