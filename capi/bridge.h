@@ -34,6 +34,10 @@ void pz_set_error(const char *message, size_t length);
  * pz_keep or at the thread's end. */
 void pz_keep(char *text);
 
+/* pz_known_options copies a caller's options, which may be NULL or of another
+ * version, into this version's struct, and returns a status. */
+int pz_known_options(const planarz_options *options, planarz_options *known);
+
 /* pz_can_map tells whether the system would map that many bytes now. */
 int pz_can_map(size_t bytes);
 

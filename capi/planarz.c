@@ -110,16 +110,21 @@ void planarz_model_free(planarz_model *model) {
 #define END_OF(type, field) (offsetof(type, field) + sizeof((type *)0)->field)
 enum { LEAST_OPTIONS = END_OF(planarz_options, cancel), LEAST_RESULT = END_OF(planarz_result, precision_bits) };
 
+int pz_known_options(const planarz_options *options, planarz_options *known) {
+  *known = (planarz_options){0};
+  if (!options) return PLANARZ_OK;
+  if (options->size < LEAST_OPTIONS) return pz_fail(PLANARZ_INVALID, "options.size must be sizeof(planarz_options)");
+  memcpy(known, options, options->size < sizeof *known ? options->size : sizeof *known);
+  for (size_t i = sizeof *known; i < options->size; i++)
+    if (((const char *)options)[i]) return pz_fail(PLANARZ_INVALID, "an option is set that this version lacks");
+  return PLANARZ_OK;
+}
+
 /* solve lets Go see this version's structs, whichever version the caller has. */
 static int solve(int marginals, const planarz_model *model, const planarz_options *options, double *p1,
                  planarz_result *result) {
-  planarz_options known = {0};
-  if (options) {
-    if (options->size < LEAST_OPTIONS) return pz_fail(PLANARZ_INVALID, "options.size must be sizeof(planarz_options)");
-    memcpy(&known, options, options->size < sizeof known ? options->size : sizeof known);
-    for (size_t i = sizeof known; i < options->size; i++)
-      if (((const char *)options)[i]) return pz_fail(PLANARZ_INVALID, "an option is set that this version lacks");
-  }
+  planarz_options known;
+  if (pz_known_options(options, &known)) return PLANARZ_INVALID;
   if (result && result->size < LEAST_RESULT) return pz_fail(PLANARZ_INVALID, "result.size must be sizeof(planarz_result)");
   planarz_result answer = {
       .log_z = NAN, .log_z_bp = NAN, .rounding_error = NAN, .error_estimate = NAN, .method = "", .warnings = "",

@@ -228,6 +228,30 @@ int planarz_log_z(const planarz_model *model, const planarz_options *options, pl
  * are those of log Z. */
 int planarz_marginals(const planarz_model *model, const planarz_options *options, double *p1, planarz_result *result);
 
+/* ---- Exact Pfaffians and perfect matchings ----
+ *
+ * options may be NULL. Only its max_memory, cancel and time_limit count here. */
+
+/* The Pfaffian of an n by n matrix of integers, dense or sparse, as a decimal string
+ * for planarz_string_free. Entry k adds its value at (entries[2 * k], entries[2 * k + 1])
+ * and the negative at the mirror image. The value is digits[k], an integer of any size
+ * in decimal or after 0x in hexadecimal, or values[k] if digits or digits[k] is NULL. */
+int planarz_pfaffian_exact(int64_t n, int64_t count, const int32_t *entries, const int64_t *values,
+                           const char *const *digits, const planarz_options *options, char **pf);
+
+/* The sum, over the perfect matchings of a planar graph on n vertices, of the product
+ * of their edges' weights. Edge k joins edges[2 * k] and edges[2 * k + 1]. NULL weights
+ * are all 1. A graph that is not planar is PLANARZ_INVALID. */
+int planarz_matchings(int64_t n, int64_t count, const int32_t *edges, const double *weights,
+                      const planarz_options *options, planarz_real *sum);
+
+/* The same to the last digit, with weights and result as for planarz_pfaffian_exact. */
+int planarz_matchings_exact(int64_t n, int64_t count, const int32_t *edges, const int64_t *weights,
+                            const char *const *digits, const planarz_options *options, char **sum);
+
+/* Does nothing for NULL. */
+void planarz_string_free(char *text);
+
 #ifdef __cplusplus
 }
 #endif

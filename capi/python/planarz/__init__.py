@@ -8,6 +8,7 @@ Logarithms are natural.
 
 from ._inverse import inverse, pfaffian_gradient
 from ._library import kernel, set_kernel, set_threads, threads
+from ._matchings import log_matchings, matchings
 from ._model import Marginals, Model, Result, log_z, marginals
 from ._pfaffian import SignedLog, SparsePlan, pfaffian, slogpf
 from ._thermo import Thermo
@@ -23,8 +24,10 @@ __all__ = [
     "Updater",
     "inverse",
     "kernel",
+    "log_matchings",
     "log_z",
     "marginals",
+    "matchings",
     "pfaffian",
     "pfaffian_gradient",
     "set_kernel",

@@ -7,12 +7,16 @@ import functools
 import sys
 import warnings
 import weakref
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from ctypes import c_char_p, c_double, c_int, c_int64, c_size_t, c_void_p
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+T = TypeVar("T")
 
 COL_MAJOR, UPPER, LOWER, GUARDED = 1, 2, 4, 8
 
@@ -87,6 +91,10 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, then the arguments
     "sparse_pfaffian": (c_int, _P, _P, _P),
     "sparse_pfaffian_complex": (c_int, _P, _P, _P),
     "sparse_free": (None, _P),
+    "pfaffian_exact": (c_int, _N, _N, _P, _P, _P, _P, _P),
+    "matchings": (c_int, _N, _N, _P, _P, _P, _P),
+    "matchings_exact": (c_int, _N, _N, _P, _P, _P, _P, _P),
+    "string_free": (None, _P),
     "model_new": (c_int, _N, _N, _P, _P, _P, _P),
     "model_read": (c_int, c_char_p, c_char_p, c_double, _P),
     "model_num_vars": (_N, _P),
@@ -140,6 +148,19 @@ def create(owner: object, kind: str, how: str, *arguments: Any) -> c_void_p:
     weakref.finalize(owner, getattr(library(), f"planarz_{kind}_free"), handle)
     check(status, stacklevel=4)
     return handle
+
+
+def interruptible(
+    run: Callable[[COptions], T], options: COptions | None = None
+) -> T:
+    """Runs a call on a thread of its own, so that Ctrl-C can cancel it."""
+    options, cancel = options or COptions(ctypes.sizeof(COptions)), c_int()
+    options.cancel = ctypes.addressof(cancel)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(run, options).result()
+        finally:
+            cancel.value = 1
 
 
 def c_string(text: str | bytes) -> bytes:

@@ -8,7 +8,6 @@ import os
 import stat
 import warnings
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Union
 
@@ -17,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._handle import Handle
 from ._library import (
-    COptions, CResult, c_string, check, indices, library, reals,
+    COptions, CResult, c_string, check, indices, interruptible, library, reals,
 )
 from ._thermo import Thermo, thermo_of
 
@@ -221,9 +220,8 @@ def _solve(
     evidence: Evidence,
     *out: int,
 ) -> dict[str, Any]:
-    """Runs job on a thread of its own, so that Ctrl-C can cancel it."""
-    handle, cancel = model._handle.get(), ctypes.c_int()
-    options.cancel = ctypes.addressof(cancel)
+    """Runs job, and returns the fields of its result."""
+    handle = model._handle.get()
     if isinstance(evidence, Mapping):
         observed = indices("evidence", list(evidence.items()), "i8")
         options.observed = observed.ctypes.data
@@ -231,7 +229,8 @@ def _solve(
     elif evidence is not None:
         options.evidence_file = c_string(os.fsencode(evidence))
 
-    def run() -> dict[str, Any]:  # the library's strings belong to its thread
+    # The library's strings belong to the thread that calls it.
+    def run(options: COptions) -> dict[str, Any]:
         r = CResult(size=ctypes.sizeof(CResult))
         check(job(handle, ctypes.byref(options), *out, ctypes.byref(r)))
         used_bp = not math.isnan(r.log_z_bp)
@@ -256,11 +255,7 @@ def _solve(
             ),
         }
 
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            fields = pool.submit(run).result()
-        finally:
-            cancel.value = 1
+    fields = interruptible(run, options)
     for text in fields["warnings"]:
         warnings.warn(text, RuntimeWarning, stacklevel=3)
     return fields

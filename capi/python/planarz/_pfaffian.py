@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._exact import exact_pfaffian
 from ._handle import Handle
 from ._library import (
     COL_MAJOR, COMPLEX, GUARDED, REAL, check, indices, numbers, typed,
@@ -28,7 +29,11 @@ class SignedLog(NamedTuple):
 
 
 def pfaffian(
-    a: ArrayLike, *, uplo: Literal["U", "L", None] = None, guard: bool = False
+    a: ArrayLike,
+    *,
+    uplo: Literal["U", "L", None] = None,
+    guard: bool = False,
+    exact: bool = False,
 ) -> Any:
     """Returns the Pfaffian of a skew-symmetric matrix, or of each in a stack.
 
@@ -38,7 +43,12 @@ def pfaffian(
     sparse matrix, the work is repeated in more bits until the rounding error
     is small. A result beyond the range of float64 gives a RuntimeWarning:
     slogpf has no such limit.
+
+    With `exact`, the entries are whole numbers of any size, as in an array of
+    objects, and the result is an int with every digit right.
     """
+    if exact:
+        return exact_pfaffian(a, uplo)
     return value(_compute(a, uplo, guard))
 
 
