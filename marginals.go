@@ -77,7 +77,7 @@ func Marginals(ctx context.Context, m *model.Model, opts Options) (*MarginalsRes
 	for k, v := range j.wanted {
 		out.P1[k] = p1(v)
 	}
-	if !j.route.oneByOne {
+	if !j.route.oneByOne && ctx.Err() == nil {
 		out.Correlations, out.Factors = r.Tables.Terms(m, j.reduced.Var)
 		out.Energy = energy(m, p1, out)
 	}

@@ -54,6 +54,7 @@ type footprint struct {
 	bp      float64 // if there are fields
 	loops   float64 // the structure of the loop matrix, and its weights
 	network float64 // the tensors, the drawing and the programs of a contraction
+	working float64 // the least that a baseline holds, beside what it counts itself
 	inverts bool    // it keeps the factor of that matrix
 }
 
@@ -75,7 +76,7 @@ const (
 // fixedBytes is the memory of a route, less that of the fronts or the junction
 // tree's tables, which are checked when their sizes are known.
 func (j *job) fixedBytes(r *route, z size) float64 {
-	perLink := modelBytes + r.memory.loops + r.memory.network
+	perLink := modelBytes + r.memory.loops + r.memory.network + r.memory.working
 	if z.fields {
 		perLink += r.memory.bp
 	}
@@ -105,7 +106,7 @@ func (j *job) frontBytes(r *route, z size) (least, most float64) {
 	case r.memory.network > 0:
 		return 0, pools + 2e4*side
 	case r.memory.loops == 0:
-		return 0, 0
+		return 0, 2 * r.memory.working * z.links
 	case j.options.DensePfaffian && l != nil:
 		least, most = 7*z.links*z.links, pools+12*z.links*z.links
 	case j.options.DensePfaffian:

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/planarz/planarz/bp"
@@ -17,27 +16,6 @@ import (
 	"github.com/planarz/planarz/model"
 	"github.com/planarz/planarz/orient"
 )
-
-// countdown is a context that ends once it has been asked often enough.
-type countdown struct {
-	context.Context
-	cancel func()
-	left   atomic.Int64
-}
-
-func (c *countdown) Err() error {
-	if c.left.Add(-1) < 0 {
-		c.cancel()
-	}
-	return c.Context.Err()
-}
-
-func endingAfter(t *testing.T, checks int64) *countdown {
-	c := &countdown{}
-	c.Context, c.cancel = context.WithCancel(t.Context())
-	c.left.Store(checks)
-	return c
-}
 
 // Wherever the context ends, the answer is its error or the whole result.
 func TestCancelling(t *testing.T) {
@@ -51,12 +29,12 @@ func TestCancelling(t *testing.T) {
 				t.Fatal(err)
 			}
 			for checks, ended := int64(0), true; ended; checks += 1 + checks/4 {
-				ctx := endingAfter(t, checks)
+				ctx := testkit.EndingAfter(t.Context(), checks)
 				got, err := run(ctx, opts)
 				if !errors.Is(err, context.Canceled) && (err != nil || checks == 0 || !slices.Equal(got, want)) {
 					t.Errorf("model %d, %s, after %d checks: want %v, got %v, %v", k, method, checks, want, got, err)
 				}
-				ended = ctx.left.Load() < 0
+				ended = ctx.Late() > 0
 			}
 		}
 		for _, method := range coreMethods {
@@ -186,5 +164,25 @@ func TestBadInput(t *testing.T) {
 	}
 	if _, err := Marginals(t.Context(), good, Options{Method: Pfaffian2}); err == nil {
 		t.Error("the second order gives marginals")
+	}
+}
+
+// Work that is cut short leaves rubbish behind, which must not come out as an answer.
+func TestCancellingTheBaselines(t *testing.T) {
+	m := gridModel(t, "4,theta=0.2,beta=0.5")
+	for _, method := range []Method{TLSBP, TreeEP, CVM4, TRW, PDC} {
+		opts := Options{Method: method, Threads: 1}
+		want, err := LogZ(t.Context(), m, opts)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for looks := int64(0); err != nil || looks == 0; looks += 1 + looks/4 {
+			var got *Result
+			ctx := testkit.EndingAfter(t.Context(), looks)
+			got, err = LogZ(ctx, m, opts)
+			if err == nil && got.LogZ != want.LogZ || err != nil && !errors.Is(err, context.Canceled) || ctx.Late() > 100 {
+				t.Fatalf("%s, cancelled at look %d: %v, %v after %d more", method, looks, got, err, ctx.Late())
+			}
+		}
 	}
 }

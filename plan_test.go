@@ -136,7 +136,7 @@ func TestPlanSurvivesErrors(t *testing.T) {
 	}
 	for checks := int64(0); ; checks += 1 + checks/8 {
 		lent := cloneModel(m)
-		r, err := p.LogZ(endingAfter(t, checks), lent)
+		r, err := p.LogZ(testkit.EndingAfter(t.Context(), checks), lent)
 		if clear(lent.Edges); errors.Is(err, context.Canceled) {
 			continue
 		}

@@ -81,12 +81,12 @@ var routes = []route{
 	{name: Pfaffian2, solve: loopsum.SecondOrder, tasks: TaskLogZ, memory: pairSums},
 	{name: Conditioning, solve: loopsum.Conditioning, tasks: TaskMarginals, memory: oneSum, oneByOne: true},
 
-	{name: TLSBP, solve: tlsbp.Solve, tasks: TaskLogZ, memory: messages},
-	{name: TreeEP, solve: treeep.Solve, tasks: TaskLogZ, memory: messages},
+	{name: TLSBP, solve: tlsbp.Solve, tasks: TaskLogZ, memory: footprint{bp: 44, working: 100}},
+	{name: TreeEP, solve: treeep.Solve, tasks: TaskLogZ, memory: footprint{working: 150}},
 	{name: CVM4, solve: cvm.OfLoops(4), tasks: TaskLogZ, memory: messages},
 	{name: CVM6, solve: cvm.OfLoops(6), tasks: TaskLogZ, memory: messages},
-	{name: TRW, solve: trw.Solve, tasks: TaskLogZ, memory: messages, upper: true},
-	{name: PDC, solve: pdc.Solve, tasks: TaskLogZ, memory: messages, upper: true},
+	{name: TRW, solve: trw.Solve, tasks: TaskLogZ, memory: footprint{working: 450}, upper: true},
+	{name: PDC, solve: pdc.Solve, tasks: TaskLogZ, memory: footprint{working: 1000}, upper: true},
 
 	{name: Auto, tasks: TaskGround | TaskSample, raw: true},
 

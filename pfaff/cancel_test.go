@@ -6,34 +6,13 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"slices"
-	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/pfaff"
 )
-
-// countdown is a context that ends once it has been asked often enough.
-type countdown struct {
-	context.Context
-	cancel func()
-	left   atomic.Int64
-}
-
-func (c *countdown) Err() error {
-	if c.left.Add(-1) < 0 {
-		c.cancel()
-	}
-	return c.Context.Err()
-}
-
-func endingAfter(t *testing.T, looks int64) *countdown {
-	c := &countdown{}
-	c.Context, c.cancel = context.WithCancel(t.Context())
-	c.left.Store(looks)
-	return c
-}
 
 // Wherever the context ends, the answer is its error or the whole result, and
 // the work that is left is not gone through.
@@ -88,12 +67,12 @@ func TestCancelling(t *testing.T) {
 			t.Fatalf("%s: %v", name, err)
 		}
 		for looks := int64(0); ; looks += 1 + looks/8 {
-			ctx := endingAfter(t, looks)
+			ctx := testkit.EndingAfter(t.Context(), looks)
 			got, err := job(ctx)
 			if err == nil && looks > 0 && reflect.DeepEqual(got, want) {
 				break
 			}
-			if late := -ctx.left.Load(); !errors.Is(err, context.Canceled) || late > 50 {
+			if late := ctx.Late(); !errors.Is(err, context.Canceled) || late > 50 {
 				t.Fatalf("%s, cancelled at look %d: error %v after %d more", name, looks, err, late)
 			}
 		}

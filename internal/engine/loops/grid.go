@@ -13,8 +13,12 @@ import (
 // and none is above 1 in size.
 func OfLattice(ctx context.Context, l model.Lattice, o Layout) (*Matrix, error) {
 	if l.Periodic {
+		m, err := torusMesh(ctx, l)
+		if err != nil {
+			return nil, err
+		}
 		deep := deepSeam(l, o)
-		return ofTorus(ctx, torusMesh(l), torusTree(l, 0, deep, o), deep, o)
+		return ofTorus(ctx, m, torusTree(l, 0, deep, o), deep, o)
 	}
 	return newGrid(l, 0, o).matrix(ctx, o)
 }

@@ -93,8 +93,14 @@ func PairsOfLattice(ctx context.Context, l model.Lattice, o Layout) (*Pairs, err
 		}
 		return p, nil
 	}
-	m := torusMesh(l)
+	m, err := torusMesh(ctx, l)
+	if err != nil {
+		return nil, err
+	}
 	groupOf, terms := p.survey(m, l.Rows*l.Cols)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	terms = slices.DeleteFunc(terms, func(t term) bool { return t.factor != none })
 	for shift := 0; shift == 0 || len(terms) > 0; shift += tileSide / 2 {
 		t := torusTree(l, shift, 0, o)

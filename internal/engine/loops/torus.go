@@ -44,6 +44,9 @@ func ofTorus(ctx context.Context, m *mesh, t dissect.Tree, deep int, o Layout) (
 		return nil, err
 	}
 	m, nodes := m.reorder(t)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	return withVariants(ctx, m, nodes, deep, o)
 }
 
@@ -111,7 +114,17 @@ func torusTree(l model.Lattice, shift, deep int, o Layout) dissect.Tree {
 
 // torusMesh returns the mesh of l, signs and all. Node v is spin v, and the
 // seams follow.
-func torusMesh(l model.Lattice) *mesh { return meshOf(torusDrawing(l), false).signed() }
+func torusMesh(ctx context.Context, l model.Lattice) (*mesh, error) {
+	d := torusDrawing(l)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	m := meshOf(d, false)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return m.signed(), ctx.Err()
+}
 
 // torusDrawing is the torus with a vertex on each wrapping edge.
 func torusDrawing(l model.Lattice) *Drawing {

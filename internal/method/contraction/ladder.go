@@ -43,6 +43,9 @@ func newLadder(ctx context.Context, p method.Problem, o method.Options) (*ladder
 	start := time.Now()
 	l := &ladder{network: newNetwork(p.Model), p: p, o: o, phases: phasesOf(p.Model)}
 	l.double = o.Precision > 53 || o.Precision == 0 && coldness(p.Model) > coldestPlain
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	if err := l.draw(ctx, o.Embedding); err != nil {
 		return nil, err
 	}

@@ -71,6 +71,9 @@ func newSolver(ctx context.Context, m *model.Model, g *regionGraph, maxBytes int
 	}
 	s := &solver{offset: m.Offset, outers: make([]outer, g.outer)}
 	for a, r := range g.regions[:g.outer] {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		n := 1 << len(r.vars)
 		s.outers[a] = outer{energy: make([]float64, n), tilted: make([]float64, n), belief: make([]float64, n)}
 	}

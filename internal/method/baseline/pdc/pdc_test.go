@@ -1,6 +1,8 @@
 package pdc
 
 import (
+	"context"
+	"errors"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -122,5 +124,17 @@ func TestRefusesCrossings(t *testing.T) {
 	m := brute.Ising(rand.New(rand.NewPCG(9, 10)), n, edges, 1, 1)
 	if _, err := LogZ(t.Context(), m, Options{MaxBytes: plenty}); err == nil || !strings.Contains(err.Error(), "not planar") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestChoosingPiecesLooksAtTheContextForEachFace(t *testing.T) {
+	n, edges := graphs.Triangulation(500, 1)
+	d, err := draw(t.Context(), brute.Ising(rand.New(rand.NewPCG(1, 2)), n, edges, 1, 1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx := testkit.EndingAfter(t.Context(), int64(openings*d.faces.Len()))
+	if _, err := d.pieces(ctx); !errors.Is(err, context.Canceled) || ctx.Late() > 2 {
+		t.Errorf("error %v after %d more looks", err, ctx.Late())
 	}
 }

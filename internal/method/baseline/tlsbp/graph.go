@@ -1,6 +1,7 @@
 package tlsbp
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -30,11 +31,14 @@ type graph struct {
 	moments []map[uint64]scaled.Real
 }
 
-func newGraph(m *model.Model, beliefs *bp.Result) *graph {
+func newGraph(ctx context.Context, m *model.Model, beliefs *bp.Result) (*graph, error) {
 	g := &graph{beliefs: beliefs, vars: int32(m.NumVars), at: make([][]int32, m.NumVars+len(m.Factors))}
 	g.moments = make([]map[uint64]scaled.Real, len(g.at))
 	all, ends := make([]link, 0, len(m.Edges)), slices.Clone(m.Edges)
 	for e, c := range beliefs.Correlations() {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		all = append(all, link{ends: m.Edges[e], halves: 2, weight: scaled.Of(c)})
 	}
 	for f, factor := range m.Factors {
@@ -44,6 +48,9 @@ func newGraph(m *model.Model, beliefs *bp.Result) *graph {
 		}
 	}
 	for i, inCore := range subgraph.Core(len(g.at), ends) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		if inCore {
 			for _, v := range ends[i] {
 				g.at[v] = append(g.at[v], int32(len(g.links)))
@@ -51,7 +58,7 @@ func newGraph(m *model.Model, beliefs *bp.Result) *graph {
 			g.links, g.halves = append(g.links, all[i]), g.halves+all[i].halves
 		}
 	}
-	return g
+	return g, nil
 }
 
 // moment returns the weight of a node in a loop that has degree links there,

@@ -44,7 +44,10 @@ type Series struct {
 
 // Sum adds up the loops of m at the fixed point beliefs.
 func Sum(ctx context.Context, m *model.Model, beliefs *bp.Result, opts Options) (Series, error) {
-	g := newGraph(m, beliefs)
+	g, err := newGraph(ctx, m, beliefs)
+	if err != nil {
+		return Series{}, err
+	}
 	longest := (g.halves + 1) / 2
 	if opts.MaxLength > 0 {
 		longest = min(longest, opts.MaxLength)
@@ -101,7 +104,10 @@ func frozen(m *model.Model, g *graph) bool {
 // Terms returns the weight r of every generalised loop of a small model.
 func Terms(ctx context.Context, m *model.Model, beliefs *bp.Result) ([]float64, error) {
 	var terms []float64
-	g := newGraph(m, beliefs)
+	g, err := newGraph(ctx, m, beliefs)
+	if err != nil {
+		return nil, err
+	}
 	p := &pass{graph: g, limit: g.halves, maxSteps: math.MaxInt64, maxBytes: math.MaxInt64}
 	p.each = func(w float64) { terms = append(terms, w) }
 	p.run(ctx)

@@ -1,6 +1,8 @@
 package treeep
 
 import (
+	"context"
+	"errors"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -54,5 +56,14 @@ func TestCloseOnAGrid(t *testing.T) {
 	}
 	if _, err := LogZ(t.Context(), m, 100); err == nil || !strings.Contains(err.Error(), "memory") {
 		t.Errorf("with 100 bytes: %v", err)
+	}
+}
+
+func TestChoosingTheTreeLooksAtTheContextWhileItSorts(t *testing.T) {
+	n, edges := graphs.Triangulation(2000, 1)
+	m := brute.Ising(rand.New(rand.NewPCG(1, 2)), n, edges, 1, 1)
+	ctx := testkit.EndingAfter(t.Context(), int64(len(edges)+20))
+	if _, err := byInformation(ctx, m); !errors.Is(err, context.Canceled) || ctx.Late() > 2 {
+		t.Errorf("error %v after %d more looks", err, ctx.Late())
 	}
 }
