@@ -20,6 +20,8 @@ type Weights struct {
 	Wide int
 	K    func() []float64
 
+	logs []float64 // if not nil, the logarithms of all the weights, which may be too small for float64
+
 	Twists bool // on a torus, Result.Sums has |z∅| with the weights negated on no seam, the rows', the columns' and both
 }
 

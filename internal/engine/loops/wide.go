@@ -33,6 +33,8 @@ func (e *Evaluator) fillBig(variant, lo, hi int, dst []big.Float) {
 func (e *Evaluator) bigFactor(z *big.Float, l int32, variant int, last *tanhCache) {
 	if index := e.weight[l]; index >= 0 && int(index) < e.weights.Wide {
 		last.set(z, e.legSign(l)*e.weights.K()[index])
+	} else if index >= 0 && e.weights.logs != nil {
+		setExp(z, e.legSign(l), e.weights.logs[index])
 	} else {
 		z.SetFloat64(e.factor(l, variant))
 	}
@@ -60,29 +62,37 @@ func (c *tanhCache) set(z *big.Float, k float64) {
 func setTanh(z *big.Float, k float64) {
 	z.SetInt64(1)
 	if x := 2 * k; x < float64(z.Prec()) {
-		halvings := math.Floor(x / math.Ln2)
-		t := big.NewFloat(math.Exp(halvings*math.Ln2 - x))
-		t.SetMantExp(t, -int(halvings))
+		t := setExp(new(big.Float), 1, -x)
 		denominator := new(big.Float).Add(z, t)
 		z.Quo(z.Sub(z, t), denominator)
 	}
 }
 
-// likelyBits predicts the width that a frustrated model needs. The norm of its inverse is about
-// e^2nK, for a typical coupling K and the n bonds of its longest excitation. That n is fitted
-// to the upper end of ±J and normal glasses, on grids of sides from 16 to 256.
+// setExp sets z to sign·e^x, in 53 bits, for x ≤ 0.
+func setExp(z *big.Float, sign, x float64) *big.Float {
+	halvings := math.Floor(min(-x, 1e8) / math.Ln2)
+	return z.SetMantExp(z.SetFloat64(sign*math.Exp(halvings*math.Ln2+x)), -int(halvings))
+}
+
 func (e *Evaluator) likelyBits() int {
 	if e.weights.Wide == 0 {
 		return 0
 	}
+	return bitsFor(e.weights.K()[:e.weights.Wide], e.plan.Order(), e.variants != nil)
+}
+
+// bitsFor predicts the width that a frustrated model needs. The norm of its inverse is about
+// e^2nK, for a typical coupling K and the n bonds of its longest excitation. That n is fitted
+// to the upper end of ±J and normal glasses, on grids of sides from 16 to 256.
+func bitsFor(couplings []float64, order int, torus bool) int {
 	count, sum, squares := 1e-9, 0.0, 0.0
-	for _, k := range e.weights.K()[:e.weights.Wide] {
+	for _, k := range couplings {
 		if k != 0 && !math.IsInf(k, 0) {
 			count, sum, squares = count+1, sum+math.Abs(k), squares+k*k
 		}
 	}
-	typical, bonds := min(math.Sqrt(squares/count), 1.25*sum/count), 2+math.Log2(float64(e.plan.Order()+1))/4
-	if e.variants != nil { // the Pfaffians of a torus cancel too
+	typical, bonds := min(math.Sqrt(squares/count), 1.25*sum/count), 2+math.Log2(float64(order+1))/4
+	if torus { // its Pfaffians cancel too
 		bonds++
 	}
 	return int(min(32+2*math.Log2E*bonds*typical, frontal.MaxBits))

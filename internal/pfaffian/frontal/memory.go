@@ -28,6 +28,9 @@ func (p *Plan) withDelays(bytes int64) int64 {
 // run computes the Pfaffian once, with as many workers as the memory allows. It
 // refuses only what does not fit with one.
 func (e *engine[T]) run(ctx context.Context, v *Values, keep storage) (attempt, error) {
+	if v.draws != nil {
+		return e.sample(ctx, v)
+	}
 	if !e.roomy(keep) {
 		n, err := e.rehearse(ctx, v, keep)
 		if err != nil {

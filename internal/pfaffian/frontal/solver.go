@@ -67,6 +67,8 @@ type Values struct {
 	// With Fold, the root has one child, and one element of 2n legs without entries.
 	// Leg n+k is the same variable as leg k, times the sign that Fold returns.
 	Fold func(variant, k int) float64
+
+	draws *Draws // set by Solver.Sample
 }
 
 // Options steers a Solver.
@@ -224,11 +226,8 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 	}
 	for mayBeZero, threshold := v.Exact, usualThreshold; ; {
 		a, err := s.attemptAll(ctx, v, result.Bits, threshold, keep)
-		if e, ok := errors.AsType[*mem.LimitError](err); ok && result.Bits > 53 {
-			e.What = fmt.Sprintf("%s in %d bits", e.What, result.Bits)
-		}
 		if err != nil {
-			return result, err
+			return result, inBits(err, result.Bits)
 		}
 		result.Flops += a.flops
 		result.Levels = AddLevels(result.Levels, a.levels)
@@ -268,6 +267,14 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 		}
 		result.Bits = roundBits(min(result.Bits+more, limit), v)
 	}
+}
+
+// inBits adds the width to a refusal for want of memory.
+func inBits(err error, bits int) error {
+	if e, ok := errors.AsType[*mem.LimitError](err); ok && bits > 53 {
+		e.What = fmt.Sprintf("%s in %d bits", e.What, bits)
+	}
+	return err
 }
 
 // likelyFor allows for an inverse, which loses the bits of its norm a second time.
