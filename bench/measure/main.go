@@ -1,7 +1,7 @@
 // Measure takes the timings of docs/performance.md, and rewrites that page's
 // tables. `make measure` builds the programs that it times, and runs it.
 //
-//	measure [-only REGEXP] [-quick] [-page FILE] [-peer NAME=LIBRARY]...
+//	measure [-only REGEXP] [-quick] [-page FILE] [-peer NAME=LIBRARY]... [-isingz PROGRAM]
 package main
 
 import (
@@ -34,6 +34,7 @@ type session struct {
 	r       float64 // R in seconds, once a row has needed it
 
 	peers, peerNames []string // libraries with PFAPACK's interface
+	isingZ           string
 }
 
 // row is one line of a table.
@@ -48,6 +49,7 @@ func main() {
 	flag.BoolVar(&s.quick, "quick", false, "shrink every case, to try the program out")
 	flag.StringVar(&s.page, "page", "", "the `file` in which to replace each table that was measured whole")
 	flag.Func("peer", "add a column for a library with PFAPACK's interface, as `NAME=LIBRARY`", s.addPeer)
+	flag.StringVar(&s.isingZ, "isingz", "", "the `program` isingZ, to time beside planarz")
 	flag.Parse()
 	report.Main("measure", s.run)
 }
@@ -59,6 +61,7 @@ func (s *session) run(ctx context.Context) (err error) {
 	defer func() { _ = os.RemoveAll(s.scratch) }()
 	return errors.Join(
 		fill(ctx, s, "dense", orders, append([]string{"Order", "OpenBLAS's kernel", "dpotrf, µs", "planarz, µs", "planarz"}, s.peerNames...)...),
+		fill(ctx, s, "tori", tori, "Torus", "Seconds at planarz's own choice of bits", "Seconds", "isingZ, seconds", "Ratio"),
 		fill(ctx, s, "scaling", families, "Graph", "N", "Exponent of flops", "Exponent of time", "Gflop at the largest", "Seconds at the largest"),
 		fill(ctx, s, "commands", commands, "`planarz`", "Seconds", "In R", "MB", "Seconds on two threads"))
 }
