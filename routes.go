@@ -19,6 +19,7 @@ import (
 	"github.com/planarz/planarz/internal/method/exact"
 	"github.com/planarz/planarz/internal/method/loopsum"
 	"github.com/planarz/planarz/internal/method/parity"
+	"github.com/planarz/planarz/internal/method/walls"
 	"github.com/planarz/planarz/model"
 )
 
@@ -94,6 +95,7 @@ var routes = []route{
 	{name: Exact, solve: exact.Ground, tasks: TaskGround, price: unknownPrice, seconds: method.TreeSeconds, exact: true, raw: true},
 
 	{solve: ifCheaper(exact.Sample, drawsPrice), tasks: TaskSample, price: noPrice, exact: true},
+	{name: Pfaffian, solve: walls.Sample, tasks: TaskSample, memory: oneSum, price: drawsPrice, exact: true},
 	{name: Exact, solve: exact.Sample, tasks: TaskSample, price: unknownPrice, seconds: method.TreeSeconds, exact: true, raw: true},
 }
 

@@ -48,6 +48,7 @@ var commands = []command{
 	"logz grid:128,couplings=pm,beta=10,periodic",
 	"marginals grid:64,couplings=pm,beta=10",
 	"logz grid:20,theta=1 --method exact",
+	"sample grid:256 --count 1",
 	"series grid:3x6,theta=0.5",
 	"sweep --sizes 64 --seeds 1-2000",
 	"sweep --sizes 16 --seeds 1-30000",
