@@ -18,6 +18,7 @@ import (
 	"github.com/planarz/planarz/internal/method/equality"
 	"github.com/planarz/planarz/internal/method/exact"
 	"github.com/planarz/planarz/internal/method/loopsum"
+	"github.com/planarz/planarz/internal/method/matching"
 	"github.com/planarz/planarz/internal/method/parity"
 	"github.com/planarz/planarz/internal/method/walls"
 	"github.com/planarz/planarz/model"
@@ -57,6 +58,9 @@ var (
 	constrained = method.FirstSuited(dual, equality.Before(method.FirstSuited(loopsum.FieldFree, loopsum.Symmetric, dual)))
 )
 
+// matched finds a planar ground state, also under hard bonds.
+var matched = method.FirstSuited(equality.Before(matching.Solve), matching.Solve)
+
 // routes serves LogZ, Marginals, Plan, Ground, Sample and the command alike.
 var routes = []route{
 	{name: Auto, tasks: both, memory: oneSum, raw: true},
@@ -92,6 +96,7 @@ var routes = []route{
 	{name: Auto, tasks: TaskGround | TaskSample, raw: true},
 
 	{solve: ifCheaper(exact.Ground, matchingPrice), tasks: TaskGround, price: noPrice, exact: true},
+	{name: Matching, solve: matched, tasks: TaskGround, price: matchingPrice, exact: true},
 	{name: Exact, solve: exact.Ground, tasks: TaskGround, price: unknownPrice, seconds: method.TreeSeconds, exact: true, raw: true},
 
 	{solve: ifCheaper(exact.Sample, drawsPrice), tasks: TaskSample, price: noPrice, exact: true},

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
@@ -67,6 +68,23 @@ func TestGroundOfAWideTree(t *testing.T) {
 	if want := treeLogZ(t, m); err != nil || !testkit.Close(r.LogWeight, want, 1e-12) {
 		t.Errorf("got %v, %v, want %v", r, err, want)
 	}
+}
+
+func TestMatchingUnderHardBonds(t *testing.T) {
+	eachSeed(t, 40, func(seed uint64, rng *rand.Rand) {
+		n, edges := graphs.Mesh(5, 6, seed)
+		m := brute.Ising(rng, n, edges, 1, 0)
+		for _, e := range graph.Span(n, edges, graph.Indices(len(edges))).Edge {
+			if agree := float64(rng.IntN(2)); e > 0 && rng.IntN(3) == 0 {
+				m.Factors = append(m.Factors, model.Factor{Vars: edges[e][:], Table: []float64{agree, 1 - agree, 1 - agree, agree}})
+			}
+		}
+		want, treeErr := Ground(t.Context(), m, Options{Method: Exact})
+		got, err := Ground(t.Context(), m, Options{Method: Matching})
+		if err := errors.Join(treeErr, err); err != nil || !got.Exact || !testkit.Close(got.LogWeight, want.LogWeight, 1e-12) {
+			t.Errorf("seed %d: got %+v, %v, want %+v", seed, got, err, want)
+		}
+	})
 }
 
 // chiSquared returns the chance of counts at least as far from those expected. Rare

@@ -26,7 +26,7 @@ func FirstSuited(methods ...Func) Func {
 }
 
 // Through simplifies and solves m, which a method has derived from p's model. The
-// Tables of the result are those of m.
+// Tables and States of the result are those of m.
 func (p Problem) Through(ctx context.Context, o Options, m *model.Model, solve Func) (*Result, error) {
 	reduced, err := Simplify(ctx, m)
 	switch {
@@ -47,6 +47,12 @@ func (p Problem) Through(ctx context.Context, o Options, m *model.Model, solve F
 	}
 	r.BP = nil // it was that of another graph
 	r.RoundingError += engine.TermError(p.Model)
+	if simple := r.States; reduced.Var != nil {
+		r.States = NewStates(len(simple), m.NumVars)
+		for k, state := range r.States {
+			reduce.Restore(state, simple[k], reduced.Var)
+		}
+	}
 	if p.Marginals {
 		p1 := make([]float64, m.NumVars)
 		for v := range p1 {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/planarz/planarz/internal/engine/marginal"
 	"github.com/planarz/planarz/internal/graph"
+	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
@@ -111,6 +112,17 @@ func (c *contraction) expand(t *marginal.Tables) *marginal.Tables {
 	for k, f := range c.m.Factors {
 		out.Factors = append(out.Factors, make([]float64, len(f.Table)))
 		spread(out.Factors[k], f.Vars, t.Factors[k])
+	}
+	return out
+}
+
+// expandStates turns states of the contracted model into those of the original.
+func (c *contraction) expandStates(states [][]uint8) [][]uint8 {
+	out := method.NewStates(len(states), c.m.NumVars)
+	for k, state := range states {
+		for v, name := range c.name {
+			out[k][v] = state[name] ^ uint8(c.flip[v])
+		}
 	}
 	return out
 }

@@ -40,6 +40,9 @@ func once(solve method.Func) method.Func {
 		if err == nil && r.Tables != nil {
 			r.Tables = c.expand(r.Tables)
 		}
+		if err == nil {
+			r.States = c.expandStates(r.States)
+		}
 		return r, err
 	}
 }

@@ -18,12 +18,8 @@ import (
 	"github.com/planarz/planarz/internal/graph/tjoin"
 	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/sys/mem"
-	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
-
-// Label is the Method of a result.
-const Label = "matching"
 
 // negligibleLoss is the most that an exact state may lack of the best log weight. The loss
 // is always far below the rounding of that; this keeps huge couplings from hiding ordinary ones.
@@ -53,7 +49,7 @@ func Solve(ctx context.Context, p method.Problem, _ method.Options) (*method.Res
 			state[v] ^= 1
 		}
 	}
-	r := method.New(Label, m, logWeight(m, state))
+	r := method.New("matching", m, engine.LogWeight(m, state))
 	r.States, r.Exact = [][]uint8{state[:m.NumVars]}, loss <= negligibleLoss
 	if !r.Exact {
 		r.Warn("the couplings differ too much in size for the matching, so the best log weight may be higher by %.2g", loss)
@@ -95,16 +91,4 @@ func breaking(m *model.Model, broken []bool) []uint8 {
 		state[v] = uint8(literals.Find(int32(2*v)) & 1)
 	}
 	return state
-}
-
-func logWeight(m *model.Model, state []uint8) float64 {
-	var sum par.Accumulator
-	sum.Add(m.Offset)
-	for v, h := range m.Fields {
-		sum.Add(h * (2*float64(state[v]) - 1))
-	}
-	for e, ends := range m.Edges {
-		sum.Add(m.Couplings[e] * (1 - 2*float64(state[ends[0]]^state[ends[1]])))
-	}
-	return sum.Value()
 }

@@ -124,7 +124,7 @@ func TestCouplingsOfWildlyDifferentSizes(t *testing.T) {
 		want, n := solve(t, m), int32(m.NumVars)
 		large := &model.Model{NumVars: m.NumVars + 2, Edges: append(m.Edges, [][2]int32{{0, n}, {n, n + 1}, {n + 1, 0}}...), Couplings: append(m.Couplings, c.j, c.j, c.j)}
 		r := solve(t, large)
-		if got := logWeight(m, r.States[0]); r.Exact != c.exact || c.exact && got != want.LogZ || c.exact == (len(r.Warnings) > 0) {
+		if got := engine.LogWeight(m, r.States[0]); r.Exact != c.exact || c.exact && got != want.LogZ || c.exact == (len(r.Warnings) > 0) {
 			t.Errorf("J = %g: exact %v, warnings %q, and the grid has %v of %v", c.j, r.Exact, r.Warnings, got, want.LogZ)
 		}
 	}
