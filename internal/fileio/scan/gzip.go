@@ -26,12 +26,26 @@ func (s *source) gunzip(allowance int64) (*Input, error) {
 		if depth == 2 {
 			return nil, errors.New("the file is gzipped more than twice: decompress it first")
 		}
+		if depth == 0 && s.whole == nil {
+			if err := s.holdStart(in.Reader); err != nil {
+				return nil, err
+			}
+		}
 		z, err := gzip.NewReader(in.Reader)
 		if err != nil {
 			return nil, gzipError(err)
 		}
 		in = &Input{Reader: bufio.NewReaderSize(&inflater{z: z, src: s, allowance: allowance}, bufferSize), Size: -1}
 	}
+}
+
+// holdStart keeps the start of a stream for rehearse, and rewinds r, its reader.
+func (s *source) holdStart(r *bufio.Reader) error {
+	const held = 16 << 20
+	start, err := io.ReadAll(io.MultiReader(io.LimitReader(r, int64(r.Buffered())), io.LimitReader(s, held)))
+	s.r, s.read = io.MultiReader(bytes.NewReader(start), s.r), 0
+	s.whole = io.NewSectionReader(bytes.NewReader(start), 0, int64(len(start)))
+	return err
 }
 
 // inflater bounds the growth of a gzip stream.
@@ -46,7 +60,7 @@ func (f *inflater) Read(p []byte) (int, error) {
 	const suspect = 1 << 20
 	if excess := f.read - MaxRatio*f.src.read; excess > f.allowance {
 		f.err = fmt.Errorf("%w of %d MiB plus %d times its size: decompress it first if it is sound", errGrowth, f.allowance>>20, MaxRatio)
-	} else if excess > suspect && f.src.whole != nil {
+	} else if excess > suspect && !f.src.rehearsed {
 		f.err = f.src.rehearse(f.allowance)
 	}
 	if f.err != nil {
@@ -63,11 +77,11 @@ func (f *inflater) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// rehearse inflates the whole file, once, to see whether it keeps to the limit.
+// rehearse inflates a file, or the start of a stream, to see whether it keeps to the limit.
 // That is many times quicker than parsing up to the limit, and takes no memory.
 func (s *source) rehearse(allowance int64) error {
-	again := &source{ctx: s.ctx, r: io.NewSectionReader(s.whole, 0, s.size), size: -1}
-	s.whole = nil
+	again := &source{ctx: s.ctx, r: io.NewSectionReader(s.whole, 0, s.whole.Size()), size: -1, whole: s.whole, rehearsed: true}
+	s.rehearsed = true
 	in, err := again.gunzip(allowance)
 	if err == nil {
 		_, err = in.WriteTo(io.Discard)

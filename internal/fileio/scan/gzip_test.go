@@ -29,7 +29,7 @@ func TestGzipKeepsToItsLimit(t *testing.T) {
 	if n, err := inflate(bytes.NewReader(packed.Bytes()), size/2); n > size/4 || !errors.Is(err, errGrowth) {
 		t.Errorf("a file is refused early, but got %d bytes, %v", n, err)
 	}
-	if n, err := inflate(&packed, size/2); n == size || !errors.Is(err, errGrowth) {
-		t.Errorf("a stream is refused at the limit, but got %d bytes, %v", n, err)
+	if n, err := inflate(&packed, size/2); n > size/4 || !errors.Is(err, errGrowth) {
+		t.Errorf("a stream is refused early, but got %d bytes, %v", n, err)
 	}
 }

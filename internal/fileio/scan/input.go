@@ -104,7 +104,8 @@ type source struct {
 	ctx        context.Context
 	r          io.Reader
 	read, size int64
-	whole      *io.SectionReader // the same bytes, or nil
+	whole      *io.SectionReader // the same bytes, or the start of a gzip stream, or nil
+	rehearsed  bool
 }
 
 func (s *source) Read(p []byte) (int, error) {

@@ -89,9 +89,9 @@ func (p *entryParser) parts(cell []byte) (re, im []byte) {
 		}
 		return nil, nil
 	}
-	body = bytes.TrimSuffix(body, []byte("m"))
+	body = bytes.TrimRight(body, "mM")
 	body = bytes.ReplaceAll(body[:len(body)-1], []byte(" "), nil)
-	body = bytes.ReplaceAll(body, []byte("−"), []byte("-"))
+	body = bytes.ReplaceAll(bytes.ReplaceAll(body, []byte("−"), []byte("-")), []byte("–"), []byte("-"))
 	body = bytes.Replace(bytes.TrimSuffix(body, []byte("*")), []byte("+-"), []byte("-"), 1)
 	re, im = zero, body
 	for i := 1; i < len(body); i++ {
@@ -105,13 +105,13 @@ func (p *entryParser) parts(cell []byte) (re, im []byte) {
 	return re, im
 }
 
-// isImaginary tells whether a cell ends in an imaginary unit: i, j, I, J or im.
+// isImaginary tells whether a cell ends in an imaginary unit: i, j or im, in any case.
 func isImaginary(cell []byte) bool {
 	if len(cell) == 0 {
 		return false
 	}
 	last := cell[len(cell)-1] | 0x20
-	return last == 'i' || last == 'j' || bytes.HasSuffix(cell, []byte("im"))
+	return last == 'i' || last == 'j' || last == 'm' && len(cell) > 1 && cell[len(cell)-2]|0x20 == 'i'
 }
 
 // isNumeric tells whether a cell starts as a number does.
@@ -124,7 +124,7 @@ func trimSign(cell []byte) []byte {
 	if len(cell) > 0 && isSign(cell[0]) {
 		return cell[1:]
 	}
-	return bytes.TrimPrefix(cell, []byte("−"))
+	return bytes.TrimLeft(cell, "−–")
 }
 
 func isSign(c byte) bool  { return c == '+' || c == '-' }

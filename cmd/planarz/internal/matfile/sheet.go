@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/planarz/planarz/internal/fileio/scan"
 )
@@ -180,6 +182,9 @@ func (s *sheet) parseRow(line int) (label, err error) {
 			s.row = append(s.row, z)
 			continue
 		}
+		if i > 0 && i == len(s.row) && s.header != nil && s.label == nil && errors.Is(err, scan.ErrNotNumber) && isRemark(s.cells[i:]) {
+			break
+		}
 		err = fmt.Errorf("column %d: %w", i+1, err)
 		if len(s.row) > 0 || !errors.Is(err, scan.ErrNotNumber) || i == maxLabelWords || isFigure(cell) {
 			return label, err
@@ -192,6 +197,12 @@ func (s *sheet) parseRow(line int) (label, err error) {
 		return label, label
 	}
 	return label, nil
+}
+
+// isRemark tells whether the last cells of a row, which is below a header, are words.
+func isRemark(cells [][]byte) bool {
+	first, _ := utf8.DecodeRune(cells[0])
+	return unicode.IsLetter(first) && !slices.ContainsFunc(cells, isNumeric)
 }
 
 // isFigure tells a number in a spelling that is not read, such as (1.5) or 1.5-,

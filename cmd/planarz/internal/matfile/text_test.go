@@ -46,7 +46,9 @@ var soundTexts = []sample{
 	{"( 0.0, 0.0), ( 1.0,-2.0)\n(-.1D+01, 2.0), 0", complex2},
 	{"0.0000E+00 0.1250-101\n-0.1250+101 0.0000-101", []complex128{0, 0.125e-101, -0.125e101, 0}},
 	{banner + "array real skew-symmetric\n2 2\n-0.1250-101\n", []complex128{0, 0.125e-101, -0.125e-101, 0}},
-	// Tables with brackets
+	{"0 1.0 – 2.0IM\n-1 + 2Im 0", complex2},
+	// Tables with remarks or brackets
+	{"a,b,note\n0,3,checked twice\n-3,0,\n", whole2},
 	{"[0 1.5]\n[-1.5 0]", real2},
 	{"[[0 1,5]\n[-1,5 0]]", real2},
 	{"range: [-2, 2]\n[[0, 1.5], [-1.5, 0]]", real2},
