@@ -35,7 +35,8 @@ type job struct {
 	timeLimit time.Duration
 
 	reduced  *reduce.Reduced
-	unmerged error // why the model could not be simplified, if it could not
+	doubts   []string // the warnings of the model's file
+	unmerged error    // why the model could not be simplified, if it could not
 
 	late    Method // a route that ran out of time
 	reasons error  // why the named routes have declined the last component
@@ -102,6 +103,9 @@ func (j *job) check(m *model.Model) error {
 
 // prepare simplifies m, unless it is to stay as it is, and checks that it can fit.
 func (j *job) prepare(ctx context.Context, m *model.Model, asIs bool) error {
+	if j.doubts = nil; m.Source != nil {
+		j.doubts = m.Source.Warnings
+	}
 	if err := cmp.Or(method.CheckRange(m), ctx.Err()); err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package planarz
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/planarz/planarz/internal/method"
@@ -86,7 +87,7 @@ func (j *job) result(r *method.Result) *Result {
 	out := &Result{
 		LogZ: r.LogZ, Sign: r.Sign, Method: Method(r.Method), Exact: r.Exact,
 		RoundingError: r.RoundingError, PrecisionBits: r.PrecisionBits,
-		SecondOrder: r.SecondOrder, Bond: r.Bond, DroppedEdges: r.DroppedEdges, Warnings: r.Warnings, Thermo: (*Thermo)(r.Thermo),
+		SecondOrder: r.SecondOrder, Bond: r.Bond, DroppedEdges: r.DroppedEdges, Warnings: slices.Concat(j.doubts, r.Warnings), Thermo: (*Thermo)(r.Thermo),
 		Boundaries: r.Twisted,
 		Kernel:     j.options.Kernel, Flops: b.Flops, Times: Times{b.Embed, b.BP, b.Order, b.Factor, time.Since(j.start)},
 	}

@@ -47,9 +47,12 @@ func pzModelNew(numVars, numEdges C.int64_t, edgesAt, couplingsAt, fieldsAt unsa
 }
 
 //export pzModelRead
-func pzModelRead(source, format *C.char, beta C.double, out *C.uintptr_t) C.int {
+func pzModelRead(source, format *C.char, beta C.double, vartype, convention *C.char, out *C.uintptr_t) C.int {
 	return serve(func() error {
-		m, err := readModel(C.GoString(source), C.GoString(format), float64(beta))
+		m, err := readModel(C.GoString(source), model.ReadOptions{
+			Format: model.Format(C.GoString(format)), Beta: new(float64(beta)),
+			Vartype: model.Vartype(C.GoString(vartype)), Convention: model.Convention(C.GoString(convention)),
+		})
 		if err == nil {
 			*out = newHandle(m)
 		}
@@ -57,16 +60,12 @@ func pzModelRead(source, format *C.char, beta C.double, out *C.uintptr_t) C.int 
 	})
 }
 
-func readModel(source, formatName string, beta float64) (*model.Model, error) {
-	format, err := model.ParseFormat(formatName)
-	if err != nil {
-		return nil, err
-	}
+func readModel(source string, opts model.ReadOptions) (*model.Model, error) {
 	if !strings.HasPrefix(strings.ToLower(source), "grid:") {
-		return model.ReadFile(context.Background(), source, model.ReadOptions{Format: format, Beta: &beta})
+		return model.ReadFile(context.Background(), source, opts)
 	}
-	if format != "" || beta != 1 {
-		return nil, errors.New("format and beta are for files; a grid takes its beta as in grid:64,beta=2")
+	if format, err := model.ParseFormat(string(opts.Format)); err != nil || format != "" || *opts.Beta != 1 || opts.Vartype != "" || opts.Convention != "" {
+		return nil, errors.New("format, beta, vartype and convention are for files; a grid takes its beta as in grid:64,beta=2")
 	}
 	g, err := model.ParseGrid(source)
 	if err == nil {
@@ -76,6 +75,15 @@ func readModel(source, formatName string, beta float64) (*model.Model, error) {
 		return nil, err
 	}
 	return g.Generate(context.Background(), settings().Threads)
+}
+
+//export pzModelFormat
+func pzModelFormat(h C.uintptr_t, out **C.char) C.int {
+	m, err := lookUp[model.Model]("model", h)
+	if err == nil {
+		*out = constant(string(cmp.Or(m.Source, new(model.Source)).Format))
+	}
+	return report(err)
 }
 
 //export pzModelNumVars

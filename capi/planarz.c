@@ -86,10 +86,22 @@ int planarz_model_new(int64_t num_vars, int64_t num_edges, const int32_t *edges,
 }
 
 int planarz_model_read(const char *source, const char *format, double beta, planarz_model **model) {
+  return planarz_model_read_as(source, format, beta, NULL, NULL, model);
+}
+
+int planarz_model_read_as(const char *source, const char *format, double beta, const char *vartype,
+                          const char *convention, planarz_model **model) {
   PZ_NEED(model);
   *model = NULL;
   PZ_NEED(source);
-  return PZ_GO(pzModelRead, (char *)source, (char *)format, beta, (uintptr_t *)model);
+  return PZ_GO(pzModelRead, (char *)source, (char *)format, beta, (char *)vartype, (char *)convention,
+               (uintptr_t *)model);
+}
+
+const char *planarz_model_format(const planarz_model *model) {
+  char *name = NULL;
+  PZ_GO(pzModelFormat, (uintptr_t)model, &name);
+  return name;
 }
 
 int64_t planarz_model_num_vars(const planarz_model *model) {

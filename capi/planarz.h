@@ -160,9 +160,18 @@ int planarz_model_new(int64_t num_vars, int64_t num_edges, const int32_t *edges,
                       const double *fields, planarz_model **model);
 
 /* Reads the file at source, or builds a grid such as "grid:64,beta=2,seed=7".
- * format is "uai", "fg", "coo", "rudy", "isingz", or NULL to tell it from the file. beta is
- * the inverse temperature for the last two, which hold energies, and otherwise 1. */
+ * format is "uai", "lg", "fg", "coo", "bqm", "qubo", "bq", "qubist", "rudy", "isingz", or NULL to
+ * tell it from the file. beta is 1 for the first three, and the inverse temperature for the
+ * others, which hold energies. What the file leaves open is among the warnings of each result. */
 int planarz_model_read(const char *source, const char *format, double beta, planarz_model **model);
+
+/* The same, with vartype "spin" or "binary", and convention "dimod" (E = +sum of J s s + sum of h s)
+ * or "physics" (the opposite sign). NULL leaves either to the file. */
+int planarz_model_read_as(const char *source, const char *format, double beta, const char *vartype,
+                          const char *convention, planarz_model **model);
+
+/* The format that the model was read in, "" if it came from no file, or NULL on failure. */
+const char *planarz_model_format(const planarz_model *model);
 
 /* The number of variables, or -1 on failure. */
 int64_t planarz_model_num_vars(const planarz_model *model);

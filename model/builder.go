@@ -13,6 +13,7 @@ import (
 type builder struct {
 	m          Model
 	keepTables bool
+	later      []Factor // to follow the tables of the file
 	offset     par.Accumulator
 	vars       []int32   // room for the scopes of factors to come
 	tables     []float64 // and for their tables
@@ -62,6 +63,7 @@ func (b *builder) finish(source Source) *Model {
 		b.add([]int32{v}, []float64{1, 0})
 	}
 	m := b.m
+	m.Factors = append(m.Factors, b.later...)
 	m.Offset, m.Source = b.offset.Value(), &source
 	if len(m.Edges) == 0 {
 		m.Edges, m.Couplings = nil, nil
@@ -108,7 +110,7 @@ func diagonal(vars []int32, table []float64) ([]int32, []float64) {
 func readWeight(s *scan.Scanner, f int) float64 {
 	w := s.Float("a table entry")
 	if w < 0 {
-		s.Failf("factor %d has the negative entry %v: tables hold weights, not their logarithms", f, w)
+		s.Failf("factor %d has the negative entry %v: tables hold weights, and for their logarithms there is the format lg", f, w)
 	}
 	return w
 }

@@ -12,6 +12,13 @@ import (
 
 const someTerms = "0 0 0.5\n0 1 -1.25\n1 2 2\n"
 
+// sameTerms compares two models, whatever their files were.
+func sameTerms(a, b *model.Model) bool {
+	x, y := *a, *b
+	x.Source, y.Source = nil, nil
+	return reflect.DeepEqual(x, y)
+}
+
 func TestEverySpellingOfTheVartypeIsHeard(t *testing.T) {
 	opts := model.ReadOptions{Format: model.COO}
 	binary, spin := parse(t, "# vartype=BINARY\n"+someTerms, opts), parse(t, someTerms, opts)
@@ -20,7 +27,7 @@ func TestEverySpellingOfTheVartypeIsHeard(t *testing.T) {
 		"# BINARY": binary, "BINARY,,": binary, `# {"vartype": "BINARY"}`: binary,
 		"# spin": spin, "# converted from binary": spin, "# binary tree": spin, "# offset=0,,": spin,
 	} {
-		if got := parse(t, line+"\n"+someTerms, opts); !reflect.DeepEqual(got, want) {
+		if got := parse(t, line+"\n"+someTerms, opts); !sameTerms(got, want) {
 			t.Errorf("below %q: got %+v, want %+v", line, got, want)
 		}
 	}
@@ -40,11 +47,11 @@ func TestBetaScalesEveryTermOfTheEnergy(t *testing.T) {
 }
 
 func TestATermIsNeverTakenForAHeader(t *testing.T) {
-	for _, line := range []string{`"3" "4" "1"`, `"3,4,1"`, "O 1 0.5x"} {
+	for _, line := range []string{`"3" "4" "1`, `"3,4,1"`, "O 1 0.5x", "3 4 x", "3 4 NaN"} {
 		_, err := model.Read(t.Context(), strings.NewReader(line+"\n"+someTerms), model.ReadOptions{Format: model.COO})
 		refuses(t, err, "line 1")
 	}
-	if got, want := parse(t, "i\tj\tbias\n"+someTerms, model.ReadOptions{}), parse(t, someTerms, model.ReadOptions{}); !reflect.DeepEqual(got, want) {
+	if got, want := parse(t, "i\tj\tbias\n"+someTerms, model.ReadOptions{}), parse(t, someTerms, model.ReadOptions{}); !sameTerms(got, want) {
 		t.Errorf("below a header with tabs: got %+v, want %+v", got, want)
 	}
 }

@@ -92,6 +92,7 @@ func ReadEvidence(ctx context.Context, r io.Reader) (Evidence, error) {
 	}
 	// With one case of k pairs there are 2 + 2k numbers, without cases 1 + 2k.
 	count := s.Count("the number of observations", maxVars)
+	first := int32(s.Line())
 	var numbers []int64
 	var lines []int32
 	for s.More() {
@@ -100,9 +101,15 @@ func ReadEvidence(ctx context.Context, r io.Reader) (Evidence, error) {
 		if count != 1 && len(numbers) > 2*count {
 			s.Failf("there are more numbers than %d observations take; if the file holds %d cases, put each in a file of its own", count, count)
 		}
-		if count == 1 && len(numbers) > 2 && int64(len(numbers)-1)/2 > min(numbers[0], maxVars) {
+		if count == 1 && len(numbers) > 2 && numbers[0] > maxVars {
+			s.Failf("the number of observations is %d, over the limit of %d", numbers[0], maxVars)
+		}
+		if count == 1 && len(numbers) > 2 && int64(len(numbers)-1)/2 > numbers[0] {
 			s.Failf("there are more numbers than the announced observations take")
 		}
+	}
+	if count > 1 && countCases(numbers, lines, first) == count {
+		s.Fail(fmt.Errorf("the file holds %d cases of evidence: put each in a file of its own", count))
 	}
 	want := int64(count)
 	if count == 1 && len(numbers)%2 == 1 {
@@ -123,4 +130,17 @@ func ReadEvidence(ctx context.Context, r io.Reader) (Evidence, error) {
 		evidence[i] = Observation{v, int(state)}
 	}
 	return evidence, nil
+}
+
+// countCases returns how many cases the numbers are if each, a count and its pairs, starts
+// a line after the first; or else 0.
+func countCases(numbers []int64, lines []int32, first int32) (cases int) {
+	for at, previous := 0, first; at < len(numbers); cases++ {
+		if lines[at] == previous || numbers[at] > int64(len(numbers)-at-1)/2 {
+			return 0
+		}
+		at += 1 + 2*int(numbers[at])
+		previous = lines[at-1]
+	}
+	return cases
 }

@@ -24,10 +24,10 @@ func direction(token []byte) int {
 	return strings.IndexByte(directions, token[0]) % 4
 }
 
-// isBondLine tells a line of an isingZ file from one of rudy's.
-func isBondLine(line []byte) bool {
-	cells := cellsOf(line)
-	return len(cells) == 4 && direction(cells[2]) >= 0
+// isBond tells a line of an isingZ file from one of rudy's.
+func isBond(r row) bool {
+	cells := r.filled()
+	return len(cells) == 4 && direction(cells[2]) >= 0 && isNumber(cells[3])
 }
 
 // bondSlot numbers the bonds of a torus: that of spin v to the east is 2v, and that
@@ -40,10 +40,13 @@ func bondSlot(l Lattice, k int, edge [2]int32) int {
 	return 2*int(edge[0]) + 1
 }
 
-// readIsingZ returns nil if it leaves an error in s.
-func readIsingZ(s *scan.Scanner, beta float64, notes *annotations) *Model {
-	startList(s, notes)
-	l := Lattice{Cols: s.Count("the number of columns", maxVars), Rows: s.Count("the number of rows", maxVars), Periodic: true}
+func (r *reader) isingZ(t *table) *Model {
+	s, sides := r.Scanner, r.preamble(t, "the number of columns", "the number of rows")
+	if s.SeparateBy(t.separator); len(sides) < 2 {
+		s.Failf("an isingz file starts with the numbers of columns and rows")
+		return nil
+	}
+	l := Lattice{Cols: sides[0], Rows: sides[1], Periodic: true}
 	if n := int64(l.Rows) * int64(l.Cols); n < 1 || n > maxVars {
 		s.Failf("a lattice of %d by %d spins is empty or over the limit of %d", l.Cols, l.Rows, maxVars)
 	}
@@ -53,10 +56,10 @@ func readIsingZ(s *scan.Scanner, beta float64, notes *annotations) *Model {
 	}
 	b := builder{m: Model{NumVars: l.Rows * l.Cols, Edges: l.Edges(), Couplings: mem.Make[float64](len(bonds))}}
 	for k, edge := range b.m.Edges {
-		b.m.Couplings[k] = beta * bonds[bondSlot(l, k, edge)]
+		b.m.Couplings[k] = r.scale() * bonds[bondSlot(l, k, edge)]
 	}
 	b.adoptTorus(l)
-	return b.finishEnergy(s, Source{Format: IsingZ}, beta, notes)
+	return r.finishEnergy(&b, Spin)
 }
 
 // adoptTorus declares the lattice whose edges the model has: an open one if no bond
@@ -156,6 +159,6 @@ func writeIsingZ(w *textWriter, m *Model, l *Lattice) error {
 		w.float(bonds[slot])
 		w.line()
 	}
-	writeOffset(w, m)
+	writeOffset(w, m, "#")
 	return nil
 }

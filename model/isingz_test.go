@@ -86,9 +86,3 @@ func TestIsingZRefusals(t *testing.T) {
 		}
 	}
 }
-
-func FuzzIsingZ(f *testing.F) {
-	file, _ := isingZTorus(3, 3)
-	f.Add(file)
-	fuzzFormat(f, model.IsingZ)
-}

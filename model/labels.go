@@ -78,7 +78,7 @@ func (l *labelSet) sort(m *Model, source *Source) {
 
 // label returns the name of variable v in a format that has free labels.
 func (m *Model) label(v int32) int64 {
-	if m.Source != nil && len(m.Source.Labels) == m.NumVars {
+	if v >= 0 && m.Source != nil && len(m.Source.Labels) == m.NumVars {
 		return m.Source.Labels[v]
 	}
 	return int64(v)

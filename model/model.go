@@ -38,9 +38,13 @@ type Source struct {
 	// is held in state 0 by a factor [1, 0] and is left out of other scopes.
 	OneState []int32
 
-	// NumTables is the number of factors in a UAI or libDAI file. With
+	// NumTables is the number of factors in a file of weights. With
 	// ReadOptions.KeepTables they are Factors[:NumTables], in file order.
 	NumTables int
+
+	// Warnings says where the file has another plausible reading, and what
+	// settles it. The solvers repeat them in their results.
+	Warnings []string
 }
 
 // Factor is a table of finite, non-negative weights over distinct variables.

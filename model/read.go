@@ -24,11 +24,16 @@ type ReadOptions struct {
 	// Format, if not zero, overrides the file's name and content.
 	Format Format
 
-	// Beta, if not nil, replaces 1 as the β in the weight exp(−βE) of the COO,
-	// Rudy and IsingZ formats. The others hold weights, and refuse any β but 1.
+	// Beta, if not nil, replaces 1 as the β in the weight exp(−βE) of a file of
+	// energies. UAI, LG and LibDAI hold weights, and refuse any β but 1.
 	Beta *float64
 
-	// KeepTables makes table i of a UAI or libDAI file Factors[i], with its
+	// Vartype and Convention settle what a file of energies leaves open, and
+	// so spare it a warning. A vartype that the file contradicts is refused.
+	Vartype    Vartype
+	Convention Convention
+
+	// KeepTables makes table i of a file of weights Factors[i], with its
 	// variables in the file's order. Otherwise positive tables of up to two
 	// variables go into the compact form, which is far smaller; the edges, and
 	// the factors that remain, keep the order of the file.
@@ -41,87 +46,138 @@ func ReadFile(ctx context.Context, path string, opts ReadOptions) (*Model, error
 }
 
 // Read reads a valid model from r, gzipped or not, in one pass. An error names
-// the line at fault. A large COO file is parsed on GOMAXPROCS threads.
+// the line at fault, and [Source.Warnings] what had to be assumed. A long list of
+// terms is parsed on GOMAXPROCS threads.
 func Read(ctx context.Context, r io.Reader, opts ReadOptions) (*Model, error) {
 	return read(ctx, r, "", opts)
 }
 
-func read(ctx context.Context, r io.Reader, byName Format, opts ReadOptions) (*Model, error) {
-	format, err := ParseFormat(string(opts.Format))
-	if err != nil {
-		return nil, err
-	}
-	beta := 1.0
-	if opts.Beta != nil {
-		beta = *opts.Beta
-	}
-	if !finite(beta) {
-		return nil, fmt.Errorf("beta is %v, not a finite number", beta)
-	}
-	allowance := int64(modelAllowance)
-	if named := cmp.Or(format, byName); named == COO || named == Rudy || named == IsingZ {
-		allowance = termsAllowance
-	}
-	in, err := openText(ctx, r, allowance)
-	if err != nil {
-		return nil, err
-	}
-	s := scan.NewScanner(in)
-	var notes annotations
-	s.OnComment = notes.hear
-	if !s.More() {
-		return nil, cmp.Or(s.Err(), errors.New("the file is empty"))
-	}
-	guessed := format == "" && byName == "" && !isUAIHeader(s.Peek())
-	if format == "" {
-		format = detect(s, byName, &notes)
-	}
-
-	var m *Model
-	switch {
-	case format == COO:
-		m = readCOO(s, beta, &notes)
-	case format == Rudy:
-		m = readRudy(s, beta, &notes)
-	case format == IsingZ:
-		m = readIsingZ(s, beta, &notes)
-	case format != "" && beta != 1:
-		return nil, fmt.Errorf("beta applies to the energies of coo, rudy and isingz files, but a %s file holds weights", format)
-	case format == UAI:
-		m = readUAI(s, opts.KeepTables)
-	case format == LibDAI:
-		m = readLibDAI(s, opts.KeepTables)
-	}
-	if err = s.Err(); err != nil && guessed && format != "" && ctx.Err() == nil {
-		err = fmt.Errorf("%w (the format was taken to be %s)", err, format)
-	}
-	return m, err
+// reader is a file on its way to a model. Its methods leave their errors in the scanner.
+type reader struct {
+	*scan.Scanner
+	opts    ReadOptions
+	notes   annotations
+	source  Source
+	guessed bool // whether only the shape of the lines tells the format
 }
 
-// detect tells the format from a UAI header, or else from the file's name, or
-// else from the number of values on the first lines.
-func detect(s *scan.Scanner, byName Format, notes *annotations) Format {
+func (r *reader) warnf(format string, args ...any) {
+	r.source.Warnings = append(r.source.Warnings, fmt.Sprintf(format, args...))
+}
+
+// normalize spells the options as the constants do, and sets Beta.
+func (o *ReadOptions) normalize() error {
+	var errs [4]error
+	o.Format, errs[0] = ParseFormat(string(o.Format))
+	o.Vartype, errs[1] = ParseVartype(string(o.Vartype))
+	o.Convention, errs[2] = ParseConvention(string(o.Convention))
+	if o.Beta = cmp.Or(o.Beta, new(1.0)); !finite(*o.Beta) {
+		errs[3] = fmt.Errorf("beta is %v, not a finite number", *o.Beta)
+	}
+	return cmp.Or(errs[:]...)
+}
+
+func read(ctx context.Context, from io.Reader, byName Format, opts ReadOptions) (*Model, error) {
+	if err := opts.normalize(); err != nil {
+		return nil, err
+	}
+	allowance := int64(modelAllowance)
+	if cmp.Or(opts.Format, byName).isList() {
+		allowance = termsAllowance
+	}
+	in, err := openText(ctx, from, allowance)
+	if err != nil {
+		return nil, err
+	}
+	r := &reader{Scanner: scan.NewScanner(in), opts: opts}
+	r.OnComment = r.notes.hear
+	m := r.model(byName)
+	if err = r.Err(); err == nil {
+		return m, nil
+	}
+	if r.guessed && r.source.Format != "" && ctx.Err() == nil {
+		err = fmt.Errorf("%w (the format was taken to be %s)", err, r.source.Format)
+	}
+	return nil, err
+}
+
+func (r *reader) model(byName Format) *Model {
+	signed := signature(r.Ahead())
+	if signed == UAI && byName == LG {
+		signed = LG
+	}
+	if byName == BQM && signed != BQM && !bytes.HasPrefix(r.Peek(), []byte("[")) {
+		byName = ""
+	}
+	format := cmp.Or(r.opts.Format, signed, byName)
+	if format == UAI || format == LG || format == QUBO {
+		r.CommentLetter = 'c'
+	}
+	if !r.More() {
+		r.Fail(errors.New("the file is empty"))
+		return nil
+	}
+	var t *table
+	if r.guessed = format == ""; r.guessed || format.isList() {
+		t = survey(r.Ahead(), r.notes.last)
+	}
+	if r.guessed {
+		format = r.guess(t)
+	}
+	switch r.source.Format = format; {
+	case format.holdsWeights() && (*r.opts.Beta != 1 || r.opts.Vartype == Binary || r.opts.Convention == Physics):
+		r.Fail(fmt.Errorf("beta, vartype and convention apply to files of energies, but a %s file holds weights", format))
+	case format == UAI || format == LG:
+		return r.uai()
+	case format == LibDAI:
+		return readLibDAI(r.Scanner, r.opts.KeepTables)
+	case format == BQM:
+		return r.bqm()
+	case format == IsingZ:
+		return r.isingZ(t)
+	case format != "":
+		return r.list(t)
+	}
+	return nil
+}
+
+// signature returns the format that the text declares, below any comments.
+func signature(text []byte) Format {
+	for line := range bytes.FieldsFuncSeq(text, func(c rune) bool { return c == '\n' || c == '\r' }) {
+		line, _, _ = bytes.Cut(line[:min(len(line), 256)], []byte("#"))
+		switch words := bytes.FieldsFunc(line, scan.IsBlank); {
+		case len(words) == 0 || words[0][0]|0x20 == 'c' || words[0][0] == '%' || words[0][0] == '/':
+		case isUAIHeader(words[0]):
+			return UAI
+		case isProgramLine(words):
+			return QUBO
+		case words[0][0] == '{':
+			return BQM
+		default:
+			return ""
+		}
+	}
+	return ""
+}
+
+// guess tells the format from the counts above the first term.
+func (r *reader) guess(t *table) Format {
 	switch {
-	case isUAIHeader(s.Peek()):
-		return UAI
-	case byName != "":
-		return byName
-	case notes.matrix:
-		s.Token("")
-		s.Failf("this is a Matrix Market file, which holds a matrix and not a model")
-		return ""
-	case notes.vartype != "":
-		return COO
-	}
-	cells := firstLineCells(s)
-	if len(cells) == 2 && isBondLine(s.PeekSecondLine()) {
+	case r.notes.matrix:
+		r.Token("")
+		r.Failf("this is a Matrix Market file, which holds a matrix and not a model")
+	case t.counts == 2 && len(t.data) > 0 && isBond(t.data[0]):
 		return IsingZ
+	case t.counts > 0 && len(t.above[0]) == 1 && isWhole(t.above[0][0]) && !t.followsOneCount():
+		return LibDAI
+	case t.counts == 2:
+		return Rudy // or Qubist, as its terms will show
+	case len(t.data) > 0:
+		return COO
+	default:
+		r.Failf("cannot tell the format of a model that starts with %s: a UAI file starts with MARKOV or BAYES, "+
+			"and a list has two variables and a value in each row", scan.Quote(r.Token("")))
 	}
-	if len(cells) == 3 && bytes.ContainsAny(s.PeekLine(), ",;|\t") || len(cells) > 0 && len(cells) <= 3 && !startsWithLetter(cells[0]) {
-		return [...]Format{LibDAI, Rudy, COO}[len(cells)-1]
-	}
-	s.Failf("cannot tell the format of a model that starts with %s: a UAI file starts with MARKOV or BAYES, and the others are fg, coo, rudy and isingz",
-		scan.Quote(s.Token("")))
 	return ""
 }
 

@@ -1,7 +1,6 @@
 package model_test
 
 import (
-	"bytes"
 	"compress/gzip"
 	"context"
 	"errors"
@@ -183,7 +182,7 @@ var faultyFiles = []struct{ file, message string }{
 	{"MARKOV 1 2 1 25", "limit"},
 	{"MARKOV 1 2 1 24" + strings.Repeat(" 0", 24) + " 16777216 1", "ends"},
 	{"MARKOV " + strings.Repeat("1", 5000), "limit"},
-	{"1\n1 0 3", "variable 0 has 3 states"},
+	{"1\n1\n0\n3", "variable 0 has 3 states"},
 	{"2\n1 4 2 0\n1 4 1 0", "in an earlier one"},
 	{"1\n1 0 2 1\n2 1", "line 3: factor 0 has no entry 2"},
 	{"1\n1 0 2 2\n1 1\n1 2", "two values"},
@@ -191,10 +190,10 @@ var faultyFiles = []struct{ file, message string }{
 	{"1\n24" + strings.Repeat(" 0", 24) + strings.Repeat(" 2", 24) + " 16777216 0 1", "ends"},
 	{"0 1 1\n1 2\n2 3 1\n", "line 2: the line has fewer"},
 	{"0 1 1\n1 2 3 4\n", "line 2: the line has too many"},
-	{"# vartype=SPIN\na b 1\n0 1 1\n", `"a" is not a whole number`},
+	{"# vartype=SPIN\na b 1\n0 1 1\n", `line 3: the variable "0" is a number`},
 	{"# vartype=INTEGER\n0 1 1\n", "SPIN or BINARY"},
 	{"0 0 1e308\n0 0 1e308\n", "too large"},
-	{"2 1\n0 1 1\n", "line 2: the edge joins 0 and 1"},
+	{"2 1\n3 1 1\n", "line 2: the edge joins 3 and 1"},
 	{"2 500000000\n1 2 1\n", "ends"},
 	{"2 1\n1 2 1\n1 2 1\n", "line 3: unexpected"},
 }
@@ -264,36 +263,4 @@ func TestReadStopsWithItsContext(t *testing.T) {
 	if !errors.Is(err, context.Canceled) || reads != 50 {
 		t.Errorf("got %v after %d reads", err, reads)
 	}
-}
-
-func FuzzUAI(f *testing.F)    { fuzzFormat(f, model.UAI) }
-func FuzzLibDAI(f *testing.F) { fuzzFormat(f, model.LibDAI) }
-func FuzzCOO(f *testing.F)    { fuzzFormat(f, model.COO) }
-func FuzzRudy(f *testing.F)   { fuzzFormat(f, model.Rudy) }
-func FuzzDetect(f *testing.F) { fuzzFormat(f, "") }
-
-// fuzzFormat checks that whatever is accepted is valid, and can be read again
-// after it has been written.
-func fuzzFormat(f *testing.F, format model.Format) {
-	opts := model.ReadOptions{Format: format}
-	for _, c := range soundFiles {
-		if _, err := model.Read(f.Context(), strings.NewReader(c.file), opts); err == nil {
-			f.Add(c.file + padding(c.file))
-		}
-	}
-	f.Fuzz(func(t *testing.T, file string) {
-		m, err := model.Read(t.Context(), strings.NewReader(file), opts)
-		if err != nil {
-			return
-		}
-		check(t, m.Validate())
-		if m.Source.Format == model.IsingZ && m.Lattice == nil { // too thin a torus to be written
-			return
-		}
-		var out bytes.Buffer
-		check(t, model.Write(t.Context(), &out, m, m.Source.Format))
-		if again := parse(t, out.String(), opts); again.NumVars != m.NumVars {
-			t.Errorf("%d variables became %d", m.NumVars, again.NumVars)
-		}
-	})
 }

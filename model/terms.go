@@ -9,34 +9,72 @@ import (
 	"github.com/planarz/planarz/internal/sys/par"
 )
 
-// termList holds the terms of a COO file under their labels, while those are
-// small. To number the variables at the end saves a hash for every label.
+// termList holds the terms of a file under their labels. To number the variables at
+// the end saves a hash for every label.
 type termList struct {
 	runs  [][]scan.Term
 	count int
+	large []int64 // the labels that a Term cannot hold; it has ^k for the k-th
 }
 
-// gather reads terms until the file ends, and reports true. It stops early at a
-// term that might break a limit, and returns that instead.
-func (l *termList) gather(s *scan.Scanner) (i, j int64, bias float64, ended bool) {
+func (l *termList) add(i, j int64, value float64) {
 	const runLength = 1 << 10
-	var value [1]float64
-	for {
-		if i, j = s.Entry(value[:]); max(i, j) >= maxVars || l.count > maxTerms-scan.PlainBlock {
-			return i, j, value[0], false
+	if n := len(l.runs); n == 0 || len(l.runs[n-1]) == cap(l.runs[n-1]) {
+		l.runs = append(l.runs, make([]scan.Term, 0, min(runLength, 16+l.count)))
+	}
+	last := &l.runs[len(l.runs)-1]
+	*last = append(*last, scan.Term{I: l.shorten(i), J: l.shorten(j), Value: value})
+	l.count++
+}
+
+func (l *termList) shorten(label int64) int32 {
+	if label < maxVars {
+		return int32(label)
+	}
+	l.large = append(l.large, label)
+	return ^int32(len(l.large) - 1)
+}
+
+func (l *termList) label(short int32) int64 {
+	if short < 0 {
+		return l.large[^short]
+	}
+	return int64(short)
+}
+
+// build puts the terms into an empty builder. The variables are those listed, and a term
+// of one variable is a field.
+func (l *termList) build(r *reader, b *builder) {
+	scale := r.scale()
+	if r.Err() != nil || l.count == 0 || l.large == nil && l.buildRanked(b, &r.source, scale) {
+		return
+	}
+	var labels labelSet
+	for k, run := range l.runs {
+		for _, t := range run {
+			if u, v := labels.variable(r.Scanner, &b.m, l.label(t.I)), labels.variable(r.Scanner, &b.m, l.label(t.J)); u == v {
+				b.addField(u, scale*t.Value)
+			} else {
+				b.addEdge(u, v, scale*t.Value)
+			}
 		}
-		if n := len(l.runs); n == 0 || len(l.runs[n-1]) == cap(l.runs[n-1]) {
-			l.runs = append(l.runs, make([]scan.Term, 0, runLength))
+		l.runs[k] = nil
+	}
+	labels.sort(&b.m, &r.source)
+}
+
+// buildFromOne is build for the labels 1 to n. It hands the terms of one variable to diagonal.
+func (l *termList) buildFromOne(b *builder, n int, scale float64, diagonal func(v int32, x float64)) {
+	b.m = Model{NumVars: n, Edges: mem.Make[[2]int32](l.count)[:0], Couplings: mem.Make[float64](l.count)[:0]}
+	for k, run := range l.runs {
+		for _, t := range run {
+			if u, v := int32(l.label(t.I)-1), int32(l.label(t.J)-1); u == v {
+				diagonal(u, scale*t.Value)
+			} else {
+				b.addEdge(u, v, scale*t.Value)
+			}
 		}
-		last := &l.runs[len(l.runs)-1]
-		*last = append(*last, scan.Term{I: int32(i), J: int32(j), Value: value[0]})
-		l.count++
-		for _, run := range s.PlainTerms() {
-			l.runs, l.count = append(l.runs, run), l.count+len(run)
-		}
-		if !s.More() {
-			return 0, 0, 0, true
-		}
+		l.runs[k] = nil
 	}
 }
 
@@ -93,8 +131,8 @@ func (l *termList) survey() (r *labelRanks, edges []int) {
 	return r, edges
 }
 
-// build puts the terms, times scale, into an empty builder, unless survey declines.
-func (l *termList) build(b *builder, source *Source, scale float64) bool {
+// buildRanked is the quick form of build, unless survey declines.
+func (l *termList) buildRanked(b *builder, source *Source, scale float64) bool {
 	ranks, edges := l.survey()
 	if ranks == nil {
 		return false

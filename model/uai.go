@@ -2,7 +2,11 @@ package model
 
 import (
 	"bytes"
+	"cmp"
+	"fmt"
+	"math"
 	"slices"
+	"strconv"
 
 	"github.com/planarz/planarz/internal/fileio/scan"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -12,14 +16,19 @@ func isUAIHeader(token []byte) bool {
 	return bytes.EqualFold(token, []byte("MARKOV")) || bytes.EqualFold(token, []byte("BAYES"))
 }
 
-// readUAI returns nil if it leaves an error in s.
-func readUAI(s *scan.Scanner, keepTables bool) *Model {
-	if header := s.Token("MARKOV or BAYES"); !isUAIHeader(header) {
+// uai reads the formats UAI and LG.
+func (r *reader) uai() *Model {
+	s, source, keepTables := r.Scanner, &r.source, r.opts.KeepTables
+	header := s.Token("MARKOV or BAYES")
+	if !isUAIHeader(header) {
 		s.Failf("a UAI model starts with MARKOV or BAYES, not %s", scan.Quote(header))
+	}
+	conditional, logs, readEntry := bytes.EqualFold(header, []byte("BAYES")), source.Format == LG, readWeight
+	if logs {
+		readEntry = readLog
 	}
 	n := s.Count("the number of variables", maxVars)
 	s.Reserve(n, len("2 "), "variables")
-	source := Source{Format: UAI}
 	for v := 0; v < n && s.Err() == nil; v++ {
 		if readCardinality(s, int64(v)) == 1 {
 			source.OneState = append(source.OneState, int32(v))
@@ -45,17 +54,73 @@ func readUAI(s *scan.Scanner, keepTables bool) *Model {
 			s.Failf("the table of factor %d has %d entries, but its scope needs %d", f, got, size)
 		}
 		for table = table[:0]; len(table) < size && s.Err() == nil; {
-			table = append(table, readWeight(s, f))
+			table = append(table, readEntry(s, f))
 		}
 		if s.Err() != nil {
 			return nil
 		}
-		b.add(vars, table)
+		if conditional && source.OneState == nil { // a child of one state has left its scope
+			conditional = r.checkConditional(f, table)
+		}
+		if !logs {
+			b.add(vars, table)
+		} else if !b.addLogs(vars, table) {
+			s.Failf("the logarithms of factor %d differ by over the limit of %d: write -inf for a weight of 0", f, maxLogPieces*maxExponent)
+		}
 	}
+	r.skipQuery(n)
 	if s.End("the last table"); s.Err() != nil {
 		return nil
 	}
-	return b.finish(source)
+	if logs {
+		return r.finish(&b)
+	}
+	return b.finish(*source)
+}
+
+// checkConditional warns, and reports false, if a table of a BAYES file is no distribution
+// of its last variable.
+func (r *reader) checkConditional(f int, table []float64) bool {
+	const tolerance = 2e-3 // files often have three digits
+	for k := 0; k+1 < len(table); k += 2 {
+		sum := table[k] + table[k+1]
+		if r.source.Format == LG {
+			sum = math.Exp(table[k]) + math.Exp(table[k+1])
+		}
+		if math.Abs(sum-1) > tolerance {
+			r.warnf("line %d: a row of the BAYES table %d sums to %.4g, not 1; it was read with the last variable fastest, "+
+				"and some tools write the child slowest", r.Line(), f, sum)
+			return false
+		}
+	}
+	return true
+}
+
+// skipQuery passes over lines that follow the tables, if each is a count and as many of the
+// n variables, perhaps with their states.
+func (r *reader) skipQuery(n int) {
+	first := 0
+	for previous := r.Line(); r.More(); previous = r.Line() {
+		token := string(r.Peek())
+		count, err := strconv.Atoi(token)
+		if err != nil || count < 0 || count > n {
+			break
+		}
+		r.Token("")
+		line, listed := r.Line(), 0
+		for ; listed < 2*count && r.More() && (listed < count || r.NextLine() == r.Line()); listed++ {
+			if v, err := strconv.Atoi(string(r.Token(""))); err != nil || v < 0 || v >= max(n, 2) {
+				listed = -1
+				break
+			}
+		}
+		if first = cmp.Or(first, line); line == previous || listed != count && listed != 2*count {
+			r.Fail(fmt.Errorf("line %d: unexpected %q after the last table", line, token))
+		}
+	}
+	if first > 0 {
+		r.warnf("line %d: what follows the last table was taken for a query and left out; evidence belongs in a file of its own", first)
+	}
 }
 
 // scopeList holds the scopes of a UAI file until its tables arrive, at 8 bytes
@@ -133,7 +198,7 @@ func writeUAI(w *textWriter, m *Model, tables *tableList) {
 		w.line()
 		w.line(int64(len(table)))
 		for _, entry := range table {
-			w.float(entry)
+			w.weight(entry)
 		}
 		if w.line(); w.err != nil {
 			return

@@ -2,7 +2,6 @@ package model
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -14,6 +13,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 
 	"github.com/planarz/planarz/internal/fileio/atomicfile"
+	"github.com/planarz/planarz/internal/num/ising"
 )
 
 // WriteFile is [Write] to the named file, which is replaced wholly or not at
@@ -22,7 +22,7 @@ import (
 func WriteFile(ctx context.Context, path string, m *Model, format Format) error {
 	if format == "" {
 		if format = FormatOf(path); format == "" {
-			return fmt.Errorf("cannot tell a format from the name %s: end it in .uai, .fg, .coo, .rudy or .isingz, or name the format", path)
+			return fmt.Errorf("cannot tell a format from the name %s: name the format, or end it in a dot and %s", path, formatNames)
 		}
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {
@@ -50,12 +50,15 @@ func Write(ctx context.Context, w io.Writer, m *Model, format Format) error {
 	}
 	out := &textWriter{ctx: ctx, w: w}
 	switch format {
-	case COO, Rudy, IsingZ:
-		err = writeEnergy(out, m, format)
+	case "", UAI:
+		err = writeTables(out, m, UAI, writeUAI)
+	case LG:
+		out.logs = true
+		err = writeTables(out, m, LG, writeUAI)
 	case LibDAI:
 		err = writeTables(out, m, LibDAI, writeLibDAI)
 	default:
-		err = writeTables(out, m, UAI, writeUAI)
+		err = writeEnergy(out, m, format)
 	}
 	if err != nil {
 		return err
@@ -69,29 +72,6 @@ func writeTables(w *textWriter, m *Model, format Format, write func(*textWriter,
 		write(w, m, tables)
 	}
 	return err
-}
-
-func writeEnergy(w *textWriter, m *Model, format Format) error {
-	lattice := m.Lattice
-	m, err := m.pairwise(format)
-	if err != nil {
-		return err
-	}
-	if format == COO {
-		if m.NumVars == 0 {
-			return errors.New("the coo format cannot hold a model without variables")
-		}
-		writeCOO(w, m)
-		return nil
-	}
-	if v := slices.IndexFunc(m.Fields, func(h float64) bool { return h != 0 }); v >= 0 {
-		return fmt.Errorf("variable %d has a field, which the %s format cannot hold; use coo, uai or fg", m.label(int32(v)), format)
-	}
-	if format == IsingZ {
-		return writeIsingZ(w, m, lattice)
-	}
-	writeRudy(w, m)
-	return nil
 }
 
 // WriteEvidence writes evidence in the layout that has no count of cases.
@@ -154,6 +134,7 @@ type textWriter struct {
 	buf     []byte
 	midLine bool
 	plain   bool // whether to avoid exponents
+	logs    bool // whether tables hold logarithms
 	err     error
 }
 
@@ -193,6 +174,19 @@ func (w *textWriter) float(x float64) {
 	}
 	w.separate()
 	w.buf = strconv.AppendFloat(w.buf, x, style, -1, 64)
+}
+
+// weight writes an entry of a table.
+func (w *textWriter) weight(x float64) {
+	switch {
+	case !w.logs:
+		w.float(x)
+	case x == 0:
+		w.separate()
+		w.text("-inf")
+	default:
+		w.float(ising.Log(x))
+	}
 }
 
 // line ends the line after the given numbers.

@@ -27,7 +27,7 @@ func randomModel(rng *rand.Rand, format model.Format, size float64) *model.Model
 	switch format {
 	case model.Rudy:
 		m.Fields, m.Factors = nil, []model.Factor{{Vars: []int32{3, 2}, Table: []float64{1, 2, 2, 1}}}
-	case model.COO:
+	case model.COO, model.BQM, model.QUBO, model.BiqMac, model.Qubist:
 		m.Factors = []model.Factor{brute.Factor(rng, []int32{3, 2}, 1, 0)}
 	default:
 		m.Factors = []model.Factor{brute.Factor(rng, []int32{3, 0, 2}, 1, 0.2), {Table: []float64{3}}}
@@ -37,7 +37,7 @@ func randomModel(rng *rand.Rand, format model.Format, size float64) *model.Model
 
 func TestRoundTripKeepsEveryWeight(t *testing.T) {
 	rng, dir := rand.New(rand.NewPCG(1, 2)), t.TempDir()
-	for _, name := range []string{"m.uai", "M.FG.GZ", "m.coo.gz", "m.rudy"} {
+	for _, name := range []string{"m.uai", "M.FG.GZ", "m.coo.gz", "m.rudy", "m.LG", "m.json", "m.qubo", "m.bq", "m.qh"} {
 		for _, size := range []float64{1e-9, 1, 700, 1e5} {
 			m, path := randomModel(rng, model.FormatOf(name), size), filepath.Join(dir, name)
 			check(t, model.WriteFile(t.Context(), path, m, ""))
@@ -56,7 +56,7 @@ func TestRoundTripKeepsEveryWeight(t *testing.T) {
 }
 
 func TestOffsetAloneSurvives(t *testing.T) {
-	for _, format := range []model.Format{model.UAI, model.LibDAI, model.Rudy} {
+	for _, format := range []model.Format{model.UAI, model.LibDAI, model.Rudy, model.BQM, model.QUBO} {
 		for n := range 2 {
 			var out strings.Builder
 			check(t, model.Write(t.Context(), &out, &model.Model{NumVars: n, Offset: -2500}, format))
@@ -68,10 +68,10 @@ func TestOffsetAloneSurvives(t *testing.T) {
 }
 
 func TestWriteKeepsLabels(t *testing.T) {
-	for _, format := range []model.Format{model.LibDAI, model.COO} {
+	for _, format := range []model.Format{model.LibDAI, model.COO, model.BQM, model.QUBO, model.Qubist} {
 		var out strings.Builder
 		check(t, model.Write(t.Context(), &out, parse(t, pairFG, model.ReadOptions{}), format))
-		if got := parse(t, out.String(), model.ReadOptions{}).Source.Labels; !reflect.DeepEqual(got, []int64{7, 90}) {
+		if got := parse(t, out.String(), model.ReadOptions{Format: format}).Source.Labels; !reflect.DeepEqual(got, []int64{7, 90}) {
 			t.Errorf("%s: labels %v", format, got)
 		}
 	}

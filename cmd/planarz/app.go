@@ -39,6 +39,7 @@ type app struct {
 
 	start    time.Time
 	read     time.Duration // from the start until the input was in memory
+	origin   origin        // of the model
 	replaced bool          // an output file is "-", and takes the place of the plain report
 	started  bool          // the command line is accepted: later errors are not of usage
 	meter    *meter

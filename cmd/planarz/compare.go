@@ -17,8 +17,10 @@ import (
 )
 
 type compareJSON struct {
-	LogZExact *float64  `json:"log_z_exact"`
-	Methods   []attempt `json:"methods"`
+	LogZExact *float64     `json:"log_z_exact"`
+	Methods   []attempt    `json:"methods"`
+	Format    model.Format `json:"format,omitempty"`
+	Warnings  []string     `json:"warnings"` // about the file
 }
 
 // attempt is one method's row in the comparison.
@@ -132,6 +134,7 @@ func try(ctx context.Context, m *model.Model, opts planarz.Options, limit time.D
 func (a *app) printComparison(c compareJSON) error {
 	t := table{{"method", "ln Z", "error", "time", "note"}}
 	answered := false
+	c.Format, c.Warnings = a.origin.format, append([]string{}, a.origin.warnings...)
 	for _, row := range c.Methods {
 		answered = answered || row.Failure == ""
 		note := row.Failure
@@ -151,7 +154,7 @@ func (a *app) printComparison(c compareJSON) error {
 			a.warn(fmt.Sprintf("%s: %s", row.Method, w))
 		}
 	}
-	if err := a.show(func() any { return c }, func() { a.printTable(t) }); err != nil || answered {
+	if err := a.show(func() any { return c }, func() { a.printTable(t); a.printTable(a.origin.rows()) }); err != nil || answered {
 		return err
 	}
 	return errors.New("no method gave an answer")

@@ -7,8 +7,10 @@ import (
 )
 
 type convertJSON struct {
-	Output    string `json:"output"`
-	Variables int    `json:"variables"`
+	Output    string       `json:"output"`
+	Variables int          `json:"variables"`
+	Format    model.Format `json:"format,omitempty"` // of the input
+	Warnings  []string     `json:"warnings"`
 }
 
 func (a *app) convertCommand() *cobra.Command {
@@ -35,10 +37,13 @@ unless --to says otherwise.
 				a.meter.stop()
 				return model.Write(ctx, a.stdout, m, to)
 			}
-			if err := model.WriteFile(ctx, out, m, to); err != nil || !a.json {
+			if err := model.WriteFile(ctx, out, m, to); err != nil {
 				return err
 			}
-			return a.printJSON(convertJSON{out, m.NumVars})
+			return a.show(func() any {
+				return convertJSON{out, m.NumVars, a.origin.format, append([]string{}, a.origin.warnings...)}
+			},
+				a.noteFormat)
 		},
 	}
 	in.register(cmd)

@@ -15,8 +15,8 @@ import (
 	"github.com/planarz/planarz/model"
 )
 
-const modelHelp = `MODEL is a file (UAI, libDAI .fg, dimod .coo, rudy or isingZ, gzipped or not),
-"-" for standard input, or a generated Ising grid:
+const modelHelp = `MODEL is a file in one of the formats of --format, gzipped or not, "-" for standard
+input, or a generated Ising grid:
 
   grid:ROWS[xCOLS][,beta=1][,theta=0][,seed=1][,couplings=mixed][,periodic]
 
@@ -35,13 +35,41 @@ func (f *modelFlags) register(cmd *cobra.Command) {
 	flags.Var(value[*float64]{&f.read.Beta, func(text string) (*float64, error) {
 		beta, err := parseFinite(text)
 		return &beta, err
-	}}, "beta", "inverse temperature `B` for coo, rudy and isingz files, which hold energies (default 1)")
+	}}, "beta", "inverse temperature `B` for a file of energies (default 1)")
+	flags.Var(value[model.Vartype]{&f.read.Vartype, model.ParseVartype}, "vartype",
+		"values of a file's variables, by `NAME`: spin (±1) or binary (0 and 1) (default: told from the file, or spin)")
+	complete(cmd, "vartype", string(model.Spin), string(model.Binary))
+	flags.Var(value[model.Convention]{&f.read.Convention, model.ParseConvention}, "convention",
+		"sign of a file's terms, by `NAME`: dimod (E = +ΣJss + Σhs) or physics (E = −ΣJss − Σhs) (default dimod, except for isingz)")
+	complete(cmd, "convention", string(model.Dimod), string(model.Physics))
 }
 
 func formatFlag(cmd *cobra.Command, to *model.Format, name, usage string) {
+	names := []string{"uai", "lg", "fg", "coo", "bqm", "qubo", "bq", "qubist", "rudy", "isingz"}
 	cmd.Flags().Var(value[model.Format]{to, model.ParseFormat}, name,
-		usage+", by `NAME`: uai, fg, coo, rudy, isingz (default: told from the file)")
-	complete(cmd, name, "uai", "fg", "coo", "rudy", "isingz")
+		usage+", by `NAME`: "+strings.Join(names, ", ")+" (default: told from the file)")
+	complete(cmd, name, names...)
+}
+
+// origin is what the output says of the file that a model came from.
+type origin struct {
+	format   model.Format // zero for a grid
+	warnings []string     // they have gone to standard error already
+}
+
+// rows names the format for a person.
+func (o origin) rows() table {
+	if o.format == "" {
+		return nil
+	}
+	return table{{"format", string(o.format)}}
+}
+
+// noteFormat names the format on standard error, for output that has no place for it.
+func (a *app) noteFormat() {
+	if a.origin.format != "" {
+		a.notef("the model was read as %s", a.origin.format)
+	}
 }
 
 // work is what a command will do with its model; the zero value is nothing.
@@ -76,6 +104,12 @@ func (a *app) load(ctx context.Context, source string, f modelFlags, w work, out
 	default:
 		m, err = model.ReadFile(ctx, source, f.read)
 	}
+	if err == nil && m.Source != nil {
+		a.origin, m.Source.Warnings = origin{m.Source.Format, m.Source.Warnings}, nil // told now, and not by each result
+		if a.warn(a.origin.warnings...); a.replaced {
+			a.noteFormat()
+		}
+	}
 	if err != nil || len(evidence) == 0 {
 		return m, err
 	}
@@ -86,8 +120,8 @@ func (a *app) generate(ctx context.Context, spec string, f modelFlags, w work) (
 	switch {
 	case f.read.Beta != nil:
 		return nil, usagef("--beta is for files of energies; for a grid write grid:SIZE,beta=%v", *f.read.Beta)
-	case f.read.Format != "":
-		return nil, usagef("--format is for files, and %s is generated", spec)
+	case f.read.Format != "" || f.read.Vartype != "" || f.read.Convention != "":
+		return nil, usagef("--format, --vartype and --convention are for files, and %s is generated", spec)
 	}
 	g, err := model.ParseGrid(spec)
 	if err != nil {

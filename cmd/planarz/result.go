@@ -9,6 +9,7 @@ import (
 	"github.com/planarz/planarz"
 	"github.com/planarz/planarz/cmd/planarz/internal/sweep"
 	"github.com/planarz/planarz/kernel"
+	"github.com/planarz/planarz/model"
 )
 
 // resultJSON is the part of the JSON that logz, series and marginals share.
@@ -25,6 +26,7 @@ type resultJSON struct {
 	DroppedEdges  int            `json:"dropped_edges"`
 	PrecisionBits int            `json:"precision_bits"`
 	RoundingError *float64       `json:"rounding_error"`
+	Format        model.Format   `json:"format,omitempty"`
 	Warnings      []string       `json:"warnings"`
 	Kernel        kernel.Kind    `json:"kernel"`
 	Flops         float64        `json:"flops"`
@@ -54,6 +56,7 @@ type secondsJSON struct {
 // answer is a result with what only the command knows of its cost.
 type answer struct {
 	*planarz.Result
+	origin      origin
 	read, total time.Duration
 	profiled    bool
 	thermo      bool // it was asked for
@@ -63,7 +66,7 @@ type answer struct {
 // conclude stops the clock for a result and prints its warnings.
 func (a *app) conclude(r *planarz.Result, opts planarz.Options) answer {
 	defer a.warn(r.Warnings...)
-	return answer{r, a.read, time.Since(a.start), opts.Profile, opts.Thermo, opts.Boundaries}
+	return answer{r, a.origin, a.read, time.Since(a.start), opts.Profile, opts.Thermo, opts.Boundaries}
 }
 
 func (r answer) json() resultJSON {
@@ -71,7 +74,7 @@ func (r answer) json() resultJSON {
 	out := resultJSON{
 		LogZ: finite(r.LogZ), Sign: r.Sign, Method: r.Method, Exact: r.Exact, ErrorEstimate: r.ErrorEstimate,
 		DroppedEdges: r.DroppedEdges, PrecisionBits: r.PrecisionBits, RoundingError: finite(r.RoundingError),
-		Warnings: append([]string{}, r.Warnings...), Kernel: r.Kernel, Flops: r.Flops,
+		Format: r.origin.format, Warnings: append(append([]string{}, r.origin.warnings...), r.Warnings...), Kernel: r.Kernel, Flops: r.Flops,
 		Seconds: secondsJSON{r.read.Seconds(), t.Embed.Seconds(), t.BP.Seconds(), t.Order.Seconds(), t.Factor.Seconds(), r.total.Seconds()},
 	}
 	if r.BP != nil {
@@ -127,7 +130,7 @@ func (a *app) printAnswer(r answer, extra ...[]string) {
 	if r.PrecisionBits > 53 {
 		t.add("precision", fmt.Sprintf("%d bits", r.PrecisionBits))
 	}
-	t = append(t, extra...)
+	t = append(append(t, extra...), r.origin.rows()...)
 	t.add("time", fmt.Sprintf("%s (kernel %s)", seconds(r.total), r.Kernel))
 	a.printTable(t)
 	if r.profiled {

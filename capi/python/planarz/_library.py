@@ -96,7 +96,10 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, then the arguments
     "matchings_exact": (c_int, _N, _N, _P, _P, _P, _P, _P),
     "string_free": (None, _P),
     "model_new": (c_int, _N, _N, _P, _P, _P, _P),
-    "model_read": (c_int, c_char_p, c_char_p, c_double, _P),
+    "model_read_as": (
+        c_int, c_char_p, c_char_p, c_double, c_char_p, c_char_p, _P
+    ),
+    "model_format": (c_char_p, _P),
     "model_num_vars": (_N, _P),
     "model_labels": (c_int, _P, _P),
     "model_free": (None, _P),

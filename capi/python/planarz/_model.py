@@ -7,13 +7,14 @@ import math
 import os
 import stat
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._foreign import Terms, log_weight
 from ._handle import Handle
 from ._library import (
     COptions, CResult, c_string, check, indices, interruptible, library, reals,
@@ -21,7 +22,7 @@ from ._library import (
 from ._thermo import Thermo, thermo_of
 
 FileName = Union[str, "os.PathLike[str]"]
-Evidence = Union[Mapping[int, int], FileName, None]
+Evidence = Union[Mapping[Any, int], FileName, None]
 
 
 class Model:
@@ -32,6 +33,8 @@ class Model:
     for each variable; a single number stands for all. `num_vars` defaults to
     the length of `fields`, or else to the largest variable plus one.
     """
+
+    _terms: Terms | None = None  # if it came from dimod or NetworkX
 
     def __init__(
         self,
@@ -57,26 +60,58 @@ class Model:
 
     @classmethod
     def read(
-        cls, source: FileName, *, format: str = "auto", beta: float = 1.0
+        cls,
+        source: FileName | Any,
+        *,
+        format: str = "auto",
+        beta: float = 1.0,
+        vartype: str | None = None,
+        convention: str | None = None,
     ) -> Model:
-        """Reads a file, or builds a grid such as "grid:64,beta=2,seed=7".
+        """Reads a file, a dimod model or a NetworkX graph, or builds a grid
+        such as "grid:64,beta=2,seed=7".
 
-        `format` is uai, fg, coo, rudy or isingz. `beta` is the inverse
-        temperature of the last three, which hold energies.
+        `format` is one of those of `planarz logz`. The rest is for energies,
+        whose weight is exp(-beta E): `vartype` is "spin" or "binary", and
+        `convention` "dimod" (E = +sum of J s s + sum of h s) or "physics" (the
+        opposite sign).
         """
+        if not isinstance(source, (str, bytes, os.PathLike)):
+            if format != "auto":
+                raise ValueError("format is for files")
+            t = log_weight(source, beta, vartype, convention)
+            model = cls(t.edges, t.couplings, t.fields, num_vars=len(t.index))
+            model._terms = t
+            return model
         model = cls.__new__(cls)
         names = c_string(os.fsencode(source)), c_string(format)
+        choices = c_string(vartype or ""), c_string(convention or "")
         first = _identity(names[0])
 
         def verify() -> None:
             if _identity(names[0]) != first:
                 raise RuntimeError(
-                    f"a forked process must read {os.fspath(source)} again,"
+                    f"a forked process must read {os.fsdecode(source)} again,"
                     " but it is no longer the same file"
                 )
 
-        model._handle = Handle("model", "read", *names, beta, verify=verify)
+        model._handle = Handle(
+            "model", "read_as", *names, beta, *choices, verify=verify
+        )
         return model
+
+    @property
+    def format(self) -> str | None:
+        """The format of its file, "dimod", "networkx", or None."""
+        if self._terms:
+            return self._terms.format
+        name = library().planarz_model_format(self._handle.get())
+        return name.decode() if name else None
+
+    @property
+    def variables(self) -> list[Hashable]:
+        """The names that dimod or NetworkX has for them, or the labels."""
+        return list(self._terms.index if self._terms else self.labels.tolist())
 
     @property
     def num_vars(self) -> int:
@@ -128,6 +163,7 @@ class Result:
     bond: int | None  # None if there was no contraction
     thermo: Thermo | None  # if it was asked for and log_z is exact
     boundaries: tuple[float, ...] | None  # if they were asked for, on a torus
+    format: str | None  # that the model was read in
 
     def __float__(self) -> float:
         return self.log_z
@@ -141,7 +177,7 @@ class Marginals(Result):
 
 
 def log_z(
-    model: Model | FileName,
+    model: Model | FileName | Any,
     *,
     method: str = "auto",
     evidence: Evidence = None,
@@ -150,6 +186,8 @@ def log_z(
     time_limit: float | None = None,
     bond: int | None = None,
     thermo: bool = False,
+    vartype: str | None = None,
+    convention: str | None = None,
     boundaries: bool = False,
 ) -> Result:
     """Computes or estimates log Z, for a Model or what Model.read takes.
@@ -166,16 +204,18 @@ def log_z(
     `thermo` adds the energy, the entropy and the specific heat. `boundaries`
     adds, for a torus without fields, log Z as it is and with antiperiodic
     rows, columns, and both.
+
+    `vartype` and `convention` are those of Model.read.
     """
     options = _options(method, max_memory, accuracy, time_limit, bond)
     options.thermo, options.boundaries = bool(thermo), bool(boundaries)
-    held = model if isinstance(model, Model) else Model.read(model)
+    held = _held(model, vartype, convention)
     job = library().planarz_log_z
     return Result(**_solve(job, held, options, evidence))
 
 
 def marginals(
-    model: Model | FileName,
+    model: Model | FileName | Any,
     *,
     method: str = "auto",
     evidence: Evidence = None,
@@ -183,13 +223,23 @@ def marginals(
     accuracy: float | None = None,
     time_limit: float | None = None,
     bond: int | None = None,
+    vartype: str | None = None,
+    convention: str | None = None,
 ) -> Marginals:
     """Computes or estimates the marginals. The arguments are as for log_z."""
     options = _options(method, max_memory, accuracy, time_limit, bond)
-    held = model if isinstance(model, Model) else Model.read(model)
+    held = _held(model, vartype, convention)
     job, p1 = library().planarz_marginals, np.empty(held.num_vars)
     fields = _solve(job, held, options, evidence, p1.ctypes.data)
     return Marginals(p1=p1, **fields)
+
+
+def _held(model: Any, vartype: str | None, convention: str | None) -> Model:
+    if not isinstance(model, Model):
+        return Model.read(model, vartype=vartype, convention=convention)
+    if vartype or convention:
+        raise ValueError("a Model has had its vartype and convention settled")
+    return model
 
 
 def _options(
@@ -223,6 +273,8 @@ def _solve(
     """Runs job, and returns the fields of its result."""
     handle = model._handle.get()
     if isinstance(evidence, Mapping):
+        if model._terms:
+            evidence = _by_index(model._terms, evidence)
         observed = indices("evidence", list(evidence.items()), "i8")
         options.observed = observed.ctypes.data
         options.num_observed = len(observed)
@@ -256,6 +308,34 @@ def _solve(
         }
 
     fields = interruptible(run, options)
+    fields["format"] = model.format
+    if model._terms:
+        _add_offset(fields, model._terms.offset)
+        fields["warnings"] = (*model._terms.warnings, *fields["warnings"])
     for text in fields["warnings"]:
         warnings.warn(text, RuntimeWarning, stacklevel=3)
     return fields
+
+
+def _by_index(terms: Terms, evidence: Mapping[Any, int]) -> dict[int, int]:
+    for name in evidence:
+        if name not in terms.index:
+            raise ValueError(f"evidence: the model has no variable {name!r}")
+    return {terms.index[name]: state for name, state in evidence.items()}
+
+
+def _add_offset(fields: dict[str, Any], offset: float) -> None:
+    """Multiplies every weight of a result by exp(offset)."""
+    if not offset or not fields["sign"]:
+        return
+    rounding = math.ulp(abs(offset) + abs(fields["log_z"]))
+    for key, x in (("log_z", offset), ("log_z_bp", offset),
+                   ("rounding_error", rounding), ("error_estimate", rounding)):
+        if fields[key] is not None:
+            fields[key] += x
+    if fields["boundaries"]:
+        fields["boundaries"] = tuple(x + offset for x in fields["boundaries"])
+    if t := fields["thermo"]:
+        fields["thermo"] = replace(
+            t, energy=t.energy - offset, energy_error=t.energy_error + rounding
+        )

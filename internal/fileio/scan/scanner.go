@@ -1,7 +1,6 @@
 package scan
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -21,14 +20,17 @@ const (
 	window = 2 * MaxToken
 )
 
-// Scanner splits text into tokens at white space. A comment runs from '#', '%'
-// or "//" to the end of its line. Lines may have any length.
+// Scanner splits text into tokens at white space. A comment runs from '#', '%',
+// "//" or Markdown's fence to the end of its line. Lines may have any length.
 //
 // The first error sticks: later calls return zero values, so a parser need only
 // check Err before it relies on one.
 type Scanner struct {
 	// OnComment, if not nil, hears the first MaxToken bytes of each comment.
 	OnComment func(text []byte)
+
+	// CommentLetter, if not 0, starts a comment at the start of a line, in either case.
+	CommentLetter byte
 
 	in        *Input
 	buf       []byte // the bytes read; buf[pos:] is still to be scanned
@@ -38,6 +40,7 @@ type Scanner struct {
 	separator rune
 	line      int // of buf[pos]
 	tokenLine int // of the last token
+	tabs      int // skipped since the start of the line
 	numbers   Numbers
 	err       error
 	plainFrom int64 // the offset before which PlainTerms does not try again
@@ -62,6 +65,9 @@ func (s *Scanner) Err() error { return s.err }
 
 // Line returns the line of the last token, from 1.
 func (s *Scanner) Line() int { return max(1, s.tokenLine) }
+
+// NextLine returns the line of the next token, once More has found one.
+func (s *Scanner) NextLine() int { return s.line }
 
 // Offset returns the number of bytes scanned.
 func (s *Scanner) Offset() int64 { return s.base + int64(s.pos) }
@@ -135,10 +141,10 @@ func (s *Scanner) More() bool {
 			if s.pos++; c == '\n' || len(rest) == 1 || rest[1] != '\n' {
 				s.line++
 			}
-			comment = false
+			comment, s.tabs = false, 0
 		case comment:
 			s.pos += lineLength(rest)
-		case startsComment(rest):
+		case startsComment(rest) || c|0x20 == s.CommentLetter && s.line != s.tokenLine:
 			comment = true
 			if s.OnComment != nil {
 				s.OnComment(rest[:lineLength(rest[:min(len(rest), MaxToken)])])
@@ -148,7 +154,9 @@ func (s *Scanner) More() bool {
 			if n == 0 {
 				return true
 			}
-			s.pos += n
+			if s.pos += n; c == '\t' {
+				s.tabs++
+			}
 		}
 	}
 }
@@ -163,7 +171,7 @@ func lineLength(b []byte) int {
 }
 
 func startsComment(b []byte) bool {
-	return b[0] == '#' || b[0] == '%' || b[0] == '/' && len(b) > 1 && b[1] == '/'
+	return b[0] == '#' || b[0] == '%' || b[0] == '/' && len(b) > 1 && b[1] == '/' || b[0] == '`' && len(b) > 2 && string(b[:3]) == "```"
 }
 
 // blankLength returns the length of the separator that b starts with, or 0.
@@ -182,29 +190,6 @@ func (s *Scanner) blankLength(b []byte) int {
 // character of DOS.
 func IsBlank(r rune) bool {
 	return unicode.IsSpace(r) || r == 0x1a || r == 0xfeff || r == 0x200b
-}
-
-// PeekLine returns up to MaxToken bytes from the next token to the end of its
-// line or a '#', without consuming them.
-func (s *Scanner) PeekLine() []byte {
-	s.More()
-	rest := s.buf[s.pos:min(len(s.buf), s.pos+MaxToken)]
-	line, _, _ := bytes.Cut(rest[:lineLength(rest)], []byte("#"))
-	return line
-}
-
-// PeekSecondLine is PeekLine for the next line after that one that is neither blank nor
-// a comment. It looks no further than MaxToken bytes.
-func (s *Scanner) PeekSecondLine() []byte {
-	s.More()
-	rest := s.buf[s.pos:min(len(s.buf), s.pos+MaxToken)]
-	for len(rest) > 0 {
-		if rest = bytes.TrimLeftFunc(rest[lineLength(rest):], IsBlank); len(rest) > 0 && !startsComment(rest) {
-			break
-		}
-	}
-	line, _, _ := bytes.Cut(rest[:lineLength(rest)], []byte("#"))
-	return line
 }
 
 // Peek returns the next token, or nil at the end, without consuming it. The
@@ -237,12 +222,6 @@ func (s *Scanner) Token(what string) []byte {
 	s.pos += len(token)
 	s.tokenLine = s.line
 	return token
-}
-
-// SkipLine drops what PeekLine returns.
-func (s *Scanner) SkipLine() {
-	n := len(s.PeekLine())
-	s.pos, s.tokenLine = s.pos+n, s.line
 }
 
 // Entry reads a line of two indices and len(values) numbers, as edge lists and
@@ -307,11 +286,7 @@ func (s *Scanner) Int(what string) int64 {
 	if token == nil {
 		return 0
 	}
-	x, err := parseCount(token)
-	if err != nil {
-		s.Failf("expected %s, but %w", what, err)
-	}
-	return x
+	return s.Whole(token, what)
 }
 
 // Count is Int for a number with an upper limit.
@@ -337,11 +312,7 @@ func (s *Scanner) Float(what string) float64 {
 	if token == nil {
 		return 0
 	}
-	x, err := s.numbers.Parse(token, s.line)
-	if err != nil {
-		s.Failf("expected %s, but %w", what, err)
-	}
-	return x
+	return s.Real(token, what)
 }
 
 // Quote shows the start of a token in a message.
