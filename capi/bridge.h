@@ -21,6 +21,15 @@ typedef struct {
   void *a;
 } pz_skew;
 
+/* What is asked of a model, and where the answer goes. */
+typedef struct {
+  enum { PZ_LOG_Z, PZ_MARGINALS, PZ_GROUND, PZ_SAMPLE } task;
+  void *out; /* the marginals or the states */
+  double *log_weights;
+  int64_t count;
+  uint64_t seed;
+} pz_request;
+
 /* A status of PFAPACK's Pfaffians alone: they answer such input with NaN, not with an error. */
 enum { PZ_NOT_FINITE = -1 };
 

@@ -133,8 +133,7 @@ int pz_known_options(const planarz_options *options, planarz_options *known) {
 }
 
 /* solve lets Go see this version's structs, whichever version the caller has. */
-static int solve(int marginals, const planarz_model *model, const planarz_options *options, double *p1,
-                 planarz_result *result) {
+static int solve(pz_request request, const planarz_model *model, const planarz_options *options, planarz_result *result) {
   planarz_options known;
   if (pz_known_options(options, &known)) return PLANARZ_INVALID;
   if (result && result->size < LEAST_RESULT) return pz_fail(PLANARZ_INVALID, "result.size must be sizeof(planarz_result)");
@@ -142,7 +141,7 @@ static int solve(int marginals, const planarz_model *model, const planarz_option
       .log_z = NAN, .log_z_bp = NAN, .rounding_error = NAN, .error_estimate = NAN, .method = "", .warnings = "",
       .energy = NAN, .entropy = NAN, .specific_heat = NAN,
       .energy_error = NAN, .entropy_error = NAN, .specific_heat_error = NAN, .boundaries = {NAN, NAN, NAN, NAN}};
-  int status = PZ_GO(pzSolve, marginals, (uintptr_t)model, &known, p1, &answer);
+  int status = PZ_GO(pzSolve, &request, (uintptr_t)model, &known, &answer);
   if (result) {
     answer.size = result->size;
     memcpy(result, &answer, answer.size < sizeof answer ? answer.size : sizeof answer);
@@ -152,9 +151,19 @@ static int solve(int marginals, const planarz_model *model, const planarz_option
 
 int planarz_log_z(const planarz_model *model, const planarz_options *options, planarz_result *result) {
   PZ_NEED(result);
-  return solve(0, model, options, NULL, result);
+  return solve((pz_request){.task = PZ_LOG_Z}, model, options, result);
 }
 
 int planarz_marginals(const planarz_model *model, const planarz_options *options, double *p1, planarz_result *result) {
-  return solve(1, model, options, p1, result);
+  return solve((pz_request){.task = PZ_MARGINALS, .out = p1}, model, options, result);
+}
+
+int planarz_ground(const planarz_model *model, const planarz_options *options, int8_t *state, double *log_weight,
+                   planarz_result *result) {
+  return solve((pz_request){.task = PZ_GROUND, .out = state, .log_weights = log_weight}, model, options, result);
+}
+
+int planarz_sample(const planarz_model *model, const planarz_options *options, int64_t count, uint64_t seed,
+                   int8_t *states, double *log_weights, planarz_result *result) {
+  return solve((pz_request){PZ_SAMPLE, states, log_weights, count, seed}, model, options, result);
 }

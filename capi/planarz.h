@@ -24,7 +24,7 @@ enum planarz_status {
   PLANARZ_FORKED = 3,    /* a handle from before a fork, or a forked child that cannot run */
   PLANARZ_INTERNAL = 4,  /* a fault in the library */
   PLANARZ_IO = 5,        /* a file could not be opened or read */
-  PLANARZ_NO_ANSWER = 6, /* the method has no estimate, or marginals are asked where Z = 0 */
+  PLANARZ_NO_ANSWER = 6, /* the method has no estimate, or marginals or states are asked where Z = 0 */
   PLANARZ_CANCELLED = 7, /* see planarz_options.cancel and time_limit */
   PLANARZ_SINGULAR = 8,  /* the matrix has no inverse */
   PLANARZ_INACCURATE = 9 /* the results are stored, but one lost half of its digits or left the range of double */
@@ -192,7 +192,7 @@ void planarz_model_free(planarz_model *model);
 /* Zero or NULL is the default of every field. */
 typedef struct planarz_options {
   size_t size;
-  const char *method;        /* as for `planarz logz` or `planarz marginals`; default "auto" */
+  const char *method;        /* as for the command of the same job; default "auto" */
   const char *evidence_file; /* UAI evidence to condition on */
   const int64_t *observed;   /* more evidence: pairs of a label and a state */
   int64_t num_observed;      /* the number of pairs */
@@ -212,7 +212,7 @@ typedef struct planarz_result {
   double log_z_bp;       /* the Bethe estimate, or NAN if the method did not use BP */
   double rounding_error; /* the error in log_z from the arithmetic, not from the method */
   const char *method;    /* the one that answered; valid for good */
-  const char *warnings;  /* a line each, or ""; valid until this thread's next log Z or marginals */
+  const char *warnings;  /* a line each, or ""; valid until this thread's next call that fills a result */
   int64_t dropped_edges; /* left out of the loop correction to make the graph planar */
   int sign;              /* 1, or 0 if Z = 0 */
   int exact;             /* nonzero if log_z is the true value, up to rounding_error */
@@ -236,6 +236,18 @@ int planarz_log_z(const planarz_model *model, const planarz_options *options, pl
  * entries. options and result may be NULL. The accuracy and the error estimate
  * are those of log Z. */
 int planarz_marginals(const planarz_model *model, const planarz_options *options, double *p1, planarz_result *result);
+
+/* Stores a state of the greatest weight, 0 or 1 for each variable, and the logarithm of
+ * that weight. Where no exact method applies, it is the best state that a search finds.
+ * options, log_weight and result may be NULL. Of the result, only method, exact and
+ * warnings are set. */
+int planarz_ground(const planarz_model *model, const planarz_options *options, int8_t *state, double *log_weight,
+                   planarz_result *result);
+
+/* The same for count independent, exact samples, one after another in states. Sample k
+ * depends on the seed, and not on count. A model that has no exact sampler is refused. */
+int planarz_sample(const planarz_model *model, const planarz_options *options, int64_t count, uint64_t seed,
+                   int8_t *states, double *log_weights, planarz_result *result);
 
 /* ---- Exact Pfaffians and perfect matchings ----
  *

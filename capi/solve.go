@@ -79,7 +79,7 @@ func options(o *C.planarz_options) (planarz.Options, error) {
 }
 
 //export pzSolve
-func pzSolve(marginals C.int, h C.uintptr_t, o *C.planarz_options, p1 unsafe.Pointer, out *C.planarz_result) C.int {
+func pzSolve(request *C.pz_request, h C.uintptr_t, o *C.planarz_options, out *C.planarz_result) C.int {
 	return serve(func() error {
 		ctx, stop := watch((*int32)(unsafe.Pointer(o.cancel)))
 		defer stop()
@@ -94,8 +94,11 @@ func pzSolve(marginals C.int, h C.uintptr_t, o *C.planarz_options, p1 unsafe.Poi
 		if err != nil {
 			return err
 		}
-		if marginals != 0 {
-			return solveMarginals(ctx, m, opts, p1, out)
+		switch request.task {
+		case C.PZ_MARGINALS:
+			return solveMarginals(ctx, m, opts, request.out, out)
+		case C.PZ_GROUND, C.PZ_SAMPLE:
+			return solveStates(ctx, m, opts, request, out)
 		}
 		r, err := planarz.LogZ(ctx, m, opts)
 		if err == nil {
@@ -120,7 +123,6 @@ func solveMarginals(ctx context.Context, m *model.Model, opts planarz.Options, a
 
 func describe(r *planarz.Result, out *C.planarz_result) {
 	out.log_z, out.sign, out.rounding_error = C.double(r.LogZ), C.int(r.Sign), C.double(r.RoundingError)
-	out.method, out.exact = constant(string(r.Method)), truth(r.Exact)
 	out.dropped_edges, out.precision_bits = C.int64_t(r.DroppedEdges), C.int(r.PrecisionBits)
 	out.bond = C.int64_t(r.Bond)
 	if r.ErrorEstimate != nil {
@@ -137,7 +139,12 @@ func describe(r *planarz.Result, out *C.planarz_result) {
 	if r.BP != nil {
 		out.log_z_bp, out.bp_converged = C.double(r.BP.LogZ), truth(r.BP.Converged)
 	}
-	out.warnings = C.CString(strings.Join(r.Warnings, "\n"))
+	describeMethod(r.Method, r.Exact, r.Warnings, out)
+}
+
+func describeMethod(method planarz.Method, exact bool, warnings []string, out *C.planarz_result) {
+	out.method, out.exact = constant(string(method)), truth(exact)
+	out.warnings = C.CString(strings.Join(warnings, "\n"))
 	C.pz_keep(out.warnings)
 }
 

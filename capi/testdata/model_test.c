@@ -155,10 +155,29 @@ static void struct_sizes(void) {
   planarz_model_free(m);
 }
 
+static void states(void) {
+  const int32_t bond[] = {0, 1};
+  const double coupling[] = {-30}, fields[] = {20, 0};
+  int8_t state[6] = {0};
+  double log_weights[3];
+  planarz_result r = {.size = sizeof r};
+  planarz_model *m;
+  CHECK(planarz_model_new(2, 1, bond, coupling, fields, &m) == PLANARZ_OK);
+  CHECK(planarz_ground(m, NULL, state, log_weights, &r) == PLANARZ_OK);
+  CHECK(state[0] == 1 && state[1] == 0 && log_weights[0] == 50 && r.exact && isnan(r.log_z));
+  CHECK(planarz_sample(m, NULL, 3, 1, state, log_weights, NULL) == PLANARZ_OK);
+  CHECK(state[4] == 1 && state[5] == 0 && log_weights[2] == 50);
+  CHECK(planarz_sample(m, NULL, 3, 1, state, NULL, NULL) == PLANARZ_OK);
+  FAILS(planarz_sample(m, NULL, 0, 1, state, NULL, NULL), "at least 1");
+  FAILS(planarz_ground(m, NULL, NULL, NULL, NULL), "NULL");
+  planarz_model_free(m);
+}
+
 int main(void) {
   RUN(sparse);
   RUN(log_z);
   RUN(marginals);
+  RUN(states);
   RUN(files);
   RUN(limits);
   RUN(accuracy);

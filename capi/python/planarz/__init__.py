@@ -11,17 +11,21 @@ from ._library import kernel, set_kernel, set_threads, threads
 from ._matchings import log_matchings, matchings
 from ._model import Marginals, Model, Result, log_z, marginals
 from ._pfaffian import SignedLog, SparsePlan, pfaffian, slogpf
+from ._states import Ground, Samples, ground, sample
 from ._thermo import Thermo
 from ._updater import Updater
 
 __all__ = [
+    "Ground",
     "Marginals",
     "Model",
     "Result",
+    "Samples",
     "SignedLog",
     "SparsePlan",
     "Thermo",
     "Updater",
+    "ground",
     "inverse",
     "kernel",
     "log_matchings",
@@ -30,6 +34,7 @@ __all__ = [
     "matchings",
     "pfaffian",
     "pfaffian_gradient",
+    "sample",
     "set_kernel",
     "set_threads",
     "slogpf",

@@ -105,6 +105,8 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, then the arguments
     "model_free": (None, _P),
     "log_z": (c_int, _P, _P, _P),
     "marginals": (c_int, _P, _P, _P, _P),
+    "ground": (c_int, _P, _P, _P, _P, _P),
+    "sample": (c_int, _P, _P, _N, ctypes.c_uint64, _P, _P, _P),
 }
 
 _ERRORS: dict[int, type[Exception]] = {
