@@ -20,6 +20,7 @@ import (
 	"github.com/planarz/planarz/internal/method/loopsum"
 	"github.com/planarz/planarz/internal/method/matching"
 	"github.com/planarz/planarz/internal/method/parity"
+	"github.com/planarz/planarz/internal/method/search"
 	"github.com/planarz/planarz/internal/method/walls"
 	"github.com/planarz/planarz/model"
 )
@@ -98,6 +99,7 @@ var routes = []route{
 	{solve: ifCheaper(exact.Ground, matchingPrice), tasks: TaskGround, price: noPrice, exact: true},
 	{name: Matching, solve: matched, tasks: TaskGround, price: matchingPrice, exact: true},
 	{name: Exact, solve: exact.Ground, tasks: TaskGround, price: unknownPrice, seconds: method.TreeSeconds, exact: true, raw: true},
+	{name: Search, solve: search.Ground, tasks: TaskGround, memory: tensors, price: noPrice, seconds: method.SearchSeconds, refines: true, raw: true},
 
 	{solve: ifCheaper(exact.Sample, drawsPrice), tasks: TaskSample, price: noPrice, exact: true},
 	{name: Pfaffian, solve: walls.Sample, tasks: TaskSample, memory: oneSum, price: drawsPrice, exact: true},

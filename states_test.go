@@ -184,3 +184,29 @@ func TestStatesRefusals(t *testing.T) {
 		t.Errorf("a model of no variables gave %v, %v", r, err)
 	}
 }
+
+// Search knows nothing of planarity, and must find what the matching proves.
+func TestSearchOnAGlass(t *testing.T) {
+	m := gridModel(t, "32,seed=4")
+	want, _ := Ground(t.Context(), m, Options{Method: Matching})
+	got, err := Ground(t.Context(), m, Options{Method: Search})
+	if err != nil || !testkit.Close(got.LogWeight, want.LogWeight, 1e-12) || got.Exact || len(got.Warnings) != 1 {
+		t.Errorf("got %+v, %v, want %v", got, err, want.LogWeight)
+	}
+}
+
+// No two neighbours may both be 1, so the best state of a wide grid is a chessboard.
+// Beside it lie a narrow component, and a variable that is forced.
+func TestSearchHeedsZeros(t *testing.T) {
+	n, edges := graphs.Grid(36, 36)
+	gas := &model.Model{NumVars: n, Offset: float64(n), Fields: slices.Repeat([]float64{1}, n)}
+	for _, e := range edges {
+		gas.Factors = append(gas.Factors, model.Factor{Vars: e[:], Table: []float64{1, 1, 1, 0}})
+	}
+	narrow, _ := gridModel(t, "5,theta=1").Condition(model.Evidence{{Var: 7, State: 1}})
+	want, _ := Ground(t.Context(), narrow, Options{})
+	got, err := Ground(t.Context(), sideBySide(narrow, gas), Options{})
+	if err != nil || !testkit.Close(got.LogWeight, want.LogWeight+float64(n), 1e-12) || got.Exact || got.Method != Search {
+		t.Errorf("got %+v, %v, want %v", got, err, want.LogWeight+float64(n))
+	}
+}

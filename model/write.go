@@ -126,6 +126,21 @@ func WriteMAR(w io.Writer, m *Model, p1 []float64) error {
 	return out.flush()
 }
 
+// WriteMPE writes a UAI result for the MPE task, given the state of each variable.
+func WriteMPE(w io.Writer, state []uint8) error {
+	if v := slices.IndexFunc(state, func(x uint8) bool { return x > 1 }); v >= 0 {
+		return fmt.Errorf("variable %d has no state %d: the states are 0 and 1", v, state[v])
+	}
+	out := &textWriter{ctx: context.Background(), w: w}
+	out.text("MPE\n")
+	out.int(int64(len(state)))
+	for _, x := range state {
+		out.int(int64(x))
+	}
+	out.line()
+	return out.flush()
+}
+
 // textWriter writes numbers with a blank between those on one line. The first
 // error sticks.
 type textWriter struct {

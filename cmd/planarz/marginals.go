@@ -112,6 +112,14 @@ func labels(m *model.Model) []int64 {
 	return m.Source.Labels
 }
 
+// nameOf returns what the user calls variable v.
+func nameOf(m *model.Model, v int) int64 {
+	if labels := labels(m); labels != nil {
+		return labels[v]
+	}
+	return int64(v)
+}
+
 // indices finds the variables that have the given names.
 func indices(m *model.Model, names []uint64) ([]int, error) {
 	var list []int

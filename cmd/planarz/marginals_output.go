@@ -34,13 +34,7 @@ type factorJSON struct {
 	Correlation *float64  `json:"correlation,omitempty"`
 }
 
-// name returns what the user calls variable v.
-func (r marginals) name(v int) int64 {
-	if labels := labels(r.model); labels != nil {
-		return labels[v]
-	}
-	return int64(v)
-}
+func (r marginals) name(v int) int64 { return nameOf(r.model, v) }
 
 // nameAt returns the name of the variable of P1[k].
 func (r marginals) nameAt(k int) int64 {

@@ -53,6 +53,10 @@ type secondsJSON struct {
 	Total  float64 `json:"total"`
 }
 
+func secondsOf(read time.Duration, t planarz.Times, total time.Duration) secondsJSON {
+	return secondsJSON{read.Seconds(), t.Embed.Seconds(), t.BP.Seconds(), t.Order.Seconds(), t.Factor.Seconds(), total.Seconds()}
+}
+
 // answer is a result with what only the command knows of its cost.
 type answer struct {
 	*planarz.Result
@@ -70,12 +74,11 @@ func (a *app) conclude(r *planarz.Result, opts planarz.Options) answer {
 }
 
 func (r answer) json() resultJSON {
-	t := r.Times
 	out := resultJSON{
 		LogZ: finite(r.LogZ), Sign: r.Sign, Method: r.Method, Exact: r.Exact, ErrorEstimate: r.ErrorEstimate,
 		DroppedEdges: r.DroppedEdges, PrecisionBits: r.PrecisionBits, RoundingError: finite(r.RoundingError),
 		Format: r.origin.format, Warnings: append(append([]string{}, r.origin.warnings...), r.Warnings...), Kernel: r.Kernel, Flops: r.Flops,
-		Seconds: secondsJSON{r.read.Seconds(), t.Embed.Seconds(), t.BP.Seconds(), t.Order.Seconds(), t.Factor.Seconds(), r.total.Seconds()},
+		Seconds: secondsOf(r.read, r.Times, r.total),
 	}
 	if r.BP != nil {
 		out.LogZBP, out.BP = finite(r.BP.LogZ), bpJSON{&r.BP.Converged, finite(r.BP.Residual), r.BP.Sweeps}

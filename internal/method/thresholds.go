@@ -70,6 +70,9 @@ const (
 	ThermoPerEdge   = 2e-11
 	RoughThermo     = 1e-4
 
+	// The search for a good state, where none is exact, works for SearchSeconds.
+	SearchSeconds = 3
+
 	// Auto takes the sampler that would be the quicker for UsualSamples samples.
 	UsualSamples = 16
 
