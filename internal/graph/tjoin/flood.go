@@ -153,3 +153,25 @@ func (s *solver) rename(part *region, id int32, shift length) {
 		}
 	}
 }
+
+// preload reads what some events will need. They lie all over the graph, and loads
+// that do not wait for each other overlap their cache misses.
+func (s *solver) preload(events []event) {
+	sum := s.touched
+	for _, e := range events {
+		if e.id < 0 {
+			sum += s.regions[^e.id].slope
+		} else if arcs := s.arcs.At(e.id); len(arcs) > 0 {
+			sum += s.nodes[e.id].region + arcs[0].to + arcs[len(arcs)-1].to
+		}
+	}
+	for _, e := range events {
+		if e.id >= 0 && s.nodes[e.id].due == e.at {
+			sum += s.regions[s.at(e.id)].slope
+			for _, a := range s.arcs.At(e.id) {
+				sum += s.regions[s.at(a.to)].slope
+			}
+		}
+	}
+	s.touched = sum
+}

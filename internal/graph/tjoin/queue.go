@@ -18,6 +18,10 @@ type queue struct {
 	next    int
 	buckets [32 * 16][]event
 	filled  [8]uint64 // a bit for each bucket
+
+	// announce is shown events shortly before they leave, a few at a time.
+	announce  func([]event)
+	announced int // so many are still to leave
 }
 
 func (q *queue) push(e event) {
@@ -39,7 +43,10 @@ func (q *queue) pop() (id int32, ok bool) {
 	if q.next == len(q.due) && !q.advance() {
 		return 0, false
 	}
-	id = q.due[q.next].id
+	if q.announced <= 0 {
+		q.show(q.due[q.next:min(q.next+batch, len(q.due))])
+	}
+	id, q.announced = q.due[q.next].id, q.announced-1
 	if q.next++; 2*q.next >= len(q.due) {
 		q.due, q.next = q.due[:copy(q.due, q.due[q.next:])], 0
 	}
@@ -55,6 +62,9 @@ func (q *queue) advance() bool {
 		b := 64*i + bits.TrailingZeros64(word)
 		events := q.buckets[b]
 		q.filled[i], q.buckets[b], q.now = word&(word-1), events[:0], never
+		if q.announced <= 0 && len(events) <= batch {
+			q.show(events)
+		}
 		for _, e := range events {
 			if e.at.less(q.now) {
 				q.now = e.at
@@ -66,4 +76,12 @@ func (q *queue) advance() bool {
 		return true
 	}
 	return false
+}
+
+// batch is the most events that are announced together.
+const batch = 128
+
+func (q *queue) show(events []event) {
+	q.announce(events)
+	q.announced = len(events)
 }

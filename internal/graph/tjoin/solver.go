@@ -73,6 +73,7 @@ type solver struct {
 	nodes   []node
 	regions []region
 	trails  []trail
+	touched int32 // the sum of what preload has read
 	trees   int
 	work    int        // arcs and nodes visited since the last look at the context
 	sides   [2][]int32 // of the last cycle
@@ -82,6 +83,7 @@ type solver struct {
 func newSolver(p Problem, weights []length, components graph.Sets) *solver {
 	hubs, n := findHubs(p, components)
 	s := &solver{hubs: hubs, arcs: arcsOf(p, weights, hubs, n), nodes: mem.Make[node](int(n)), trails: mem.Make[trail](4*int(n) + 1)[:1]}
+	s.announce = s.preload
 	regions := firstRegion
 	for v := range n {
 		s.nodes[v] = node{due: never, source: v}
