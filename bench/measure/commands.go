@@ -50,6 +50,7 @@ var commands = []command{
 	"logz grid:20,theta=1 --method exact",
 	"sample grid:256 --count 1",
 	"series grid:3x6,theta=0.5",
+	"ground grid:512",
 	"sweep --sizes 64 --seeds 1-2000",
 	"sweep --sizes 16 --seeds 1-30000",
 }
