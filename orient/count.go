@@ -68,11 +68,8 @@ func newKasteleynMatrix[W any](ctx context.Context, n int, edges [][2]int32, wei
 	if err := checkEnds(n, edges); err != nil {
 		return nil, err
 	}
-	if opts.MaxMemory <= 0 {
-		opts.MaxMemory = mem.Limit()
-	}
-	if need := vertexBytes*int64(n) + edgeBytes*int64(len(edges)); need > opts.MaxMemory {
-		return nil, &mem.LimitError{What: fmt.Sprintf("a graph of %d vertices and %d edges", n, len(edges)), Need: need, Limit: opts.MaxMemory}
+	if need, limit := vertexBytes*int64(n)+edgeBytes*int64(len(edges)), mem.Grant(opts.MaxMemory); need > limit {
+		return nil, &mem.LimitError{What: fmt.Sprintf("a graph of %d vertices and %d edges", n, len(edges)), Need: need, Limit: limit}
 	}
 	m := &kasteleynMatrix[W]{mem.Make[[2]int32](len(edges))[:0], mem.Make[W](len(edges))[:0]}
 	index := mem.Make[int32](len(edges))[:0]

@@ -49,6 +49,7 @@ var commands = []command{
 	"marginals grid:64,couplings=pm,beta=10",
 	"logz grid:20,theta=1 --method exact",
 	"sample grid:256 --count 1",
+	"matchings grid:64 --exact",
 	"series grid:3x6,theta=0.5",
 	"ground grid:512",
 	"sweep --sizes 64 --seeds 1-2000",

@@ -43,7 +43,19 @@ type pfAnswer struct {
 	worst       pfaff.Report // the largest error and precision, and all the flops
 	warnings    []string
 	sqrtDet     *float64 // ½ ln |det|, if asked for
+	exact       []string // every digit of each value, if asked for
 }
+
+// text writes Pfaffian k for a person.
+func (r pfAnswer) text(k int) string {
+	if r.exact != nil {
+		return r.exact[k]
+	}
+	return r.values[k].String()
+}
+
+// noticeableError is the rounding error in a logarithm that deserves a warning.
+const noticeableError = 1e-3
 
 func summarize(values []pfValue, elimination string) pfAnswer {
 	r := pfAnswer{values: values, elimination: elimination, warnings: []string{}}
@@ -52,17 +64,17 @@ func summarize(values []pfValue, elimination string) pfAnswer {
 		r.worst.PrecisionBits = max(r.worst.PrecisionBits, v.PrecisionBits)
 		r.worst.Flops += v.Flops
 	}
-	const noticeable = 1e-3
 	if e := r.worst.RoundingError; math.IsInf(e, 0) {
 		r.warnings = append(r.warnings, fmt.Sprintf("in %d bits not even the sign is certain: raise --precision", r.worst.PrecisionBits))
-	} else if e > noticeable {
+	} else if e > noticeableError {
 		r.warnings = append(r.warnings, fmt.Sprintf("in %d bits ln |Pf| may be off by %.1g: raise --precision", r.worst.PrecisionBits, e))
 	}
 	return r
 }
 
-// pfJSON has a flat list in Sign, LogAbs and Phase for a batch, and one value otherwise.
+// pfJSON has a flat list in Value, Sign, LogAbs and Phase for a batch, and one value otherwise.
 type pfJSON struct {
+	Value         any         `json:"value,omitempty"`
 	Sign          any         `json:"sign"`
 	LogAbs        any         `json:"log_abs"`
 	Phase         any         `json:"phase,omitempty"`
@@ -97,6 +109,7 @@ eliminated as a sparse matrix. Where float64 would lose the answer, the work is
 redone in more bits.`,
 		Example: `  planarz pf matrix.npy
   planarz pf dimers.mtx.gz --json
+  planarz pf integers.txt --exact
   planarz pf upper.npy --uplo U
   echo '[0 3; -3 0]' | planarz pf -`,
 		Args: operands("MATRIX"),
@@ -109,6 +122,10 @@ redone in more bits.`,
 	pfaffianFlag(cmd, &f.pfaffian)
 	precisionFlag(cmd.Flags(), &f.precision)
 	cmd.Flags().BoolVar(&f.sqrtDet, "sqrt-det", false, "cross-check the size by the paper's way, the root of the determinant by LU")
+	cmd.Flags().BoolVar(&f.read.Exact, "exact", false, "give the Pfaffian of a matrix of integers to the last digit")
+	for _, other := range []string{"pfaffian", "precision", "sqrt-det"} {
+		cmd.MarkFlagsMutuallyExclusive("exact", other)
+	}
 	return cmd
 }
 
@@ -121,21 +138,12 @@ func (a *app) pf(ctx context.Context, source string, f pfFlags) error {
 	if f.sqrtDet && (m.IsBatch() || m.Complex != nil) {
 		return errors.New("--sqrt-det takes one real matrix")
 	}
-	if f.pfaffian == "" && m.Sparse {
-		f.pfaffian = "sparse"
-	}
-	var values []pfValue
-	if m.Complex != nil {
-		values, err = pfaffians(ctx, a, m, m.Complex, f)
-	} else {
-		values, err = pfaffians(ctx, a, m, m.Real, f)
-	}
+	r, err := a.pfAnswer(ctx, m, f)
 	if errors.Is(err, pfaff.ErrNotSkew) {
 		return fmt.Errorf("%w; if one triangle alone counts, name it with --uplo", err)
 	} else if err != nil {
 		return err
 	}
-	r := summarize(values, cmp.Or(f.pfaffian, "dense"))
 	r.warnings = append(r.warnings, m.Warnings...)
 	if f.sqrtDet {
 		rows, err := denseValues(a, m, m.Real)
@@ -148,6 +156,22 @@ func (a *app) pf(ctx context.Context, source string, f pfFlags) error {
 	return a.show(func() any { return a.pfJSON(m, r) }, func() { a.printPfaffians(m, r) })
 }
 
+func (a *app) pfAnswer(ctx context.Context, m *matfile.Matrix, f pfFlags) (r pfAnswer, err error) {
+	if f.pfaffian == "" && m.Sparse {
+		f.pfaffian = "sparse"
+	}
+	var values []pfValue
+	switch {
+	case f.read.Exact:
+		return a.exactPfaffians(ctx, m)
+	case m.Complex != nil:
+		values, err = pfaffians(ctx, a, m, m.Complex, f)
+	default:
+		values, err = pfaffians(ctx, a, m, m.Real, f)
+	}
+	return summarize(values, cmp.Or(f.pfaffian, "dense")), err
+}
+
 func (a *app) pfJSON(m *matfile.Matrix, r pfAnswer) pfJSON {
 	out := pfJSON{
 		Sign:   column(m, r, func(v pfValue) int { return v.sign }),
@@ -155,7 +179,12 @@ func (a *app) pfJSON(m *matfile.Matrix, r pfAnswer) pfJSON {
 		Shape:  m.Shape, Format: m.Format, Order: m.N, Pfaffian: r.elimination, Warnings: r.warnings, Kernel: a.kernel,
 		PrecisionBits: r.worst.PrecisionBits, RoundingError: finite(r.worst.RoundingError), Flops: r.worst.Flops,
 	}
-	if m.Complex != nil {
+	switch {
+	case r.exact != nil && m.IsBatch():
+		out.Value = r.exact
+	case r.exact != nil:
+		out.Value = r.exact[0]
+	case m.Complex != nil:
 		out.Phase = column(m, r, func(v pfValue) [2]float64 { return [2]float64{real(v.phase), imag(v.phase)} })
 	}
 	if r.sqrtDet != nil {
@@ -178,20 +207,20 @@ func column[T any](m *matfile.Matrix, r pfAnswer, field func(pfValue) T) any {
 
 func (a *app) printPfaffians(m *matfile.Matrix, r pfAnswer) {
 	name, direction := "sign", func(v pfValue) string { return strconv.Itoa(v.sign) }
-	if m.Complex != nil {
+	if m.Complex != nil && r.exact == nil {
 		name, direction = "phase", func(v pfValue) string { return strconv.FormatComplex(v.phase, 'g', 15, 128) }
 	}
 	if m.IsBatch() {
 		t := table{{"matrix", name, "ln |Pf|", "Pf"}}
 		for i, v := range r.values {
-			t.add(batchIndex(m, i), direction(v), digits(v.logAbs, 15), v.String())
+			t.add(batchIndex(m, i), direction(v), digits(v.logAbs, 15), r.text(i))
 		}
 		a.printTable(t)
 		a.notef("format %s, a batch of shape %v and order %d", m.Format, m.Shape, m.N)
 		return
 	}
 	v := r.values[0]
-	t := table{{"Pf", v.String()}, {name, direction(v)}, {"ln |Pf|", digits(v.logAbs, 15)}}
+	t := table{{"Pf", r.text(0)}, {name, direction(v)}, {"ln |Pf|", digits(v.logAbs, 15)}}
 	if r.sqrtDet != nil {
 		t.add("ln √|det|", digits(*r.sqrtDet, 15))
 	}

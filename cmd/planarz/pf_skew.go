@@ -31,14 +31,18 @@ func (s *asymmetry[T]) see(i, j int, above, below T) {
 
 // err names that pair, unless rounding explains it: that of float32, if single.
 func (s *asymmetry[T]) err(single bool) error {
-	switch {
-	case dense.IsSkew(s.largest, s.worst) || single && s.worst <= singleTolerance*s.largest:
+	if dense.IsSkew(s.largest, s.worst) || single && s.worst <= singleTolerance*s.largest {
 		return nil
-	case s.i == s.j:
-		return fmt.Errorf("%w: entry [%d,%d] on the diagonal is %v (counting from 0)", pfaff.ErrNotSkew, s.i, s.j, s.above)
+	}
+	return notSkew(s.i, s.j, s.above, s.below)
+}
+
+func notSkew(i, j int, above, below any) error {
+	if i == j {
+		return fmt.Errorf("%w: entry [%d,%d] on the diagonal is %v (counting from 0)", pfaff.ErrNotSkew, i, j, above)
 	}
 	return fmt.Errorf("%w: entry [%d,%d] is %v but entry [%d,%d] is %v (counting from 0)",
-		pfaff.ErrNotSkew, s.i, s.j, s.above, s.j, s.i, s.below)
+		pfaff.ErrNotSkew, i, j, above, j, i, below)
 }
 
 // checkSingle checks that a dense matrix is skew to the rounding of float32.

@@ -14,6 +14,9 @@ import (
 // decimal comma, but not both in one file, where one of them might be grouping
 // thousands.
 type Numbers struct {
+	// Exact, if not nil, keeps what float64 cannot hold, and Parse returns its tickets.
+	Exact *Exact
+
 	point, comma bool  // the decimal marks met so far
 	certain      bool  // whether commas are known to be decimal marks
 	doubt        error // about the first number like 1,234
@@ -40,7 +43,7 @@ var respell = strings.NewReplacer("−", "-", "–", "-", "D", "e", "d", "e", "*
 // Mathematica's exponents and a typographic minus. A number that would overflow
 // or be rounded to zero is an error.
 func (p *Numbers) Parse(token []byte, line int) (float64, error) {
-	if len(token) < fastBytes && !p.comma {
+	if len(token) < fastBytes && !p.comma && p.Exact == nil {
 		var padded [fastBytes]byte
 		copy(padded[:], token)
 		if x, n, point := fastFloat(&padded); n > 0 && n == len(token) {
@@ -58,9 +61,9 @@ func (p *Numbers) Parse(token []byte, line int) (float64, error) {
 	switch {
 	case errors.Is(err, strconv.ErrSyntax) || bytes.ContainsAny(token, "xX_"):
 		return 0, fmt.Errorf("%s %w", Quote(token), ErrNotNumber)
-	case err != nil:
+	case err != nil && p.Exact == nil:
 		return 0, fmt.Errorf("%s is too large for a finite float64", Quote(token))
-	case math.IsNaN(x) || math.IsInf(x, 0):
+	case err == nil && (math.IsNaN(x) || math.IsInf(x, 0)):
 		return 0, fmt.Errorf("%s is not a finite number", Quote(token))
 	case x == 0 && !spellsZero(withExponentMark(token)):
 		return 0, fmt.Errorf("%s is too small for a float64 and would become zero", Quote(token))
@@ -77,6 +80,9 @@ func (p *Numbers) Parse(token []byte, line int) (float64, error) {
 	}
 	if p.point && p.comma {
 		return 0, fmt.Errorf("%s is ambiguous: the file mixes decimal points and commas; use one mark, and none for thousands", Quote(token))
+	}
+	if p.Exact != nil {
+		return p.Exact.keepToken(token, x)
 	}
 	return x, nil
 }

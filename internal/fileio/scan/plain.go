@@ -27,7 +27,7 @@ const (
 // block of them on all processors. It never fails: it stops before any other line,
 // and then leaves the rest of that block to Entry, so that no work is done twice.
 func (s *Scanner) PlainTerms() (runs [][]Term) {
-	if s.Offset() < s.plainFrom || !s.More() || s.line == s.tokenLine || s.numbers.comma {
+	if s.Offset() < s.plainFrom || !s.More() || s.line == s.tokenLine || s.numbers.comma || s.numbers.Exact != nil {
 		return nil
 	}
 	s.readAhead()

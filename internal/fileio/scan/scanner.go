@@ -301,7 +301,7 @@ func (s *Scanner) Count(what string, limit int) int {
 
 // Float reads a finite number.
 func (s *Scanner) Float(what string) float64 {
-	if b := s.start(); b != nil && !s.numbers.comma {
+	if b := s.start(); b != nil && !s.numbers.comma && s.numbers.Exact == nil {
 		if x, n, point := fastFloat(b); n > 0 && plainBlank(b[n]) {
 			s.pos, s.tokenLine = s.pos+n, s.line
 			s.numbers.point = s.numbers.point || point

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 
 	"github.com/planarz/planarz/internal/fileio/scan"
@@ -60,6 +61,9 @@ func (p *entryParser) real(token []byte, line int) (float64, error) {
 		b, errB := p.numbers.Parse(bytes.TrimPrefix(below, []byte("/")), line) // Julia writes 1//2
 		if x = a / b; errA != nil || errB != nil || x*0 != 0 || x == 0 && a != 0 {
 			return 0, err
+		}
+		if p.numbers.Exact != nil && (scan.IsTicket(a) || scan.IsTicket(b) || a != math.Trunc(a) || b != math.Trunc(b)) {
+			return 0, fmt.Errorf("the quotient %s is not read exactly: write it as an integer", scan.Quote(token))
 		}
 		return x, nil
 	}

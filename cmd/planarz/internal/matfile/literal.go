@@ -24,9 +24,9 @@ type literal struct {
 }
 
 // readLiteral reads the literal that opens at text[start].
-func readLiteral(ctx context.Context, text []byte, start int) (*Matrix, error) {
+func readLiteral(ctx context.Context, text []byte, start int, exact *scan.Exact) (*Matrix, error) {
 	l := &literal{ctx: ctx, cursor: cursor{text, start, lineAt(text, start)}, rowDepth: -1}
-	l.m.Format, l.parser = textFormat, entryParser{bareUnit: true, code: true}
+	l.m.Format, l.parser = textFormat, entryParser{numbers: scan.Numbers{Exact: exact}, bareUnit: true, code: true}
 	if err := l.list(0); err != nil {
 		return nil, fmt.Errorf("line %d: %w", l.line, err)
 	}

@@ -37,8 +37,9 @@ type market struct {
 	mirror func(complex128) complex128 // gives a(j, i) from a(i, j); nil if the file has both
 }
 
-func readMarket(ctx context.Context, in *scan.Input, banner []string) (*Matrix, error) {
+func readMarket(ctx context.Context, in *scan.Input, banner []string, exact *scan.Exact) (*Matrix, error) {
 	r := &market{Scanner: scan.NewScanner(in), m: &Matrix{Count: 1, Format: marketFormat}}
+	r.KeepExact(exact)
 	if err := r.takeBanner(banner); err != nil {
 		return nil, err
 	}

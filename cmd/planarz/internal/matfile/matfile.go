@@ -3,7 +3,8 @@
 //
 // A stored number becomes a float64 in three places only: entryParser.real for
 // text, market.readEntry for Matrix Market and npyHeader.decodeInto for NumPy.
-// The rest moves values about and changes their signs.
+// The rest moves values about and changes their signs. So for exact reading it is
+// enough that those three give the tickets of a [scan.Exact].
 package matfile
 
 import (
@@ -63,6 +64,7 @@ func ParseFormat(name string) (string, error) {
 type Options struct {
 	Format   string   // a name that ParseFormat knows; without one, the content tells
 	Triangle Triangle // the only one that counts, if not Both
+	Exact    bool     // whether the values are for [Matrix.Integers] alone
 }
 
 // Read reads a matrix or a batch.
@@ -76,17 +78,21 @@ func Read(ctx context.Context, r io.Reader, opts Options) (*Matrix, error) {
 		return nil, err
 	}
 	var m *Matrix
+	var exact *scan.Exact
+	if opts.Exact {
+		exact = new(scan.Exact)
+	}
 	if format == npzFormat || format == "" && isZip {
-		m, err = readNPZ(ctx, in)
+		m, err = readNPZ(ctx, in, exact)
 	} else if isZip {
 		err = fmt.Errorf("the file is a zip archive, as .npz files are, and not %s", format)
 	} else {
-		m, err = readPlain(ctx, in, format)
+		m, err = readPlain(ctx, in, format, exact)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if opts.Triangle != Both {
+	if m.exact = exact; opts.Triangle != Both {
 		m.keep(ctx, opts.Triangle)
 	}
 	if err := errors.Join(ctx.Err(), m.checkFinite()); err != nil {
@@ -96,7 +102,7 @@ func Read(ctx context.Context, r io.Reader, opts Options) (*Matrix, error) {
 }
 
 // readPlain reads any format but npz. Those that are not bare text start with a signature.
-func readPlain(ctx context.Context, in *scan.Input, format string) (*Matrix, error) {
+func readPlain(ctx context.Context, in *scan.Input, format string, exact *scan.Exact) (*Matrix, error) {
 	head, err := in.Head()
 	switch {
 	case err != nil:
@@ -104,7 +110,7 @@ func readPlain(ctx context.Context, in *scan.Input, format string) (*Matrix, err
 	case len(head) == 0:
 		return nil, errors.New("the file is empty")
 	case format == npyFormat || format == "" && bytes.HasPrefix(head, []byte(npyMagic)):
-		return readNPY(ctx, in, in.Size)
+		return readNPY(ctx, in, in.Size, exact)
 	}
 	if err := refuseForeign(head); err != nil {
 		return nil, err
@@ -116,9 +122,9 @@ func readPlain(ctx context.Context, in *scan.Input, format string) (*Matrix, err
 		return nil, err
 	}
 	if banner := findBanner(head); format == marketFormat || format == "" && banner != nil {
-		return readMarket(ctx, in, banner)
+		return readMarket(ctx, in, banner, exact)
 	}
-	return readText(ctx, in, head)
+	return readText(ctx, in, head, exact)
 }
 
 // refuseForeign names the way out of binary formats that are not read.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/planarz/planarz/internal/fileio/scan"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
@@ -28,7 +29,8 @@ type Matrix struct {
 	Format   string   // that of the file, as ParseFormat names it
 	Warnings []string // doubts about the reading
 
-	unchecked bool // whether a value may be NaN or infinite
+	exact     *scan.Exact // if not nil, the values may be its tickets
+	unchecked bool        // whether a value may be NaN or infinite
 }
 
 // IsBatch tells whether the file held an array of more than two axes.

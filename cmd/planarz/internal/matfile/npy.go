@@ -7,10 +7,12 @@ import (
 	"io"
 	"math"
 	"slices"
+
+	"github.com/planarz/planarz/internal/fileio/scan"
 )
 
 // readNPY reads a dense matrix or batch from at most size bytes; −1 if that is unknown.
-func readNPY(ctx context.Context, r io.Reader, size int64) (*Matrix, error) {
+func readNPY(ctx context.Context, r io.Reader, size int64, exact *scan.Exact) (*Matrix, error) {
 	h, err := readNPYHeader(r)
 	if err != nil {
 		return nil, err
@@ -20,6 +22,9 @@ func readNPY(ctx context.Context, r io.Reader, size int64) (*Matrix, error) {
 	}
 	m := &Matrix{Format: npyFormat}
 	if err := m.setShape(h.shape); err != nil {
+		return nil, err
+	}
+	if err := h.keepExact(exact); err != nil {
 		return nil, err
 	}
 	if err := h.readValues(ctx, m, r, size); err != nil {

@@ -21,7 +21,7 @@ const maxPipedZip = 32 << 30
 type archive map[string]*zip.File
 
 // readNPZ reads the one array of numpy.savez, or the matrix of scipy.sparse.save_npz.
-func readNPZ(ctx context.Context, in *scan.Input) (*Matrix, error) {
+func readNPZ(ctx context.Context, in *scan.Input, exact *scan.Exact) (*Matrix, error) {
 	a, names, err := openArchive(in)
 	if err != nil {
 		return nil, err
@@ -30,10 +30,10 @@ func readNPZ(ctx context.Context, in *scan.Input) (*Matrix, error) {
 	const shown = 20
 	switch {
 	case a["format"] != nil && a["shape"] != nil && a["data"] != nil:
-		m, err = readSciPy(ctx, a)
+		m, err = readSciPy(ctx, a, exact)
 	case len(names) == 1:
 		err = a.read(names[0], func(r io.Reader, size int64) (err error) {
-			m, err = readNPY(ctx, r, size)
+			m, err = readNPY(ctx, r, size, exact)
 			return err
 		})
 	case len(names) == 0:

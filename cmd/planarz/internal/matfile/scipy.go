@@ -17,7 +17,7 @@ type sciPy struct {
 	data *array
 }
 
-func readSciPy(ctx context.Context, a archive) (*Matrix, error) {
+func readSciPy(ctx context.Context, a archive, exact *scan.Exact) (*Matrix, error) {
 	format, err := a.word("format")
 	if err != nil {
 		return nil, err
@@ -45,7 +45,7 @@ func readSciPy(ctx context.Context, a archive) (*Matrix, error) {
 		}
 		count := product(h.shape)
 		// Each value is held as read and in the matrix, and so are its two indices.
-		return cmp.Or(checkStored(int64(count), shape(0)), checkMemory(count, 2*8*h.parts+2*(8+4)))
+		return cmp.Or(checkStored(int64(count), shape(0)), checkMemory(count, 2*8*h.parts+2*(8+4)), h.keepExact(exact))
 	})
 	if err != nil {
 		return nil, err

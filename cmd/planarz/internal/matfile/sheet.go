@@ -30,8 +30,9 @@ type sheet struct {
 	failed     error   // names the first comment that may be a spreadsheet's failed formula
 }
 
-func readSheet(in *scan.Input) (*Matrix, error) {
+func readSheet(in *scan.Input, exact *scan.Exact) (*Matrix, error) {
 	s := &sheet{size: in.Size, m: Matrix{Count: 1, Format: textFormat}}
+	s.parser.numbers.Exact = exact
 	m, err := s.read(in)
 	if err != nil && s.failed != nil {
 		return nil, fmt.Errorf("%w; taken for a comment, it leaves this fault: %w", s.failed, err)
@@ -68,6 +69,9 @@ func (s *sheet) read(in *scan.Input) (*Matrix, error) {
 	}
 	s.m.N = s.rows
 	if s.scale != 0 {
+		if s.parser.numbers.Exact != nil {
+			return nil, errors.New("a display with a common factor drops digits: for exact integers, paste mat2str(A, 17)")
+		}
 		s.m.rescale(s.scale)
 	}
 	return &s.m, nil

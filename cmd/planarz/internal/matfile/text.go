@@ -11,13 +11,13 @@ import (
 )
 
 // readText reads a table, or what a language prints, as told by the head of the text.
-func readText(ctx context.Context, in *scan.Input, head []byte) (*Matrix, error) {
+func readText(ctx context.Context, in *scan.Input, head []byte, exact *scan.Exact) (*Matrix, error) {
 	start, err := findLiteral(head)
 	if err != nil {
 		return nil, err
 	}
 	if start < 0 && !hasColumnBlocks(head) {
-		return readSheet(in)
+		return readSheet(in, exact)
 	}
 	text, err := readAll(in, maxPasted, "the pasted matrix")
 	if err != nil {
@@ -28,7 +28,7 @@ func readText(ctx context.Context, in *scan.Input, head []byte) (*Matrix, error)
 		if err != nil {
 			return nil, err
 		}
-		return readSheet(in)
+		return readSheet(in, exact)
 	}
 	if start < 0 {
 		if text, err = joinColumnBlocks(text); err != nil {
@@ -36,7 +36,7 @@ func readText(ctx context.Context, in *scan.Input, head []byte) (*Matrix, error)
 		}
 		return asSheet(text)
 	}
-	m, err := readLiteral(ctx, text, start)
+	m, err := readLiteral(ctx, text, start, exact)
 	if err != nil && !errors.Is(err, errExpression) {
 		// It may yet be a table with stray brackets, or with decimal commas.
 		if m, errSheet := asSheet(text); errSheet == nil {
