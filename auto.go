@@ -147,8 +147,10 @@ func better(strained, next *method.Result) *method.Result {
 
 // try takes one of Auto's routes. It declines for an exact one that runs out of time.
 func (j *job) try(ctx context.Context, m *model.Model, route *route) (*method.Result, error) {
-	if route.refines && j.checkMemory(route, sizeOf(m)) != nil {
-		return nil, method.TooDear(ErrMemory)
+	if route.refines {
+		if err := j.checkMemory(route, sizeOf(m)); err != nil {
+			return nil, method.TooDear(err)
+		}
 	}
 	allowed, cancel := j.sparing(ctx, m, route)
 	defer cancel()

@@ -49,7 +49,8 @@ func Ground(ctx context.Context, m *model.Model, opts Options) (*GroundResult, e
 	if err != nil {
 		return nil, err
 	}
-	return &GroundResult{r.States[0], logWeights[0], r.Exact, Method(r.Method), r.Warnings, j.result(r).Times}, nil
+	told := j.result(r)
+	return &GroundResult{r.States[0], logWeights[0], r.Exact, told.Method, told.Warnings, told.Times}, nil
 }
 
 // Sample returns count independent, exact samples of m. Sample k depends on the seed
@@ -74,7 +75,8 @@ func Sample(ctx context.Context, m *model.Model, count int, seed uint64, opts Op
 	if err != nil {
 		return nil, err
 	}
-	return &SampleResult{r.States, logWeights, Method(r.Method), r.Warnings, j.result(r).Times}, nil
+	told := j.result(r)
+	return &SampleResult{r.States, logWeights, told.Method, told.Warnings, told.Times}, nil
 }
 
 // states solves the job for count states of m itself, and weighs them.

@@ -91,12 +91,21 @@ func (a *app) loadForStates(ctx context.Context, source string, f *stateFlags, t
 type statesJSON struct {
 	Method    planarz.Method `json:"method"`
 	Variables []int64        `json:"variables,omitzero"`
+	Format    model.Format   `json:"format,omitempty"`
 	Warnings  []string       `json:"warnings"`
 	Seconds   secondsJSON    `json:"seconds"`
 }
 
 func (a *app) statesJSON(m *model.Model, method planarz.Method, warnings []string, t planarz.Times) statesJSON {
-	return statesJSON{method, labels(m), append([]string{}, warnings...), secondsOf(a.read, t, time.Since(a.start))}
+	warnings = append(append([]string{}, a.origin.warnings...), warnings...)
+	return statesJSON{method, labels(m), a.origin.format, warnings, secondsOf(a.read, t, time.Since(a.start))}
+}
+
+// printFacts prints the rows, and then the file's format and the time.
+func (a *app) printFacts(t table) {
+	t = append(t, a.origin.rows()...)
+	t.add("time", seconds(time.Since(a.start)))
+	a.printTable(t)
 }
 
 func (a *app) ground(ctx context.Context, source string, f *stateFlags) error {
@@ -125,9 +134,7 @@ func (a *app) ground(ctx context.Context, source string, f *stateFlags) error {
 		if !r.Exact {
 			exact = "no, another state may weigh more"
 		}
-		a.printTable(table{
-			{"log weight", digits(r.LogWeight, 15)}, {"method", string(r.Method)}, {"exact", exact}, {"time", seconds(time.Since(a.start))},
-		})
+		a.printFacts(table{{"log weight", digits(r.LogWeight, 15)}, {"method", string(r.Method)}, {"exact", exact}})
 	}
 	return errors.Join(
 		a.show(asJSON, plain),
@@ -167,10 +174,7 @@ func (a *app) sample(ctx context.Context, source string, f *stateFlags) error {
 		if f.out == "" {
 			a.printStates(m, r.States...)
 		}
-		a.printTable(table{
-			{"samples", strconv.Itoa(f.count)}, {"mean log weight", digits(stat.Mean(r.LogWeights, nil), 12)},
-			{"method", string(r.Method)}, {"time", seconds(time.Since(a.start))},
-		})
+		a.printFacts(table{{"samples", strconv.Itoa(f.count)}, {"mean log weight", digits(stat.Mean(r.LogWeights, nil), 12)}, {"method", string(r.Method)}})
 	}
 	return errors.Join(
 		a.show(asJSON, plain),

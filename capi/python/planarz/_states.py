@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import operator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._library import library
-from ._model import Evidence, FileName, Model, _options, _solve
+from ._model import Evidence, FileName, Model, _held, _options, _solve
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +35,14 @@ class Samples:
 
 
 def ground(
-    model: Model | FileName,
+    model: Model | FileName | Any,
     *,
     method: str = "auto",
     evidence: Evidence = None,
     max_memory: int = 0,
     time_limit: float | None = None,
+    vartype: str | None = None,
+    convention: str | None = None,
 ) -> Ground:
     """Finds a state of the greatest weight, or else the best that it can.
 
@@ -47,23 +50,24 @@ def ground(
     for log_z. Z = 0 raises ArithmeticError.
     """
     options = _options(method, max_memory, None, time_limit, None)
-    held = model if isinstance(model, Model) else Model.read(model)
+    held = _held(model, vartype, convention)
     state, weight = np.empty(held.num_vars, np.int8), np.empty(1)
     out = state.ctypes.data, weight.ctypes.data
     r = _solve(library().planarz_ground, held, options, evidence, *out)
-    return Ground(
-        state, float(weight[0]), r["exact"], r["method"], r["warnings"]
-    )
+    log_weight = float(weight[0]) + _offset(held)
+    return Ground(state, log_weight, r["exact"], r["method"], r["warnings"])
 
 
 def sample(
-    model: Model | FileName,
+    model: Model | FileName | Any,
     count: int = 1,
     *,
     seed: int = 1,
     method: str = "auto",
     evidence: Evidence = None,
     max_memory: int = 0,
+    vartype: str | None = None,
+    convention: str | None = None,
 ) -> Samples:
     """Draws `count` samples, which are the same for the same seed.
 
@@ -76,9 +80,14 @@ def sample(
     if not 0 <= seed < 2**64:
         raise ValueError(f"seed must lie in [0, 2**64), not at {seed}")
     options = _options(method, max_memory, None, None, None)
-    held = model if isinstance(model, Model) else Model.read(model)
+    held = _held(model, vartype, convention)
     states = np.empty((count, held.num_vars), np.int8)
     weights = np.empty(count)
     out = count, seed, states.ctypes.data, weights.ctypes.data
     r = _solve(library().planarz_sample, held, options, evidence, *out)
-    return Samples(states, weights, r["method"], r["warnings"])
+    return Samples(states, weights + _offset(held), r["method"], r["warnings"])
+
+
+def _offset(model: Model) -> float:
+    """Returns the part of each log weight that the library does not know."""
+    return model._terms.offset if model._terms else 0.0

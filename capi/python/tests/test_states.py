@@ -2,6 +2,8 @@
 
 import math
 import unittest
+from enum import Enum
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -28,10 +30,19 @@ class States(unittest.TestCase):
         again = planarz.sample(bond, 50, seed=2**64 - 1)
         np.testing.assert_array_equal(again.states, r.states[:50])
 
+    def test_offset(self) -> None:
+        bqm = SimpleNamespace(
+            variables=["a", "b"], linear={"a": -50, "b": 30},
+            quadratic={("a", "b"): 10}, offset=7,
+            vartype=Enum("Vartype", "SPIN BINARY")["BINARY"],
+        )
+        self.assertAlmostEqual(planarz.ground(bqm).log_weight, 43)
+        self.assertAlmostEqual(planarz.sample(bqm).log_weights[0], 43)
+
     def test_refusals(self) -> None:
         with self.assertRaisesRegex(ValueError, "count"):
             planarz.sample("grid:2", 0)
         with self.assertRaisesRegex(ValueError, "seed"):
             planarz.sample("grid:2", seed=-1)
-        with self.assertRaisesRegex(ValueError, "no exact sampler"):
+        with self.assertRaisesRegex(MemoryError, "no exact sampler"):
             planarz.sample("grid:64,theta=1")
