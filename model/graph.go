@@ -38,8 +38,9 @@ func ReadGraph(ctx context.Context, from io.Reader, format Format) (*Graph, erro
 	r.OnComment = r.notes.hear
 	r.KeepExact(&exact)
 	m := r.graph()
-	if r.End("the last edge"); r.Err() != nil {
-		return nil, r.Err()
+	r.End("the last edge")
+	if err := cmp.Or(r.Err(), r.notes.err); err != nil {
+		return nil, err
 	}
 	if isMirrored(&m) {
 		r.warnf("every edge is listed in both directions, and so counts twice")

@@ -53,6 +53,7 @@ func TestMatchingsRefusals(t *testing.T) {
 	for input, message := range map[string]string{
 		"6 9\n1 4 1\n1 5 1\n1 6 1\n2 4 1\n2 5 1\n2 6 1\n3 4 1\n3 5 1\n3 6 1\n": "not planar",
 		"2 1\n1 2 0.5\n":      "from 1 to 2 has the weight 0.5",
+		"0,1,2\n#N/A,2,3\n":   "spreadsheet's error",
 		"2 1\n1 3 1\n":        "line 2",
 		"MARKOV\n1\n2\n0\n":   "this is uai",
 		"2 2\n1 2 1\n1 2 x\n": "line 3",
