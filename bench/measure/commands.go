@@ -40,6 +40,7 @@ var commands = []command{
 	"logz grid:64x8192,periodic",
 	"logz triangular_torus-512.coo",
 	"logz grid:4096",
+	"logz grid:8192 --max-memory 12G",
 	"logz grid:512,theta=0.1 --method pfaffian",
 	"logz grid:512,theta=0.1 --method pfaffian2",
 	"marginals grid:512,theta=0.1 --method pfaffian",
