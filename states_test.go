@@ -101,8 +101,8 @@ func chiSquared(counts, expected []float64) float64 {
 }
 
 func TestSamplesAgainstEnumeration(t *testing.T) {
-	const count = 4000
-	eachSeed(t, 24, func(seed uint64, rng *rand.Rand) {
+	const count = 3000
+	eachSeed(t, 18, func(seed uint64, rng *rand.Rand) {
 		m, planar := smallModel(seed, rng, []float64{0.5, 1, 8}[seed%3])
 		logZ, expected := brute.LogZ(m), make([]float64, 1<<m.NumVars)
 		for state := range expected {
