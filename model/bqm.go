@@ -115,8 +115,9 @@ func (f *bqmFile) check() error {
 	return nil
 }
 
-// wholeLabels returns the labels if all are whole numbers from 0, and else the positions.
-func (f *bqmFile) wholeLabels() ([]int64, error) {
+// wholeLabels returns the labels if all are whole numbers from 0, and else the positions
+// and the names.
+func (f *bqmFile) wholeLabels() (_ []int64, names []string, _ error) {
 	labels, whole := make([]int64, len(f.linear)), f.labels != nil
 	for v, text := range f.labels {
 		var err error
@@ -124,16 +125,32 @@ func (f *bqmFile) wholeLabels() ([]int64, error) {
 			whole = false
 		}
 	}
+	if !whole {
+		for _, text := range f.labels {
+			names = append(names, nameInJSON(text))
+		}
+	}
 	slices.SortFunc(f.labels, func(a, b json.RawMessage) int { return bytes.Compare(a, b) })
 	for v := range labels {
 		if v > 0 && f.labels != nil && bytes.Equal(f.labels[v-1], f.labels[v]) {
-			return nil, fmt.Errorf("variable_labels has %s twice", scan.Quote(f.labels[v]))
+			return nil, nil, fmt.Errorf("variable_labels has %s twice", scan.Quote(f.labels[v]))
 		}
 		if !whole {
 			labels[v] = int64(v)
 		}
 	}
-	return labels, nil
+	return labels, names, nil
+}
+
+// nameInJSON returns a string without its quotes, and any other label on one line.
+func nameInJSON(text []byte) string {
+	var name string
+	if text[0] == '"' && json.Unmarshal(text, &name) == nil {
+		return name
+	}
+	var line bytes.Buffer
+	_ = json.Compact(&line, text) // the decoder has accepted it
+	return line.String()
 }
 
 func (r *reader) bqm() *Model {
@@ -153,7 +170,7 @@ func (r *reader) bqm() *Model {
 	}
 	var labels []int64
 	if err == nil {
-		labels, err = f.wholeLabels()
+		labels, r.source.Names, err = f.wholeLabels()
 	}
 	if err != nil {
 		r.Fail(err)

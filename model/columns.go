@@ -176,7 +176,7 @@ func (r *reader) findColumns(t *table) {
 		}
 	case !ok && (first.count(isNumber) > 3 || aligned && len(names) == 3 && roleOf(names[0]) == indexRole && len(names.with(variableRole)) == 2):
 		r.Fail(fmt.Errorf("the header %s does not tell which columns hold the terms: name one each source, target and weight", shown))
-	case len(first) > 2 && (!ok && roleOf(names[len(names)-1]) != valueRole || ok && at[2] < max(at[0], at[1])) && t.column(2).count(isWhole) == len(t.column(2)):
+	case len(first) > 2 && (!ok && (len(names) == 0 || roleOf(names[len(names)-1]) != valueRole) || ok && at[2] < max(at[0], at[1])) && t.column(2).count(isWhole) == len(t.column(2)):
 		r.warnf("the header %s does not tell which column holds the values, so the third was taken: name them source, target and weight", shown)
 	}
 }

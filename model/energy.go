@@ -28,15 +28,9 @@ type annotations struct {
 var annotationPattern = regexp.MustCompile(`(?i)vartype["']?\s*[:=]\s*["']?([\w.]*)|^[#c]\s*offset\s*=\s*(\S*?)[\s,;]*$|^%%MatrixMarket` +
 	`|(?:vartype\W+|^\W*)(spin|binary)\W*$`)
 
-// errorCell matches what a spreadsheet shows for a failed formula, which is no comment.
-var errorCell = regexp.MustCompile(`^#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)`)
-
 // hear takes note of a comment or a title.
 func (a *annotations) hear(comment []byte) {
 	a.last = append(a.last[:0], comment...)
-	if a.err == nil && len(comment) > 1 && comment[1] > ' ' && errorCell.Match(comment) {
-		a.err = fmt.Errorf("the row with %s holds a spreadsheet's error", scan.Quote(comment))
-	}
 	// The pattern is slow, and a file may have a comment in each line.
 	lower := bytes.ToLower(comment)
 	if a.err != nil || !slices.ContainsFunc([]string{"vartype", "offset", "%%", "spin", "binary"}, func(word string) bool { return bytes.Contains(lower, []byte(word)) }) {

@@ -163,13 +163,11 @@ func (r *reader) sized(t *table) *Model {
 	}
 	n := counts[0]
 	c := census{reader: r, low: 1, high: int64(n), announced: counts[1]}
-	if r.source.Format == Qubist {
-		c.low, c.high = 0, c.high-1
-	} else if r.guessed {
+	if r.guessed || r.source.Format == Qubist {
 		c.low = 0
 	}
 	l := c.read(t)
-	if r.guessed && c.zero > 0 && c.largest == int64(n) {
+	if c.zero > 0 && c.largest == int64(n) {
 		r.Fail(fmt.Errorf("line %d: the variables run from 0 to %d, but the file announces %d", c.zero, n, n))
 	}
 	if r.Err() != nil {
@@ -188,7 +186,7 @@ func (r *reader) sized(t *table) *Model {
 	case c.diagonal > 0 && r.opts.Format == "":
 		r.warnf("line %d: a term of one variable was read as rudy's, a constant; in Biq Mac's and Qubist's files it is not: "+
 			"--format rudy, bq or qubist settles it", c.diagonal)
-	case r.guessed && c.largest < int64(n) && l.count > 0:
+	case r.guessed && l.count > 0 && !l.lists(n):
 		r.warnf("the file was read as rudy's, with %d spins; in a Qubist file they are only those listed: --format rudy or qubist settles it", n)
 	}
 	l.buildFromOne(&b, n, r.scale(), func(_ int32, x float64) { b.offset.Add(x) })

@@ -41,6 +41,8 @@ var triangleTables = []string{
 	"note,i,j,J\nbond #1,1,2,3\n\"a \"\"long\"\",\n4,5,6\",2,3,7\n,1,3,5\n",
 	"i\tnote\tj\tJ\n1\t\t2\t3\n2\tone; two\t3\t7\n1\t4\t3\t5\n",
 	"source,target,weight\nanne,bob,3\nbob,cy,7\nanne,cy,5\n",
+	"i,j,J,check\n1,2,3,#N/A\n2,3,7,#DIV/0!\n1,3,5,ok\n",
+	"#NVT run\n#TODO!\n\t#WHY?\n1 2 3 #OK!\n2 3 7\n1 3 5\n",
 	"1 2, 3\n2 3, 7\n1 3, 5\n",
 }
 
@@ -84,6 +86,7 @@ var energyFiles = []struct {
 	{"2\n2 2 3\n", model.ReadOptions{}, model.COO, []float64{-3, -3, 3, 3}, "1 of the 2 variables are in no term"},
 	{"1\n5 8 2\n", model.ReadOptions{Convention: model.Dimod}, model.COO, []float64{2, -2, -2, 2}, ""},
 	{"a,b,c\n1,2,2\n", model.ReadOptions{}, model.COO, []float64{2, -2, -2, 2}, "third was taken"},
+	{"(-) (-) (meV)\n1 2 2\n", model.ReadOptions{}, model.COO, []float64{2, -2, -2, 2}, "third was taken"},
 	{"i,j,J,h\n1,2,2,0.5\n", model.ReadOptions{}, model.COO, []float64{2, -2, -2, 2}, `"h" holds numbers`},
 	{"i,j,J\n1,2,1\n2,1,1\n", model.ReadOptions{}, model.COO, []float64{2, -2, -2, 2}, "both directions"},
 	{"c one\np qubo 0 9 1 1\nc 2 3 4\n3 3 0.5\nC two\n3 8 2\n", model.ReadOptions{}, model.QUBO, []float64{0, 0.5, 0, 2.5}, ""},
@@ -92,6 +95,9 @@ var energyFiles = []struct {
 	{"2 2\n1 1 0.5\n1 2 2\n", model.ReadOptions{Format: model.Rudy}, model.Rudy, []float64{2.5, -1.5, -1.5, 2.5}, ""},
 	{"9 2\n3 3 0.5\n3 8 2\n", model.ReadOptions{Format: model.Qubist}, model.Qubist, []float64{1.5, -1.5, -2.5, 2.5}, ""},
 	{"9 2\n0 0 0.5\n0 8 2\n", model.ReadOptions{}, model.Qubist, []float64{1.5, -1.5, -2.5, 2.5}, "counts from 0"},
+	{"3 1\n1 3 2\n", model.ReadOptions{}, model.Rudy, []float64{2, -2, 2, -2, -2, 2, -2, 2}, "--format rudy or qubist"},
+	{"3 2\n1 1 0.5\n1 3 2\n", model.ReadOptions{Format: model.Qubist}, model.Qubist, []float64{1.5, -1.5, -2.5, 2.5}, ""},
+	{"2 1\n1 2 2\n", model.ReadOptions{}, model.Rudy, []float64{2, -2, -2, 2}, ""},
 	{pairBQM, model.ReadOptions{}, model.BQM, []float64{1, 1.5, 1, 3.5}, ""},
 	{strings.Replace(pairBQM, "9, 4", `[0, 1], "x"`, 1), model.ReadOptions{}, model.BQM, []float64{1, 1, 1.5, 3.5}, ""},
 	{"MARKOV 2 2 2 1 2 1 0 4 1 -3 2 4000", model.ReadOptions{Format: model.LG}, model.LG, []float64{-1, 3, -2, -4000}, ""},
@@ -128,6 +134,39 @@ func TestLabelsOfLists(t *testing.T) {
 	}
 }
 
+func TestNamesOfVariables(t *testing.T) {
+	for file, want := range map[string][]string{
+		triangle: nil,
+		pairBQM:  nil,
+		"source,target,weight\nbob,anne,3\ncy,bob,7\n":        {"bob", "anne", "cy"},
+		"(0, 1) (0, 0) 3\n":                                   {"(0, 1)", "(0, 0)"},
+		strings.Replace(pairBQM, "9, 4", "[0,\n1], \"a\"", 1): {"[0,1]", "a"},
+	} {
+		if got := parse(t, file, model.ReadOptions{}).Source.Names; !reflect.DeepEqual(got, want) {
+			t.Errorf("%q: got %q, want %q", file, got, want)
+		}
+	}
+}
+
+// Such a cell starts like a comment, and to pass over it would lose a term.
+func TestFailedFormulasAreRefused(t *testing.T) {
+	for file, place := range map[string]string{
+		"i,j,J\n1,2,3\n#N/A,2,3\n":        `line 3: "#N/A"`,
+		"i,j,J\n1,2,3\n2,3,#N/A\n":        `line 3: "#N/A"`,
+		"J;i;j\n#NV;2;3\n3;1;2\n":         `line 2: "#NV"`,
+		"J;i;j\n3;1;2\n#WERT!;2;3\n":      `line 3: "#WERT!"`,
+		"J,i,j\r\n3,1,2\r\n1,2,#REF!\r\n": `line 3: "#REF!"`,
+		"5,2,#DIV/0!\n1,2,1\n2,3,1\n":     `line 1: "#DIV/0!"`,
+		"1 2 3\n2 #SPILL! 3\n":            `line 2: "#SPILL!"`,
+		"1\t2\t3\n2\t3\t#¡VALOR!":         `line 2: "#¡VALOR!"`,
+	} {
+		_, err := model.Read(t.Context(), strings.NewReader(file), model.ReadOptions{})
+		refuses(t, err, place+" is a spreadsheet's error")
+		_, err = model.ReadGraph(t.Context(), strings.NewReader(file), "")
+		refuses(t, err, place+" is a spreadsheet's error")
+	}
+}
+
 func TestFaultyListsAreRefused(t *testing.T) {
 	bqm := func(old, text string) string { return strings.Replace(pairBQM, old, text, 1) }
 	for _, c := range []struct {
@@ -141,7 +180,6 @@ func TestFaultyListsAreRefused(t *testing.T) {
 		{",i,j,J\n0,1,,3\n", "", "line 2: the line has fewer"},
 		{",source,target\n0,1,2\n", "", "does not tell which columns"},
 		{",source,target,weight\n0,1,2,\n", "", "line 2: the line has fewer"},
-		{"i,j,J\n1,2,3\n#N/A,2,3\n", "", "spreadsheet's error"},
 		{"i,j,J\n1,2,3\n1,2,5%\n", "", "line 3"},
 		{"1 2 3\n1 2 3 e-5\n", "", "line 2"},
 		{"i,j,J,note\n1,2,3,\"a\n2,3,4,b\n", "", "line 2: a quote is not closed"},
@@ -152,7 +190,8 @@ func TestFaultyListsAreRefused(t *testing.T) {
 		{"9999999999\n1 2 3\n", "", "limit"},
 		{"3 2\n0 1 1\n1 3 1\n", "", "from 0 to 3"},
 		{"2 1\n0 1 1\n", model.Rudy, "line 2: the edge joins 0 and 1"},
-		{"2 1\n1 2 1\n", model.Qubist, "line 2: the edge joins 1 and 2"},
+		{"2 1\n1 3 1\n", model.Qubist, "line 2: the edge joins 1 and 3"},
+		{"2 1\n0 2 1\n", model.Qubist, "from 0 to 2"},
 		{"2 2\n1 2 1\n2 1 1\n", model.BiqMac, "both triangles"},
 		{"200000000 1\n1 1 1\n", model.BiqMac, "limit"},
 		{triangle, model.BiqMac, "starts with the numbers"},

@@ -34,6 +34,10 @@ type Source struct {
 	// is nil if the names are 0, 1, 2, ...
 	Labels []int64
 
+	// Names holds the text by which the file calls each variable, or is nil if it
+	// uses whole numbers. It stops short of variables that are only counted.
+	Names []string
+
 	// OneState lists, in increasing order, the variables of cardinality 1. Each
 	// is held in state 0 by a factor [1, 0] and is left out of other scopes.
 	OneState []int32

@@ -144,6 +144,12 @@ func (l *termReader) pick() (term [3][]byte, ok bool) {
 			cells = cells[:3]
 		}
 	}
+	for k, cell := range cells {
+		if failed := scan.FailedFormula(cell); failed != nil && (l.width == 0 || slices.Contains(at[:], k)) {
+			l.Fail(scan.FormulaError(l.Line(), failed))
+			return term, false
+		}
+	}
 	if len(cells) > width && cells[width:].count(startsAsNumber) > 0 && (l.separator != 0 || slices.Max(at[:]) == width-1) || len(cells) > 3 && l.width == 0 {
 		l.Failf("the line has too many numbers")
 		return term, false
@@ -175,8 +181,9 @@ func (l *termReader) variable(cell []byte) int64 {
 		if startsAsNumber(cell) && isNumber(cell) {
 			l.Failf("the variable %s is a number, but those of the first term have names", scan.Quote(cell))
 		}
+		name := string(cell)
 		v = int64(len(l.names))
-		l.names[string(cell)] = v
+		l.names[name], l.source.Names = v, append(l.source.Names, name)
 	}
 	return v
 }

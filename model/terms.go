@@ -131,6 +131,15 @@ func (l *termList) survey() (r *labelRanks, edges []int) {
 	return r, edges
 }
 
+// lists tells whether the terms name at least n variables.
+func (l *termList) lists(n int) bool {
+	if l.large != nil {
+		return false
+	}
+	ranks, _ := l.survey()
+	return ranks != nil && int(ranks.before[len(ranks.used)]) >= n
+}
+
 // buildRanked is the quick form of build, unless survey declines.
 func (l *termList) buildRanked(b *builder, source *Source, scale float64) bool {
 	ranks, edges := l.survey()

@@ -1,9 +1,10 @@
 package main
 
 import (
-	"bufio"
+	"encoding/csv"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 
 	"github.com/planarz/planarz"
@@ -22,6 +23,7 @@ type marginalsJSON struct {
 	resultJSON
 	Energy       *float64     `json:"energy"`
 	Variables    []int64      `json:"variables,omitzero"`
+	Names        []string     `json:"names,omitzero"`
 	P1           []float64    `json:"p1"`
 	Edges        [][2]int64   `json:"edges,omitzero"`
 	Correlations []float64    `json:"correlations,omitzero"`
@@ -36,12 +38,28 @@ type factorJSON struct {
 
 func (r marginals) name(v int) int64 { return nameOf(r.model, v) }
 
-// nameAt returns the name of the variable of P1[k].
-func (r marginals) nameAt(k int) int64 {
+// variableAt returns the variable of P1[k].
+func (r marginals) variableAt(k int) int {
 	if r.chosen != nil {
-		k = r.chosen[k]
+		return r.chosen[k]
 	}
-	return r.name(k)
+	return k
+}
+
+func (r marginals) nameAt(k int) int64 { return r.name(r.variableAt(k)) }
+
+// texts returns the file's text for the variable of each P1, or nil if it has only numbers.
+func (r marginals) texts() []string {
+	if r.model.Source == nil || r.model.Source.Names == nil {
+		return nil
+	}
+	texts := make([]string, len(r.of.P1))
+	for k := range texts {
+		if names, v := r.model.Source.Names, r.variableAt(k); v < len(names) {
+			texts[k] = names[v]
+		}
+	}
+	return texts
 }
 
 // energy is nil where the method gives no marginals of factors.
@@ -73,7 +91,7 @@ func (r marginals) factors() []factorJSON {
 }
 
 func (r marginals) json(withFactors bool) marginalsJSON {
-	out := marginalsJSON{resultJSON: r.answer.json(), Energy: r.energy(), P1: append([]float64{}, r.of.P1...)}
+	out := marginalsJSON{resultJSON: r.answer.json(), Energy: r.energy(), Names: r.texts(), P1: append([]float64{}, r.of.P1...)}
 	if r.chosen != nil || labels(r.model) != nil {
 		for k := range r.of.P1 {
 			out.Variables = append(out.Variables, r.nameAt(k))
@@ -91,7 +109,13 @@ func (r marginals) json(withFactors bool) marginalsJSON {
 
 // printMarginals uses columns of fixed width, since there may be millions of rows.
 func (a *app) printMarginals(r marginals, withVariables, withFactors bool) {
-	if withVariables {
+	if texts := r.texts(); withVariables && texts != nil {
+		a.printf("%-10s  %-16s  P(state 1)\n", "variable", "name")
+		for k, p := range r.of.P1 {
+			a.printf("%-10d  %-16s  %.10g\n", r.nameAt(k), texts[k], p)
+		}
+		a.printf("\n")
+	} else if withVariables {
 		a.printf("%-10s  P(state 1)\n", "variable")
 		for k, p := range r.of.P1 {
 			a.printf("%-10d  %.10g\n", r.nameAt(k), p)
@@ -120,10 +144,17 @@ func (a *app) printMarginals(r marginals, withVariables, withFactors bool) {
 }
 
 func (r marginals) writeCSV(w io.Writer) error {
-	out := bufio.NewWriter(w) // keeps the first error for Flush
-	_, _ = out.WriteString("variable,p1\n")
-	for k, p := range r.of.P1 {
-		_, _ = fmt.Fprintf(out, "%d,%s\n", r.nameAt(k), full(p))
+	out, texts, row := csv.NewWriter(w), r.texts(), []string{"variable", "p1"}
+	if texts != nil {
+		row = append(row, "name")
 	}
-	return out.Flush()
+	_ = out.Write(row) // out keeps the first error
+	for k, p := range r.of.P1 {
+		if row[0], row[1] = strconv.FormatInt(r.nameAt(k), 10), full(p); texts != nil {
+			row[2] = texts[k]
+		}
+		_ = out.Write(row)
+	}
+	out.Flush()
+	return out.Error()
 }

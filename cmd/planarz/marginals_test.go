@@ -63,6 +63,20 @@ func TestMarginalsKeepTheFilesNames(t *testing.T) {
 	s.fails(exitFailure, "marginals m.fg --variables 0", "0 is not one of")
 }
 
+func TestMarginalsShowNamesThatAreText(t *testing.T) {
+	s := newShell(t)
+	s.write("m.csv", "source,target,weight\nbob,\"(0, 1)\",0\nbob,bob,1\n")
+	r := s.json("marginals m.csv --variables 1,0")
+	r.is("(0, 1)", "names", 0)
+	r.is("bob", "names", 1)
+	r.near(1/(1+math.Exp(2)), 1e-12, "p1", 1)
+	contains(t, s.ok("marginals m.csv"), "0           bob               0.119202922\n")
+	contains(t, s.ok("marginals m.csv --csv -"), "variable,p1,name\n", ",bob\n1,0.5,\"(0, 1)\"\n")
+
+	s.write("counted.coo", "3\na b 1\n")
+	s.json("marginals counted.coo").is("", "names", 2)
+}
+
 func TestMarginalsPicture(t *testing.T) {
 	s := newShell(t)
 	s.ok("convert grid:3x4,beta=0 grid.uai")

@@ -63,7 +63,11 @@ func Cells(cells [][]byte, text []byte, separator rune) (_ [][]byte, n int, clos
 		for n < len(text) && rune(text[n]) != separator && !endsLine(text[n]) && blankAt(text[n:]) > 0 {
 			n += blankAt(text[n:])
 		}
-		if n == len(text) || endsLine(text[n]) || startsComment(text[n:]) {
+		failed := 0 // the length of a spreadsheet's error where a cell is due
+		if cell := FailedFormula(text[n:]); cell != nil && (parted || len(cells) < 3) && len(trim(text[:n])) > 0 {
+			failed = len(cell)
+		}
+		if n == len(text) || endsLine(text[n]) || failed == 0 && startsComment(text[n:]) {
 			if parted {
 				cells = append(cells, nil)
 			}
@@ -75,7 +79,7 @@ func Cells(cells [][]byte, text []byte, separator rune) (_ [][]byte, n int, clos
 				return cells, len(text), false
 			}
 		}
-		n += quoted + cellLength(text[n+quoted:], separator)
+		n += quoted + failed + cellLength(text[n+quoted+failed:], separator)
 		cell := trim(text[start:n])
 		if quoted == len(cell) && quoted > 0 || len(cell) > 1 && cell[0] == '\'' && cell[len(cell)-1] == '\'' {
 			cell = trim(cell[1 : len(cell)-1])

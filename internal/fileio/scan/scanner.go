@@ -146,9 +146,7 @@ func (s *Scanner) More() bool {
 			s.pos += lineLength(rest)
 		case startsComment(rest) || c|0x20 == s.CommentLetter && s.line != s.tokenLine:
 			comment = true
-			if s.OnComment != nil {
-				s.OnComment(rest[:lineLength(rest[:min(len(rest), MaxToken)])])
-			}
+			s.hear(rest[:lineLength(rest[:min(len(rest), MaxToken)])])
 		default:
 			n := s.blankLength(rest)
 			if n == 0 {
@@ -158,6 +156,15 @@ func (s *Scanner) More() bool {
 				s.tabs++
 			}
 		}
+	}
+}
+
+// hear passes on a comment, unless it is a row whose first cell is a spreadsheet's error.
+func (s *Scanner) hear(comment []byte) {
+	if cell := FailedFormula(comment); cell != nil && len(cell) < len(trim(comment)) {
+		s.Fail(FormulaError(s.line, cell))
+	} else if s.OnComment != nil {
+		s.OnComment(comment)
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"unicode"
 	"unicode/utf8"
@@ -106,16 +105,13 @@ func dropNumbering[T comparable](s *sheet, a []T, number func(int) T) []T {
 	return a
 }
 
-// failedFormula matches #DIV/0!, #NAME?, #N/A and their translations.
-var failedFormula = regexp.MustCompile(`^#(N/[AD]|NV|[¡¿]?[\p{Lu}/0]+[!?])`)
-
 func (s *sheet) readLine(line int, text []byte) error {
 	if s.skipped += len(text) + 1; s.skipped > scan.MaxGap+1 {
 		return fmt.Errorf("blanks, comments and headers run on past the limit of %d MiB", scan.MaxGap>>20)
 	}
 	if i := bytes.IndexByte(text, '#'); i >= 0 && s.failed == nil {
-		if cell := failedFormula.Find(text[i:]); cell != nil {
-			s.failed = fmt.Errorf("line %d: %s is a spreadsheet's error and not a number", line, scan.Quote(cell))
+		if cell := scan.FailedFormula(text[i:]); cell != nil {
+			s.failed = scan.FormulaError(line, cell)
 		}
 	}
 	if s.split(trimLine(text)); len(s.cells) == 0 {
