@@ -25,6 +25,11 @@ func (p *Plan) withDelays(bytes int64) int64 {
 	return bytes + bytes/4
 }
 
+func (e *engine[T]) runWith(ctx context.Context, v *Values, threshold float64, keep storage) (attempt, error) {
+	e.threshold = threshold
+	return e.run(ctx, v, keep)
+}
+
 // run computes the Pfaffian once, with as many workers as the memory allows. It
 // refuses only what does not fit with one.
 func (e *engine[T]) run(ctx context.Context, v *Values, keep storage) (attempt, error) {

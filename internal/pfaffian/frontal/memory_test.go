@@ -57,7 +57,7 @@ func TestWhatFitsIsNotRefused(t *testing.T) {
 	if _, err := free.Pfaffian(t.Context(), &m.values); err != nil {
 		t.Fatal(err)
 	}
-	used := free.native.budget.used.Load()
+	used := free.native.(*engine[float64]).budget.used.Load()
 	for _, threads := range []int{1, 8} {
 		if _, need := m.within(t, Options{Threads: threads, Precision: 53, MaxMemory: used}, keepNone); need != 0 {
 			t.Errorf("%d threads ask for %d bytes, where one takes %d", threads, need, used)

@@ -1,6 +1,7 @@
 package frontal
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/big"
@@ -141,8 +142,15 @@ func AddLevels(a, b []Level) []Level {
 type Solver struct {
 	plan    *Plan
 	options Options
-	native  *engine[float64]
-	complex *engine[complex128] // nil until it is needed
+	native  runner
+	complex runner // nil until it is needed
+}
+
+// runner is an engine. If a Solver's fields named the generic type, every package that
+// imports this one would compile it again.
+type runner interface {
+	runWith(ctx context.Context, v *Values, threshold float64, keep storage) (attempt, error)
+	release()
 }
 
 // CheckPrecision says why bits is not a value for Options.Precision.

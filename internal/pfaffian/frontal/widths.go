@@ -28,11 +28,9 @@ func (s *Solver) attempt(ctx context.Context, v *Values, bits int, threshold flo
 		if s.complex == nil {
 			s.complex = newEngine(s.plan, s.options, 52, 16, func() arithmetic[complex128] { return newNativeComplex(s.options.Kernel) })
 		}
-		s.complex.threshold = threshold
-		return s.complex.run(ctx, v, keepNone)
+		return s.complex.runWith(ctx, v, threshold, keepNone)
 	case bits == 53:
-		s.native.threshold = threshold
-		return s.native.run(ctx, v, keep)
+		return s.native.runWith(ctx, v, threshold, keep)
 	case bits == 106 && !s.options.Twin:
 		return runGeneric(ctx, s, v, keep, 103, 16, func() wide.Field[wide.Double] {
 			return &wide.DoubleField{Kernels: micro.Tables[string(s.options.Kernel)]}
