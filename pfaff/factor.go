@@ -26,8 +26,11 @@ type LTL[T float64 | complex128] struct {
 	f               *ltl.Factors[T]
 	w               *Workspace // checks the matrix, and decides if it is singular
 	ready, singular bool
-	inverse, sums   []T // scratch for the test of doubtful factors
+	*doubts[T]      // behind a pointer, so that an LTL can be compared
 }
+
+// doubts is the scratch space for the test of doubtful factors.
+type doubts[T float64 | complex128] struct{ inverse, sums []T }
 
 var errNoFactors = errors.New("there are no factors: Factorize failed or was not called")
 
@@ -76,6 +79,7 @@ const (
 func (f *LTL[T]) factorize(ctx context.Context, n int, a []T, stride int) error {
 	if f.f == nil {
 		f.f, _ = ltl.New[T](f.w.opts.Kernel, f.w.opts.Threads) // check has tried the kind
+		f.doubts = new(doubts[T])
 	}
 	if err := f.f.Factorize(ctx, n, a, stride); err != nil {
 		return err

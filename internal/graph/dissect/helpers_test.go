@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz/internal/graph"
+	"github.com/planarz/planarz/internal/graph/planarity"
 	"github.com/planarz/planarz/internal/testkit/graphs"
-	"github.com/planarz/planarz/orient"
 )
 
 type edgeList = [][2]int32
@@ -34,13 +34,17 @@ func shuffled(n int, edges edgeList) graph.Adjacency {
 // degree at most 4, along its cyclic order in a drawing.
 func splitHubs(tb testing.TB, n int, edges edgeList) (int, edgeList) {
 	tb.Helper()
-	drawing, err := orient.Embed(tb.Context(), n, edges)
+	var tester planarity.Tester
+	if conflict, err := tester.Test(tb.Context(), n, edges); err != nil || conflict >= 0 {
+		tb.Fatal(conflict, err)
+	}
+	start, around, err := tester.Rotation(tb.Context())
 	if err != nil {
 		tb.Fatal(err)
 	}
 	split := slices.Clone(edges)
 	for v := range n {
-		darts := drawing.Darts[drawing.Start[v]:drawing.Start[v+1]]
+		darts := around[start[v]:start[v+1]]
 		link := int32(v)
 		for i, d := range darts {
 			if i >= 3 && i%2 == 1 && i < len(darts)-1 {
