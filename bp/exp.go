@@ -8,7 +8,7 @@ import "math"
 // calls of a loop over millions of edges overlap.
 func expm1Parts(x float64) (scale, rest float64) {
 	const (
-		round = 0x1.8p52 // a sum with it keeps an integer in its low bits
+		round = 0x1.8p52        // a sum with it keeps an integer in its low bits
 		ln2Hi = 0x1.62e42feep-1 // short enough for its multiples to be exact
 		ln2Lo = math.Ln2 - ln2Hi
 	)

@@ -171,9 +171,9 @@ func (s study) judge(families []family, try func(family, uint64) (verdict, error
 		given := filter(all, func(v verdict) bool { return !math.IsInf(v.estimate, 1) })
 		missed := filter(given, func(v verdict) bool { return !(v.off <= v.estimate) })
 		cells := []any{name, len(all), len(all) - len(given), len(missed), "", ""}
-		if clear := filter(given, func(v verdict) bool { return v.off > v.rounding }); len(clear) > 0 {
+		if beyond := filter(given, func(v verdict) bool { return v.off > v.rounding }); len(beyond) > 0 {
 			ratio := func(v verdict) float64 { return v.estimate / v.off }
-			cells[4], cells[5] = quantile(clear, 0.5, ratio), quantile(clear, 0, ratio)
+			cells[4], cells[5] = quantile(beyond, 0.5, ratio), quantile(beyond, 0, ratio)
 		}
 		out.Add(cells...)
 	}
