@@ -21,7 +21,7 @@ type torus struct {
 	bits        int
 }
 
-var tori = []torus{{64, 2, 128}, {64, 0.5, 128}, {64, 0.1, 256}, {64, 0.05, 512}, {64, 0.02, 1280}, {32, 0.01, 4096}, {128, 0.1, 256}}
+var tori = []torus{{64, 2, 128}, {64, 0.5, 128}, {64, 0.1, 256}, {64, 0.05, 512}, {64, 0.02, 1280}, {32, 0.01, 4096}, {128, 0.1, 384}}
 
 func (t torus) String() string {
 	return fmt.Sprintf("%d², T = %g, %d bits", t.side, t.temperature, t.bits)
