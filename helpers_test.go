@@ -27,15 +27,7 @@ func newRand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 77)) }
 
 func gridModel(t testing.TB, spec string) *model.Model {
 	t.Helper()
-	g, err := model.ParseGrid("grid:" + spec)
-	if err != nil {
-		t.Fatal(err)
-	}
-	m, err := g.Generate(t.Context(), 1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
+	return brute.Grid(t, "grid:"+spec)
 }
 
 func mustLogZ(t testing.TB, m *model.Model, opts Options) *Result {

@@ -9,28 +9,14 @@ import (
 	"github.com/planarz/planarz"
 	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
-	"github.com/planarz/planarz/model"
 )
 
 // pair has the weights 1, 2, 3 and 4, so Z is 10.
 const pair = "MARKOV 2  2 2  1  2 0 1  4 1 2 3 4"
 
-func grid(t *testing.T, spec string) *model.Model {
-	t.Helper()
-	g, err := model.ParseGrid(spec)
-	if err != nil {
-		t.Fatal(err)
-	}
-	m, err := g.Generate(t.Context(), 1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
-
 func TestLogZIsExactWithoutFields(t *testing.T) {
 	const spec = "grid:3x4,beta=1.5,seed=5"
-	s, want := newShell(t), brute.LogZ(grid(t, spec))
+	s, want := newShell(t), brute.LogZ(brute.Grid(t, spec))
 	for _, flags := range []string{"", "--method pfaffian", "--method exact", "--pfaffian dense", "--kernel go --threads 1", "--precision 106"} {
 		r := s.json("logz " + spec + " " + flags)
 		r.near(want, 1e-11, "log_z")
@@ -46,7 +32,7 @@ func TestLogZFields(t *testing.T) {
 	const spec = "grid:4,theta=0.1"
 	s := newShell(t)
 	r := s.json("logz " + spec + " --method pfaffian --kernel go")
-	r.near(brute.LogZ(grid(t, spec)), 1e-3, "log_z")
+	r.near(brute.LogZ(brute.Grid(t, spec)), 1e-3, "log_z")
 	r.is(s.json("logz "+spec+" --method bp --kernel go").get("log_z"), "log_z_bp")
 	for field, want := range map[string]any{"method": "pfaffian", "exact": false, "dropped_edges": 0.0, "precision_bits": 53.0, "kernel": "go"} {
 		r.is(want, field)
@@ -126,7 +112,7 @@ func TestBadModels(t *testing.T) {
 
 func TestConvertKeepsZ(t *testing.T) {
 	const spec = "grid:3,theta=0.5"
-	s, want := newShell(t), brute.LogZ(grid(t, spec))
+	s, want := newShell(t), brute.LogZ(brute.Grid(t, spec))
 	for _, out := range []string{"m.uai", "m.fg.gz", "m.coo"} {
 		s.json("convert "+spec+" "+out).is(9.0, "variables")
 		s.json("logz --method exact "+out).near(want, 1e-12, "log_z")
@@ -137,7 +123,7 @@ func TestConvertKeepsZ(t *testing.T) {
 
 func TestCompare(t *testing.T) {
 	const spec = "grid:3,theta=0.5"
-	s, want := newShell(t), brute.LogZ(grid(t, spec))
+	s, want := newShell(t), brute.LogZ(brute.Grid(t, spec))
 	r := s.json("compare " + spec)
 	r.near(want, 1e-12, "log_z_exact")
 	for i, method := range planarz.Methods(planarz.TaskLogZ)[1:] {

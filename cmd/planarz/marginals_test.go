@@ -13,7 +13,7 @@ import (
 
 func TestMarginalsByEachMethod(t *testing.T) {
 	const spec = "grid:3x4,theta=0.2"
-	s, want := newShell(t), brute.Marginals(grid(t, spec))
+	s, want := newShell(t), brute.Marginals(brute.Grid(t, spec))
 	for method, tolerance := range map[string]float64{"auto": 1e-12, "exact": 1e-12, "conditioning": 1e-3, "pfaffian": 0.01, "bp": 0.05} {
 		r := s.json("marginals " + spec + " --method " + method)
 		for v, p := range want {

@@ -14,7 +14,7 @@ import (
 func TestSweepAverages(t *testing.T) {
 	var sum, squares float64
 	for seed := 1; seed <= 5; seed++ {
-		logZ := brute.LogZ(grid(t, fmt.Sprintf("grid:3x4,beta=2,couplings=pm,seed=%d", seed)))
+		logZ := brute.LogZ(brute.Grid(t, fmt.Sprintf("grid:3x4,beta=2,couplings=pm,seed=%d", seed)))
 		sum, squares = sum+logZ, squares+logZ*logZ
 	}
 	s := newShell(t)
@@ -39,7 +39,7 @@ func TestSweepAverages(t *testing.T) {
 func TestSweepEstimatesItsBias(t *testing.T) {
 	var mean float64
 	for seed := 1; seed <= 3; seed++ {
-		mean += brute.LogZ(grid(t, fmt.Sprintf("grid:4,theta=0.1,seed=%d", seed))) / 3
+		mean += brute.LogZ(brute.Grid(t, fmt.Sprintf("grid:4,theta=0.1,seed=%d", seed))) / 3
 	}
 	s := newShell(t)
 	const line = "sweep --sizes 4 --theta 0.1 --seeds 1-3 --out run "

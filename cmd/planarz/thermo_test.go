@@ -11,7 +11,7 @@ import (
 
 func TestThermoOfOneModel(t *testing.T) {
 	const spec = "grid:3x4,beta=10,couplings=pm,periodic"
-	energy, entropy, heat := brute.Thermo(grid(t, spec))
+	energy, entropy, heat := brute.Thermo(brute.Grid(t, spec))
 	s := newShell(t)
 	r := s.json("logz --thermo " + spec)
 	r.near(energy, 1e-11, "thermo", "energy")
@@ -30,7 +30,7 @@ func TestThermoOfASweep(t *testing.T) {
 	const scale = 1e200 // the squares of the specific heats underflow
 	var energies, entropies, heats, squares float64
 	for seed := 1; seed <= 4; seed++ {
-		energy, entropy, heat := brute.Thermo(grid(t, fmt.Sprintf("grid:3x4,beta=120,couplings=pm,periodic,seed=%d", seed)))
+		energy, entropy, heat := brute.Thermo(brute.Grid(t, fmt.Sprintf("grid:3x4,beta=120,couplings=pm,periodic,seed=%d", seed)))
 		heat *= scale / 12
 		energies, entropies, heats, squares = energies+energy, entropies+entropy, heats+heat, squares+heat*heat
 	}

@@ -30,3 +30,9 @@ func Faces(n int, next func(dart int32) int32) (faces Lists[int32], of []int32) 
 	}
 	return faces, of
 }
+
+// FacesOf is Faces for a drawing, given as to Successors.
+func FacesOf(around Lists[int32]) (faces Lists[int32], of []int32) {
+	next := Successors(around)
+	return Faces(len(next), func(dart int32) int32 { return next[dart] })
+}

@@ -137,8 +137,7 @@ func complete(ctx context.Context, d *drawing, n int, edges [][2]int32) (*graph.
 
 // genus is Euler's formula, V − E + F = 2 − 2g, summed over the components.
 func genus(around graph.Lists[int32], edges [][2]int32) int {
-	next := graph.Successors(around)
-	faces, _ := graph.Faces(len(next), func(d int32) int32 { return next[d] })
+	faces, _ := graph.FacesOf(around)
 	sets := graph.NewSets(around.Len())
 	for _, e := range edges {
 		sets.Join(e[0], e[1])

@@ -64,8 +64,7 @@ func drawnFaces(ctx context.Context, m *model.Model) (int, [][2]int32, error) {
 	if err != nil {
 		return 0, nil, err
 	}
-	next := graph.Successors(graph.Lists[int32]{Start: drawing.Start, Items: drawing.Darts})
-	faces, of := graph.Faces(len(next), func(d int32) int32 { return next[d] })
+	faces, of := graph.FacesOf(graph.Lists[int32]{Start: drawing.Start, Items: drawing.Darts})
 	sides := mem.Make[[2]int32](len(m.Edges))
 	for e := range sides {
 		sides[e] = [2]int32(of[2*e:])

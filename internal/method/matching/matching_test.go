@@ -27,19 +27,6 @@ func solve(t testing.TB, m *model.Model) *method.Result {
 	return r
 }
 
-func grid(t testing.TB, spec string) *model.Model {
-	t.Helper()
-	g, err := model.ParseGrid(spec)
-	if err != nil {
-		t.Fatal(err)
-	}
-	m, err := g.Generate(t.Context(), 1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
-
 func checkByEnumeration(t *testing.T, m *model.Model) {
 	t.Helper()
 	r, best, state := solve(t, m), math.Inf(-1), uint64(0)
@@ -120,7 +107,7 @@ func TestCouplingsOfWildlyDifferentSizes(t *testing.T) {
 		j     float64
 		exact bool
 	}{{1e290, true}, {-1e15, true}, {-1e-290, true}, {-1e290, false}} {
-		m := grid(t, "grid:20,theta=0")
+		m := brute.Grid(t, "grid:20,theta=0")
 		want, n := solve(t, m), int32(m.NumVars)
 		large := &model.Model{NumVars: m.NumVars + 2, Edges: append(m.Edges, [][2]int32{{0, n}, {n, n + 1}, {n + 1, 0}}...), Couplings: append(m.Couplings, c.j, c.j, c.j)}
 		r := solve(t, large)
@@ -132,12 +119,12 @@ func TestCouplingsOfWildlyDifferentSizes(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	tables := &model.Model{NumVars: 2, Factors: []model.Factor{{Vars: []int32{0, 1}, Table: []float64{1, 0, 1, 1}}}}
-	for _, m := range []*model.Model{grid(t, "grid:4,theta=1"), grid(t, "grid:9,theta=1"), grid(t, "grid:4,theta=0,periodic"), tables} {
+	for _, m := range []*model.Model{brute.Grid(t, "grid:4,theta=1"), brute.Grid(t, "grid:9,theta=1"), brute.Grid(t, "grid:4,theta=0,periodic"), tables} {
 		if _, err := Solve(t.Context(), problem(m), method.Options{}); !method.IsUnsuited(err) {
 			t.Errorf("%d variables: error %v", m.NumVars, err)
 		}
 	}
-	p := problem(grid(t, "grid:200,theta=0"))
+	p := problem(brute.Grid(t, "grid:200,theta=0"))
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := Solve(ctx, p, method.Options{}); !errors.Is(err, context.Canceled) {
@@ -152,7 +139,7 @@ func TestRefusals(t *testing.T) {
 func BenchmarkGround(b *testing.B) {
 	for _, spec := range []string{"256", "512", "512,couplings=pm", "1024", "1024,couplings=pm"} {
 		b.Run(spec, func(b *testing.B) {
-			m := grid(b, "grid:"+spec+",theta=0")
+			m := brute.Grid(b, "grid:"+spec+",theta=0")
 			for b.Loop() {
 				solve(b, m)
 			}

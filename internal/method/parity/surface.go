@@ -57,8 +57,7 @@ func dartsOf(e *orient.Embedding) graph.Lists[int32] {
 }
 
 func facesOf(around graph.Lists[int32]) (graph.Lists[int32], []int32) {
-	next := graph.Successors(around)
-	return graph.Faces(len(next), func(dart int32) int32 { return next[dart] })
+	return graph.FacesOf(around)
 }
 
 // newSurface finds the twists of a torus: the edges that lie neither in the code's

@@ -21,8 +21,7 @@ type dual struct {
 }
 
 func newDual(m *model.Model, drawing *orient.Embedding) *dual {
-	next := graph.Successors(graph.Lists[int32]{Start: drawing.Start, Items: drawing.Darts})
-	faces, faceOf := graph.Faces(len(next), func(dart int32) int32 { return next[dart] })
+	faces, faceOf := graph.FacesOf(graph.Lists[int32]{Start: drawing.Start, Items: drawing.Darts})
 	d := &dual{model: m, crossing: make([]int32, len(m.Edges)), forest: graph.Span(m.NumVars, m.Edges, graph.Indices(len(m.Edges)))}
 	for e, j := range m.Couplings {
 		if d.crossing[e] = -1; faceOf[2*e] != faceOf[2*e+1] {

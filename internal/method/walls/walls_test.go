@@ -10,6 +10,7 @@ import (
 	"github.com/planarz/planarz/internal/engine/loops"
 	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/testkit"
+	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
 )
@@ -83,14 +84,7 @@ func TestSamplesDependOnNeitherThreadsNorBits(t *testing.T) {
 func BenchmarkSample(b *testing.B) {
 	for _, text := range []string{"256", "256,beta=0.1", "256,couplings=uniform,beta=0.44", "128,beta=3", "32,couplings=pm,beta=10"} {
 		b.Run(text, func(b *testing.B) {
-			g, err := model.ParseGrid("grid:" + text)
-			if err != nil {
-				b.Fatal(err)
-			}
-			m, err := g.Generate(b.Context(), 1)
-			if err != nil {
-				b.Fatal(err)
-			}
+			m := brute.Grid(b, "grid:"+text)
 			for b.Loop() {
 				b.ReportMetric(float64(sample(b, m, 1, method.Options{Threads: 1}).PrecisionBits), "bits")
 			}

@@ -23,6 +23,11 @@ func Tolerance(n int) float64 { return 1e-11 * float64(max(n, 10)) }
 // whole inverse, which grows like the root of the order.
 func log2Lenience(n int) float64 { return math.Log2(min(max(math.Sqrt(float64(n)/100), 1), 100)) }
 
+// meets tells whether the error of a Pfaffian of order n is within 2^goal, with that lenience.
+func (a attempt) meets(goal float64, n int) bool {
+	return a.log2Error-min(a.log2Rare, log2Lenience(n)) <= goal
+}
+
 // log2InverseTolerance bounds the absolute error of an inverse in more than 53
 // bits. That error is A⁻¹ δA A⁻¹, so the norm of the inverse enters twice, and
 // in the cold its users take small differences of huge entries.
@@ -74,7 +79,7 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 		if keep != keepNone && result.Bits > 53 && a.log2Error <= trusted {
 			goal = min(goal, log2InverseTolerance-a.log2Norm)
 		}
-		good := a.log2Error-min(a.log2Rare, log2Lenience(s.plan.order)) <= goal
+		good := a.meets(goal, s.plan.order)
 		if good || s.options.Precision != 0 {
 			result.set(a, s.plan.order)
 			result.Doubtful = !good
@@ -125,7 +130,7 @@ func (r *Result) set(a attempt, order int) {
 		r.Phase, r.LogAbs = a.value.Frac/complex(cmplx.Abs(a.value.Frac), 0), a.value.LogAbs()
 	}
 	for _, sum := range a.sums {
-		other := Result{Bits: r.Bits, Doubtful: !(sum.log2Error-min(sum.log2Rare, log2Lenience(order)) <= math.Log2(Tolerance(order)))}
+		other := Result{Bits: r.Bits, Doubtful: !sum.meets(math.Log2(Tolerance(order)), order)}
 		other.set(sum, order)
 		r.Sums = append(r.Sums, other)
 	}

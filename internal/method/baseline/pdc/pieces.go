@@ -32,8 +32,7 @@ func draw(ctx context.Context, m *model.Model) (*drawing, error) {
 		return nil, err
 	}
 	d := &drawing{Model: m, around: graph.Lists[int32]{Start: e.Start, Items: e.Darts}}
-	next := graph.Successors(d.around)
-	d.faces, d.face = graph.Faces(len(next), func(dart int32) int32 { return next[dart] })
+	d.faces, d.face = graph.FacesOf(d.around)
 	fields, seen := d.countFields(), make([]bool, d.faces.Len())
 	for first := range int32(d.faces.Len()) {
 		if seen[first] {
