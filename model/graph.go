@@ -43,7 +43,7 @@ func ReadGraph(ctx context.Context, from io.Reader, format Format) (*Graph, erro
 		return nil, err
 	}
 	if isMirrored(&m) {
-		r.warnf("every edge is listed in both directions, and so counts twice")
+		r.warnf(mirrorWarning)
 	}
 	g := &Graph{m.NumVars, m.Edges, mem.Make[float64](len(m.Edges)), mem.Make[*big.Int](len(m.Edges)), r.source}
 	for e, x := range m.Couplings {

@@ -47,7 +47,7 @@ func (r *reader) coo(t *table) *Model {
 		r.warnf("%s does not give its sign: E = +ΣJss + Σhs was assumed, and physicists mean the opposite; --convention dimod or physics settles it", what)
 	}
 	if !bare && isMirrored(&b.m) {
-		r.warnf("every edge is listed in both directions, and so counts twice")
+		r.warnf(mirrorWarning)
 	}
 	return r.finishEnergy(&b, "")
 }
@@ -91,6 +91,8 @@ func (r *reader) spread(m *Model, n int, first int64) {
 		r.source.Labels = append(r.source.Labels, v)
 	}
 }
+
+const mirrorWarning = "every edge is listed in both directions, and so counts twice"
 
 // isMirrored tells, by a hash, whether the edges are the same when each is reversed.
 func isMirrored(m *Model) bool {
@@ -183,14 +185,36 @@ func (r *reader) sized(t *table) *Model {
 			r.warnf("the file counts from 0, so it was read as Qubist's: its spins are those listed, and \"i i h\" is a field; --format qubist confirms that")
 		}
 		return r.finishEnergy(&b, Spin)
-	case c.diagonal > 0 && r.opts.Format == "":
+	}
+	unlisted := r.guessed && l.count > 0 && !l.lists(n)
+	l.buildFromOne(&b, n, r.scale(), func(_ int32, x float64) { b.offset.Add(x) })
+	if c.diagonal > 0 && r.opts.Format == "" {
 		r.warnf("line %d: a term of one variable was read as rudy's, a constant; in Biq Mac's and Qubist's files it is not: "+
 			"--format rudy, bq or qubist settles it", c.diagonal)
-	case r.guessed && l.count > 0 && !l.lists(n):
-		r.warnf("the file was read as rudy's, with %d spins; in a Qubist file they are only those listed: --format rudy or qubist settles it", n)
+	} else if r.guessed {
+		r.doubtRudy(&b.m, unlisted)
 	}
-	l.buildFromOne(&b, n, r.scale(), func(_ int32, x float64) { b.offset.Add(x) })
 	return r.finishEnergy(&b, Spin)
+}
+
+// doubtRudy warns of the other readings of a list without a diagonal that was taken for rudy's.
+// Weights of ±1 and 0 alone are the mark of the Gset and its kin, and not of a matrix Q.
+func (r *reader) doubtRudy(m *Model, unlisted bool) {
+	unit, mirrored := math.Abs(r.scale()), isMirrored(m)
+	matrix := !mirrored && r.opts.Vartype != Spin && r.notes.vartype != Spin &&
+		slices.ContainsFunc(m.Couplings, func(j float64) bool { return j != 0 && math.Abs(j) != unit })
+	switch {
+	case unlisted && matrix:
+		r.warnf("the file was read as rudy's, with %d spins ±1; in a Biq Mac file they are 0 and 1, and in a Qubist file only those listed: "+
+			"--format rudy, bq or qubist settles it", m.NumVars)
+	case unlisted:
+		r.warnf("the file was read as rudy's, with %d spins; in a Qubist file they are only those listed: --format rudy or qubist settles it", m.NumVars)
+	case matrix:
+		r.warnf("the file was read as rudy's, a graph of spins ±1; in a Biq Mac file the variables are 0 and 1: --format rudy or bq settles it")
+	}
+	if mirrored {
+		r.warnf(mirrorWarning)
+	}
 }
 
 // biqMac builds xᵀQx from one triangle of Q.

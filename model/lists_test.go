@@ -2,6 +2,8 @@ package model_test
 
 import (
 	"math"
+	"os"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -95,9 +97,11 @@ var energyFiles = []struct {
 	{"2 2\n1 1 0.5\n1 2 2\n", model.ReadOptions{Format: model.Rudy}, model.Rudy, []float64{2.5, -1.5, -1.5, 2.5}, ""},
 	{"9 2\n3 3 0.5\n3 8 2\n", model.ReadOptions{Format: model.Qubist}, model.Qubist, []float64{1.5, -1.5, -2.5, 2.5}, ""},
 	{"9 2\n0 0 0.5\n0 8 2\n", model.ReadOptions{}, model.Qubist, []float64{1.5, -1.5, -2.5, 2.5}, "counts from 0"},
-	{"3 1\n1 3 2\n", model.ReadOptions{}, model.Rudy, []float64{2, -2, 2, -2, -2, 2, -2, 2}, "--format rudy or qubist"},
+	{"3 1\n1 3 2\n", model.ReadOptions{}, model.Rudy, []float64{2, -2, 2, -2, -2, 2, -2, 2}, "--format rudy, bq or qubist"},
+	{"3 1\n1 3 1\n", model.ReadOptions{}, model.Rudy, []float64{1, -1, 1, -1, -1, 1, -1, 1}, "--format rudy or qubist"},
 	{"3 2\n1 1 0.5\n1 3 2\n", model.ReadOptions{Format: model.Qubist}, model.Qubist, []float64{1.5, -1.5, -2.5, 2.5}, ""},
-	{"2 1\n1 2 2\n", model.ReadOptions{}, model.Rudy, []float64{2, -2, -2, 2}, ""},
+	{"2 1\n1 2 2\n", model.ReadOptions{}, model.Rudy, []float64{2, -2, -2, 2}, "--format rudy or bq"},
+	{"2 2\n1 2 2\n2 1 2\n", model.ReadOptions{}, model.Rudy, []float64{4, -4, -4, 4}, "both directions"},
 	{pairBQM, model.ReadOptions{}, model.BQM, []float64{1, 1.5, 1, 3.5}, ""},
 	{strings.Replace(pairBQM, "9, 4", `[0, 1], "x"`, 1), model.ReadOptions{}, model.BQM, []float64{1, 1, 1.5, 3.5}, ""},
 	{"MARKOV 2 2 2 1 2 1 0 4 1 -3 2 4000", model.ReadOptions{Format: model.LG}, model.LG, []float64{-1, 3, -2, -4000}, ""},
@@ -122,6 +126,42 @@ func TestEnergiesAndWarnings(t *testing.T) {
 		}
 		if got := strings.Join(m.Source.Warnings, "\n"); !strings.Contains(got, c.warning) || (got == "") != (c.warning == "") {
 			t.Errorf("%q: got the warnings %q, want %q", c.file, got, c.warning)
+		}
+	}
+}
+
+// A list of two counts, without a diagonal, is doubted unless something speaks for rudy.
+func TestRudyOrBiqMac(t *testing.T) {
+	const matrix, gset = "3 3\n1 2 1\n2 3 -7\n1 3 1\n", "3 3\n1 2 1\n2 3 -1\n1 3 0\n"
+	for _, c := range []struct {
+		name, file string
+		opts       model.ReadOptions
+		doubted    bool
+	}{
+		{"gka", matrix, model.ReadOptions{}, true},
+		{"gka.txt", matrix, model.ReadOptions{Beta: new(1.0 / 7)}, true},
+		{"gka.dat", matrix, model.ReadOptions{Convention: model.Physics}, true},
+		{"gka", "2 1\n2 1 0.25\n", model.ReadOptions{}, true},
+		{"gka.rudy", matrix, model.ReadOptions{}, false},
+		{"gka.sparse", matrix, model.ReadOptions{}, false},
+		{"gka", matrix, model.ReadOptions{Format: model.Rudy}, false},
+		{"gka", matrix, model.ReadOptions{Format: model.BiqMac}, false},
+		{"gka", matrix, model.ReadOptions{Vartype: model.Spin}, false},
+		{"gka", "# vartype=SPIN\n" + matrix, model.ReadOptions{}, false},
+		{"gka", "3 0\n", model.ReadOptions{}, false},
+		{"G1", gset, model.ReadOptions{}, false},
+		{"G1", gset, model.ReadOptions{Beta: new(0.3), Convention: model.Physics}, false},
+	} {
+		path := filepath.Join(t.TempDir(), c.name)
+		if err := os.WriteFile(path, []byte(c.file), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		m, err := model.ReadFile(t.Context(), path, c.opts)
+		if err != nil {
+			t.Fatalf("%+v: %v", c, err)
+		}
+		if got := strings.Join(m.Source.Warnings, "\n"); (got != "") != c.doubted || c.doubted && !strings.Contains(got, "--format rudy or bq") {
+			t.Errorf("%+v: got the warnings %q", c, got)
 		}
 	}
 }
