@@ -2,10 +2,12 @@ package planarz
 
 import (
 	"errors"
+	"math"
 	"strings"
 	"testing"
 
 	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
@@ -91,5 +93,45 @@ func TestAGridThatFitsIsNotRefused(t *testing.T) {
 	refusal, ok := errors.AsType[*mem.LimitError](CheckMemory(l, Options{MaxMemory: 100e6}))
 	if !ok || refusal.Need < 200e6 || refusal.Need > 220e6 {
 		t.Errorf("got %v", refusal)
+	}
+}
+
+// A frozen glass delays many pivots, and needs wide numbers. Whatever the limit, it is
+// answered as without one, or refused before much of any elimination is done.
+func TestAFrozenModelIsRefusedEarlyOrNotAtAll(t *testing.T) {
+	for _, c := range []struct {
+		spec string
+		task Task
+	}{{"48,beta=30", TaskLogZ}, {"40,beta=12,couplings=pm", TaskLogZ}, {"32,beta=30,periodic", TaskLogZ}, {"24,beta=30", TaskMarginals}} {
+		m := gridModel(t, c.spec)
+		run := func(limit int64) (logZ float64, looks int64, err error) {
+			ctx, opts := testkit.EndingAfter(t.Context(), math.MaxInt64), Options{Method: Pfaffian, MaxMemory: limit, Threads: 1}
+			r, marginals := new(Result), new(MarginalsResult)
+			if c.task == TaskLogZ {
+				r, err = LogZ(ctx, m, opts)
+			} else if marginals, err = Marginals(ctx, m, opts); err == nil {
+				r = &marginals.Result
+			}
+			if err != nil {
+				return 0, ctx.Looks(), err
+			}
+			return r.LogZ, ctx.Looks(), nil
+		}
+		want, all, err := run(0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for limit := int64(1 << 20); ; limit += limit / 32 {
+			got, looks, err := run(limit)
+			if err == nil {
+				if got != want {
+					t.Errorf("%s within %d bytes: got %v, want %v", c.spec, limit, got, want)
+				}
+				break
+			}
+			if !errors.Is(err, ErrMemory) || looks > all/2 {
+				t.Fatalf("%s within %d bytes: %v, after %d of %d looks at the context", c.spec, limit, err, looks, all)
+			}
+		}
 	}
 }

@@ -10,12 +10,13 @@ import (
 type Countdown struct {
 	context.Context
 	cancel func()
+	given  int64
 	left   atomic.Int64
 }
 
 // EndingAfter returns a context whose Err is nil so many times.
 func EndingAfter(parent context.Context, looks int64) *Countdown {
-	c := &Countdown{}
+	c := &Countdown{given: looks}
 	c.Context, c.cancel = context.WithCancel(parent)
 	c.left.Store(looks)
 	return c
@@ -31,3 +32,6 @@ func (c *Countdown) Err() error {
 
 // Late returns the number of looks that found the context ended.
 func (c *Countdown) Late() int64 { return max(0, -c.left.Load()) }
+
+// Looks returns the number of looks so far.
+func (c *Countdown) Looks() int64 { return c.given - c.left.Load() }

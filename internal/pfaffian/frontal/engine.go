@@ -11,7 +11,7 @@ import (
 	"github.com/planarz/planarz/internal/sys/progress"
 )
 
-// errSingular ends an elimination that has met a column of zeros.
+// errSingular ends an elimination that has met a column of zeros, or is sure to leave no digit.
 var errSingular = errors.New("singular")
 
 // storage says which panels of the factor a run keeps.
@@ -108,7 +108,9 @@ func (e *engine[T]) runOnce(ctx context.Context, v *Values, keep storage) (resul
 	if e.storage = keep; keep != keepNone {
 		e.factor = e.newFactor()
 	}
-	e.values = v
+	if e.values, e.budget.sole = v, nil; len(e.workers) == 1 {
+		e.budget.sole = e.workers[0]
+	}
 	e.work.Store(0)
 	for _, w := range e.workers {
 		clear(w.levels)

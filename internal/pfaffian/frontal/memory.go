@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/big"
+	"runtime"
 	"slices"
 
 	"github.com/planarz/planarz/internal/num/scaled"
@@ -57,6 +58,22 @@ func (e *engine[T]) run(ctx context.Context, v *Values, keep storage) (attempt, 
 		return e.runOnce(ctx, v, keep)
 	}
 	return a, err
+}
+
+// shed gives up the free buffers, unless they are too few to be worth a collection.
+//
+// A rehearsal books them too, and they outweigh the pivots that even a frozen model
+// delays. So a run that was allowed to start is not refused near its end.
+func (w *worker[T]) shed() bool {
+	idle := w.pool.idle()
+	if idle <= w.budget.limit/64 {
+		return false
+	}
+	clear(w.pool.free[:])
+	clear(w.stack[len(w.stack):cap(w.stack)])
+	runtime.GC() // or their successors would come on top of them
+	w.budget.used.Add(-idle)
+	return true
 }
 
 // roomy tells whether the limit is so far off that a rehearsal would be a waste.

@@ -67,3 +67,13 @@ func TestWhatFitsIsNotRefused(t *testing.T) {
 		t.Errorf("a limit below the %d bytes of the work names %d", used, need)
 	}
 }
+
+func TestIdleBytesAreThoseBooked(t *testing.T) {
+	p := pool[float64]{budget: &budget{valueSize: 8}}
+	for n := 1; n < 1e5; n += n/3 + 1 {
+		buffer, err := p.get(n)
+		if p.put(buffer); err != nil || p.idle() != p.budget.used.Load() {
+			t.Fatalf("after %d values, %d bytes are idle and %d booked: %v", n, p.idle(), p.budget.used.Load(), err)
+		}
+	}
+}

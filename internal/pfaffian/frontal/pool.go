@@ -14,6 +14,8 @@ type budget struct {
 	limit      int64 // 0 for none
 	valueSize  int64
 	rehearsal  bool // the values take no room, and the work is not reported
+
+	sole interface{ shed() bool } // the worker, if only one draws on the budget
 }
 
 // take books n more values. A run that it stops may not have reached its peak, so
@@ -21,7 +23,9 @@ type budget struct {
 func (b *budget) take(n int) error {
 	bytes := int64(n) * b.valueSize
 	if used := b.used.Add(bytes); b.limit > 0 && used > b.limit {
-		b.used.Add(-bytes)
+		if b.used.Add(-bytes); b.sole != nil && b.sole.shed() {
+			return b.take(n)
+		}
 		return b.refuse(used + used/2)
 	}
 	return nil
@@ -78,6 +82,14 @@ func (p *pool[T]) put(buffer []T) {
 func classWithin(n int) int {
 	index, _ := class(n + 1)
 	return index - 1
+}
+
+// idle returns the bytes that are booked for the free buffers.
+func (p *pool[T]) idle() (bytes int64) {
+	for index, list := range p.free {
+		bytes += int64(len(list)) * int64(index%4+5) << (index / 4)
+	}
+	return bytes * p.budget.valueSize
 }
 
 // empty recycles all buffers.

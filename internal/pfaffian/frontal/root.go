@@ -76,6 +76,20 @@ func (w *worker[T]) log2Norm(sum tally) float64 {
 	return max(inverseNorm(w.ar, &w.front), sum.depth-depthMargin)
 }
 
+// hopeless tells whether the subtree that left b is enough to make the guard find no
+// digit in the result: its part of log2Error can only grow on the way to the root. So a
+// frozen model soon moves on to more bits, or learns that they do not fit.
+func (w *worker[T]) hopeless(b *block[T]) bool {
+	const leastOrder = 64 // below it, to look would cost a noticeable share
+	if !w.values.hasty || b.n < leastOrder {
+		return false
+	}
+	order := w.plan.order
+	whole := tally{growth: max(b.growth, float64(order))} // every variable adds 1 or more
+	least := whole.log2Entry(b.largest) + b.depth - depthMargin - float64(w.bits)
+	return least > max(trusted, math.Log2(Tolerance(order))+log2Lenience(order))
+}
+
 // depthMargin allows for the threshold and the length of the pivot's column.
 const depthMargin = 6
 

@@ -54,7 +54,7 @@ func (s *Solver) Sample(ctx context.Context, v *Values, d Draws) (Result, error)
 
 // sample keeps the block of every node, and then tries the pending draws on them.
 func (e *engine[T]) sample(ctx context.Context, v *Values) (a attempt, err error) {
-	e.values, e.storage = v, keepNone
+	e.values, e.storage, e.budget.sole = v, keepNone, nil
 	blocks, err := e.workers[0].keepBlocks(ctx)
 	if errors.Is(err, errSingular) {
 		return a, nil

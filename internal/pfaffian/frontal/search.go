@@ -61,8 +61,13 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 	if s.plan.order%2 == 1 {
 		return result, ctx.Err()
 	}
+	tried := v
+	if s.options.Precision == 0 && len(s.plan.nodes) > 1 && v.Leaf == nil && v.Deep == 0 { // one pass may be lost, and yet too small to matter
+		tried = new(*v)
+		tried.hasty = true
+	}
 	for mayBeZero, threshold := v.Exact, usualThreshold; ; {
-		a, err := s.attemptAll(ctx, v, result.Bits, threshold, keep)
+		a, err := s.attemptAll(ctx, tried, result.Bits, threshold, keep)
 		if err != nil {
 			return result, inBits(err, result.Bits)
 		}

@@ -63,6 +63,7 @@ type Values struct {
 	Fold func(variant, k int) float64
 
 	draws *Draws // set by Solver.Sample
+	hasty bool   // more bits will follow, so an attempt may end once it is hopeless
 }
 
 // Options steers a Solver.

@@ -256,3 +256,49 @@ func TestVariantsAddUpWithTheirSigns(t *testing.T) {
 		t.Errorf("got %v and %v, %v; want %v and %v", r.Phase, r.LogAbs, err, -phase, want)
 	}
 }
+
+// One tiny pivot in the first leaf dooms float64, so the rest of the tree is not tried in it.
+func TestAHopelessAttemptEndsEarly(t *testing.T) {
+	const leaves, order = 8, 70
+	pattern := Pattern{Start: []int32{0}}
+	for k := range int32(leaves) { // a pair of its own, and an element among the root's variables
+		pattern.Nodes = append(pattern.Nodes, Node{Vars: 2*k + 2, Elements: 2*k + 2})
+		pattern.Legs = append(pattern.Legs, 2*k, 2*k+1)
+		for v := range int32(order) {
+			pattern.Legs = append(pattern.Legs, 2*leaves+v)
+		}
+		pattern.Start = append(pattern.Start, k*(order+2)+2, (k+1)*(order+2))
+	}
+	pattern.Nodes = append(pattern.Nodes, Node{Vars: 2*leaves + order, Elements: 2 * leaves, Children: leaves})
+	plan, err := Analyze(t.Context(), pattern, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for pivot, want := range map[float64]int{0x1p-10: leaves, 0x1p-60: 1} {
+		entry := func(element, k int) float64 { // the root's matrix adds up to all ones, whose Pfaffian is 1
+			if element == 0 && k == 0 {
+				return pivot
+			} else if k == 0 {
+				return 1
+			}
+			return 1.0 / leaves
+		}
+		filled := 0
+		v := Values{
+			Float: func(_, lo, hi int, dst []float64) {
+				filled += (hi - lo) / 2
+				for k := range (hi - lo) / 2 * (1 + triangle(order)) {
+					dst[k] = entry(lo, k)
+				}
+			},
+			Big: func(_, lo, hi int, dst []big.Float) {
+				for k := range (hi - lo) / 2 * (1 + triangle(order)) {
+					dst[k].SetFloat64(entry(lo, k))
+				}
+			}}
+		r, err := (&sample{Plan: plan}).solver(t, Options{Threads: 1}).Pfaffian(t.Context(), &v)
+		if err != nil || filled != want || r.Sign() != 1 || !testkit.Near(r.LogAbs, math.Log(pivot), 1e-9) {
+			t.Errorf("pivot %g: %d leaves in float64, want %d; got %+v, %v", pivot, filled, want, r, err)
+		}
+	}
+}

@@ -57,7 +57,7 @@ func (w *worker[T]) run(ctx context.Context, from, to, threads int) error {
 			w.discard()
 			return err
 		}
-		if w.singular(&w.stack[len(w.stack)-1]) {
+		if b := &w.stack[len(w.stack)-1]; w.singular(b) || w.hopeless(b) {
 			return errSingular
 		}
 		w.record(nd, done, start)
