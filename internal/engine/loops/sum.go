@@ -70,11 +70,12 @@ func (a *Analysis) sumByTiles(ctx context.Context, w Weights, bill *engine.Bill)
 		return z, errNoTiles
 	}
 	if a.tiling == nil {
-		side, start := tileSideFor(*a.lattice), time.Now()
-		if side == 0 {
+		start := time.Now()
+		shape, ok := tileShapeFor(*a.lattice)
+		if !ok {
 			return z, errNoTiles
 		}
-		tiling, err := newTiling(ctx, *a.lattice, side, a.fronts)
+		tiling, err := newTiling(ctx, *a.lattice, shape, a.fronts)
 		if err != nil {
 			return z, err
 		}

@@ -7,25 +7,43 @@ import (
 	"github.com/planarz/planarz/internal/pfaffian/lanes"
 )
 
-// A tile is eliminated with pivots that are fixed beforehand.
+// A tile is a square of cells, each with a wire through each side. It is eliminated with
+// pivots that are fixed beforehand.
 //
 // In the plain matrix that would fail: to leave out a region's head wires is to take all
 // their edges, which in a warm model has next to no weight. So the wires cross from one
-// block of 2×2 spins to the next in pairs (a, b), through new variables (α, β). The head
+// block of 2×2 cells to the next in pairs (a, b), through new variables (α, β). The head
 // side gets the term −(a − α)(b − β), and the tail side its negative, which together
-// change nothing. But now a region without its outer variables is an Ising model again:
-// each pair of heads on its rim is joined by a rigid bond, and each pair of tails by a
-// weak one. Every pivot is a ratio of two partition functions, and near 1 unless the
-// model is cold.
+// change nothing. But now a region without its outer variables is an Ising model again,
+// in which each pair of wires on the rim is joined by a bond. Every pivot is a ratio of
+// two partition functions, and near 1 unless the model is cold.
 
-// The weights of a tile's script: these, and then those of the spins' edges.
+// tileShape tells the scripts apart.
+type tileShape struct {
+	side int // in cells
+
+	// A cell is a spin with its edges to the right and down, unless rings is set. Then it
+	// is the four edges round a black square of the chessboard, and its wires are the
+	// spins at the corners. Such a tile stands on a corner. It has twice the spins within
+	// as many wires, which halves the work above the tiles.
+	rings bool
+}
+
+// edges returns the number of edges in a tile.
+func (s tileShape) edges() int {
+	if s.rings {
+		return 4 * s.side * s.side
+	}
+	return 2 * s.side * s.side
+}
+
+// The weights of a tile's script.
 const (
-	weightOne  = iota
-	weightLeft // 1 if the left side has a neighbour, else 0
-	weightTop
-	weightProbes                               // fixed random numbers
+	weightOne     = 0
+	weightWired   = 1                          // for each side: 1 if it has a neighbour, else 0
+	weightProbes  = weightWired + 4            // fixed random numbers
 	weightShuffle = weightProbes + fixedProbes // and some that differ from tile to tile
-	weightEdges   = weightShuffle + ownProbes  // for each spin, to the right and down
+	weightEdges   = weightShuffle + ownProbes  // cell by cell, in the order of the lattice's rows
 
 	fixedProbes, ownProbes = 61, 8
 )
@@ -40,27 +58,30 @@ const (
 
 type rim [4][]lanes.Var
 
-// tileScripts has the scripts for the sides 4, 8 and 16.
-var tileScripts = map[int]func() *lanes.Script{4: tileScript(4), 8: tileScript(8), 16: tileScript(16)}
+var tileScripts = func() map[tileShape]func() *lanes.Script {
+	scripts := map[tileShape]func() *lanes.Script{}
+	for _, offer := range tileOffers {
+		scripts[offer.tileShape] = sync.OnceValue(offer.script)
+	}
+	return scripts
+}()
 
-// tileScript returns the elimination of a tile. It leaves the four sides, and the probes.
-func tileScript(side int) func() *lanes.Script {
-	return sync.OnceValue(func() *lanes.Script {
-		w := &tileWriter{side: side}
-		w.probes = w.some(frontal.Probes)
-		outer := rim{w.some(side), w.some(side), w.some(side), w.some(side)}
-		w.region(0, 0, outer)
-		var left []lanes.Var
-		for _, wires := range outer {
-			left = append(left, wires...)
-		}
-		return w.Finish(append(left, w.probes...))
-	})
+// script returns the elimination of a tile. It leaves the four sides, and the probes.
+func (s tileShape) script() *lanes.Script {
+	w, side := &tileWriter{tileShape: s}, s.side
+	w.probes = w.some(frontal.Probes)
+	outer := rim{w.some(side), w.some(side), w.some(side), w.some(side)}
+	w.region(0, 0, outer)
+	var left []lanes.Var
+	for _, wires := range outer {
+		left = append(left, wires...)
+	}
+	return w.Finish(append(left, w.probes...))
 }
 
 type tileWriter struct {
 	lanes.Writer
-	side   int
+	tileShape
 	probes []lanes.Var
 	probed int
 }
@@ -72,7 +93,7 @@ func (w *tileWriter) some(n int) (vars []lanes.Var) {
 	return vars
 }
 
-// region halves a rectangle of spins, and then eliminates the cut.
+// region halves a rectangle of cells, and then eliminates the cut.
 func (w *tileWriter) region(top, left int, r rim) {
 	height, width := len(r[leftSide]), len(r[topSide])
 	if height == 2 && width == 2 {
@@ -100,36 +121,80 @@ func (w *tileWriter) region(top, left int, r rim) {
 	}
 }
 
-// block eliminates 2×2 spins.
+// block eliminates 2×2 cells.
 func (w *tileWriter) block(top, left int, outer rim) {
 	across := [3][]lanes.Var{w.some(2), w.some(2), w.some(2)} // by column, then row
 	down := [3][]lanes.Var{w.some(2), w.some(2), w.some(2)}   // by row, then column
-	gateLeft, gateTop := weightOne, weightOne
-	if left == 0 {
-		gateLeft = weightLeft
-	}
-	if top == 0 {
-		gateTop = weightTop
-	}
-	w.gate(across[0], outer[leftSide], -1, gateLeft)
-	w.gate(down[0], outer[topSide], -1, gateTop)
+	w.gate(across[0], outer[leftSide], -1, w.wired(leftSide, left == 0))
+	w.gate(down[0], outer[topSide], -1, w.wired(topSide, top == 0))
 	for r := range 2 {
 		for c := range 2 {
-			edge := weightEdges + 2*((top+r)*w.side+left+c)
-			legs := [4]lanes.Var{across[c][r], down[r][c], across[c+1][r], down[r+1][c]}
-			weights := [4]int{weightOne, weightOne, edge, edge + 1}
-			for i := range legs {
-				for j := i + 1; j < len(legs); j++ {
-					w.Add(legs[i], legs[j], 1, weights[i], weights[j])
-				}
+			if wires := [4]lanes.Var{across[c][r], down[r][c], across[c+1][r], down[r+1][c]}; w.rings {
+				w.ring(top+r, left+c, wires)
+			} else {
+				w.spin(top+r, left+c, wires)
 			}
-			w.Eliminate(legs[leftSide], legs[topSide])
 		}
 	}
 	w.gate(across[2], outer[rightSide], 1, weightOne)
 	w.Eliminate(across[2][0], across[2][1])
 	w.gate(down[2], outer[bottomSide], 1, weightOne)
 	w.Eliminate(down[2][0], down[2][1])
+}
+
+// wired returns the weight of the wires through one side of a region.
+func (w *tileWriter) wired(side int, onRim bool) int {
+	if onRim {
+		return weightWired + side
+	}
+	return weightOne
+}
+
+// tileLeg is an end of a wire, with the index of its weight.
+type tileLeg struct {
+	wire   lanes.Var
+	weight int
+}
+
+func headOf(wire lanes.Var) tileLeg { return tileLeg{wire, weightOne} }
+
+func (w *tileWriter) node(legs ...tileLeg) {
+	for k, a := range legs {
+		for _, b := range legs[k+1:] {
+			w.Add(a.wire, b.wire, 1, a.weight, b.weight)
+		}
+	}
+}
+
+// spin adds a cell of one spin, and eliminates its heads: the wires from the left and the top.
+func (w *tileWriter) spin(row, col int, wires [4]lanes.Var) {
+	edge := weightEdges + 2*(row*w.side+col)
+	w.node(headOf(wires[leftSide]), headOf(wires[topSide]), tileLeg{wires[rightSide], edge}, tileLeg{wires[bottomSide], edge + 1})
+	w.Eliminate(wires[leftSide], wires[topSide])
+}
+
+// ring is spin for a cell of four half spins, of which the left one is at the square's
+// north-west corner. The legs of each start where they give the ring the signs of one spin.
+func (w *tileWriter) ring(row, col int, wires [4]lanes.Var) {
+	edge := weightEdges + 4*ringIndex(w.side, row, col)
+	north, south, west, east := w.New(), w.New(), w.New(), w.New()
+	right := tileLeg{wires[rightSide], w.wired(rightSide, col == w.side-1)}
+	bottom := tileLeg{wires[bottomSide], w.wired(bottomSide, row == w.side-1)}
+	w.node(headOf(west), headOf(wires[leftSide]), tileLeg{north, edge})
+	w.node(headOf(wires[topSide]), tileLeg{east, edge + 3}, headOf(north))
+	w.node(right, headOf(south), headOf(east))
+	w.node(bottom, tileLeg{west, edge + 2}, tileLeg{south, edge + 1})
+	w.Eliminate(east, south)
+	w.Eliminate(wires[topSide], north)
+	w.Eliminate(wires[leftSide], west)
+}
+
+// ringIndex numbers the cells along the lattice's rows, which are the tile's antidiagonals.
+func ringIndex(side, row, col int) int {
+	if d := row + col; d < side {
+		return d*(d+1)/2 + col
+	}
+	return side*side - 1 - ringIndex(side, side-1-row, side-1-col)
 }
 
 // gate adds sign·weight·(a − α)(b − β).

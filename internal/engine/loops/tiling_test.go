@@ -22,9 +22,9 @@ func latticeWeights(l model.Lattice, draw func() float64) Weights {
 	return Tanh(c, k)
 }
 
-func tiledSum(t testing.TB, l model.Lattice, side int, w Weights, o frontal.Options) frontal.Result {
+func tiledSum(t testing.TB, l model.Lattice, shape tileShape, w Weights, o frontal.Options) frontal.Result {
 	t.Helper()
-	tiling, err := newTiling(t.Context(), l, side, o)
+	tiling, err := newTiling(t.Context(), l, shape, o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -48,17 +48,20 @@ func plainSum(t *testing.T, l model.Lattice, w Weights) float64 {
 
 func TestTilesAgreeWithThePlainMatrix(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
-	for trial := range 90 {
-		side, spread := 4<<(trial%3), []float64{0.005, 0.5, 1, 0.3, 0.7}[trial%5]
-		l := model.Lattice{Rows: 2*side + 1 + rng.IntN(side), Cols: max(3, side/2) + rng.IntN(2*side), Periodic: trial%2 == 0}
-		if trial%4 < 2 {
+	for trial := range 135 {
+		shape, spread := tileOffers[trial%len(tileOffers)].tileShape, []float64{0.005, 0.5, 1, 0.3, 0.7, 0.1, 0.8}[trial%7]
+		l := model.Lattice{Rows: shape.side + 1 + rng.IntN(40), Cols: shape.side + rng.IntN(24), Periodic: shape.rings && trial%3 > 0}
+		if l.Periodic && trial%3 == 2 {
+			l.Rows = 2*l.Cols + 32 + rng.IntN(16) // with a deep seam
+		}
+		if trial%2 == 0 {
 			l.Rows, l.Cols = l.Cols, l.Rows
 		}
 		w := latticeWeights(l, func() float64 { return float64(min(rng.IntN(9), 1)) * spread * rng.NormFloat64() })
 		want := plainSum(t, l, w)
 		for _, kind := range kernel.Available() {
-			if z := tiledSum(t, l, side, w, frontal.Options{Kernel: kind}); z.Sign() != 1 || !testkit.Near(z.LogAbs, want, min(z.Error, 1e-8)) {
-				t.Errorf("%+v, side %d, %s: ln z∅ = %.15g, got %+v", l, side, kind, want, z)
+			if z := tiledSum(t, l, shape, w, frontal.Options{Kernel: kind}); z.Sign() != 1 || !testkit.Near(z.LogAbs, want, min(z.Error, 1e-8)) {
+				t.Errorf("%+v, %+v, %s: ln z∅ = %.15g, got %+v", l, shape, kind, want, z)
 			}
 		}
 	}
@@ -71,7 +74,7 @@ func TestColdTilesAreDoubtfulOrRight(t *testing.T) {
 		if trial == 39 {
 			w = latticeWeights(l, func() float64 { return math.Inf(rng.IntN(2) - 1) })
 		}
-		if z := tiledSum(t, l, 8, w, frontal.Options{}); z.Doubtful {
+		if z := tiledSum(t, l, tileShape{8, trial%4 > 0}, w, frontal.Options{}); z.Doubtful {
 			doubtful++
 		} else if want := plainSum(t, l, w); !testkit.Near(z.LogAbs, want, z.Error) {
 			t.Errorf("trial %d: ln z∅ = %.15g, got %+v", trial, want, z)
@@ -85,7 +88,7 @@ func TestColdTilesAreDoubtfulOrRight(t *testing.T) {
 func TestWarmTilesDelayNoPivotsOnAnyThreads(t *testing.T) {
 	rng, l := rand.New(rand.NewPCG(7, 8)), model.Lattice{Rows: 150, Cols: 170}
 	w := latticeWeights(l, func() float64 { return 0.01 * rng.NormFloat64() })
-	one, three := tiledSum(t, l, 16, w, frontal.Options{Threads: 1, Profile: true}), tiledSum(t, l, 16, w, frontal.Options{Threads: 3})
+	one, three := tiledSum(t, l, tileShape{16, true}, w, frontal.Options{Threads: 1, Profile: true}), tiledSum(t, l, tileShape{16, true}, w, frontal.Options{Threads: 3})
 	if !testkit.Near(three.LogAbs, one.LogAbs, 0) || len(one.Levels) == 0 {
 		t.Errorf("%+v on one thread, %+v on three", one, three)
 	}
@@ -97,12 +100,12 @@ func TestWarmTilesDelayNoPivotsOnAnyThreads(t *testing.T) {
 }
 
 func BenchmarkTiles(b *testing.B) {
-	for _, size := range []int{32, 64, 256} {
-		for _, side := range []int{4, 8, 16} {
-			b.Run(fmt.Sprintf("%d/side=%d", size, side), func(b *testing.B) {
+	for _, size := range []int{16, 32, 64, 256} {
+		for _, offer := range tileOffers {
+			b.Run(fmt.Sprintf("%d/%+v", size, offer.tileShape), func(b *testing.B) {
 				l := model.Lattice{Rows: size, Cols: size}
 				w := latticeWeights(l, func() float64 { return rand.NormFloat64() / 2 })
-				tiling, err := newTiling(b.Context(), l, side, frontal.Options{Threads: 1})
+				tiling, err := newTiling(b.Context(), l, offer.tileShape, frontal.Options{Threads: 1})
 				for b.Loop() && err == nil {
 					_, err = tiling.Sum(b.Context(), w)
 				}

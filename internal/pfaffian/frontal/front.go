@@ -88,6 +88,16 @@ func (t *tally) add(u tally) {
 	t.whole = times(t.whole, u.whole)
 }
 
+// tallyOf adds up the blocks, and the variables that they have delayed.
+func tallyOf[T any](blocks []block[T]) (sum tally, delayed int) {
+	sum.product = one
+	for k := range blocks {
+		delayed += blocks[k].delayed
+		sum.add(blocks[k].tally)
+	}
+	return sum, delayed
+}
+
 // outcome describes the elimination of one front, like dense.Outcome.
 type outcome struct {
 	done     int

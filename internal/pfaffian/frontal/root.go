@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/big"
+	"slices"
 	"time"
 
 	"github.com/planarz/planarz/internal/num/scaled"
@@ -102,51 +103,74 @@ func (t tally) log2Rare() float64 {
 	return t.log2Entry(t.largest) - t.log2Entry(min(t.largest, commonPivot))
 }
 
-// finishVariants eliminates the root once for each variant of the pass. Their
-// Pfaffians may cancel, so the root's pivots keep all their bits.
+// finishVariants eliminates the root once for each variant of the pass, side by side unless
+// the factor is kept. Their Pfaffians may cancel, so the root's pivots keep all their bits.
 func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
-	nd := &w.plan.nodes[w.plan.root()]
-	var shared tally
-	var result attempt
+	var variants []int
 	for variant := range w.values.Signs {
-		if variant&w.values.Deep != w.values.pass {
-			continue
+		if variant&w.values.Deep == w.values.pass {
+			variants = append(variants, variant)
 		}
-		start := w.now()
-		var err error
-		if shared, err = w.assemble(ctx, nd, variant); err != nil {
-			return result, err
-		}
-		sum := tally{product: one, largest: shared.largest, growth: shared.growth, depth: shared.depth}
-		pf, err := w.rootPfaffian(ctx, &sum, nd, start)
-		if err != nil {
-			return result, err
-		}
-		result.terms = append(result.terms, term{variant, pf, w.log2Error(sum)})
-		result.log2Rare = max(result.log2Rare, sum.log2Rare())
-		result.log2Norm = max(result.log2Norm, w.log2Norm(sum))
-		result.flops += sum.flops
-		if w.factor != nil {
-			w.keepRoot()
-		}
-		w.discard()
 	}
-	result.flops += shared.flops
-	if !shared.product.Finite() {
-		return attempt{log2Error: unknown, flops: result.flops}, nil
+	crew := w.workers[:min(len(w.workers), len(variants))]
+	if w.factor != nil {
+		crew = crew[:1]
+	}
+	for _, other := range crew[1:] {
+		for _, b := range w.stack {
+			b.owner = nil
+			other.stack = append(other.stack, b)
+		}
+	}
+	parts, q := make([]attempt, len(variants)), newQueue[int]()
+	for k := range slices.Backward(variants) {
+		q.add(k)
+	}
+	shared, _ := tallyOf(w.stack)
+	err := q.drain(ctx, len(crew), func(ctx context.Context, thread, k int) (err error) {
+		parts[k], err = crew[thread].finishVariant(ctx, variants[k], max(1, w.threads/len(crew)))
+		return err
+	})
+	result := attempt{flops: shared.flops}
+	for _, part := range parts {
+		result.terms, result.flops = append(result.terms, part.terms...), result.flops+part.flops
+		result.log2Rare, result.log2Norm = max(result.log2Rare, part.log2Rare), max(result.log2Norm, part.log2Norm)
+	}
+	if err != nil || !shared.product.Finite() {
+		return attempt{log2Error: unknown, flops: result.flops}, err
 	}
 	result.value, result.whole = shared.product, shared.whole
+	return result, nil
+}
+
+// finishVariant returns an attempt with one term.
+func (w *worker[T]) finishVariant(ctx context.Context, variant, threads int) (attempt, error) {
+	nd, start := &w.plan.nodes[w.plan.root()], w.now()
+	shared, err := w.assemble(ctx, nd, variant)
+	if err != nil {
+		return attempt{}, err
+	}
+	sum := tally{product: one, largest: shared.largest, growth: shared.growth, depth: shared.depth}
+	pf, err := w.rootPfaffian(ctx, &sum, nd, start, threads)
+	if err != nil {
+		return attempt{}, err
+	}
+	defer w.discard()
+	result := attempt{terms: []term{{variant, pf, w.log2Error(sum)}}, log2Rare: sum.log2Rare(), log2Norm: w.log2Norm(sum), flops: sum.flops}
+	if w.factor != nil {
+		w.keepRoot()
+	}
 	return result, nil
 }
 
 // rootPfaffian eliminates all of w.front. One variant may be singular, as on a
 // torus at the critical point. If that leaves no pivot at all, a pivot of the
 // size of a rounding error is put in, so that the probes still give the error.
-func (w *worker[T]) rootPfaffian(ctx context.Context, sum *tally, nd *node, start time.Time) (*big.Float, error) {
+func (w *worker[T]) rootPfaffian(ctx context.Context, sum *tally, nd *node, start time.Time, threads int) (*big.Float, error) {
 	pf := new(big.Float).SetPrec(uint(w.bits + 64)).SetInt64(1)
 	for f := &w.front; ; {
 		w.follow()
-		done, err := w.eliminate(ctx, sum, 0, w.threads, w.factor != nil)
+		done, err := w.eliminate(ctx, sum, 0, threads, w.factor != nil)
 		if err == nil && (!sum.product.Finite() || w.factor != nil && done < f.summed) {
 			err = errSingular
 		}

@@ -58,9 +58,11 @@ type Values struct {
 	// legs are the element's rows. Calls with the same worker follow one another.
 	Leaf func(worker, variant, element int, legs []int32, front []float64, stride int) Eliminated
 
-	// With Fold, the root has one child, and one element of 2n legs without entries.
-	// Leg n+k is the same variable as leg k, times the sign that Fold returns.
-	Fold func(variant, k int) float64
+	// With Fold, the root has one element without entries, which lists all its variables.
+	// In the block of a child, each of them stands for a multiple of the variable at some
+	// leg: its own, or for the last legs an earlier one. Only the sign depends on the child
+	// and the variant.
+	Fold func(variant, child, leg int) (onto int, sign float64)
 
 	draws *Draws // set by Solver.Sample
 	hasty bool   // more bits will follow, so an attempt may end once it is hopeless

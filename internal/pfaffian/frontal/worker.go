@@ -76,11 +76,7 @@ func (w *worker[T]) assemble(ctx context.Context, nd *node, variant int) (tally,
 		return w.assembleFolded(nd, variant)
 	}
 	kids := w.stack[len(w.stack)-int(nd.children):]
-	sum, delayed := tally{product: one}, 0
-	for k := range kids {
-		delayed += kids[k].delayed
-		sum.add(kids[k].tally)
-	}
+	sum, delayed := tallyOf(kids)
 	if err := w.allocate(delayed + nd.size()); err != nil {
 		return sum, err
 	}

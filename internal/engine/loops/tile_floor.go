@@ -1,0 +1,247 @@
+package loops
+
+import (
+	"math"
+
+	"github.com/planarz/planarz/internal/graph/dissect"
+	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/model"
+)
+
+// floor says where the tiles lie on a lattice, and how they are wired.
+type floor struct {
+	tileShape
+	lattice    model.Lattice
+	period     [2]int // of a torus, in sides of a tile
+	deep       int    // see deepSeam; the tiles close that seam themselves
+	rows, cols []line
+	tiles      []placed // in the order of the tree
+}
+
+// placed is a tile. On a torus it lies where the pieces are spread out in the plane.
+type placed struct {
+	i, j  int // its row and column in the lattice, in sides of a tile; those of rings have an even sum
+	half  int // the child of a torus's root that has it
+	wired [4]bool
+}
+
+// tileOffers has the microseconds that a tile takes with its share of the small fronts, from
+// BenchmarkTiles. Along an open border half of a tile of rings is empty, so spins are cheaper
+// for a small lattice.
+var tileOffers = []struct {
+	tileShape
+	price float64
+}{
+	{tileShape{4, false}, 4}, {tileShape{8, false}, 10},
+	{tileShape{4, true}, 4.3}, {tileShape{8, true}, 12}, {tileShape{16, true}, 44},
+}
+
+// tileShapeFor returns the cheapest shape for l, unless it is too small to tile.
+func tileShapeFor(l model.Lattice) (best tileShape, ok bool) {
+	least := math.Inf(1)
+	for _, offer := range tileOffers {
+		first, end := offer.span(l)
+		down, across := end[0]-first[0], end[1]-first[1]
+		tiles, short := down*across, min(l.Rows, l.Cols)
+		if offer.rings {
+			tiles /= 2
+		}
+		if tiles < 2 || 2*short < offer.side || l.Periodic && (!offer.rings || short < offer.side) {
+			continue
+		}
+		if price := offer.price * float64((tiles+micro.ScriptLanes-1)&^(micro.ScriptLanes-1)); price < least {
+			best, least = offer.tileShape, price
+		}
+	}
+	return best, best.side > 0
+}
+
+// span returns the range of the rows and columns of the tiles on l.
+func (s tileShape) span(l model.Lattice) (first, end [2]int) {
+	down, across := (l.Rows+s.side-1)/s.side, (l.Cols+s.side-1)/s.side
+	switch {
+	case l.Periodic:
+		return first, [2]int{down + down%2, across + across%2}
+	case s.rings:
+		return [2]int{-1, 0}, [2]int{down, across + 1}
+	}
+	return first, [2]int{down, across}
+}
+
+// newFloor needs rings for a torus, and no side of it shorter than theirs.
+func newFloor(l model.Lattice, shape tileShape) *floor {
+	first, end := shape.span(l)
+	f := &floor{tileShape: shape, lattice: l,
+		rows: padded(l.Rows, end[0]*shape.side, l.Periodic), cols: padded(l.Cols, end[1]*shape.side, l.Periodic)}
+	if l.Periodic {
+		f.period, f.deep = end, deepSeam(l, Layout{})
+	}
+	for i := first[0]; i < end[0]; i++ {
+		for j := first[1]; j < end[1]; j++ {
+			if !f.rings || (i+j)%2 == 0 {
+				f.tiles = append(f.tiles, placed{i: i, j: j})
+			}
+		}
+	}
+	return f
+}
+
+// dissect puts the tiles in order, and returns their tree.
+func (f *floor) dissect() (tree dissect.Tree) {
+	pieces, tiles := [][]placed{f.tiles}, f.tiles[:0:0]
+	if f.lattice.Periodic {
+		pieces = f.pieces()
+	}
+	var join func(pieces [][]placed)
+	join = func(pieces [][]placed) {
+		if len(pieces) > 1 {
+			join(pieces[:len(pieces)/2])
+			join(pieces[len(pieces)/2:])
+			tree.Nodes = append(tree.Nodes, dissect.Node{End: int32(len(tiles)), Children: 2})
+			return
+		}
+		points := make([][2]int32, len(pieces[0]))
+		for k, t := range pieces[0] {
+			if points[k] = [2]int32{int32(t.i), int32(t.j)}; f.rings {
+				points[k] = [2]int32{int32(t.i-t.j) / 2, int32(t.i+t.j) / 2}
+			}
+		}
+		own := dissect.Points(points)
+		for _, n := range own.Nodes {
+			tree.Nodes = append(tree.Nodes, dissect.Node{End: n.End + int32(len(tiles)), Children: n.Children})
+		}
+		for _, k := range own.Order {
+			tiles = append(tiles, pieces[0][k])
+		}
+	}
+	join(pieces)
+	f.tiles = tiles
+	return tree
+}
+
+// pieces cuts a torus into squares that stand on a corner, or as near to that as its sides
+// allow: two, or a chain of them along a deep seam. A tile goes to the nearest centre.
+func (f *floor) pieces() [][]placed {
+	long, count := 1, 2
+	if f.period[0] > f.period[1] {
+		long = 0
+	}
+	length, girth := f.period[long], f.period[1-long]
+	if f.deep != 0 {
+		count = 2 * ((length + girth/2) / girth)
+	}
+	pieces := make([][]placed, count)
+	for _, t := range f.tiles {
+		at := [2]int{t.i, t.j}
+		least, piece, spread := math.MaxInt, 0, at
+		for near := range 2 { // the centres before it and after it
+			k := (at[long]*count/length + near) % count
+			centre := [2]int{k * length / count, girth/2 - 1 + k%2*girth/2}
+			along, round := wrap(at[long]-centre[0]+length/2, length)-length/2, wrap(at[1-long]-centre[1]+girth/2, girth)-girth/2
+			if distance := max(along, -along) + max(round, -round); distance < least {
+				least, piece, spread[long], spread[1-long] = distance, k, centre[0]+along, centre[1]+round
+			}
+		}
+		pieces[piece] = append(pieces[piece], placed{i: spread[0], j: spread[1], half: 2 * piece / count})
+	}
+	return pieces
+}
+
+// wrap returns k modulo n, from 0 on.
+func wrap(k, n int) int { return (k%n + n) % n }
+
+// home returns the row and column of a tile within the lattice.
+func (f *floor) home(i, j int) [2]int {
+	if f.lattice.Periodic {
+		return [2]int{wrap(i, f.period[0]), wrap(j, f.period[1])}
+	}
+	return [2]int{i, j}
+}
+
+// fold says what becomes of a wire of a torus's root: see frontal.Values.Fold.
+type fold struct {
+	onto  int   // its variable
+	child int   // in whose block it has the sign of
+	seams int32 // those that it crosses, as bits of the variant
+}
+
+// mesh has a node for each tile, and sets which sides have wires. A torus has one more
+// node, with the wires between its halves and across its seams. Where such a wire has both
+// ends in one half, each end is a variable of its own until the root folds them.
+func (f *floor) mesh() (*mesh, []fold) {
+	index := make(map[[2]int]int, len(f.tiles))
+	for k, t := range f.tiles {
+		index[f.home(t.i, t.j)] = k
+	}
+	steps := [2][2]int{{0, 1}, {1, 0}} // to the right and down
+	if f.rings {
+		steps = [2][2]int{{1, 1}, {1, -1}}
+	}
+	m := newMesh(len(f.tiles)+1, 5*f.side*len(f.tiles))
+	var bundles, twins []int32 // of the root, each by its first wire
+	var folds, twinFolds []fold
+	first := make([][4]int32, len(f.tiles)) // the wire of each side
+	newBundle := func() int32 {
+		m.wires += f.side
+		return int32(m.wires - f.side)
+	}
+	for k := range f.tiles {
+		for d, step := range steps {
+			from := &f.tiles[k]
+			i, j := from.i+step[0], from.j+step[1]
+			next, there := index[f.home(i, j)]
+			if !there {
+				continue
+			}
+			to, bundle := &f.tiles[next], newBundle()
+			from.wired[rightSide+d], to.wired[d] = true, true
+			first[k][rightSide+d], first[next][d] = bundle, bundle
+			seams := f.seamsBetween(i-to.i, j-to.j)
+			if seams == 0 && from.half == to.half {
+				continue
+			}
+			bundles = append(bundles, bundle)
+			for range f.side {
+				folds = append(folds, fold{len(folds), to.half, seams})
+			}
+			if from.half == to.half {
+				first[next][d] = newBundle()
+				twins, twinFolds = append(twins, first[next][d]), append(twinFolds, folds[len(folds)-f.side:]...)
+				for k := range f.side {
+					folds[len(folds)-1-k].seams = 0
+				}
+			}
+		}
+	}
+	add := func(bundle int32) {
+		for wire := range int32(f.side) {
+			m.addLeg(bundle+wire, unit, 0)
+		}
+	}
+	for k, t := range f.tiles {
+		for side, there := range t.wired {
+			if there {
+				add(first[k][side])
+			}
+		}
+		m.endNode()
+	}
+	if f.lattice.Periodic {
+		for _, bundle := range append(bundles, twins...) {
+			add(bundle)
+		}
+		m.endNode()
+	}
+	return m, append(folds, twinFolds...)
+}
+
+// seamsBetween returns the seams that part two copies of a tile, but for a deep one.
+func (f *floor) seamsBetween(down, across int) (seams int32) {
+	if across != 0 {
+		seams |= unit - seamRow
+	}
+	if down != 0 {
+		seams |= unit - seamColumn
+	}
+	return seams &^ int32(f.deep)
+}
