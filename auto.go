@@ -71,22 +71,26 @@ func roughness(r *method.Result) int {
 // candidates returns the routes that Auto tries on m, in order. They depend on the
 // model and the options alone.
 func (j *job) candidates(m *model.Model) []*route {
-	var exact, others []*route
+	q, all := quoteFor(m, j.options), make([]*route, 0, len(routes))
 	for k := range routes {
 		switch r := &routes[k]; {
 		case r.price == nil || r.tasks&j.task == 0 || j.unmerged != nil && !r.raw || r.only != "" && r.only != j.route.name:
-		case r.exact:
-			exact = append(exact, r)
-		case r.price(m, j.options) <= j.ceiling(r):
-			others = append(others, r)
+		case r.exact || r.price(q) <= j.ceiling(r):
+			all = append(all, r)
 		}
 	}
-	price := make(map[*route]float64, 4)
-	for _, r := range exact {
-		price[r] = r.price(m, j.options)
-	}
-	slices.SortStableFunc(exact, func(a, b *route) int { return cmp.Compare(price[a], price[b]) })
-	return append(exact, others...)
+	slices.SortStableFunc(all, func(a, b *route) int {
+		switch {
+		case a.exact && b.exact:
+			return cmp.Compare(a.price(q), b.price(q))
+		case a.exact:
+			return -1
+		case b.exact:
+			return 1
+		}
+		return 0
+	})
+	return all
 }
 
 // firstRoute returns the answer of the first candidate that does not decline m. If

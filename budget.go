@@ -64,7 +64,7 @@ func (j *job) sparing(ctx context.Context, m *model.Model, r *route) (context.Co
 		return ctx, func() {}
 	}
 	left := time.Until(end).Seconds()
-	reserve := min(left/2, max(left/10, 0.1+10*pairsPrice(m, j.options)))
+	reserve := min(left/2, max(left/10, 0.1+10*pairsPrice(quoteFor(m, j.options))))
 	if r.seconds == 0 { // no estimate but BP's is any quicker
 		reserve = left / 10
 	}

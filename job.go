@@ -110,7 +110,7 @@ func (j *job) prepare(ctx context.Context, m *model.Model, asIs bool) error {
 		return err
 	}
 	if j.reduced = (&reduce.Reduced{Model: m}); !asIs {
-		switch reduced, err := method.Simplify(ctx, m); {
+		switch reduced, err := method.Simplify(ctx, m, j.options.Threads); {
 		case err == nil:
 			j.reduced = reduced
 		case errors.Is(err, reduce.ErrRange) && j.route.raw:

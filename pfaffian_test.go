@@ -71,7 +71,7 @@ func inside(m *model.Model, b *bp.Result) bool {
 // simplified returns m as the methods see it, and BP's fixed point there.
 func simplified(t *testing.T, m *model.Model) (*model.Model, *bp.Result) {
 	t.Helper()
-	reduced, err := reduce.Simplify(t.Context(), m)
+	reduced, err := reduce.Simplify(t.Context(), m, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

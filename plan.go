@@ -60,7 +60,7 @@ func NewPlan(ctx context.Context, m *model.Model, opts Options) (*Plan, error) {
 		for e := range numbered.Couplings {
 			numbered.Couplings[e] = float64(e + 1)
 		}
-		r, err := reduce.Simplify(ctx, &numbered)
+		r, err := reduce.Simplify(ctx, &numbered, opts.Threads)
 		if err != nil {
 			return nil, err
 		}

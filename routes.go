@@ -1,11 +1,6 @@
 package planarz
 
 import (
-	"context"
-	"math"
-
-	"github.com/planarz/planarz/internal/engine"
-	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/method/baseline/cvm"
 	"github.com/planarz/planarz/internal/method/baseline/pdc"
@@ -22,7 +17,6 @@ import (
 	"github.com/planarz/planarz/internal/method/parity"
 	"github.com/planarz/planarz/internal/method/search"
 	"github.com/planarz/planarz/internal/method/walls"
-	"github.com/planarz/planarz/model"
 )
 
 // route is a row of the table: a method that is asked for by name, or tried by
@@ -36,7 +30,7 @@ type route struct {
 	// Auto tries the rows that have a price: the exact ones from the cheapest up,
 	// and then the others in the table's order, until one does not decline. It
 	// grants a row at most seconds, unless that is 0.
-	price   func(*model.Model, method.Options) float64
+	price   func(*quote) float64
 	seconds float64
 	exact   bool
 	refines bool   // it works towards an accuracy, which may lift its limit of seconds
@@ -130,84 +124,4 @@ func routeOf(name Method, task Task) (row *route) {
 		}
 	}
 	return row
-}
-
-// Prices in seconds on one core, counted from a model's size. BenchmarkPrices
-// shows how near they come.
-const (
-	sumSeconds   = 1e-6 // Z∅, for each link
-	pairSeconds  = 4e-6 // the second order, for each link
-	linkSeconds  = 4e-6 // the first two bonds of a contraction, for each link, and as much again to go on
-	stepSeconds  = 2e-9 // one entry of a junction tree's table
-	matchSeconds = 4e-6 // a perfect matching, for each link
-	drawSeconds  = 8e-6 // a sample by Pfaffians, for each link
-
-	secondSeconds = pairSeconds * method.SecondLinks
-)
-
-func sumPrice(m *model.Model, _ method.Options) float64   { return sumSeconds * engine.Links(m) }
-func pairsPrice(m *model.Model, _ method.Options) float64 { return pairSeconds * engine.Links(m) }
-func noPrice(*model.Model, method.Options) float64        { return 0 }
-
-// networkPrice is also that of the rows which stand in for the contraction. A fixed
-// bond asks for it whatever it costs.
-func networkPrice(m *model.Model, o method.Options) float64 {
-	if o.Bond > 0 {
-		return 0
-	}
-	return linkSeconds * engine.Links(m)
-}
-
-// unknownPrice is that of a method which finds it out, and declines if it is too high.
-func unknownPrice(*model.Model, method.Options) float64 { return math.MaxFloat64 }
-
-// exactSumPrice knows that the cold makes an exact Pfaffian dear.
-func exactSumPrice(m *model.Model, o method.Options) float64 {
-	if method.Frozen(m, o) {
-		return math.Inf(1)
-	}
-	return sumPrice(m, o) * method.Slowdown(m)
-}
-
-func matchingPrice(m *model.Model, _ method.Options) float64 { return matchSeconds * engine.Links(m) }
-
-// drawsPrice is that of a usual number of samples. The true number must not choose
-// the route, or the first samples would depend on it.
-func drawsPrice(m *model.Model, _ method.Options) float64 {
-	return method.UsualSamples * drawSeconds * engine.Links(m) * method.Slowdown(m)
-}
-
-// ifCheaper grants a junction tree the price of its rival, or a moment.
-func ifCheaper(tree method.Func, rival func(*model.Model, method.Options) float64) method.Func {
-	return func(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
-		if o.Precision != 0 {
-			return nil, method.Unsuited("the Pfaffian is asked for")
-		}
-		p.Seconds = min(max(rival(p.Model, o), method.QuickSeconds), method.TotalSeconds)
-		return tree(ctx, p, o)
-	}
-}
-
-// treeIfCheaper is the junction tree, at no more than the price of the exact Pfaffian
-// that would follow. The search for a tree costs as much as a warm Pfaffian in the
-// plane, so a graph of unknown width gets it only if it is cold or not planar.
-func treeIfCheaper(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
-	m, warm := p.Model, sumPrice(p.Model, o)
-	if p.Seconds = exactSumPrice(m, o); math.IsInf(p.Seconds, 1) || o.Precision != 0 || o.DensePfaffian || o.Boundaries || !reduce.FieldFree(m) {
-		return nil, method.Unsuited("the Pfaffian is asked for, or is no rival")
-	}
-	least := method.TreeSearch * warm
-	if l := m.Lattice; l != nil {
-		width := min(l.Rows, l.Cols)
-		if l.Periodic {
-			width *= 2
-		}
-		least = math.Ldexp(stepSeconds*float64(m.NumVars), width) + method.TreeSetup*warm
-	} else if drawing := method.TorusSearch * warm; drawing > method.QuickSeconds && loopsum.NeedsTorusSearch(ctx, p, o) {
-		p.Seconds += drawing
-	}
-	if p.Seconds < max(least, method.QuickSeconds) {
-		return nil, method.Unsuited("the Pfaffian is cheap")
-	}
-	return exact.Solve(ctx, p, o)
 }

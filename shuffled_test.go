@@ -36,7 +36,7 @@ func TestAShuffledGridIsALattice(t *testing.T) {
 			m.Factors = []model.Factor{{Vars: []int32{int32(n)}, Table: []float64{0, 1}}}
 			m.NumVars, m.Fields = n+1, append(m.Fields, 0.5)
 		}
-		if r, err := reduce.Simplify(t.Context(), m); err != nil || r.Model.Lattice == nil {
+		if r, err := reduce.Simplify(t.Context(), m, 1); err != nil || r.Model.Lattice == nil {
 			t.Fatalf("no lattice: %v", err)
 		}
 		hidden := cloneModel(m) // by a free variable

@@ -32,9 +32,9 @@ func BenchmarkPrices(b *testing.B) {
 		b.Fatal(err)
 	}
 	race(b, fmt.Sprintf("priced=%.2gs", tree.Seconds), narrow, Exact)
-	race(b, fmt.Sprintf("priced=%.2gs", sumPrice(wide, method.Options{})), wide, Pfaffian)
-	race(b, fmt.Sprintf("priced=%.2gs", pairsPrice(wide, method.Options{})), wide, Pfaffian2)
-	race(b, fmt.Sprintf("priced=%.2gs", networkPrice(wide, method.Options{})), wide, Contraction)
+	race(b, fmt.Sprintf("priced=%.2gs", sumPrice(quoteFor(wide, method.Options{}))), wide, Pfaffian)
+	race(b, fmt.Sprintf("priced=%.2gs", pairsPrice(quoteFor(wide, method.Options{}))), wide, Pfaffian2)
+	race(b, fmt.Sprintf("priced=%.2gs", networkPrice(quoteFor(wide, method.Options{}))), wide, Contraction)
 }
 
 // BenchmarkSmallComponents has about 6,000 variables, in components either side of the threshold.

@@ -144,7 +144,7 @@ func (s study) loopSeries(ctx context.Context) (*report.Table, error) {
 		if err != nil {
 			return verdict{}, err
 		}
-		simple, err := method.Simplify(ctx, m)
+		simple, err := method.Simplify(ctx, m, 1)
 		if err != nil {
 			return verdict{}, err
 		}

@@ -107,7 +107,7 @@ func pictureWriter(ctx context.Context, m *model.Model) (stateWriter, error) {
 		for u, v := range pairs(m) {
 			graph.Edges, graph.Couplings = append(graph.Edges, [2]int32{int32(u), int32(v)}), append(graph.Couplings, 1)
 		}
-		r, err := reduce.Simplify(ctx, graph)
+		r, err := reduce.Simplify(ctx, graph, 1)
 		if err != nil {
 			return nil, err
 		} else if r.Model.Lattice == nil {

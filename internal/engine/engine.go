@@ -36,10 +36,14 @@ const Epsilon = 0x1p-53
 
 // SumAbs returns Σ |x|.
 func SumAbs(xs []float64) (sum float64) {
+	var a, b, c float64 // so that no addition waits for the last
+	for ; len(xs) >= 4; xs = xs[4:] {
+		sum, a, b, c = sum+math.Abs(xs[0]), a+math.Abs(xs[1]), b+math.Abs(xs[2]), c+math.Abs(xs[3])
+	}
 	for _, x := range xs {
 		sum += math.Abs(x)
 	}
-	return sum
+	return sum + a + b + c
 }
 
 // TermError bounds what rounding each term of the model's energy a few times

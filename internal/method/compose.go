@@ -28,7 +28,7 @@ func FirstSuited(methods ...Func) Func {
 // Through simplifies and solves m, which a method has derived from p's model. The
 // Tables and States of the result are those of m.
 func (p Problem) Through(ctx context.Context, o Options, m *model.Model, solve Func) (*Result, error) {
-	reduced, err := Simplify(ctx, m)
+	reduced, err := Simplify(ctx, m, o.Threads)
 	switch {
 	case errors.Is(err, reduce.ErrRange):
 		return nil, Unsuited(err.Error())

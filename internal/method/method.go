@@ -100,8 +100,8 @@ func CheckRange(m *model.Model) error {
 
 // Simplify removes forced variables and nested scopes, and finds Z = 0 where that
 // is cheap.
-func Simplify(ctx context.Context, m *model.Model) (*reduce.Reduced, error) {
-	r, err := reduce.Simplify(ctx, m)
+func Simplify(ctx context.Context, m *model.Model, threads int) (*reduce.Reduced, error) {
+	r, err := reduce.Simplify(ctx, m, threads)
 	if err == nil && !r.Zero {
 		r.Zero = reduce.Contradictory(r.Model)
 	}

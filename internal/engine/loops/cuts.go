@@ -75,12 +75,15 @@ func dissected(ctx context.Context, d *Drawing, o Layout) (m *mesh, regions []di
 			return nil, nil, err
 		}
 	}
-	if cuts != nil {
-		m = meshInOrder(d, cuts.Order, true, widest)
+	var mate []int32
+	if threads := par.Threads(o.Threads); cuts != nil {
+		m, mate = wholeMesh(d, cuts.Order, threads)
 	} else {
-		m = meshInOrder(d, nil, true, wide)
+		m = meshOf(d, true, wide)
+		m.threads = threads
+		mate = m.mates()
 	}
-	g := m.graph(m.mates())
+	g := m.graph(mate)
 	t := oneFront(g.Len())
 	if cuts != nil {
 		t.Nodes = m.regions(cuts)

@@ -148,13 +148,40 @@ func (e *Evaluator) tripleSign(first int32) float64 {
 	return 1 - float64((e.flags[first]^e.flags[first+1]^e.flags[first+2])&negative)
 }
 
+// fillBatch is how many nodes' factors are fetched together.
+const fillBatch = 32
+
+// factors is factor for the legs from first on. It has no branch that is hard to
+// foresee, so the cache misses of shuffled weights overlap.
+func (e *Evaluator) factors(w []float64, first int32, variant int) {
+	indices, flags := e.weight[first:][:len(w)], e.flags[first:][:len(w)]
+	if c := e.weights.C; len(c) > 0 { // a lone spin has stubs only
+		for i, index := range indices {
+			w[i] = c[max(index, 0)]
+		}
+	}
+	for i, index := range indices {
+		bits := math.Float64bits(w[i])
+		if index == unit {
+			bits = math.Float64bits(1)
+		}
+		if w[i] = math.Float64frombits(bits ^ uint64(flags[i]&negative)<<62); index < unit {
+			w[i] = e.factor(first+int32(i), variant)
+		}
+	}
+}
+
 func (e *Evaluator) fill(variant, lo, hi int, dst []float64) {
-	var w [maxLegs]float64
+	var room [fillBatch * maxLegs]float64
+	var ahead []float64
 	for v := lo; v < hi; v++ {
 		first, k := e.start[v], e.start[v+1]-e.start[v]
-		for i := range k {
-			w[i] = e.factor(first+i, variant)
+		if len(ahead) == 0 {
+			ahead = room[:e.start[min(v+fillBatch, hi)]-first]
+			e.factors(ahead, first, variant)
 		}
+		w := ahead[:k]
+		ahead = ahead[k:]
 		switch {
 		case k == 4:
 			*(*[6]float64)(dst) = [6]float64{w[0] * w[1], w[0] * w[2], w[0] * w[3], w[1] * w[2], w[1] * w[3], w[2] * w[3]}

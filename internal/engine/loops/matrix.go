@@ -1,7 +1,9 @@
 package loops
 
 import (
+	"cmp"
 	"context"
+	"slices"
 
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
 	"github.com/planarz/planarz/internal/sys/par"
@@ -34,19 +36,23 @@ func Of(ctx context.Context, d *Drawing, o Layout) (*Matrix, error) {
 	if d.torus {
 		return ofToroidal(ctx, m, regions, o)
 	}
-	mate := m.mates()
-	if even := m.evenHeads(m.graph(mate), mate); even != m {
-		m, mate = even, even.mates()
+	mate := m.evenHeads()
+	signed := *m // the sign of the empty subgraph does not depend on Kasteleyn's
+	signed.flags = slices.Clone(m.flags)
+	var x *Matrix
+	jobs := [...]func(){
+		func() { signed.kasteleyn(mate) },
+		func() {
+			nodes := m.numberWires(regions)
+			x, err = newMatrix(ctx, m, nodes, m.termSign(nil), o)
+		},
 	}
-	var nodes []frontal.Node
-	jobs := [...]func(){ // one writes the wires, the other the flags
-		func() { nodes = m.numberWires(regions) },
-		func() { m.kasteleyn(mate) },
-	}
-	if err := par.For(ctx, o.Threads, len(jobs), 1, func(k, _ int) { jobs[k]() }); err != nil {
+	stopped := par.For(ctx, o.Threads, len(jobs), 1, func(k, _ int) { jobs[k]() })
+	if err = cmp.Or(stopped, err); err != nil {
 		return nil, err
 	}
-	return newMatrix(ctx, m, nodes, m.termSign(nil), o)
+	x.flags = signed.flags
+	return x, nil
 }
 
 func newMatrix(ctx context.Context, m *mesh, nodes []frontal.Node, sign int, o Layout) (*Matrix, error) {

@@ -56,7 +56,7 @@ type round struct {
 
 // PairsOf returns the second order of a drawing.
 func PairsOf(ctx context.Context, d *Drawing, o Layout) (*Pairs, error) {
-	m := meshOf(d, true).signed()
+	m := meshOf(d, true, narrow).signed()
 	p := &Pairs{}
 	groupOf, terms := p.survey(m, d.spins)
 	adjacency := m.graph(m.mates())

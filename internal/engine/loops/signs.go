@@ -1,25 +1,23 @@
 package loops
 
 import (
+	"slices"
+
 	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
-// signed returns the mesh with even heads and Kasteleyn's signs.
+// signed gives m even heads and Kasteleyn's signs, and returns it.
 func (m *mesh) signed() *mesh {
-	mate := m.mates()
-	even := m.evenHeads(m.graph(mate), mate)
-	if even != m {
-		mate = even.mates()
-	}
-	even.kasteleyn(mate)
-	return even
+	m.kasteleyn(m.evenHeads())
+	return m
 }
 
 // evenHeads turns wires of a spanning forest round, from the leaves up, until
-// only roots have an odd number of heads. It returns the mesh with a stub at
-// each such root.
-func (m *mesh) evenHeads(g graph.Adjacency, mate []int32) *mesh {
+// only roots have an odd number of heads. Those get a stub. It returns the mates.
+func (m *mesh) evenHeads() (mate []int32) {
+	mate = m.mates()
+	g := m.graph(mate)
 	degree, toward := m.forest(g, mate)
 	for first := range int32(m.nodes()) {
 		for v := first; v <= first && degree[v] == 1; {
@@ -33,27 +31,37 @@ func (m *mesh) evenHeads(g graph.Adjacency, mate []int32) *mesh {
 			toward[v] ^= b
 		}
 	}
-	stubs := 0
+	var odd []int32
 	for v := range int32(m.nodes()) {
 		if m.oddHeads(v) {
-			stubs++
+			odd = append(odd, v)
 		}
 	}
-	if stubs == 0 {
-		return m
+	if odd == nil {
+		return mate
 	}
-	out := newMesh(m.nodes(), len(m.wire)+stubs)
-	out.wires, out.vertex = m.wires, m.vertex
-	for v := range int32(m.nodes()) {
-		for l := m.start[v]; l < m.start[v+1]; l++ {
-			out.addLeg(m.wire[l], m.weight[l], m.flags[l])
-		}
-		if m.oddHeads(v) {
-			out.addLeg(out.newWire(), unit, 0)
-		}
-		out.endNode()
+	m.addStubs(odd)
+	return m.mates()
+}
+
+// addStubs gives a last leg to each of some nodes, which are in order.
+func (m *mesh) addStubs(nodes []int32) {
+	endLeg, endNode := int32(len(m.wire)), int32(len(m.start))
+	for range nodes {
+		m.addLeg(0, 0, 0)
 	}
-	return out
+	for k, v := range slices.Backward(nodes) {
+		from, stub := m.start[v+1], m.start[v+1]+int32(k)
+		copy(m.wire[stub+1:], m.wire[from:endLeg])
+		copy(m.weight[stub+1:], m.weight[from:endLeg])
+		copy(m.flags[stub+1:], m.flags[from:endLeg])
+		m.wire[stub], m.weight[stub], m.flags[stub] = int32(m.wires+k), unit, 0
+		for u := v + 1; u < endNode; u++ {
+			m.start[u] += int32(k + 1)
+		}
+		endLeg, endNode = from, v+1
+	}
+	m.wires += len(nodes)
 }
 
 // forest spans the wires that can be turned. It returns each node's number of legs in
@@ -86,10 +94,9 @@ func (m *mesh) oddHeads(v int32) bool {
 // corners returns, for the corner after each leg, the leg at which the next corner of its face starts.
 func (m *mesh) corners(mate []int32) []int32 {
 	next := mem.Make[int32](len(mate))
-	for v := range m.nodes() {
-		lo, hi := m.start[v], m.start[v+1]
-		copy(next[lo:hi], mate[lo+1:hi])
-		next[hi-1] = mate[lo]
+	copy(next, mate[min(1, len(mate)):])
+	for v, end := range m.start[1:] {
+		next[end-1] = mate[m.start[v]]
 	}
 	return next
 }

@@ -51,13 +51,16 @@ func (m *mesh) split(g graph.Adjacency, t dissect.Tree) (*mesh, []dissect.Node) 
 	for k, v := range t.Order {
 		place[v] = int32(k)
 	}
-	for l, v := range g.Items {
-		g.Items[l] = place[v]
-	}
+	m.inParallel(len(g.Items), func(lo, hi int) {
+		for l, v := range g.Items[lo:hi] {
+			g.Items[lo+l] = place[v]
+		}
+	})
 	clear(place)
 	joints := m.narrowNodes() - m.nodes() + m.nodes()/4
 	s := splitter{in: m, out: newMesh(m.nodes()+joints, len(m.wire)+2*joints), regions: t.Nodes,
 		target: g.Items, name: mem.Make[int32](m.wires), waiting: place}
+	s.out.threads = m.threads
 	var first []int32
 	s.parent, first = regionsOf(t)
 	regions, k := make([]dissect.Node, len(t.Nodes)), int32(0)

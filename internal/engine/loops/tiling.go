@@ -30,8 +30,9 @@ type Tiling struct {
 // β = 3. A ferromagnet passes it for longer, but its equal tiles all round the same way.
 func tooColdForTiles(weights []float64) bool {
 	const sample, strong, frozen = 256, 0.88, 0.95
+	stride := max(len(weights)/sample, 2) | 1
 	seen, cold, colder, negative := 0, 0, 0, false
-	for k := 0; k < len(weights); k += len(weights)/sample | 1 {
+	for k := 0; k < len(weights); k += stride {
 		if seen, negative = seen+1, negative || weights[k] < 0; math.Abs(weights[k]) > strong {
 			cold++
 		}

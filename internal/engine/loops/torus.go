@@ -119,7 +119,7 @@ func torusMesh(ctx context.Context, l model.Lattice) (*mesh, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	m := meshOf(d, false)
+	m := meshOf(d, false, narrow)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
 
@@ -23,7 +24,7 @@ func (r *reducer) adoptLattice() {
 			return
 		}
 	}
-	couplings := couplingsOn(l, m, names)
+	couplings := r.couplingsOn(l, names)
 	if couplings == nil {
 		return
 	}
@@ -38,24 +39,27 @@ func (r *reducer) adoptLattice() {
 	}
 }
 
-// couplingsOn returns the couplings of m, none of them zero, in the order of the edges
-// of l, which has as many. It returns nil unless the renamed edges are just those.
-func couplingsOn(l model.Lattice, m *model.Model, names []int32) []float64 {
-	couplings := mem.Make[float64](len(m.Edges))
-	var batch [256][2]int32 // short loops let the cache misses overlap
-	for first := 0; first < len(m.Edges); first += len(batch) {
-		edges := batch[:copy(batch[:], m.Edges[first:])]
-		for i, e := range edges {
-			edges[i] = [2]int32{Renamed(names, e[0]), Renamed(names, e[1])}
+// couplingsOn returns the couplings, none of them zero, in the order of the edges of l,
+// which has as many. It returns nil unless the renamed edges are just those.
+func (r *reducer) couplingsOn(l model.Lattice, names []int32) []float64 {
+	m := &r.m
+	places := mem.Make[int32](len(m.Edges))
+	const chunk = 1024
+	r.err = par.For(r.ctx, r.threads, len(places), chunk, func(lo, hi int) {
+		var batch [chunk][2]int32 // short loops let the cache misses overlap
+		for i, e := range m.Edges[lo:hi] {
+			batch[i] = [2]int32{Renamed(names, e[0]), Renamed(names, e[1])}
 		}
-		for i, e := range edges {
-			if edges[i][0] = int32(placeIn(l, e)); edges[i][0] < 0 {
-				return nil
-			}
+		for i, e := range batch[:hi-lo] {
+			places[lo+i] = int32(placeIn(l, e))
 		}
-		for i, e := range edges {
-			couplings[e[0]] = m.Couplings[first+i]
-		}
+	})
+	if r.err != nil || slices.Contains(places, -1) {
+		return nil
+	}
+	couplings := mem.Make[float64](len(places))
+	for e, at := range places {
+		couplings[at] = m.Couplings[e]
 	}
 	if slices.Contains(couplings, 0) { // another edge is repeated
 		return nil

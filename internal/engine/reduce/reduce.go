@@ -82,14 +82,14 @@ func Restore(state, simple []uint8, names []int32) {
 // is linear for planar models.
 // The only errors are the end of ctx and merged weights beyond the range
 // of float64.
-func Simplify(ctx context.Context, m *model.Model) (*Reduced, error) {
+func Simplify(ctx context.Context, m *model.Model, threads int) (*Reduced, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	if m.Lattice != nil && len(m.Factors) == 0 {
 		return &Reduced{Model: m}, nil
 	}
-	r := &reducer{ctx: ctx, m: *m}
+	r := &reducer{ctx: ctx, m: *m, threads: threads}
 	r.m.Factors, r.m.Source = nil, nil
 	r.offset.Add(m.Offset)
 	tables := r.absorb(m.Factors)
@@ -127,6 +127,7 @@ func Simplify(ctx context.Context, m *model.Model) (*Reduced, error) {
 // reducer holds the model while it is rewritten.
 type reducer struct {
 	ctx                 context.Context
+	threads             int
 	m                   model.Model
 	offset              par.Accumulator
 	ownFields, ownEdges bool    // whether those slices of m are copies yet

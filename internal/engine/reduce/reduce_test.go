@@ -48,7 +48,7 @@ func randomModel(seed uint64) *model.Model {
 
 func simplify(tb testing.TB, m *model.Model) *Reduced {
 	tb.Helper()
-	r, err := Simplify(tb.Context(), m)
+	r, err := Simplify(tb.Context(), m, 1)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -149,7 +149,7 @@ func TestSimplifyWithHugeCouplings(t *testing.T) {
 		t.Errorf("ln Z = %v, want %v", got, want)
 	}
 	m.Couplings[0] = 5000
-	if _, err := Simplify(t.Context(), m); err == nil || !strings.Contains(err.Error(), "variables [0 1 2]") {
+	if _, err := Simplify(t.Context(), m, 1); err == nil || !strings.Contains(err.Error(), "variables [0 1 2]") {
 		t.Errorf("error %v does not name the factor", err)
 	}
 }
@@ -172,7 +172,7 @@ func TestSimplifyKeepsALattice(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Simplify(ctx, m); !errors.Is(err, context.Canceled) {
+	if _, err := Simplify(ctx, m, 1); !errors.Is(err, context.Canceled) {
 		t.Errorf("after cancelling: %v", err)
 	}
 }

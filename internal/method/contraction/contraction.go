@@ -29,7 +29,7 @@ func Solve(ctx context.Context, p method.Problem, o method.Options) (*method.Res
 	if layers == nil {
 		return contract(ctx, p, o)
 	}
-	core, err := method.Simplify(ctx, layers.core)
+	core, err := method.Simplify(ctx, layers.core, o.Threads)
 	switch {
 	case errors.Is(err, reduce.ErrRange):
 		return contract(ctx, p, o)

@@ -31,7 +31,7 @@ func must[T any](x T, err error) T {
 }
 
 func problem(m *model.Model) method.Problem {
-	simple := must(method.Simplify(context.Background(), m))
+	simple := must(method.Simplify(context.Background(), m, 1))
 	return method.Problem{Model: simple.Model, Memory: 1 << 30, Accuracy: 1e-9, Insist: true, Bill: new(engine.Bill)}
 }
 

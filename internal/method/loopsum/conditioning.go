@@ -67,7 +67,7 @@ func given(ctx context.Context, p method.Problem, o method.Options, e model.Evid
 	if err != nil {
 		return nil, err
 	}
-	reduced, err := method.Simplify(ctx, m)
+	reduced, err := method.Simplify(ctx, m, o.Threads)
 	if err != nil {
 		return nil, err
 	}

@@ -40,7 +40,7 @@ func (s *searcher) improveBands(ctx context.Context, w *walker) error {
 // has no state of any weight, or is too wide.
 func (s *searcher) optimise(ctx context.Context, m *model.Model) (state []uint8, wide bool, err error) {
 	s.spent += passSeconds*s.size + planSeconds*float64(m.NumVars)
-	simple, err := reduce.Simplify(ctx, m)
+	simple, err := reduce.Simplify(ctx, m, 1)
 	if err != nil || simple.Zero {
 		return nil, false, ctx.Err()
 	}
