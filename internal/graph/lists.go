@@ -40,6 +40,7 @@ func Group[T any](n int, add func(*Builder[T])) Lists[T] {
 	// As list i fills, start[i+1] moves from its beginning to its end.
 	b.next, b.items = start[1:], mem.Make[T](int(start[n+1]))
 	add(b)
+	b.flush()
 	return Lists[T]{start[:n+1], b.items}
 }
 
@@ -47,12 +48,29 @@ func Group[T any](n int, add func(*Builder[T])) Lists[T] {
 type Builder[T any] struct {
 	next  []int32
 	items []T // nil while they are counted
+
+	// Items wait here with their places. A store whose address is still on its way from
+	// memory can hold up all later loads, and then no two cache misses overlap.
+	waiting int
+	places  [256]int32
+	held    [256]T
 }
 
 // Add appends an item to a list.
 func (b *Builder[T]) Add(list int32, item T) {
-	at := &b.next[list]
-	if *at++; b.items != nil {
-		b.items[*at-1] = item
+	at := b.next[list]
+	if b.next[list] = at + 1; b.items == nil {
+		return
 	}
+	b.places[b.waiting], b.held[b.waiting] = at, item
+	if b.waiting++; b.waiting == len(b.held) {
+		b.flush()
+	}
+}
+
+func (b *Builder[T]) flush() {
+	for k, at := range b.places[:b.waiting] {
+		b.items[at] = b.held[k]
+	}
+	b.waiting = 0
 }

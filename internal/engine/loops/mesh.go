@@ -1,7 +1,6 @@
 package loops
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -88,7 +87,9 @@ func (m *mesh) mates() []int32 {
 	})
 	m.inParallel(len(mate), func(lo, hi int) {
 		for l := lo; l < hi; l++ {
-			mate[l] = cmp.Or(ends[m.wire[l]][^m.flags[l]&tail], int32(l+1)) - 1
+			if mate[l] = ends[m.wire[l]][^m.flags[l]&tail] - 1; mate[l] < 0 {
+				mate[l] = int32(l)
+			}
 		}
 	})
 	return mate

@@ -56,21 +56,16 @@ const scoutBatch = 64
 // shuffled labels each such read is a miss, and meshOf branches on every one.
 // The scout's loops do not, so their misses overlap.
 type scout struct {
-	rows  [scoutBatch][2]int32
 	found []int32
 	sum   int32 // keeps the loads alive
 }
 
 func (s *scout) fetch(d *Drawing, vertices, wireOf []int32, queued []bool) {
 	e := d.embedding
-	for i, v := range vertices {
-		s.rows[i] = [2]int32{e.Start[v], e.Start[v+1]}
-	}
+	mem.Fetch(e.Start, e.Darts, vertices)
 	found, sum := s.found[:0], s.sum
-	for _, r := range s.rows[:len(vertices)] {
-		for k := r[0]; k < r[1]; k++ { // too short for a call to copy
-			found = append(found, e.Darts[k])
-		}
+	for _, v := range vertices {
+		found = d.dartsOf(found, v)
 	}
 	for k, dart := range found {
 		found[k] = e.Edges[dart>>1][1-dart&1]
@@ -107,13 +102,14 @@ func wholeMesh(d *Drawing, order []int32, threads int) (m *mesh, mate []int32) {
 	count := int(m.start[m.nodes()])
 	m.wire, m.legs = mem.Make[int32](count), legs{mem.Make[int32](count), mem.Make[uint8](count)}
 	m.inParallel(m.nodes(), func(lo, hi int) {
-		for node := lo; node < hi; node++ { // a short loop lets the cache misses overlap
-			d.dartsOf(m.wire[:m.start[node]], m.vertex[node])
-		}
+		var darts [widest]int32
 		var room [widest]leg
 		for node := lo; node < hi; node++ {
-			first := int(m.start[node])
-			for k, l := range d.legsOf(room[:0], m.vertex[node], m.wire[first:m.start[node+1]]) {
+			if (node-lo)%scoutBatch == 0 {
+				mem.Fetch(d.embedding.Start, d.embedding.Darts, m.vertex[node:min(node+scoutBatch, hi)])
+			}
+			v, first := m.vertex[node], int(m.start[node])
+			for k, l := range d.legsOf(room[:0], v, d.dartsOf(darts[:0], v)) {
 				m.wire[first+k], m.weight[first+k], m.flags[first+k] = l.wire, l.weight, l.flags
 			}
 		}

@@ -43,8 +43,9 @@ type sweeper struct {
 	graph.Adjacency
 	order []int32 // with room for one more than all the vertices
 	mark  []uint8
-	rows  [128][2]int32
 	found []int32
+
+	touched uint8 // sums loads whose purpose is to fill the cache
 }
 
 // sweep appends to order the vertices marked below stamp that root leads to, and
@@ -54,16 +55,17 @@ func (s *sweeper) sweep(ctx context.Context, root int32, stamp uint8) {
 	s.order = append(s.order, root)
 	s.mark[root] = stamp
 	for batches := 1; next < len(s.order) && (batches%1024 != 0 || ctx.Err() == nil); batches++ {
-		rows := s.rows[:min(len(s.rows), len(s.order)-next)]
-		for i, v := range s.order[next : next+len(rows)] {
-			rows[i] = [2]int32{s.Start[v], s.Start[v+1]}
-		}
-		next += len(rows)
+		batch := s.order[next:min(next+128, len(s.order))]
+		mem.Fetch(s.Start, s.Items, batch)
+		next += len(batch)
 		found := s.found[:0]
-		for _, r := range rows {
-			for i := r[0]; i < r[1]; i++ { // too short for a call to copy
+		for _, v := range batch {
+			for i := s.Start[v]; i < s.Start[v+1]; i++ { // too short for a call to copy
 				found = append(found, s.Items[i])
 			}
+		}
+		for _, u := range found {
+			s.touched += s.mark[u]
 		}
 		order, n := s.order[:cap(s.order)], len(s.order)
 		for _, u := range found {
@@ -89,14 +91,11 @@ func relabel(ctx context.Context, g graph.Adjacency, order []int32, threads int)
 	}
 	const chunk = 1024
 	err := par.For(ctx, threads, n, chunk, func(lo, hi int) {
-		var sources [chunk]int32
+		mem.Fetch(g.Start, g.Items, order[lo:hi])
 		for i, v := range order[lo:hi] {
-			sources[i] = g.Start[v]
-		}
-		for i, source := range sources[:hi-lo] {
 			row := h.from(int32(lo + i))
-			for j := range row {
-				row[j].to = g.Items[int(source)+j]
+			for j, u := range g.At(v) {
+				row[j].to = u
 			}
 		}
 		arcs := h.arcs[h.start[lo]:h.start[hi]]

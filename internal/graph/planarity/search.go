@@ -22,14 +22,18 @@ func (t *Tester) link(ctx context.Context, n int, edges [][2]int32) error {
 		slots[start+v] = slot{degree, start}
 		vertices[v].free, vertices[v+1].start = start+v+1, start+degree
 	}
-	for e, ends := range edges {
-		if e&graph.PollMask == 0 && ctx.Err() != nil {
-			return ctx.Err()
+	var batch [256]struct{ at, header int32 } // of each dart; two short loops let the cache misses overlap
+	for first := 0; first < 2*len(edges) && ctx.Err() == nil; first += len(batch) {
+		darts := batch[:min(len(batch), 2*len(edges)-first)]
+		for k := range darts {
+			label := edges[(first+k)>>1][k&1]
+			v := &vertices[label]
+			darts[k].at, darts[k].header = v.free, v.start+label
+			v.free++
 		}
-		u, v := &vertices[ends[0]], &vertices[ends[1]]
-		slots[u.free], slots[v.free] = slot{v.start + ends[1], int32(2 * e)}, slot{u.start + ends[0], int32(2*e + 1)}
-		u.free++
-		v.free++
+		for k, d := range darts {
+			slots[d.at] = slot{darts[k^1].header, int32(first + k)}
+		}
 	}
 	return ctx.Err()
 }
