@@ -119,6 +119,9 @@ func normsAVX2(m []float64, norms []float64, rows int, cols int)
 func scriptAVX2(matrix []float64, weights []float64, out []float64, script []int32, p *float64)
 
 //go:noescape
+func formulaAVX2(slots []float64, formula []int32, p *float64)
+
+//go:noescape
 func tanhAVX2(dst []float64, src []float64) (sum float64, product float64)
 
 //go:noescape

@@ -8468,176 +8468,274 @@ TEXT ·scriptAVX2(SB), NOSPLIT, $0-104
 	MOVQ         script_base+72(FP), CX
 	LEAQ         signs<>+0(SB), DX
 	VXORPD       X9, X9, X9
+	MOVQ         p+96(FP), BX
 	VBROADCASTSD constants<>+328(SB), Y10
 	VBROADCASTSD signs<>+16(SB), Y11
-	VBROADCASTSD signs<>+16(SB), Y12
-	VBROADCASTSD signs<>+16(SB), Y13
-	VBROADCASTSD signs<>+16(SB), Y14
+	VMOVUPD      (BX), Y12
+	VMOVUPD      32(BX), Y13
+	VMOVUPD      64(BX), Y14
 
 step473:
-	MOVQ    weights_base+24(FP), BX
-	MOVLQSX (CX), SI
+	MOVQ    weights_base+24(FP), SI
+	MOVLQSX (CX), DI
 	ADDQ    $+4, CX
-	TESTQ   SI, SI
+	TESTQ   DI, DI
 	JLE     done475
 
 loop476:
-	MOVLQSX      (CX), DI
-	ADDQ         $+4, CX
-	MOVQ         DI, R8
-	ANDQ         $+1, R8
-	SUBQ         R8, DI
-	VBROADCASTSD (DX)(R8*8), Y0
-	MOVLQSX      (CX), R8
-	ADDQ         $+4, CX
-	VXORPD       (BX)(R8*1), Y0, Y0
-	VMOVUPD      (AX)(DI*1), Y1
-	MOVLQSX      (CX), R8
-	ADDQ         $+4, CX
-	VFMADD231PD  (BX)(R8*1), Y0, Y1
-	VMOVUPD      Y1, (AX)(DI*1)
-	DECQ         SI
-	JNZ          loop476
+	MOVLQSX     (CX), R8
+	MOVLQSX     4(CX), R9
+	VMOVUPD     (SI)(R9*1), Y0
+	VMOVUPD     (AX)(R8*1), Y1
+	MOVLQSX     8(CX), R9
+	VFMADD231PD (SI)(R9*1), Y0, Y1
+	ADDQ        $+12, CX
+	VMOVUPD     Y1, (AX)(R8*1)
+	DECQ        DI
+	JNZ         loop476
 
 done475:
-	MOVLQSX      (CX), BX
+	MOVLQSX      (CX), SI
 	ADDQ         $+4, CX
-	MOVQ         out_base+48(FP), SI
-	TESTQ        BX, BX
+	MOVQ         out_base+48(FP), DI
+	TESTQ        SI, SI
 	JLT          last474
-	MOVLQSX      (CX), DI
+	MOVLQSX      (CX), R8
 	ADDQ         $+4, CX
-	MOVQ         DI, R8
-	ANDQ         $+1, R8
-	SUBQ         R8, DI
-	VBROADCASTSD (DX)(R8*8), Y0
-	VXORPD       (AX)(DI*1), Y0, Y0
-	VMOVUPD      Y9, (AX)(DI*1)
-	VDIVPD       Y0, Y14, Y8
+	MOVQ         R8, R9
+	ANDQ         $+1, R9
+	SUBQ         R9, R8
+	VBROADCASTSD (DX)(R9*8), Y0
+	VXORPD       (AX)(R8*1), Y0, Y0
+	VMOVUPD      Y9, (AX)(R8*1)
+	VDIVPD       Y0, Y11, Y8
 	VANDPD       Y10, Y0, Y0
-	VMULPD       Y0, Y11, Y11
-	VMINPD       Y0, Y12, Y12
-	VMAXPD       Y0, Y13, Y13
-	MOVQ         SI, DI
-	MOVQ         BX, R8
-	TESTQ        R8, R8
+	VMULPD       Y0, Y12, Y12
+	VMINPD       Y0, Y13, Y13
+	VMAXPD       Y0, Y14, Y14
+	MOVQ         DI, R8
+	MOVQ         SI, R9
+	TESTQ        R9, R9
 	JLE          done477
 
 loop478:
-	MOVLQSX      (CX), R9
+	MOVLQSX      (CX), R10
 	ADDQ         $+4, CX
-	MOVQ         R9, R10
-	ANDQ         $+1, R10
-	SUBQ         R10, R9
-	VBROADCASTSD (DX)(R10*8), Y6
-	VXORPD       (AX)(R9*1), Y6, Y6
-	VMOVUPD      Y9, (AX)(R9*1)
-	MOVLQSX      (CX), R9
+	MOVQ         R10, R11
+	ANDQ         $+1, R11
+	SUBQ         R11, R10
+	VBROADCASTSD (DX)(R11*8), Y6
+	VXORPD       (AX)(R10*1), Y6, Y6
+	VMOVUPD      Y9, (AX)(R10*1)
+	MOVLQSX      (CX), R10
 	ADDQ         $+4, CX
-	MOVQ         R9, R10
-	ANDQ         $+1, R10
-	SUBQ         R10, R9
-	VBROADCASTSD (DX)(R10*8), Y7
-	VXORPD       (AX)(R9*1), Y7, Y7
-	VMOVUPD      Y9, (AX)(R9*1)
+	MOVQ         R10, R11
+	ANDQ         $+1, R11
+	SUBQ         R11, R10
+	VBROADCASTSD (DX)(R11*8), Y7
+	VXORPD       (AX)(R10*1), Y7, Y7
+	VMOVUPD      Y9, (AX)(R10*1)
 	VMULPD       Y8, Y6, Y6
-	VMOVUPD      Y6, (DI)
-	VMOVUPD      Y7, 32(DI)
-	ADDQ         $+64, DI
-	DECQ         R8
+	VMOVUPD      Y6, (R8)
+	VMOVUPD      Y7, 32(R8)
+	ADDQ         $+64, R8
+	DECQ         R9
 	JNZ          loop478
 
 done477:
-	SHRQ  $0x01, BX
-	TESTQ BX, BX
+	SHRQ  $0x01, SI
+	TESTQ SI, SI
 	JLE   done479
 
 loop480:
-	VMOVUPD      (SI), Y2
-	VMOVUPD      32(SI), Y3
-	VMOVUPD      64(SI), Y4
-	VMOVUPD      96(SI), Y5
-	MOVLQSX      4(CX), DI
-	MOVQ         AX, R8
-	ADDQ         DI, R8
-	MOVLQSX      12(CX), DI
+	VMOVUPD      (DI), Y2
+	VMOVUPD      32(DI), Y3
+	VMOVUPD      64(DI), Y4
+	VMOVUPD      96(DI), Y5
+	MOVLQSX      4(CX), R8
 	MOVQ         AX, R9
-	ADDQ         DI, R9
+	ADDQ         R8, R9
+	MOVLQSX      12(CX), R8
+	MOVQ         AX, R10
+	ADDQ         R8, R10
 	VMOVUPD      Y4, Y6
 	VMOVUPD      Y5, Y7
-	MOVLQSX      8(CX), DI
-	VMOVUPD      (R8)(DI*1), Y0
+	MOVLQSX      8(CX), R8
+	VMOVUPD      (R9)(R8*1), Y0
 	VFMADD231PD  Y7, Y2, Y0
 	VFNMADD231PD Y6, Y3, Y0
-	VMOVUPD      Y0, (R8)(DI*1)
+	VMOVUPD      Y0, (R9)(R8*1)
 	ADDQ         $+16, CX
-	ADDQ         $+128, SI
-	MOVQ         CX, DI
-	MOVQ         SI, R10
-	LEAQ         -1(BX), R11
-	TESTQ        R11, R11
+	ADDQ         $+128, DI
+	MOVQ         CX, R8
+	MOVQ         DI, R11
+	LEAQ         -1(SI), R12
+	TESTQ        R12, R12
 	JLE          done481
 
 loop482:
-	MOVLQSX      (DI), R12
-	VMOVUPD      (R10), Y6
-	VMOVUPD      32(R10), Y7
-	VMOVUPD      (R8)(R12*1), Y0
+	MOVLQSX      (R8), R13
+	VMOVUPD      (R11), Y6
+	VMOVUPD      32(R11), Y7
+	VMOVUPD      (R9)(R13*1), Y0
 	VFMADD231PD  Y7, Y2, Y0
 	VFNMADD231PD Y6, Y3, Y0
-	VMOVUPD      Y0, (R8)(R12*1)
-	VMOVUPD      (R9)(R12*1), Y1
+	VMOVUPD      Y0, (R9)(R13*1)
+	VMOVUPD      (R10)(R13*1), Y1
 	VFMADD231PD  Y7, Y4, Y1
 	VFNMADD231PD Y6, Y5, Y1
-	VMOVUPD      Y1, (R9)(R12*1)
-	MOVLQSX      8(DI), R12
-	VMOVUPD      64(R10), Y6
-	VMOVUPD      96(R10), Y7
-	VMOVUPD      (R8)(R12*1), Y0
+	VMOVUPD      Y1, (R10)(R13*1)
+	MOVLQSX      8(R8), R13
+	VMOVUPD      64(R11), Y6
+	VMOVUPD      96(R11), Y7
+	VMOVUPD      (R9)(R13*1), Y0
 	VFMADD231PD  Y7, Y2, Y0
 	VFNMADD231PD Y6, Y3, Y0
-	VMOVUPD      Y0, (R8)(R12*1)
-	VMOVUPD      (R9)(R12*1), Y1
+	VMOVUPD      Y0, (R9)(R13*1)
+	VMOVUPD      (R10)(R13*1), Y1
 	VFMADD231PD  Y7, Y4, Y1
 	VFNMADD231PD Y6, Y5, Y1
-	VMOVUPD      Y1, (R9)(R12*1)
-	ADDQ         $+16, DI
-	ADDQ         $+128, R10
-	DECQ         R11
+	VMOVUPD      Y1, (R10)(R13*1)
+	ADDQ         $+16, R8
+	ADDQ         $+128, R11
+	DECQ         R12
 	JNZ          loop482
 
 done481:
-	DECQ BX
+	DECQ SI
 	JNZ  loop480
 
 done479:
 	JMP step473
 
 last474:
-	MOVLQSX (CX), BX
+	MOVLQSX (CX), SI
 	ADDQ    $+4, CX
-	TESTQ   BX, BX
+	TESTQ   SI, SI
 	JLE     done483
 
 loop484:
-	MOVLQSX      (CX), DI
+	MOVLQSX      (CX), R8
 	ADDQ         $+4, CX
-	MOVQ         DI, R8
-	ANDQ         $+1, R8
-	SUBQ         R8, DI
-	VBROADCASTSD (DX)(R8*8), Y0
-	VXORPD       (AX)(DI*1), Y0, Y0
-	VMOVUPD      Y9, (AX)(DI*1)
-	VMOVUPD      Y0, (SI)
-	ADDQ         $+32, SI
-	DECQ         BX
+	MOVQ         R8, R9
+	ANDQ         $+1, R9
+	SUBQ         R9, R8
+	VBROADCASTSD (DX)(R9*8), Y0
+	VXORPD       (AX)(R8*1), Y0, Y0
+	VMOVUPD      Y9, (AX)(R8*1)
+	VMOVUPD      Y0, (DI)
+	ADDQ         $+32, DI
+	DECQ         SI
 	JNZ          loop484
 
 done483:
-	MOVQ    p+96(FP), AX
-	VMOVUPD Y11, (AX)
-	VMOVUPD Y12, 32(AX)
-	VMOVUPD Y13, 64(AX)
+	VMOVUPD Y12, (BX)
+	VMOVUPD Y13, 32(BX)
+	VMOVUPD Y14, 64(BX)
+	VZEROUPPER
+	RET
+
+// func formulaAVX2(slots []float64, formula []int32, p *float64)
+// Requires: AVX, FMA3
+TEXT ·formulaAVX2(SB), NOSPLIT, $0-56
+	MOVQ         slots_base+0(FP), AX
+	MOVQ         formula_base+24(FP), CX
+	MOVQ         p+48(FP), BX
+	VBROADCASTSD constants<>+328(SB), Y10
+	VBROADCASTSD signs<>+16(SB), Y11
+	VMOVUPD      (BX), Y12
+	VMOVUPD      32(BX), Y13
+	VMOVUPD      64(BX), Y14
+	MOVQ         formula_len+32(FP), DX
+	SHRQ         $0x02, DX
+	TESTQ        DX, DX
+	JLE          done485
+
+loop486:
+	MOVLQSX     (CX), SI
+	MOVLQSX     4(CX), DI
+	MOVLQSX     8(CX), R8
+	MOVLQSX     12(CX), R9
+	ADDQ        $+16, CX
+	TESTQ       $0x00000003, SI
+	JNZ         other488
+	VMOVUPD     (AX)(R9*1), Y0
+	VMOVUPD     (AX)(DI*1), Y4
+	VFMADD231PD (AX)(R8*1), Y4, Y0
+	VMOVUPD     32(AX)(R9*1), Y1
+	VMOVUPD     32(AX)(DI*1), Y4
+	VFMADD231PD 32(AX)(R8*1), Y4, Y1
+	VMOVUPD     64(AX)(R9*1), Y2
+	VMOVUPD     64(AX)(DI*1), Y4
+	VFMADD231PD 64(AX)(R8*1), Y4, Y2
+	VMOVUPD     96(AX)(R9*1), Y3
+	VMOVUPD     96(AX)(DI*1), Y4
+	VFMADD231PD 96(AX)(R8*1), Y4, Y3
+	VMOVUPD     Y0, (AX)(SI*1)
+	VMOVUPD     Y1, 32(AX)(SI*1)
+	VMOVUPD     Y2, 64(AX)(SI*1)
+	VMOVUPD     Y3, 96(AX)(SI*1)
+	JMP         done487
+
+other488:
+	TESTQ        $0x00000002, SI
+	JNZ          inverse489
+	VMOVUPD      (AX)(R9*1), Y0
+	VMOVUPD      (AX)(DI*1), Y4
+	VFNMADD231PD (AX)(R8*1), Y4, Y0
+	VMOVUPD      32(AX)(R9*1), Y1
+	VMOVUPD      32(AX)(DI*1), Y4
+	VFNMADD231PD 32(AX)(R8*1), Y4, Y1
+	VMOVUPD      64(AX)(R9*1), Y2
+	VMOVUPD      64(AX)(DI*1), Y4
+	VFNMADD231PD 64(AX)(R8*1), Y4, Y2
+	VMOVUPD      96(AX)(R9*1), Y3
+	VMOVUPD      96(AX)(DI*1), Y4
+	VFNMADD231PD 96(AX)(R8*1), Y4, Y3
+	VMOVUPD      Y0, -1(AX)(SI*1)
+	VMOVUPD      Y1, 31(AX)(SI*1)
+	VMOVUPD      Y2, 63(AX)(SI*1)
+	VMOVUPD      Y3, 95(AX)(SI*1)
+	JMP          done487
+
+inverse489:
+	VMOVUPD (AX)(DI*1), Y4
+	VDIVPD  Y4, Y11, Y0
+	VANDPD  Y10, Y4, Y4
+	VMULPD  Y4, Y12, Y12
+	VMINPD  Y4, Y13, Y13
+	VMAXPD  Y4, Y14, Y14
+	VMOVUPD 32(AX)(DI*1), Y4
+	VDIVPD  Y4, Y11, Y1
+	VANDPD  Y10, Y4, Y4
+	VMULPD  Y4, Y12, Y12
+	VMINPD  Y4, Y13, Y13
+	VMAXPD  Y4, Y14, Y14
+	VMOVUPD 64(AX)(DI*1), Y4
+	VDIVPD  Y4, Y11, Y2
+	VANDPD  Y10, Y4, Y4
+	VMULPD  Y4, Y12, Y12
+	VMINPD  Y4, Y13, Y13
+	VMAXPD  Y4, Y14, Y14
+	VMOVUPD 96(AX)(DI*1), Y4
+	VDIVPD  Y4, Y11, Y3
+	VANDPD  Y10, Y4, Y4
+	VMULPD  Y4, Y12, Y12
+	VMINPD  Y4, Y13, Y13
+	VMAXPD  Y4, Y14, Y14
+	VMOVUPD Y0, -2(AX)(SI*1)
+	VMOVUPD Y1, 30(AX)(SI*1)
+	VMOVUPD Y2, 62(AX)(SI*1)
+	VMOVUPD Y3, 94(AX)(SI*1)
+
+done487:
+	DECQ DX
+	JNZ  loop486
+
+done485:
+	VMOVUPD Y12, (BX)
+	VMOVUPD Y13, 32(BX)
+	VMOVUPD Y14, 64(BX)
 	VZEROUPPER
 	RET
 
@@ -8740,9 +8838,9 @@ TEXT ·tanhAVX2(SB), NOSPLIT, $0-64
 	MOVQ         src_len+32(FP), BX
 	SHRQ         $0x02, BX
 	TESTQ        BX, BX
-	JLE          done485
+	JLE          done490
 
-loop486:
+loop491:
 	VMOVUPD      (AX), Y0
 	VANDPD       Y8, Y0, Y1
 	VANDNPD      Y0, Y8, Y0
@@ -8780,9 +8878,9 @@ loop486:
 	ADDQ         $+32, AX
 	ADDQ         $+32, CX
 	DECQ         BX
-	JNZ          loop486
+	JNZ          loop491
 
-done485:
+done490:
 	VEXTRACTF128 $0x01, Y5, X4
 	VADDPD       X4, X5, X5
 	VPERMILPD    $0x01, X5, X4
@@ -8888,9 +8986,9 @@ TEXT ·logAVX2(SB), NOSPLIT, $0-48
 	ADDQ  $+3, BX
 	SHRQ  $0x02, BX
 	TESTQ BX, BX
-	JLE   done487
+	JLE   done492
 
-loop488:
+loop493:
 	VMOVUPD     (AX), Y0
 	VANDPD      (DX), Y0, Y0
 	VPADDQ      32(DX), Y0, Y0
@@ -8924,9 +9022,9 @@ loop488:
 	ADDQ        $+32, AX
 	ADDQ        $+32, CX
 	DECQ        BX
-	JNZ         loop488
+	JNZ         loop493
 
-done487:
+done492:
 	VZEROUPPER
 	RET
 
@@ -8970,10 +9068,10 @@ TEXT ·batchAVX2(SB), NOSPLIT, $56-96
 	MOVQ (AX), DX
 	MOVQ DX, 16(SP)
 
-group489:
+group494:
 	VXORPD  X8, X8, X8
 	CMPQ    48(AX), $+0
-	JEQ     checked490
+	JEQ     checked495
 	MOVQ    24(AX), DX
 	SHLQ    $0x03, DX
 	MOVQ    DX, BX
@@ -8994,16 +9092,16 @@ group489:
 	MOVQ    8(SP), R9
 	MOVQ    8(AX), R10
 	TESTQ   R10, R10
-	JLE     done491
+	JLE     done496
 
-loop492:
+loop497:
 	MOVQ  R9, R11
 	MOVQ  R9, R12
 	MOVQ  R10, R13
 	TESTQ R13, R13
-	JLE   done493
+	JLE   done498
 
-loop494:
+loop499:
 	VMOVSD       (R11), X0
 	VBROADCASTSD (R11)(BX*1), Y1
 	VBLENDPD     $0x02, Y1, Y0, Y0
@@ -9024,23 +9122,23 @@ loop494:
 	ADDQ         R8, R11
 	ADDQ         DI, R12
 	DECQ         R13
-	JNZ          loop494
+	JNZ          loop499
 
-done493:
+done498:
 	ADDQ DI, R9
 	ADDQ R8, R9
 	DECQ R10
-	JNZ  loop492
+	JNZ  loop497
 
-done491:
-checked490:
+done496:
+checked495:
 	MOVQ    (SP), DX
 	VMOVUPD Y8, 1536(DX)
 	VXORPD  X8, X8, X8
 	VXORPD  X9, X9, X9
 	MOVQ    CX, DX
 	CMPQ    56(AX), $+0
-	JEQ     plain495
+	JEQ     plain500
 	VMOVUPD Y9, (DX)
 	VMOVUPD Y9, 32(DX)
 	VMOVUPD Y9, 64(DX)
@@ -9049,7 +9147,7 @@ checked490:
 	VMOVUPD Y9, 160(DX)
 	ADDQ    $+192, DX
 
-plain495:
+plain500:
 	MOVQ    24(AX), BX
 	SHLQ    $0x03, BX
 	MOVQ    BX, SI
@@ -9068,9 +9166,9 @@ plain495:
 	MOVQ    8(SP), R9
 	MOVQ    $+0, R10
 
-column496:
+column501:
 	CMPQ         56(AX), $+0
-	JEQ          plain497
+	JEQ          plain502
 	MOVQ         probes_base+32(FP), R11
 	MOVQ         R10, R12
 	SHLQ         $0x05, R12
@@ -9085,13 +9183,13 @@ column496:
 	VMOVUPD      Y0, 96(DX)
 	ADDQ         $+128, DX
 
-plain497:
+plain502:
 	MOVQ  R9, R11
 	MOVQ  R10, R12
 	TESTQ R12, R12
-	JLE   done498
+	JLE   done503
 
-loop499:
+loop504:
 	VMOVSD       (R11), X0
 	VBROADCASTSD (R11)(SI*1), Y1
 	VBLENDPD     $0x02, Y1, Y0, Y0
@@ -9105,14 +9203,14 @@ loop499:
 	ADDQ         R8, R11
 	ADDQ         $+32, DX
 	DECQ         R12
-	JNZ          loop499
+	JNZ          loop504
 
-done498:
+done503:
 	MOVQ    40(AX), R11
 	LEAQ    (R9)(R11*8), R9
 	INCQ    R10
 	CMPQ    R10, 8(AX)
-	JLT     column496
+	JLT     column501
 	MOVQ    (SP), DX
 	VMOVUPD Y8, 1024(DX)
 	VMOVUPD batchNumbers<>+0(SB), Y13
@@ -9122,7 +9220,7 @@ done498:
 	ADDQ    56(AX), DX
 	SUBQ    $+2, DX
 
-step500:
+step505:
 	LEAQ         -1(DX), BX
 	MOVQ         DX, SI
 	IMULQ        BX, SI
@@ -9144,18 +9242,18 @@ step500:
 	LEAQ         1(DX), BX
 	SUBQ         56(AX), BX
 	TESTQ        BX, BX
-	JLE          done501
+	JLE          done506
 
-loop502:
+loop507:
 	VANDPD (R8), Y5, Y0
 	VORPD  Y2, Y0, Y0
 	VMAXPD Y3, Y0, Y3
 	VPSUBQ batchNumbers<>+32(SB), Y2, Y2
 	SUBQ   $+32, R8
 	DECQ   BX
-	JNZ    loop502
+	JNZ    loop507
 
-done501:
+done506:
 	VANDPD       batchNumbers<>+128(SB), Y3, Y10
 	VANDPD       Y5, Y3, Y3
 	VMINPD       Y15, Y3, Y15
@@ -9177,7 +9275,7 @@ done501:
 	VANDNPD      batchNumbers<>+64(SB), Y0, Y0
 	VXORPD       Y0, Y13, Y13
 	TESTQ        DX, DX
-	JEQ          done503
+	JEQ          done508
 	MOVQ         24(SP), BX
 	SHLQ         $0x02, BX
 	ADDQ         places+88(FP), BX
@@ -9197,7 +9295,7 @@ done501:
 	MOVQ         $+0, R12
 	MOVQ         SI, R13
 
-row504:
+row509:
 	VPCMPEQQ     Y5, Y10, Y6
 	VPCMPGTQ     Y5, Y10, Y7
 	VANDNPD      batchNumbers<>+64(SB), Y7, Y7
@@ -9229,13 +9327,13 @@ row504:
 	ADDQ         $+32, R13
 	INCQ         R12
 	CMPQ         R12, DX
-	JLT          row504
+	JLT          row509
 	MOVQ         CX, BX
 	MOVQ         $+0, R8
 	MOVQ         DX, R9
 	SHLQ         $0x05, R9
 
-column505:
+column510:
 	VMOVUPD (DI)(R8*1), Y0
 	VMOVUPD (SI)(R8*1), Y2
 	VMOVUPD 32(DI)(R8*1), Y1
@@ -9244,10 +9342,10 @@ column505:
 	MOVQ    BX, R10
 	ADDQ    R8, R10
 	TESTQ   R8, R8
-	JEQ     empty506
+	JEQ     empty511
 	MOVQ    $+0, R11
 
-rows507:
+rows512:
 	VMOVUPD      (DI)(R11*1), Y4
 	VMOVUPD      (SI)(R11*1), Y6
 	VMOVUPD      (BX)(R11*1), Y8
@@ -9270,9 +9368,9 @@ rows507:
 	VMOVUPD      Y9, 32(R10)(R11*1)
 	ADDQ         $+64, R11
 	CMPQ         R11, R8
-	JLT          rows507
+	JLT          rows512
 
-empty506:
+empty511:
 	VMOVUPD      (R10)(R8*1), Y9
 	VFMADD231PD  Y0, Y3, Y9
 	VFNMADD231PD Y2, Y1, Y9
@@ -9280,12 +9378,12 @@ empty506:
 	LEAQ         32(R10)(R8*1), BX
 	ADDQ         $+64, R8
 	CMPQ         R8, R9
-	JLT          column505
+	JLT          column510
 
-done503:
+done508:
 	SUBQ        $+2, DX
 	CMPQ        DX, 56(AX)
-	JGE         step500
+	JGE         step505
 	MOVQ        (SP), DX
 	VMOVUPD     Y13, (DX)
 	MOVQ        (SP), DX
@@ -9294,7 +9392,7 @@ done503:
 	VMOVUPD     Y15, 2048(DX)
 	VXORPD      X8, X8, X8
 	CMPQ        56(AX), $+0
-	JEQ         plain508
+	JEQ         plain513
 	VMOVUPD     (CX), Y0
 	VFMADD231PD Y0, Y0, Y8
 	VMOVUPD     32(CX), Y0
@@ -9308,7 +9406,7 @@ done503:
 	VMOVUPD     160(CX), Y0
 	VFMADD231PD Y0, Y0, Y8
 
-plain508:
+plain513:
 	MOVQ    (SP), DX
 	VMOVUPD Y8, 2560(DX)
 	ADDQ    $+32, (SP)
@@ -9316,7 +9414,7 @@ plain508:
 	SHLQ    $0x05, DX
 	ADDQ    DX, 8(SP)
 	SUBQ    $+4, 16(SP)
-	JGT     group489
+	JGT     group494
 	VZEROUPPER
 	RET
 
@@ -9334,10 +9432,10 @@ TEXT ·complexBatchAVX2(SB), NOSPLIT, $56-96
 	MOVQ (AX), DX
 	MOVQ DX, 16(SP)
 
-group509:
+group514:
 	VXORPD  X8, X8, X8
 	CMPQ    48(AX), $+0
-	JEQ     checked510
+	JEQ     checked515
 	MOVQ    24(AX), DX
 	SHLQ    $0x03, DX
 	MOVQ    DX, BX
@@ -9358,16 +9456,16 @@ group509:
 	MOVQ    8(SP), R9
 	MOVQ    8(AX), R10
 	TESTQ   R10, R10
-	JLE     done511
+	JLE     done516
 
-loop512:
+loop517:
 	MOVQ  R9, R11
 	MOVQ  R9, R12
 	MOVQ  R10, R13
 	TESTQ R13, R13
-	JLE   done513
+	JLE   done518
 
-loop514:
+loop519:
 	VMOVUPD     (R11), X2
 	VINSERTF128 $0x01, (R11)(SI*1), Y2, Y2
 	VMOVUPD     (R11)(BX*1), X3
@@ -9388,23 +9486,23 @@ loop514:
 	ADDQ        R8, R11
 	ADDQ        DI, R12
 	DECQ        R13
-	JNZ         loop514
+	JNZ         loop519
 
-done513:
+done518:
 	ADDQ DI, R9
 	ADDQ R8, R9
 	DECQ R10
-	JNZ  loop512
+	JNZ  loop517
 
-done511:
-checked510:
+done516:
+checked515:
 	MOVQ    (SP), DX
 	VMOVUPD Y8, 1536(DX)
 	VXORPD  X8, X8, X8
 	VXORPD  X9, X9, X9
 	MOVQ    CX, DX
 	CMPQ    56(AX), $+0
-	JEQ     plain515
+	JEQ     plain520
 	VMOVUPD Y9, (DX)
 	VMOVUPD Y9, 32(DX)
 	VMOVUPD Y9, 64(DX)
@@ -9419,7 +9517,7 @@ checked510:
 	VMOVUPD Y9, 352(DX)
 	ADDQ    $+384, DX
 
-plain515:
+plain520:
 	MOVQ    24(AX), BX
 	SHLQ    $0x03, BX
 	MOVQ    BX, SI
@@ -9438,9 +9536,9 @@ plain515:
 	MOVQ    8(SP), R9
 	MOVQ    $+0, R10
 
-column516:
+column521:
 	CMPQ         56(AX), $+0
-	JEQ          plain517
+	JEQ          plain522
 	MOVQ         probes_base+32(FP), R11
 	MOVQ         R10, R12
 	SHLQ         $0x05, R12
@@ -9459,13 +9557,13 @@ column516:
 	VMOVUPD      Y9, 224(DX)
 	ADDQ         $+256, DX
 
-plain517:
+plain522:
 	MOVQ  R9, R11
 	MOVQ  R10, R12
 	TESTQ R12, R12
-	JLE   done518
+	JLE   done523
 
-loop519:
+loop524:
 	VMOVUPD     (R11), X2
 	VINSERTF128 $0x01, (R11)(DI*1), Y2, Y2
 	VMOVUPD     (R11)(SI*1), X3
@@ -9480,14 +9578,14 @@ loop519:
 	ADDQ        R8, R11
 	ADDQ        $+64, DX
 	DECQ        R12
-	JNZ         loop519
+	JNZ         loop524
 
-done518:
+done523:
 	MOVQ    40(AX), R11
 	LEAQ    (R9)(R11*8), R9
 	INCQ    R10
 	CMPQ    R10, 8(AX)
-	JLT     column516
+	JLT     column521
 	MOVQ    (SP), DX
 	VMOVUPD Y8, 1024(DX)
 	VMOVUPD batchNumbers<>+0(SB), Y13
@@ -9497,7 +9595,7 @@ done518:
 	ADDQ    56(AX), DX
 	SUBQ    $+2, DX
 
-step520:
+step525:
 	LEAQ         -1(DX), BX
 	MOVQ         DX, SI
 	IMULQ        BX, SI
@@ -9519,9 +9617,9 @@ step520:
 	LEAQ         1(DX), BX
 	SUBQ         56(AX), BX
 	TESTQ        BX, BX
-	JLE          done521
+	JLE          done526
 
-loop522:
+loop527:
 	VANDPD (R8), Y5, Y0
 	VANDPD 32(R8), Y5, Y1
 	VMAXPD Y1, Y0, Y0
@@ -9530,9 +9628,9 @@ loop522:
 	VPSUBQ batchNumbers<>+32(SB), Y2, Y2
 	SUBQ   $+64, R8
 	DECQ   BX
-	JNZ    loop522
+	JNZ    loop527
 
-done521:
+done526:
 	VANDPD       batchNumbers<>+128(SB), Y3, Y10
 	VANDPD       Y5, Y3, Y3
 	VMINPD       Y15, Y3, Y15
@@ -9569,7 +9667,7 @@ done521:
 	VXORPD       Y0, Y13, Y13
 	VXORPD       Y0, Y14, Y14
 	TESTQ        DX, DX
-	JEQ          done523
+	JEQ          done528
 	VMULPD       Y11, Y11, Y2
 	VFMADD231PD  Y12, Y12, Y2
 	VXORPD       batchNumbers<>+64(SB), Y12, Y12
@@ -9595,7 +9693,7 @@ done521:
 	MOVQ         $+0, R12
 	MOVQ         SI, R13
 
-row524:
+row529:
 	VPCMPEQQ     Y5, Y10, Y6
 	VPCMPGTQ     Y5, Y10, Y7
 	VANDNPD      batchNumbers<>+64(SB), Y7, Y7
@@ -9653,23 +9751,23 @@ row524:
 	ADDQ         $+64, R13
 	INCQ         R12
 	CMPQ         R12, DX
-	JLT          row524
+	JLT          row529
 	MOVQ         CX, BX
 	MOVQ         $+0, R8
 	MOVQ         DX, R9
 	SHLQ         $0x06, R9
 
-column525:
+column530:
 	VMOVUPD (DI)(R8*1), Y0
 	VMOVUPD (SI)(R8*1), Y2
 	VMOVUPD 32(DI)(R8*1), Y1
 	VMOVUPD 32(SI)(R8*1), Y3
 	LEAQ    32(BX), R10
 	TESTQ   R8, R8
-	JEQ     empty526
+	JEQ     empty531
 	MOVQ    $+0, R11
 
-rows527:
+rows532:
 	VMOVUPD      (DI)(R11*1), Y4
 	VMOVUPD      (SI)(R11*1), Y6
 	VMOVUPD      32(DI)(R11*1), Y5
@@ -9688,18 +9786,18 @@ rows527:
 	VMOVUPD      Y9, (R10)(R11*1)
 	ADDQ         $+64, R11
 	CMPQ         R11, R8
-	JLT          rows527
+	JLT          rows532
 
-empty526:
+empty531:
 	ADDQ R8, BX
 	ADDQ $+64, R8
 	CMPQ R8, R9
-	JLT  column525
+	JLT  column530
 
-done523:
+done528:
 	SUBQ        $+2, DX
 	CMPQ        DX, 56(AX)
-	JGE         step520
+	JGE         step525
 	MOVQ        (SP), DX
 	VMOVUPD     Y13, (DX)
 	MOVQ        (SP), DX
@@ -9708,7 +9806,7 @@ done523:
 	VMOVUPD     Y15, 2048(DX)
 	VXORPD      X8, X8, X8
 	CMPQ        56(AX), $+0
-	JEQ         plain528
+	JEQ         plain533
 	VMOVUPD     (CX), Y0
 	VFMADD231PD Y0, Y0, Y8
 	VMOVUPD     32(CX), Y0
@@ -9734,7 +9832,7 @@ done523:
 	VMOVUPD     352(CX), Y0
 	VFMADD231PD Y0, Y0, Y8
 
-plain528:
+plain533:
 	MOVQ    (SP), DX
 	VMOVUPD Y8, 2560(DX)
 	ADDQ    $+32, (SP)
@@ -9742,7 +9840,7 @@ plain528:
 	SHLQ    $0x05, DX
 	ADDQ    DX, 8(SP)
 	SUBQ    $+4, 16(SP)
-	JGT     group509
+	JGT     group514
 	VZEROUPPER
 	RET
 
@@ -9770,7 +9868,7 @@ TEXT ·convolveAVX2(SB), NOSPLIT, $0-88
 	VXORPD  X9, X9, X9
 	MOVQ    $+0, BX
 
-diagonal529:
+diagonal534:
 	MOVQ    a_base+24(FP), SI
 	MOVQ    b_base+48(FP), DI
 	LEAQ    (DI)(BX*8), DI
@@ -9784,13 +9882,13 @@ diagonal529:
 	VMOVAPD Y10, Y3
 	VXORPD  X7, X7, X7
 	TESTQ   R8, R8
-	JLE     done530
+	JLE     done535
 
-loop531:
+loop536:
 	MOVQ SI, R9
 	MOVQ DI, R10
 
-terms532:
+terms537:
 	VBROADCASTSD (R10), Y11
 	VMOVAPD      Y0, Y13
 	VFMADD231PD  (R9), Y11, Y0
@@ -9818,13 +9916,13 @@ terms532:
 	LEAQ         (R9)(CX*8), R9
 	ADDQ         CX, R10
 	CMPQ         R10, DX
-	JCS          terms532
+	JCS          terms537
 	ADDQ         $+64, SI
 	SUBQ         $+8, DI
 	DECQ         R8
-	JNZ          loop531
+	JNZ          loop536
 
-done530:
+done535:
 	VSUBPD      Y10, Y0, Y12
 	VFMADD231PD limbNumbers<>+32(SB), Y12, Y8
 	VSUBPD      Y10, Y2, Y12
@@ -9840,7 +9938,7 @@ done530:
 	ADDQ        $+64, AX
 	INCQ        BX
 	CMPQ        BX, limbs+72(FP)
-	JLT         diagonal529
+	JLT         diagonal534
 	DECQ        BX
 	MOVQ        a_base+24(FP), SI
 	ADDQ        $+64, SI
@@ -9855,13 +9953,13 @@ done530:
 	VMOVAPD     Y10, Y3
 	VXORPD      X7, X7, X7
 	TESTQ       BX, BX
-	JLE         done533
+	JLE         done538
 
-loop534:
+loop539:
 	MOVQ SI, R8
 	MOVQ DI, R9
 
-terms535:
+terms540:
 	VBROADCASTSD (R9), Y11
 	VFMADD231PD  (R8), Y11, Y0
 	VFMADD231PD  32(R8), Y11, Y1
@@ -9873,13 +9971,13 @@ terms535:
 	LEAQ         (R8)(CX*8), R8
 	ADDQ         CX, R9
 	CMPQ         R9, DX
-	JCS          terms535
+	JCS          terms540
 	ADDQ         $+64, SI
 	SUBQ         $+8, DI
 	DECQ         BX
-	JNZ          loop534
+	JNZ          loop539
 
-done533:
+done538:
 	VSUBPD      Y10, Y0, Y12
 	VFMADD231PD limbNumbers<>+32(SB), Y12, Y8
 	VSUBPD      Y10, Y2, Y12

@@ -24,7 +24,7 @@ func assemblySets() []set {
 			Recur: recurAVX2, Mirror: mirrorAVX2, AddDouble: addDoubleAVX2,
 		},
 		OddsCell: oddsCellAVX2, LinearCell: linearCellAVX2, Peak: peakAVX2, PeakFlops: 12 * 4 * 2,
-		Script: runScript, Tanh: tanhOfAny, Log: logAVX2, Convolve: convolveAVX2,
+		Script: runScript, Formula: runFormula, Tanh: tanhOfAny, Log: logAVX2, Convolve: convolveAVX2,
 		Batch: withPlaces(batchAVX2), ComplexBatch: withPlaces(complexBatchAVX2), BatchUpTo: micro.BatchOrder,
 		Plain:  micro.Small{Mul: shaped(mulAVX2), Project: projectAVX2, Norms: normsAVX2},
 		Double: micro.Small{Mul: shaped(mulDoubleAVX2), Project: projectDoubleAVX2, Norms: normsAVX2},
@@ -42,7 +42,7 @@ func assemblySets() []set {
 			Recur: recurAVX512, Mirror: mirrorAVX512, AddDouble: addDoubleAVX512,
 		},
 		OddsCell: oddsCellAVX512, LinearCell: linearCellAVX512, Peak: peakAVX512, PeakFlops: 12 * 8 * 2,
-		Plain: avx2.Plain, Double: avx2.Double, Script: runScript, Tanh: tanhOfAny, Log: logAVX2, Convolve: convolveAVX2,
+		Plain: avx2.Plain, Double: avx2.Double, Script: runScript, Formula: runFormula, Tanh: tanhOfAny, Log: logAVX2, Convolve: convolveAVX2,
 		Batch: avx2.Batch, ComplexBatch: avx2.ComplexBatch, BatchUpTo: avx2.BatchUpTo,
 	}
 	return []set{{AVX512, avx512}, {AVX2, avx2}}
@@ -79,6 +79,10 @@ func tanhOfAny(dst, src []float64) (sum, product float64) {
 
 func runScript(matrix, weights, out []micro.Vector, script []int32, p *micro.Pivots) {
 	scriptAVX2(mem.Floats(matrix), mem.Floats(weights), mem.Floats(out), script, &p.Product[0])
+}
+
+func runFormula(slots []micro.Vector, formula []int32, p *micro.Pivots) {
+	formulaAVX2(mem.Floats(slots), formula, &p.Product[0])
 }
 
 // The kernels that are not generated, in cells_amd64.s and peak_amd64.s.

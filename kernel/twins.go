@@ -18,7 +18,7 @@ func twins(lanes int) *micro.Table {
 	t.Plain = micro.Small{Mul: mulGo, Project: projectGo, Norms: normsGo}
 	t.Double = micro.Small{Mul: mulDoubleGo, Project: projectDoubleGo, Norms: normsGo}
 	t.AddColumns, t.ComplexAddColumns = addColumnsGo[float64], addColumnsGo[complex128]
-	t.Script, t.Tanh, t.Log, t.Convolve = scriptGo, tanhGo, logGo, convolveGo
+	t.Script, t.Formula, t.Tanh, t.Log, t.Convolve = scriptGo, formulaGo, tanhGo, logGo, convolveGo
 	t.Batch, t.ComplexBatch, t.BatchUpTo = batchGo, complexBatchGo, 12
 	t.OddsCell, t.LinearCell = oddsCellGo, linearCellGo
 	return t

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/sys/mem"
 )
 
 func scriptGo(matrix, weights, out []micro.Vector, script []int32, p *micro.Pivots) {
@@ -16,14 +17,11 @@ func scriptGo(matrix, weights, out []micro.Vector, script []int32, p *micro.Pivo
 		matrix[offset/unit] = micro.Vector{}
 		return x
 	}
-	for l := range p.Product {
-		p.Product[l], p.Least[l], p.Largest[l] = 1, 1, 1
-	}
 	for {
 		adds := script[1:][:3*script[0]]
 		for script = script[1+len(adds):]; len(adds) > 0; adds = adds[3:] {
 			for l, a := range weights[adds[1]/unit] {
-				matrix[adds[0]/unit][l] += sign(adds[0]) * a * weights[adds[2]/unit][l]
+				matrix[adds[0]/unit][l] += a * weights[adds[2]/unit][l]
 			}
 		}
 		n := int(script[0])
@@ -38,8 +36,7 @@ func scriptGo(matrix, weights, out []micro.Vector, script []int32, p *micro.Pivo
 			out[k] = read(offset)
 		}
 		for l, x := range pivot {
-			size := math.Abs(x)
-			p.Product[l], p.Least[l], p.Largest[l] = p.Product[l]*size, min(p.Least[l], size), max(p.Largest[l], size)
+			notePivot(p, l, x)
 			for i := range n {
 				out[2*i][l] *= 1 / x
 			}
@@ -53,5 +50,34 @@ func scriptGo(matrix, weights, out []micro.Vector, script []int32, p *micro.Pivo
 			}
 		}
 		script = script[2+4*n:]
+	}
+}
+
+func notePivot(p *micro.Pivots, lane int, x float64) {
+	size := math.Abs(x)
+	p.Product[lane], p.Least[lane], p.Largest[lane] = p.Product[lane]*size, min(p.Least[lane], size), max(p.Largest[lane], size)
+}
+
+func formulaGo(slots []micro.Vector, formula []int32, p *micro.Pivots) {
+	const size = micro.FormulaCopies * micro.ScriptLanes
+	values := mem.Floats(slots)
+	slot := func(offset int32) *[size]float64 { return (*[size]float64)(values[offset/8:]) }
+	for ; len(formula) > 0; formula = formula[4:] {
+		z, a, b, c := slot(formula[0]), slot(formula[1]), slot(formula[2]), slot(formula[3])
+		switch formula[0] % 8 {
+		case micro.Plus:
+			for k := range z {
+				z[k] = c[k] + a[k]*b[k]
+			}
+		case micro.Minus:
+			for k := range z {
+				z[k] = c[k] - a[k]*b[k]
+			}
+		default:
+			for k, x := range a {
+				notePivot(p, k%micro.ScriptLanes, x)
+				z[k] = 1 / x
+			}
+		}
 	}
 }

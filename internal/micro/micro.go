@@ -24,7 +24,8 @@ type Table struct {
 
 	Fronts
 
-	Script ScriptKernel
+	Script  ScriptKernel
+	Formula FormulaKernel
 
 	// Batch and ComplexBatch beat a blocked elimination up to the order BatchUpTo.
 	Batch, ComplexBatch BatchKernel

@@ -21,12 +21,25 @@ const VectorBytes = 8 * ScriptLanes
 // The step adds (y(i)·x(j) − x(i)·y(j))/pivot to each such entry. The last step has, in
 // place of the pivot and the rest, a count and so many entries to copy out.
 //
-// All are offsets in bytes. An entry that is added to or read is negated if its offset
-// has 1 added. Reading an entry clears it, so that a script leaves its matrix zero.
+// All are offsets in bytes. An entry that is read is negated if its offset has 1
+// added. Reading an entry clears it, so that a script leaves its matrix zero.
 
-// Pivots describes the pivots of a script, without their signs.
+// Pivots describes pivots, without their signs. A kernel adds its own to those there.
 type Pivots struct{ Product, Least, Largest Vector }
 
 // ScriptKernel runs a script. out has room for what it copies out, and for two vectors
 // for each row of a step.
 type ScriptKernel func(matrix, weights, out []Vector, script []int32, p *Pivots)
+
+// A formula is straight-line code on slots, each of which holds FormulaCopies vectors.
+// An operation is (z, a, b, c), all offsets in bytes, with its kind added to z.
+const (
+	FormulaCopies = 4
+
+	Plus    = 0 // z = c + a·b
+	Minus   = 1 // z = c − a·b
+	Inverse = 2 // z = 1/a, and a is a pivot
+)
+
+// FormulaKernel runs a formula.
+type FormulaKernel func(slots []Vector, formula []int32, p *Pivots)

@@ -6,64 +6,139 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// script has four lanes on every processor, so that a matrix stays in the nearer caches.
-func script() {
-	const entry, other, uj, yj, uk, yk, u, y, inverse, zero, abs, product, least, largest, one = 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14
+// pivots keeps a micro.Pivots in the vectors from 10 on, from the argument p.
+type pivots struct{ p reg.Register }
+
+const pivotAbs, pivotOne, pivotProduct, pivotLeast, pivotLargest = 10, 11, 12, 13, 14
+
+func loadPivots(signs Mem) pivots {
+	p := clone(arg("p"))
+	VBROADCASTSD(table.Offset(absAt), ymm(pivotAbs))
+	VBROADCASTSD(signs.Offset(16), ymm(pivotOne))
+	for k := range 3 {
+		VMOVUPD(at(p).Offset(32*k), ymm(pivotProduct+k))
+	}
+	return pivots{p}
+}
+
+// take inverts the vector x, which it spoils.
+func (pivots) take(x, inverse int) {
+	VDIVPD(ymm(x), ymm(pivotOne), ymm(inverse))
+	VANDPD(ymm(pivotAbs), ymm(x), ymm(x))
+	VMULPD(ymm(x), ymm(pivotProduct), ymm(pivotProduct))
+	VMINPD(ymm(x), ymm(pivotLeast), ymm(pivotLeast))
+	VMAXPD(ymm(x), ymm(pivotLargest), ymm(pivotLargest))
+}
+
+func (t pivots) store() {
+	for k := range 3 {
+		VMOVUPD(ymm(pivotProduct+k), at(t.p).Offset(32*k))
+	}
+}
+
+func word(m Mem) reg.Register {
+	r := GP64()
+	MOVLQSX(m, r)
+	return r
+}
+
+// lanes writes the kernels that have four lanes on every processor, so that a matrix stays
+// in the nearer caches.
+func lanes() {
 	signs := GLOBL("signs", RODATA|NOPTR)
 	DATA(0, U64(0))
 	DATA(8, U64(1<<63))
 	DATA(16, F64(1))
+	script(signs)
+	formula(signs)
+}
 
+func formula(signs Mem) {
+	const copies, minus, inverse = 4, 1, 2
+	function("formulaAVX2", "func(slots []float64, formula []int32, p *float64)")
+	slots, code, count, p := clone(base("slots")), clone(base("formula")), GP64(), loadPivots(signs)
+	Load(Param("formula").Len(), count)
+	SHRQ(U8(2), count)
+	repeat(count, func() {
+		var operands [4]reg.Register
+		for k := range operands {
+			operands[k] = word(at(code).Offset(4 * k))
+		}
+		ADDQ(imm(16), code)
+		of := func(operand, k int) Mem { return sum(slots, operands[operand]).Offset(32 * k) }
+		done := label("done")
+		kind := func(kind int, body func(k int)) {
+			for k := range copies {
+				body(k)
+			}
+			for k := range copies {
+				VMOVUPD(ymm(k), of(0, k).Offset(-kind))
+			}
+			JMP(done)
+		}
+		fused := func(op func(a, b, c Op)) func(k int) {
+			return func(k int) {
+				VMOVUPD(of(3, k), ymm(k))
+				VMOVUPD(of(1, k), ymm(copies))
+				op(of(2, k), ymm(copies), ymm(k))
+			}
+		}
+		notPlus, notMinus := label("other"), label("inverse")
+		TESTQ(U32(minus|inverse), operands[0])
+		JNZ(notPlus)
+		kind(0, fused(func(a, b, c Op) { VFMADD231PD(a, b, c) }))
+		mark(notPlus)
+		TESTQ(U32(inverse), operands[0])
+		JNZ(notMinus)
+		kind(minus, fused(func(a, b, c Op) { VFNMADD231PD(a, b, c) }))
+		mark(notMinus)
+		kind(inverse, func(k int) {
+			VMOVUPD(of(1, k), ymm(copies))
+			p.take(copies, k)
+		})
+		mark(done)
+	})
+	p.store()
+	leave()
+}
+
+func script(signs Mem) {
+	const entry, other, uj, yj, uk, yk, u, y, inverse, zero = 0, 1, 2, 3, 4, 5, 6, 7, 8, 9
 	function("scriptAVX2", "func(matrix, weights, out []float64, script []int32, p *float64)")
 	matrix, code, signTable := clone(base("matrix")), clone(base("script")), lea(signs)
 	avx2.zero(zero)
-	VBROADCASTSD(table.Offset(absAt), ymm(abs))
-	for _, i := range []int{product, least, largest, one} {
-		VBROADCASTSD(signs.Offset(16), ymm(i))
-	}
-	word := func(m Mem) reg.Register {
-		r := GP64()
-		MOVLQSX(m, r)
-		return r
-	}
+	p := loadPivots(signs)
 	next := func() reg.Register {
 		r := word(at(code))
 		ADDQ(imm(4), code)
 		return r
 	}
-	// signed returns the entry that the next word names, and leaves its sign in vector i.
-	signed := func(i int) Mem {
+	// read takes the entry that the next word names into vector i.
+	read := func(i int) {
 		offset := next()
 		sign := clone(offset)
 		ANDQ(imm(1), sign)
 		SUBQ(sign, offset)
 		VBROADCASTSD(at(signTable).Idx(sign, 8), ymm(i))
-		return sum(matrix, offset)
-	}
-	read := func(i int) {
-		m := signed(i)
-		VXORPD(m, ymm(i), ymm(i))
-		VMOVUPD(ymm(zero), m)
+		VXORPD(sum(matrix, offset), ymm(i), ymm(i))
+		VMOVUPD(ymm(zero), sum(matrix, offset))
 	}
 
 	step, last := here("step"), label("last")
 	weights := clone(base("weights"))
 	repeat(next(), func() {
-		m := signed(entry)
-		VXORPD(sum(weights, next()), ymm(entry), ymm(entry))
+		m := sum(matrix, word(at(code)))
+		VMOVUPD(sum(weights, word(at(code).Offset(4))), ymm(entry))
 		VMOVUPD(m, ymm(other))
-		VFMADD231PD(sum(weights, next()), ymm(entry), ymm(other))
+		VFMADD231PD(sum(weights, word(at(code).Offset(8))), ymm(entry), ymm(other))
+		ADDQ(imm(12), code)
 		VMOVUPD(ymm(other), m)
 	})
 	rows, panel := next(), clone(base("out"))
 	TESTQ(rows, rows)
 	JLT(last)
 	read(entry)
-	VDIVPD(ymm(entry), ymm(one), ymm(inverse))
-	VANDPD(ymm(abs), ymm(entry), ymm(entry))
-	VMULPD(ymm(entry), ymm(product), ymm(product))
-	VMINPD(ymm(entry), ymm(least), ymm(least))
-	VMAXPD(ymm(entry), ymm(largest), ymm(largest))
+	p.take(entry, inverse)
 	to := clone(panel)
 	repeat(clone(rows), func() {
 		read(u)
@@ -113,9 +188,6 @@ func script() {
 		VMOVUPD(ymm(entry), at(panel))
 		ADDQ(imm(32), panel)
 	})
-	p := clone(arg("p"))
-	for k, i := range []int{product, least, largest} {
-		VMOVUPD(ymm(i), at(p).Offset(32*k))
-	}
+	p.store()
 	leave()
 }

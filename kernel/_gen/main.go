@@ -35,7 +35,7 @@ func main() {
 		n.project()
 	}
 	columnNorms()
-	script()
+	lanes()
 	tanh()
 	logarithm()
 	batches()

@@ -70,12 +70,11 @@ func (a *Analysis) sumByTiles(ctx context.Context, w Weights, bill *engine.Bill)
 		return z, errNoTiles
 	}
 	if a.tiling == nil {
-		start := time.Now()
-		shape, ok := tileShapeFor(*a.lattice)
-		if !ok {
+		side, start := tileSideFor(*a.lattice), time.Now()
+		if side == 0 {
 			return z, errNoTiles
 		}
-		tiling, err := newTiling(ctx, *a.lattice, shape, a.fronts)
+		tiling, err := newTiling(ctx, *a.lattice, side, a.fronts)
 		if err != nil {
 			return z, err
 		}

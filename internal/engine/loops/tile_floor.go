@@ -10,7 +10,7 @@ import (
 
 // floor says where the tiles lie on a lattice, and how they are wired.
 type floor struct {
-	tileShape
+	side       int // of a tile, in cells
 	lattice    model.Lattice
 	period     [2]int // of a torus, in sides of a tile
 	deep       int    // see deepSeam; the tiles close that seam themselves
@@ -20,65 +20,47 @@ type floor struct {
 
 // placed is a tile. On a torus it lies where the pieces are spread out in the plane.
 type placed struct {
-	i, j  int // its row and column in the lattice, in sides of a tile; those of rings have an even sum
+	i, j  int // its row and column in the lattice, in sides of a tile; their sum is even
 	half  int // the child of a torus's root that has it
 	wired [4]bool
 }
 
-// tileOffers has the microseconds that a tile takes with its share of the small fronts, from
-// BenchmarkTiles. Along an open border half of a tile of rings is empty, so spins are cheaper
-// for a small lattice.
-var tileOffers = []struct {
-	tileShape
-	price float64
-}{
-	{tileShape{4, false}, 4}, {tileShape{8, false}, 10},
-	{tileShape{4, true}, 4.3}, {tileShape{8, true}, 12}, {tileShape{16, true}, 44},
-}
-
-// tileShapeFor returns the cheapest shape for l, unless it is too small to tile.
-func tileShapeFor(l model.Lattice) (best tileShape, ok bool) {
-	least := math.Inf(1)
-	for _, offer := range tileOffers {
-		first, end := offer.span(l)
-		down, across := end[0]-first[0], end[1]-first[1]
-		tiles, short := down*across, min(l.Rows, l.Cols)
-		if offer.rings {
-			tiles /= 2
-		}
-		if tiles < 2 || 2*short < offer.side || l.Periodic && (!offer.rings || short < offer.side) {
-			continue
-		}
-		if price := offer.price * float64((tiles+micro.ScriptLanes-1)&^(micro.ScriptLanes-1)); price < least {
-			best, least = offer.tileShape, price
+// tileSideFor returns the cheapest side for l, or 0 if it is too small to tile. The price of
+// a tile is in microseconds, with its share of the small fronts, from BenchmarkTiles.
+func tileSideFor(l model.Lattice) (best int) {
+	least, short := math.Inf(1), min(l.Rows, l.Cols)
+	for _, offer := range []struct {
+		side  int
+		price float64
+	}{{4, 3.3}, {8, 9}, {16, 30}} {
+		first, end := tileSpan(l, offer.side)
+		batches := ((end[0]-first[0])*(end[1]-first[1])/2 + micro.ScriptLanes - 1) / micro.ScriptLanes
+		if price := offer.price * float64(batches); price < least && (short >= offer.side || !l.Periodic && 2*short >= offer.side) {
+			best, least = offer.side, price
 		}
 	}
-	return best, best.side > 0
+	return best
 }
 
-// span returns the range of the rows and columns of the tiles on l.
-func (s tileShape) span(l model.Lattice) (first, end [2]int) {
-	down, across := (l.Rows+s.side-1)/s.side, (l.Cols+s.side-1)/s.side
-	switch {
-	case l.Periodic:
+// tileSpan returns the range of the rows and columns of the tiles on l.
+func tileSpan(l model.Lattice, side int) (first, end [2]int) {
+	down, across := (l.Rows+side-1)/side, (l.Cols+side-1)/side
+	if l.Periodic {
 		return first, [2]int{down + down%2, across + across%2}
-	case s.rings:
-		return [2]int{-1, 0}, [2]int{down, across + 1}
 	}
-	return first, [2]int{down, across}
+	return [2]int{-1, 0}, [2]int{down, across + 1}
 }
 
-// newFloor needs rings for a torus, and no side of it shorter than theirs.
-func newFloor(l model.Lattice, shape tileShape) *floor {
-	first, end := shape.span(l)
-	f := &floor{tileShape: shape, lattice: l,
-		rows: padded(l.Rows, end[0]*shape.side, l.Periodic), cols: padded(l.Cols, end[1]*shape.side, l.Periodic)}
+// newFloor needs a torus to be no narrower than side.
+func newFloor(l model.Lattice, side int) *floor {
+	first, end := tileSpan(l, side)
+	f := &floor{side: side, lattice: l, rows: padded(l.Rows, end[0]*side, l.Periodic), cols: padded(l.Cols, end[1]*side, l.Periodic)}
 	if l.Periodic {
 		f.period, f.deep = end, deepSeam(l, Layout{})
 	}
 	for i := first[0]; i < end[0]; i++ {
 		for j := first[1]; j < end[1]; j++ {
-			if !f.rings || (i+j)%2 == 0 {
+			if (i+j)%2 == 0 {
 				f.tiles = append(f.tiles, placed{i: i, j: j})
 			}
 		}
@@ -102,11 +84,9 @@ func (f *floor) dissect() (tree dissect.Tree) {
 		}
 		points := make([][2]int32, len(pieces[0]))
 		for k, t := range pieces[0] {
-			if points[k] = [2]int32{int32(t.i), int32(t.j)}; f.rings {
-				points[k] = [2]int32{int32(t.i-t.j) / 2, int32(t.i+t.j) / 2}
-			}
+			points[k] = [2]int32{int32(t.i-t.j) / 2, int32(t.i+t.j) / 2}
 		}
-		own := dissect.Points(points)
+		own := dissect.Points(points, 1)
 		for _, n := range own.Nodes {
 			tree.Nodes = append(tree.Nodes, dissect.Node{End: n.End + int32(len(tiles)), Children: n.Children})
 		}
@@ -173,10 +153,6 @@ func (f *floor) mesh() (*mesh, []fold) {
 	for k, t := range f.tiles {
 		index[f.home(t.i, t.j)] = k
 	}
-	steps := [2][2]int{{0, 1}, {1, 0}} // to the right and down
-	if f.rings {
-		steps = [2][2]int{{1, 1}, {1, -1}}
-	}
 	m := newMesh(len(f.tiles)+1, 5*f.side*len(f.tiles))
 	var bundles, twins []int32 // of the root, each by its first wire
 	var folds, twinFolds []fold
@@ -186,7 +162,7 @@ func (f *floor) mesh() (*mesh, []fold) {
 		return int32(m.wires - f.side)
 	}
 	for k := range f.tiles {
-		for d, step := range steps {
+		for d, step := range [2][2]int{{1, 1}, {1, -1}} { // to the right and down
 			from := &f.tiles[k]
 			i, j := from.i+step[0], from.j+step[1]
 			next, there := index[f.home(i, j)]

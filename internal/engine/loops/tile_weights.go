@@ -5,6 +5,7 @@ import (
 
 	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
+	"github.com/planarz/planarz/internal/pfaffian/lanes"
 )
 
 // line is a row or a column of the lattice once it is padded to whole tiles.
@@ -48,57 +49,31 @@ func padded(n, period int, periodic bool) []line {
 // inner reports whether x and the next are neighbours among n lines.
 func (x line) inner(n int) bool { return x.own == x.out && uint(x.own) < uint(n-1) }
 
+// beyond reports whether neither x nor the next has any edge.
+func (x line) beyond(next line) bool { return x == line{padding, padding} && next == x }
+
 // load puts the weights of a tile into a lane.
-func (t *Tiling) load(weights []micro.Vector, lane, variant, tile int) {
-	at := &t.tiles[tile]
+func (t *Tiling) load(w *tileWorker, lane, variant, tile int) {
 	lane &= micro.ScriptLanes - 1
-	for side, there := range at.wired {
-		if weights[weightWired+side][lane] = 0; there {
-			weights[weightWired+side][lane] = 1
-		}
-	}
 	for k := range ownProbes {
-		weights[weightShuffle+k][lane] = math.Copysign(1, frontal.Probe(int32(2*tile+k/frontal.Probes), k%frontal.Probes))
+		w.Weights[weightShuffle+k][lane] = math.Copysign(1, frontal.Probe(int32(2*tile+k/frontal.Probes), k%frontal.Probes))
 	}
-	home := t.home(at.i, at.j)
-	if top, left := lineMargin+home[0]*t.side, lineMargin+home[1]*t.side; t.rings {
-		t.loadRings(weights[weightEdges:], lane, variant, t.rows[top:], t.cols[left-t.side:])
-	} else {
-		t.loadSpins(weights[weightEdges:], lane, t.rows[top:][:t.side], t.cols[left:][:t.side])
-	}
-}
-
-func (t *Tiling) loadSpins(edges []micro.Vector, lane int, rows, cols []line) {
-	lane &= micro.ScriptLanes - 1
-	for _, r := range rows {
-		right, down := t.edgesOf(r)
-		for k, c := range cols {
-			if cell := edges[2*k:][:2]; down != nil && c.inner(len(down)) {
-				cell[0][lane], cell[1][lane] = right[c.own], down[c.own]
-			} else {
-				cell[0][lane], cell[1][lane] = t.rightward(r, c, 0), t.downward(r, c, 0)
-			}
-		}
-		edges = edges[2*t.side:]
-	}
-}
-
-// loadRings takes the lines from the top corner of a tile on, and from its left one.
-func (t *Tiling) loadRings(edges []micro.Vector, lane, variant int, rows, cols []line) {
-	lane &= micro.ScriptLanes - 1
+	home, cells := t.home(t.tiles[tile].i, t.tiles[tile].j), w.script.cells
+	rows, cols := t.rows[lineMargin+home[0]*t.side:], t.cols[lineMargin+(home[1]-1)*t.side:]
 	for d, r := range rows[:2*t.side-1] {
 		indent := max(t.side-1-d, d-t.side+1)
 		right, down := t.edgesOf(r)
 		for k := indent; k < 2*t.side-1-indent; k += 2 {
-			cell := edges[:4]
-			if c := cols[k]; down != nil && c.inner(len(down)) {
-				cell[0][lane], cell[1][lane] = right[c.own], right[int(c.own)+len(down)-1]
-				cell[2][lane], cell[3][lane] = down[c.own], down[c.own+1]
-			} else {
-				cell[0][lane], cell[1][lane] = t.rightward(r, c, variant), t.rightward(rows[d+1], c, variant)
-				cell[2][lane], cell[3][lane] = t.downward(r, c, variant), t.downward(r, cols[k+1], variant)
+			var x [cellEdges]float64
+			switch c := cols[k]; {
+			case down != nil && c.inner(len(down)):
+				x[north], x[south], x[west], x[east] = right[c.own], right[int(c.own)+len(down)-1], down[c.own], down[c.own+1]
+			case !r.beyond(rows[d+1]) && !c.beyond(cols[k+1]):
+				x[north], x[south], x[west], x[east] = t.rightward(r, c, variant), t.rightward(rows[d+1], c, variant), t.downward(r, c, variant), t.downward(r, cols[k+1], variant)
 			}
-			edges = edges[4:]
+			const stride = lanes.CopyStride
+			cell := (*[3*stride + 1]micro.Vector)(w.Weights[cells[0]:])
+			cell[0][lane], cell[stride][lane], cell[2*stride][lane], cell[3*stride][lane], cells = x[0], x[1], x[2], x[3], cells[1:]
 		}
 	}
 }

@@ -43,11 +43,11 @@ func tooColdForTiles(weights []float64) bool {
 	return negative && cold > seen/4 || colder > seen/2
 }
 
-func newTiling(ctx context.Context, l model.Lattice, shape tileShape, o frontal.Options) (*Tiling, error) {
-	if 4*int64(l.Rows+2*shape.side)*int64(l.Cols+2*shape.side) > maxLegCount {
+func newTiling(ctx context.Context, l model.Lattice, side int, o frontal.Options) (*Tiling, error) {
+	if 4*int64(l.Rows+2*side)*int64(l.Cols+2*side) > maxLegCount {
 		return nil, errTooLarge
 	}
-	t := &Tiling{floor: newFloor(l, shape)}
+	t := &Tiling{floor: newFloor(l, side)}
 	tree := t.dissect()
 	m, folds := t.mesh()
 	if t.values.Leaf = t.leaf; l.Periodic {
@@ -98,17 +98,16 @@ func (t *Tiling) Sum(ctx context.Context, w Weights) (frontal.Result, error) {
 // tileWorker holds the last batch of tiles that one thread has eliminated.
 type tileWorker struct {
 	*lanes.Runner
-	script         *lanes.Script
+	script         tileScript
 	batch, variant int
 	places         []int32
 }
 
 func (t *Tiling) worker(k int) *tileWorker {
 	if t.workers[k] == nil {
-		script := tileScripts[t.tileShape]()
-		w := &tileWorker{Runner: script.NewRunner(t.kernels, weightEdges+t.edges()), script: script, batch: -1}
+		script := tileScripts[t.side]()
+		w := &tileWorker{Runner: script.NewRunner(t.kernels), script: script, batch: -1}
 		for lane := range micro.ScriptLanes {
-			w.Weights[weightOne][lane] = 1
 			for i := range fixedProbes {
 				w.Weights[weightProbes+i][lane] = frontal.Probe(int32(i), 0)
 			}
@@ -123,7 +122,7 @@ func (t *Tiling) leaf(worker, variant, element int, legs []int32, front []float6
 	w, lane := t.worker(worker), element%micro.ScriptLanes
 	if first := element - lane; first != w.batch || variant != w.variant {
 		for k := range micro.ScriptLanes {
-			t.load(w.Weights, k, variant, min(first+k, len(t.tiles)-1))
+			t.load(w, k, variant, min(first+k, len(t.tiles)-1))
 		}
 		w.Run()
 		w.batch, w.variant = first, variant

@@ -22,9 +22,9 @@ func latticeWeights(l model.Lattice, draw func() float64) Weights {
 	return Tanh(c, k)
 }
 
-func tiledSum(t testing.TB, l model.Lattice, shape tileShape, w Weights, o frontal.Options) frontal.Result {
+func tiledSum(t testing.TB, l model.Lattice, side int, w Weights, o frontal.Options) frontal.Result {
 	t.Helper()
-	tiling, err := newTiling(t.Context(), l, shape, o)
+	tiling, err := newTiling(t.Context(), l, side, o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -49,8 +49,8 @@ func plainSum(t *testing.T, l model.Lattice, w Weights) float64 {
 func TestTilesAgreeWithThePlainMatrix(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for trial := range 135 {
-		shape, spread := tileOffers[trial%len(tileOffers)].tileShape, []float64{0.005, 0.5, 1, 0.3, 0.7, 0.1, 0.8}[trial%7]
-		l := model.Lattice{Rows: shape.side + 1 + rng.IntN(40), Cols: shape.side + rng.IntN(24), Periodic: shape.rings && trial%3 > 0}
+		side, spread := 4<<(trial/3%3), []float64{0.005, 0.5, 1, 0.3, 0.7, 0.1, 0.8}[trial%7]
+		l := model.Lattice{Rows: side + 1 + rng.IntN(40), Cols: side + rng.IntN(24), Periodic: trial%3 > 0}
 		if l.Periodic && trial%3 == 2 {
 			l.Rows = 2*l.Cols + 32 + rng.IntN(16) // with a deep seam
 		}
@@ -60,9 +60,36 @@ func TestTilesAgreeWithThePlainMatrix(t *testing.T) {
 		w := latticeWeights(l, func() float64 { return float64(min(rng.IntN(9), 1)) * spread * rng.NormFloat64() })
 		want := plainSum(t, l, w)
 		for _, kind := range kernel.Available() {
-			if z := tiledSum(t, l, shape, w, frontal.Options{Kernel: kind}); z.Sign() != 1 || !testkit.Near(z.LogAbs, want, min(z.Error, 1e-8)) {
-				t.Errorf("%+v, %+v, %s: ln z∅ = %.15g, got %+v", l, shape, kind, want, z)
+			if z := tiledSum(t, l, side, w, frontal.Options{Kernel: kind}); z.Sign() != 1 || !testkit.Near(z.LogAbs, want, min(z.Error, 1e-8)) {
+				t.Errorf("%+v, side %d, %s: ln z∅ = %.15g, got %+v", l, side, kind, want, z)
 			}
+		}
+	}
+}
+
+// A cut along the lattice's lines would take 20 L³ flops, and 72 L³ on a torus.
+func TestTilesAreCutAlongTheDiagonals(t *testing.T) {
+	for periodic, most := range map[bool]float64{false: 12, true: 28} {
+		l := model.Lattice{Rows: 192, Cols: 192, Periodic: periodic}
+		w := latticeWeights(l, func() float64 { return 0.2 })
+		one, two := tiledSum(t, l, 16, w, frontal.Options{Threads: 1}), tiledSum(t, l, 16, w, frontal.Options{Threads: 2})
+		if share := one.Flops / math.Pow(192, 3); !(share < most) || !testkit.Near(two.LogAbs, one.LogAbs, 0) {
+			t.Errorf("%+v: %.1f L³ flops; %+v on one thread, %+v on two", l, share, one, two)
+		}
+	}
+}
+
+func TestEverySmallLatticeIsTiledRightly(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	for k := range 2 * 10 * 10 {
+		l := model.Lattice{Rows: 2 + k%10, Cols: 2 + k/10%10, Periodic: k >= 100}
+		if side := tileSideFor(l); side != 0 {
+			w := latticeWeights(l, func() float64 { return rng.NormFloat64() / 2 })
+			if z, want := tiledSum(t, l, side, w, frontal.Options{}), plainSum(t, l, w); z.Doubtful || !testkit.Near(z.LogAbs, want, min(z.Error, 1e-10)) {
+				t.Errorf("%+v: ln z∅ = %.15g, got %+v", l, want, z)
+			}
+		} else if !l.Periodic || min(l.Rows, l.Cols) >= 4 {
+			t.Errorf("%+v is not tiled", l)
 		}
 	}
 }
@@ -74,7 +101,7 @@ func TestColdTilesAreDoubtfulOrRight(t *testing.T) {
 		if trial == 39 {
 			w = latticeWeights(l, func() float64 { return math.Inf(rng.IntN(2) - 1) })
 		}
-		if z := tiledSum(t, l, tileShape{8, trial%4 > 0}, w, frontal.Options{}); z.Doubtful {
+		if z := tiledSum(t, l, 8, w, frontal.Options{}); z.Doubtful {
 			doubtful++
 		} else if want := plainSum(t, l, w); !testkit.Near(z.LogAbs, want, z.Error) {
 			t.Errorf("trial %d: ln z∅ = %.15g, got %+v", trial, want, z)
@@ -88,7 +115,7 @@ func TestColdTilesAreDoubtfulOrRight(t *testing.T) {
 func TestWarmTilesDelayNoPivotsOnAnyThreads(t *testing.T) {
 	rng, l := rand.New(rand.NewPCG(7, 8)), model.Lattice{Rows: 150, Cols: 170}
 	w := latticeWeights(l, func() float64 { return 0.01 * rng.NormFloat64() })
-	one, three := tiledSum(t, l, tileShape{16, true}, w, frontal.Options{Threads: 1, Profile: true}), tiledSum(t, l, tileShape{16, true}, w, frontal.Options{Threads: 3})
+	one, three := tiledSum(t, l, 16, w, frontal.Options{Threads: 1, Profile: true}), tiledSum(t, l, 16, w, frontal.Options{Threads: 3})
 	if !testkit.Near(three.LogAbs, one.LogAbs, 0) || len(one.Levels) == 0 {
 		t.Errorf("%+v on one thread, %+v on three", one, three)
 	}
@@ -100,12 +127,12 @@ func TestWarmTilesDelayNoPivotsOnAnyThreads(t *testing.T) {
 }
 
 func BenchmarkTiles(b *testing.B) {
-	for _, size := range []int{16, 32, 64, 256} {
-		for _, offer := range tileOffers {
-			b.Run(fmt.Sprintf("%d/%+v", size, offer.tileShape), func(b *testing.B) {
+	for _, size := range []int{8, 16, 32, 64, 128, 256} {
+		for _, side := range []int{4, 8, 16} {
+			b.Run(fmt.Sprintf("%d/side=%d", size, side), func(b *testing.B) {
 				l := model.Lattice{Rows: size, Cols: size}
 				w := latticeWeights(l, func() float64 { return rand.NormFloat64() / 2 })
-				tiling, err := newTiling(b.Context(), l, offer.tileShape, frontal.Options{Threads: 1})
+				tiling, err := newTiling(b.Context(), l, side, frontal.Options{Threads: 1})
 				for b.Loop() && err == nil {
 					_, err = tiling.Sum(b.Context(), w)
 				}

@@ -201,9 +201,3 @@ func BenchmarkSeparators(b *testing.B) {
 		b.Run(f.name, func(b *testing.B) { benchmark(b, Separators, vertexCost, shuffled(f.generate(1<<20))) })
 	}
 }
-
-func BenchmarkGrid(b *testing.B) {
-	for b.Loop() {
-		Grid(1024, 1024, 16)
-	}
-}

@@ -95,8 +95,11 @@ func TestGrid(t *testing.T) {
 	for _, c := range [][3]int{{0, 0, 16}, {1, 1, 16}, {1, 100, 16}, {37, 5, 1}, {50, 61, 16}} {
 		checkRegions(t, graph.Adjacent(graphs.Grid(c[0], c[1])), Grid(c[0], c[1], c[2]), c[2])
 	}
-	want := Tree{Order: []int32{0, 1, 4, 5, 2, 3, 6, 7}, Nodes: []Node{{4, 0}, {8, 0}, {8, 2}}}
-	if got := Grid(2, 4, 4); !reflect.DeepEqual(got, want) {
-		t.Errorf("Grid(2, 4, 4) = %v, want %v", got, want)
+}
+
+func TestPointsAreHalvedAcrossTheLongerSide(t *testing.T) {
+	want := Tree{Order: []int32{1, 2, 0, 3}, Nodes: []Node{{2, 0}, {4, 0}, {4, 2}}}
+	if got := Points([][2]int32{{0, 5}, {1, -4}, {0, -2}, {3, 1}}, 2); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -2,13 +2,22 @@ package dissect
 
 import "github.com/planarz/planarz/internal/graph"
 
-// Points returns a tree with one of some distinct points in each leaf. It halves the longer
-// side of the box round them, over and over. There must be a point.
-func Points(points [][2]int32) Tree {
-	t := Tree{Order: graph.Indices(len(points)), Nodes: make([]Node, 0, 2*len(points))}
+// Grid is Points for the lattice whose vertex in row r and column c is r*cols+c.
+func Grid(rows, cols, leaf int) Tree {
+	points := make([][2]int32, rows*cols)
+	for v := range points {
+		points[v] = [2]int32{int32(v / cols), int32(v % cols)}
+	}
+	return Points(points, leaf)
+}
+
+// Points returns the kind of tree that Regions does for vertices at distinct points. It
+// halves the longer side of the box round them until at most leaf are left.
+func Points(points [][2]int32, leaf int) Tree {
+	t := Tree{Order: graph.Indices(len(points))}
 	var halve func(from, end int)
 	halve = func(from, end int) {
-		if end-from == 1 {
+		if end-from <= max(leaf, 1) {
 			t.Nodes = append(t.Nodes, Node{End: int32(end)})
 			return
 		}

@@ -1,4 +1,4 @@
-// Package dissect orders graphs by nested dissection: Regions and Grid by cutting
+// Package dissect orders graphs by nested dissection: Regions and Points by cutting
 // edges, Separators by removing vertices. A tree depends on the graph and the
 // leaf size alone, never on the number of threads. In a graph an edge may repeat, or
 // be a loop.
