@@ -26,21 +26,17 @@ type Tiling struct {
 }
 
 // tooColdForTiles tells from a sample of the weights whether fixed pivots would lose
-// digits. The guard refuses them for ±J from β = 1.5, and for normal couplings from
-// β = 3. A ferromagnet passes it for longer, but its equal tiles all round the same way.
+// digits. The guard refuses them for ±J from β = 1.4, and for normal couplings from β = 2.5.
+// A ferromagnet passes it for a little longer, but its equal tiles all round the same way.
 func tooColdForTiles(weights []float64) bool {
-	const sample, strong, frozen = 256, 0.88, 0.95
-	stride := max(len(weights)/sample, 2) | 1
-	seen, cold, colder, negative := 0, 0, 0, false
-	for k := 0; k < len(weights); k += stride {
-		if seen, negative = seen+1, negative || weights[k] < 0; math.Abs(weights[k]) > strong {
+	const sample, strong = 256, 0.88
+	seen, cold := 0, 0
+	for k := 0; k < len(weights); k += max(len(weights)/sample, 2) | 1 {
+		if seen++; math.Abs(weights[k]) > strong {
 			cold++
 		}
-		if weights[k] > frozen {
-			colder++
-		}
 	}
-	return negative && cold > seen/4 || colder > seen/2
+	return cold > seen/4
 }
 
 func newTiling(ctx context.Context, l model.Lattice, side int, o frontal.Options) (*Tiling, error) {

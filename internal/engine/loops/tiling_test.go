@@ -112,6 +112,21 @@ func TestColdTilesAreDoubtfulOrRight(t *testing.T) {
 	}
 }
 
+func TestEqualTilesKeepWithinTheirEstimate(t *testing.T) {
+	l, tiled := model.Lattice{Rows: 64, Cols: 64}, 0
+	for j := 0.9; j < 2; j += 0.047 {
+		if w := latticeWeights(l, func() float64 { return j }); !tooColdForTiles(w.C) {
+			tiled++
+			if z, want := tiledSum(t, l, 16, w, frontal.Options{}), plainSum(t, l, w); z.Doubtful || !testkit.Near(z.LogAbs, want, z.Error/3) {
+				t.Errorf("J = %g: ln z∅ = %.15g, got %+v", j, want, z)
+			}
+		}
+	}
+	if tiled < 10 {
+		t.Errorf("only %d ferromagnets are tiled", tiled)
+	}
+}
+
 func TestWarmTilesDelayNoPivotsOnAnyThreads(t *testing.T) {
 	rng, l := rand.New(rand.NewPCG(7, 8)), model.Lattice{Rows: 150, Cols: 170}
 	w := latticeWeights(l, func() float64 { return 0.01 * rng.NormFloat64() })
