@@ -1,6 +1,10 @@
 package planarz
 
 import (
+	"context"
+	"math"
+
+	"github.com/planarz/planarz/internal/engine/reduce"
 	"github.com/planarz/planarz/internal/method"
 	"github.com/planarz/planarz/internal/method/baseline/cvm"
 	"github.com/planarz/planarz/internal/method/baseline/pdc"
@@ -124,4 +128,40 @@ func routeOf(name Method, task Task) (row *route) {
 		}
 	}
 	return row
+}
+
+// ifCheaper grants a junction tree the price of its rival, or a moment.
+func ifCheaper(tree method.Func, rival func(*quote) float64) method.Func {
+	return func(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
+		if o.Precision != 0 {
+			return nil, method.Unsuited("the Pfaffian is asked for")
+		}
+		p.Seconds = min(max(rival(quoteFor(p.Model, o)), method.QuickSeconds), method.TotalSeconds)
+		return tree(ctx, p, o)
+	}
+}
+
+// treeIfCheaper is the junction tree, at no more than the price of the exact Pfaffian
+// that would follow. The search for a tree costs as much as a warm Pfaffian in the
+// plane, so a graph of unknown width gets it only if it is cold or not planar.
+func treeIfCheaper(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
+	m, q := p.Model, quoteFor(p.Model, o)
+	warm := sumPrice(q)
+	if p.Seconds = exactSumPrice(q); math.IsInf(p.Seconds, 1) || o.Precision != 0 || o.DensePfaffian || o.Boundaries || !reduce.FieldFree(m) {
+		return nil, method.Unsuited("the Pfaffian is asked for, or is no rival")
+	}
+	least := method.TreeSearch * warm
+	if l := m.Lattice; l != nil {
+		width := min(l.Rows, l.Cols)
+		if l.Periodic {
+			width *= 2
+		}
+		least = math.Ldexp(stepSeconds*float64(m.NumVars), width) + method.TreeSetup*warm
+	} else if drawing := method.TorusSearch * warm; drawing > method.QuickSeconds && loopsum.NeedsTorusSearch(ctx, p, o) {
+		p.Seconds += drawing
+	}
+	if p.Seconds < max(least, method.QuickSeconds) {
+		return nil, method.Unsuited("the Pfaffian is cheap")
+	}
+	return exact.Solve(ctx, p, o)
 }
