@@ -74,7 +74,11 @@ func TestMatchingUnderHardBonds(t *testing.T) {
 	eachSeed(t, 40, func(seed uint64, rng *rand.Rand) {
 		n, edges := graphs.Mesh(5, 6, seed)
 		m := brute.Ising(rng, n, edges, 1, 0)
-		for _, e := range graph.Span(n, edges, graph.Indices(len(edges))).Edge {
+		forest, err := graph.Span(t.Context(), n, edges, graph.Indices(len(edges)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, e := range forest.Edge {
 			if agree := float64(rng.IntN(2)); e > 0 && rng.IntN(3) == 0 {
 				m.Factors = append(m.Factors, model.Factor{Vars: edges[e][:], Table: []float64{agree, 1 - agree, 1 - agree, agree}})
 			}

@@ -1,6 +1,9 @@
 package graph
 
-import "slices"
+import (
+	"context"
+	"slices"
+)
 
 // Forest is a rooted spanning forest of a graph.
 type Forest struct {
@@ -10,12 +13,16 @@ type Forest struct {
 	Rest   []int32 // the edges outside the forest
 }
 
-// Span returns the forest that takes the edges greedily in the given order.
-func Span(n int, edges [][2]int32, order []int32) *Forest {
-	f := &Forest{Parent: slices.Repeat([]int32{-1}, n), Edge: make([]int32, n)}
+// Span returns the forest that takes the edges greedily in the given order. The only
+// error is that of ctx.
+func Span(ctx context.Context, n int, edges [][2]int32, order []int32) (*Forest, error) {
+	f := &Forest{Order: make([]int32, 0, n), Parent: slices.Repeat([]int32{-1}, n), Edge: make([]int32, n)}
 	sets := NewSets(n)
-	var taken []int32
-	for _, e := range order {
+	taken := make([]int32, 0, min(n, len(order)))
+	for k, e := range order {
+		if Ended(ctx, k) {
+			return nil, ctx.Err()
+		}
 		if sets.Join(edges[e][0], edges[e][1]) {
 			taken = append(taken, e)
 		} else {
@@ -34,6 +41,9 @@ func Span(n int, edges [][2]int32, order []int32) *Forest {
 			continue
 		}
 		for stack = append(stack, root); len(stack) > 0; {
+			if Ended(ctx, len(f.Order)) {
+				return nil, ctx.Err()
+			}
 			v := stack[len(stack)-1]
 			f.Order, stack = append(f.Order, v), stack[:len(stack)-1]
 			for _, e := range around.At(v) {
@@ -44,5 +54,5 @@ func Span(n int, edges [][2]int32, order []int32) *Forest {
 			}
 		}
 	}
-	return f
+	return f, nil
 }

@@ -2,10 +2,19 @@
 // the counting sort that builds them, union-find, spanning forests and faces.
 package graph
 
-import "github.com/planarz/planarz/internal/sys/mem"
+import (
+	"context"
+
+	"github.com/planarz/planarz/internal/sys/mem"
+)
 
 // PollMask spaces the looks that a loop over vertices or edges takes at its context.
 const PollMask = 1<<16 - 1
+
+// Ended takes such a look in step k of a loop, and reports whether ctx has ended.
+func Ended[I int | int32](ctx context.Context, k I) bool {
+	return k&PollMask == PollMask && ctx.Err() != nil
+}
 
 // Indices returns 0 to n−1.
 func Indices(n int) []int32 {

@@ -53,7 +53,11 @@ func TestSetsAndSpanFindTheComponents(t *testing.T) {
 			}
 		}
 		roots := slices.Compact(slices.Sorted(slices.Values(least)))
-		numbers, forest := slices.Clone(sets), Span(n, edges, Indices(len(edges)))
+		spanned, err := Span(t.Context(), n, edges, Indices(len(edges)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		numbers, forest := slices.Clone(sets), spanned
 		if parts := numbers.Number(); parts != len(roots) || joins != n-parts || len(forest.Rest) != len(edges)-joins || len(forest.Order) != n {
 			t.Fatalf("%v: %d parts after %d joins, and the forest %+v", edges, parts, joins, forest)
 		}

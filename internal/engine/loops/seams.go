@@ -15,11 +15,8 @@ import (
 // seam is deep.
 func ofToroidal(ctx context.Context, m *mesh, regions []dissect.Node, o Layout) (*Matrix, error) {
 	m.numberWires(regions)
-	crossed := m.seams()
-	if crossed == nil {
-		return nil, errors.New("internal error: the drawing is not one on the torus")
-	}
-	if err := ctx.Err(); err != nil {
+	crossed, err := m.seams(ctx)
+	if err != nil {
 		return nil, err
 	}
 	m, regions = m.withSeams(crossed, regions)
@@ -31,10 +28,13 @@ func ofToroidal(ctx context.Context, m *mesh, regions []dissect.Node, o Layout) 
 // each wire the bits of those that cross it. The wires outside a spanning tree of the nodes
 // span the faces, with two to spare, and each of these closes a curve. The curves keep to
 // the late wires, the first most of all.
-func (m *mesh) seams() (crossed []uint8) {
+func (m *mesh) seams(ctx context.Context) (crossed []uint8, err error) {
 	mate := m.mates()
 	g, next := m.graph(mate), m.corners(mate)
 	faces, faceOf := graph.Faces(len(next), func(l int32) int32 { return next[l] })
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	ends, sides := mem.Make[[2]int32](m.wires), mem.Make[[2]int32](m.wires)
 	for l, w := range m.wire {
 		ends[w], sides[w] = [2]int32{g.Items[l], g.Items[mate[l]]}, [2]int32{faceOf[l], faceOf[mate[l]]}
@@ -47,9 +47,12 @@ func (m *mesh) seams() (crossed []uint8) {
 		}
 	}
 	slices.Reverse(rest)
-	tree := graph.Span(faces.Len(), sides, rest)
+	tree, err := graph.Span(ctx, faces.Len(), sides, rest)
+	if err != nil {
+		return nil, err
+	}
 	if len(tree.Rest) != 2 {
-		return nil
+		return nil, errors.New("internal error: the drawing is not one on the torus")
 	}
 	crossed = mem.Make[uint8](m.wires)
 	for k, w := range tree.Rest {
@@ -60,7 +63,7 @@ func (m *mesh) seams() (crossed []uint8) {
 			}
 		}
 	}
-	return crossed
+	return crossed, ctx.Err()
 }
 
 // withSeams puts a seam node on each crossed wire. Those of the first seam make a new last

@@ -80,12 +80,18 @@ type solver struct {
 	risen   []int32    // scratch of dissolve
 }
 
-func newSolver(p Problem, weights []length, components graph.Sets) *solver {
+func newSolver(ctx context.Context, p Problem, weights []length, components graph.Sets) (*solver, error) {
 	hubs, n := findHubs(p, components)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	s := &solver{hubs: hubs, arcs: arcsOf(p, weights, hubs, n), nodes: mem.Make[node](int(n)), trails: mem.Make[trail](4*int(n) + 1)[:1]}
 	s.announce = s.preload
 	regions := firstRegion
 	for v := range n {
+		if graph.Ended(ctx, v) {
+			return nil, ctx.Err()
+		}
 		s.nodes[v] = node{due: never, source: v}
 		if int(v) < len(p.Terminal) && p.Terminal[v] {
 			regions++
@@ -104,17 +110,23 @@ func newSolver(p Problem, weights []length, components graph.Sets) *solver {
 		}
 	}
 	for v, terminal := range p.Terminal {
+		if graph.Ended(ctx, v) {
+			return nil, ctx.Err()
+		}
 		if n := &s.nodes[v]; terminal && n.region == vacant {
 			n.region = add(int32(v))
 			s.plant(n.region)
 		}
 	}
-	return s
+	return s, nil
 }
 
 // solve matches all regions.
 func (s *solver) solve(ctx context.Context, p Problem) error {
 	for i := range s.regions {
+		if graph.Ended(ctx, i) {
+			return ctx.Err()
+		}
 		if r := &s.regions[i]; r.slope == outer {
 			s.wake(r)
 		}

@@ -49,7 +49,7 @@ func Solve(ctx context.Context, p Problem) (*Join, error) {
 	if err := p.afford(0); err != nil {
 		return nil, err
 	}
-	exponent, components, err := p.bottleneck()
+	exponent, components, err := p.bottleneck(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -57,14 +57,23 @@ func Solve(ctx context.Context, p Problem) (*Join, error) {
 	shift := heaviestBit - exponent - bits.Len(uint(len(p.Edges)))
 	weights := mem.Make[length](len(p.Edges))
 	for e, w := range p.Weights {
+		if graph.Ended(ctx, e) {
+			return nil, ctx.Err()
+		}
 		weights[e] = floorOf(min(math.Ldexp(math.Abs(w), shift), 1<<heaviestBit))
 		weights[e] = weights[e].plus(weights[e]) // even, so that regions meet at whole times
 	}
-	s := newSolver(p, weights, components)
+	s, err := newSolver(ctx, p, weights, components)
+	if err != nil {
+		return nil, err
+	}
 	if err := s.solve(ctx, p); err != nil {
 		return nil, err
 	}
 	has, dual := s.finish(len(p.Edges))
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	if err := dual.proves(p, weights, has); err != nil {
 		return nil, err
 	}
@@ -94,7 +103,7 @@ func (p Problem) afford(trails int) error {
 
 // bottleneck returns the least exponent such that the edges lighter than 2^exponent
 // hold a T-join, and the components of the graph.
-func (p Problem) bottleneck() (exponent int, components graph.Sets, err error) {
+func (p Problem) bottleneck(ctx context.Context) (exponent int, components graph.Sets, err error) {
 	const least, greatest = -1074, 1024
 	classes := graph.Group(greatest-least+1, func(b *graph.Builder[int32]) {
 		for e, w := range p.Weights {
@@ -116,7 +125,10 @@ func (p Problem) bottleneck() (exponent int, components graph.Sets, err error) {
 		if unpaired > 0 {
 			exponent = int(class) + least
 		}
-		for _, e := range classes.At(class) {
+		for k, e := range classes.At(class) {
+			if k&graph.PollMask == 0 && ctx.Err() != nil {
+				return 0, nil, ctx.Err()
+			}
 			if u, v := components.Find(p.Edges[e][0]), components.Find(p.Edges[e][1]); components.Join(u, v) {
 				if odd[u] && odd[v] {
 					unpaired -= 2

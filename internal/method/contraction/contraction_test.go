@@ -231,7 +231,7 @@ func TestAPhaseThatStartsFaintIsNotLost(t *testing.T) {
 		}
 		p, want := problem(m), truth(m).LogZ
 		p.Accuracy, p.Seconds = 1e-4, 0.1
-		if floor := phasesOf(m).floor; !(floor <= want && floor > 0.9*want) {
+		if floor := phasesOf(t.Context(), m).floor; !(floor <= want && floor > 0.9*want) {
 			t.Errorf("%v: ln Z = %.15g, and its bound %.15g", c, want, floor)
 		}
 		if r := must(Solve(t.Context(), p, options())); !testkit.Near(r.LogZ, want, min(r.ErrorEstimate()+1e-8, 1)) || !r.Judged && len(r.Warnings) == 0 {

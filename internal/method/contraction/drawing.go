@@ -96,10 +96,13 @@ func (n *network) drawPart(ctx context.Context) (_ *orient.Embedding, ids []int3
 
 // shores returns the longest face of each component, as the darts along it from a
 // node of least degree. On a lattice that is the rim, from a corner.
-func (n *network) shores() (shores [][]int32) {
+func (n *network) shores(ctx context.Context) (shores [][]int32, err error) {
 	next := graph.Indices(2 * len(n.links))
 	parts := graph.NewSets(n.nodes())
 	for v := range int32(n.nodes()) {
+		if graph.Ended(ctx, v) {
+			return nil, ctx.Err()
+		}
 		darts := n.drawn.At(v)
 		for i, dart := range darts {
 			next[darts[(i+1)%len(darts)]^1] = dart
@@ -109,6 +112,9 @@ func (n *network) shores() (shores [][]int32) {
 	faces, _ := graph.Faces(len(next), func(dart int32) int32 { return next[dart] })
 	shores = make([][]int32, parts.Number())
 	for f := range int32(faces.Len()) {
+		if graph.Ended(ctx, f) {
+			return nil, ctx.Err()
+		}
 		face := faces.At(f)
 		if longest := &shores[parts[n.head(face[0])]]; !n.isCrossing(face[0]) && len(face) > len(*longest) {
 			*longest = face
@@ -120,5 +126,5 @@ func (n *network) shores() (shores [][]int32) {
 		corner := slices.Index(face, slices.MinFunc(face, func(a, b int32) int { return degree(a) - degree(b) }))
 		shores[k] = slices.Concat(face[corner:], face[:corner])
 	}
-	return shores
+	return shores, nil
 }

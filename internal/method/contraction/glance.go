@@ -23,11 +23,18 @@ func Glance(ctx context.Context, p method.Problem, o method.Options) (*method.Re
 		return nil, method.Unsuited("the network does not fit in memory")
 	}
 	defer engine.Since(&p.Bill.Factor, time.Now())
-	n := newNetwork(m)
+	n, err := newNetwork(ctx, m)
+	if err != nil {
+		return nil, err
+	}
 	if err := n.drawWhole(ctx, o.Embedding); err != nil {
 		return nil, err
 	}
-	program, err := n.schedule(ctx, n.shores(), 0)
+	shores, err := n.shores(ctx)
+	if err != nil {
+		return nil, err
+	}
+	program, err := n.schedule(ctx, shores, 0)
 	if err != nil {
 		return nil, err
 	}

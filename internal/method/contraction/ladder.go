@@ -41,7 +41,11 @@ const (
 
 func newLadder(ctx context.Context, p method.Problem, o method.Options) (*ladder, error) {
 	start := time.Now()
-	l := &ladder{network: newNetwork(p.Model), p: p, o: o, phases: phasesOf(p.Model)}
+	n, err := newNetwork(ctx, p.Model)
+	if err != nil {
+		return nil, err
+	}
+	l := &ladder{network: n, p: p, o: o, phases: phasesOf(ctx, p.Model)}
 	l.double = o.Precision > 53 || o.Precision == 0 && coldness(p.Model) > coldestPlain
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -51,8 +55,12 @@ func newLadder(ctx context.Context, p method.Problem, o method.Options) (*ladder
 	}
 	engine.Since(&p.Bill.Embed, start)
 	defer engine.Since(&p.Bill.Order, time.Now())
-	shores, errs := l.shores(), make([]error, sides)
-	err := par.For(ctx, o.Threads, sides, 1, func(side, _ int) {
+	shores, err := l.shores(ctx)
+	if err != nil {
+		return nil, err
+	}
+	errs := make([]error, sides)
+	err = par.For(ctx, o.Threads, sides, 1, func(side, _ int) {
 		l.programs[side], errs[side] = l.schedule(ctx, shores, side)
 	})
 	if err = cmp.Or(err, cmp.Or(errs...)); errors.Is(err, errTooLong) {

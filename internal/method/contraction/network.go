@@ -1,6 +1,7 @@
 package contraction
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -43,7 +44,7 @@ func (n *network) head(dart int32) int32 { return n.links[dart>>1][dart&1^1] }
 
 func (n *network) isCrossing(dart int32) bool { return n.crosses != nil && n.crosses[dart>>1] }
 
-func newNetwork(m *model.Model) *network {
+func newNetwork(ctx context.Context, m *model.Model) (*network, error) {
 	n := &network{Model: m, links: slices.Clip(m.Edges), weights: mem.Make[[2]float64](m.NumVars), ties: mem.Make[[2]mps.Tie](len(m.Edges))}
 	var scale par.Accumulator
 	scale.Add(m.Offset)
@@ -53,12 +54,18 @@ func newNetwork(m *model.Model) *network {
 		scale.Add(math.Abs(h))
 	}
 	for e, j := range m.Couplings {
+		if graph.Ended(ctx, e) {
+			return nil, ctx.Err()
+		}
 		whole := edgeTie(j)
 		first := root(min(whole[0], whole[1], weakest))
 		n.ties[e] = [2]mps.Tie{first, remainder(first, whole)}
 		scale.Add(math.Abs(j))
 	}
 	for f, factor := range m.Factors {
+		if graph.Ended(ctx, f) {
+			return nil, ctx.Err()
+		}
 		n.firstLink = append(n.firstLink, int32(len(n.links)))
 		for _, v := range factor.Vars {
 			n.links = append(n.links, [2]int32{int32(m.NumVars + f), v})
@@ -71,7 +78,7 @@ func newNetwork(m *model.Model) *network {
 		scale.Add(math.Log(top))
 	}
 	n.logScale = scale.Value()
-	return n
+	return n, ctx.Err()
 }
 
 func edgeTie(j float64) mps.Tie { return oriented(1, math.Exp(-2*math.Abs(j)), j) }

@@ -1,6 +1,7 @@
 package contraction
 
 import (
+	"context"
 	"math"
 
 	"github.com/planarz/planarz/internal/engine"
@@ -41,22 +42,23 @@ type magnet struct {
 	darts graph.Lists[int32]
 }
 
-func phasesOf(m *model.Model) phases {
+// phasesOf gives up when ctx ends, and its result then means nothing.
+func phasesOf(ctx context.Context, m *model.Model) phases {
 	g := magnet{m, graph.Group(m.NumVars, func(b *graph.Builder[int32]) {
 		for e, ends := range m.Edges {
 			b.Add(ends[0], int32(2*e))
 			b.Add(ends[1], int32(2*e+1))
 		}
 	})}
-	up := g.order()
-	if g.coupling(up) <= orderedShare*engine.SumAbs(m.Couplings) {
+	up := g.order(ctx)
+	if ctx.Err() != nil || g.coupling(up) <= orderedShare*engine.SumAbs(m.Couplings) {
 		return phases{floor: math.Inf(-1)}
 	}
 	down := make([]float64, len(up))
 	for v, s := range up {
 		down[v] = -s
 	}
-	p := phases{floor: max(g.relax(up), g.relax(down)) - 4*engine.TermError(m)}
+	p := phases{floor: max(g.relax(ctx, up), g.relax(ctx, down)) - 4*engine.TermError(m)}
 	for v := range up {
 		p.rival = p.rival || math.Abs(up[v]-down[v]) > 1
 	}
@@ -73,15 +75,19 @@ func (g magnet) pull(v int32, spins []float64) (h float64) {
 
 // order sets each spin as those before it want, breadth first. Without frustration
 // that satisfies every coupling.
-func (g magnet) order() []float64 {
+func (g magnet) order(ctx context.Context) []float64 {
 	spins, queue := make([]float64, g.NumVars), make([]int32, 0, g.NumVars)
 	visit := func(v int32) {
 		if spins[v] == 0 {
 			spins[v], queue = math.Copysign(1, g.pull(v, spins)), append(queue, v)
 		}
 	}
+	done := 0
 	for v := range int32(g.NumVars) {
 		for visit(v); len(queue) > 0; queue = queue[1:] {
+			if done++; graph.Ended(ctx, done) {
+				return spins
+			}
 			for _, dart := range g.darts.At(queue[0]) {
 				visit(g.Edges[dart>>1][dart&1^1])
 			}
@@ -100,7 +106,7 @@ func (g magnet) coupling(spins []float64) float64 {
 
 // relax turns spins into mean magnetisations, and returns their bound on ln Z. The
 // variables of the factors stay as they are.
-func (g magnet) relax(spins []float64) float64 {
+func (g magnet) relax(ctx context.Context, spins []float64) float64 {
 	var bound par.Accumulator
 	bound.Add(g.Offset)
 	pinned := make([]bool, len(spins))
@@ -120,6 +126,9 @@ func (g magnet) relax(spins []float64) float64 {
 	}
 	for range meanFieldSweeps {
 		for v, h := range fields {
+			if graph.Ended(ctx, v) {
+				return math.Inf(-1)
+			}
 			if !pinned[v] {
 				spins[v] = math.Tanh(h + g.pull(int32(v), spins))
 			}

@@ -41,7 +41,7 @@ func FieldFree(ctx context.Context, p method.Problem, o method.Options) (*method
 		correlations[e] += math.Tanh(j)
 	}
 	r.Tables = marginal.OfCorrelations(m, slices.Repeat([]float64{0.5}, m.NumVars), correlations, nil)
-	return r, nil
+	return r, ctx.Err()
 }
 
 // fieldFree also fills gradient, unless it is nil, as loops.Analysis.Sum does.

@@ -1,6 +1,7 @@
 package parity
 
 import (
+	"context"
 	"slices"
 
 	"github.com/planarz/planarz/internal/graph"
@@ -27,7 +28,7 @@ type code struct {
 
 var errNoCode = method.Unsuited("the model is not one of parity checks with each variable in at most two")
 
-func codeOf(m *model.Model) (*code, error) {
+func codeOf(ctx context.Context, m *model.Model) (*code, error) {
 	if len(m.Edges) > 0 || len(m.Factors) == 0 {
 		return nil, errNoCode
 	}
@@ -35,6 +36,9 @@ func codeOf(m *model.Model) (*code, error) {
 	var offset par.Accumulator
 	offset.Add(m.Offset)
 	for k, f := range m.Factors {
+		if graph.Ended(ctx, k) {
+			return nil, ctx.Err()
+		}
 		var constant float64
 		if c.checks, constant = appendChecks(c.checks, k, f); c.checks == nil {
 			return nil, errNoCode
@@ -55,11 +59,13 @@ func codeOf(m *model.Model) (*code, error) {
 			c.edges, c.odd = append(c.edges, [2]int32{vertex, rim}), append(c.odd, false)
 		}
 	}
-	c.span()
-	return c, nil
+	return c, c.span(ctx)
 }
 
-func (c *code) span() { c.forest = graph.Span(len(c.odd), c.edges, graph.Indices(len(c.edges))) }
+func (c *code) span(ctx context.Context) (err error) {
+	c.forest, err = graph.Span(ctx, len(c.odd), c.edges, graph.Indices(len(c.edges)))
+	return err
+}
 
 // connect makes the edges of all checks but one. It fails if a variable has three.
 func (c *code) connect(except int) bool {

@@ -22,7 +22,7 @@ import (
 // on models without fields, and decline what it cannot draw.
 func ByDuality(ising method.Func) method.Func {
 	return func(ctx context.Context, p method.Problem, o method.Options) (*method.Result, error) {
-		c, err := codeOf(p.Model)
+		c, err := codeOf(ctx, p.Model)
 		if err != nil {
 			return nil, err
 		}

@@ -99,7 +99,9 @@ func (c *code) drawWithHoles(ctx context.Context) (*surface, error) {
 	if e, err = orient.Embed(ctx, len(holed.odd), holed.edges); err != nil {
 		return nil, err
 	}
-	holed.span()
+	if err := holed.span(ctx); err != nil {
+		return nil, err
+	}
 	s := newSurface(&holed, dartsOf(e))
 	for hole := len(c.odd); hole < len(holed.odd); hole++ {
 		s.twists = append(s.twists, twist{-1, [2]int32{int32(hole), rim}})

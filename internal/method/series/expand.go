@@ -39,6 +39,9 @@ func New(ctx context.Context, p method.Problem, o method.Options) (*Series, erro
 		return nil, err
 	}
 	w, b := g.Weights(), g.Branchings()
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	branching := slices.Concat(b.Gamma, b.Mu)
 	x.Quality, x.bethe, x.triple = point.Quality, bethe, g.Triples
 	x.leverage = min(1, x.Drift+engine.SumAbs(branching))

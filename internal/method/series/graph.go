@@ -51,6 +51,7 @@ func NewGraph(ctx context.Context, g loops.Graph, e *orient.Embedding, w Weights
 	b := builder{Graph: new(Graph), source: g, weights: w,
 		port: make([]int32, len(e.Darts)), onward: make([]int32, len(e.Darts)), toll: make([]float64, len(e.Darts))}
 	open := b.core(e)
+	b.reserve(e)
 	var darts []int32
 	for v := range int32(len(e.Start) - 1) {
 		if v%4096 == 0 && ctx.Err() != nil {
@@ -90,15 +91,14 @@ func (b *builder) firstLeg(v int32) int32 {
 // core marks the links that lie on loops whose weight need not be zero.
 func (b *builder) core(e *orient.Embedding) []bool {
 	c, edges := b.weights.Links, len(b.source.Edges)
-	var links [][2]int32
-	var ids []int
+	links, ids := make([][2]int32, 0, len(e.Edges)), make([]int32, 0, len(e.Edges))
 	for k, ends := range e.Edges {
 		carries := c[k] != 0
 		if leg := int32(k - edges); leg >= 0 {
 			carries = c[edges+int(next(leg))] != 0 || c[edges+int(prev(leg))] != 0 || b.weights.Vertices[ends[0]] != 0
 		}
 		if carries {
-			links, ids = append(links, ends), append(ids, k)
+			links, ids = append(links, ends), append(ids, int32(k))
 		}
 	}
 	open := make([]bool, len(e.Edges))
@@ -106,6 +106,17 @@ func (b *builder) core(e *orient.Embedding) []bool {
 		open[ids[k]] = in
 	}
 	return open
+}
+
+// reserve makes room for all nodes. To move such lists as they grow would be long
+// work that cannot be stopped.
+func (b *builder) reserve(e *orient.Embedding) {
+	n := 0
+	for v := range len(e.Start) - 1 {
+		n += max(0, int(e.Start[v+1]-e.Start[v])-2)
+	}
+	b.nodes, b.live = make([]Triplet, 0, n), make([]int32, 0, n)
+	b.mate, b.edge, b.pass = make([]int32, 0, 3*n), make([]float64, 0, 3*n), make([]float64, 0, 3*n)
 }
 
 func (b *builder) addBend(v, in, out int32) {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/planarz/planarz/internal/graph"
+	"github.com/planarz/planarz/internal/sys/par"
 )
 
 // rankedSets bounds the sets that are ranked, and with them an Order's memory.
@@ -67,9 +68,12 @@ func newOrder(ctx context.Context, g *Graph, tries int) (*Order, error) {
 		o.open = ranking{{union{0, -1}, pairs[0].score}}
 	}
 	o.byWeight = graph.Indices(len(g.live))
-	slices.SortFunc(o.byWeight, func(a, b int32) int {
+	slices.SortFunc(o.byWeight, par.Hurried(ctx, func(a, b int32) int {
 		return cmp.Or(cmp.Compare(math.Abs(g.nodes[g.live[b]].Weight), math.Abs(g.nodes[g.live[a]].Weight)), cmp.Compare(a, b))
-	})
+	}))
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	return o, nil
 }
 

@@ -5,6 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/planarz/planarz/internal/graph"
 )
 
 // pair is two triplets, and the logarithm of a guess at the size of their term.
@@ -37,11 +39,14 @@ type guesser struct {
 	own      []float64 // of each node with three edges, less its shares in them
 }
 
-func newGuesser(g *Graph) *guesser {
+func newGuesser(ctx context.Context, g *Graph) (*guesser, error) {
 	u := &guesser{Graph: g, faces: g.faces(), strength: make([]float64, len(g.mate)), own: make([]float64, len(g.nodes))}
 	u.outline = make([]float64, u.corners.Len())
 	logOf := func(x float64) float64 { return max(faintest, math.Log(math.Abs(x))) }
 	for p := range int32(len(g.mate)) {
+		if graph.Ended(ctx, p) {
+			return nil, ctx.Err()
+		}
 		share := logOf(max(math.Abs(g.pass[next(p)]), math.Abs(g.pass[prev(p)]))) / 2
 		u.own[p/3] += logOf(g.nodes[p/3].Weight)/3 - share
 		share += logOf(g.edge[p]) / 2
@@ -51,7 +56,7 @@ func newGuesser(g *Graph) *guesser {
 	for p, f := range u.of {
 		u.outline[f] += u.strength[p]
 	}
-	return u
+	return u, nil
 }
 
 // step is the end of a path from a triplet.
@@ -73,7 +78,11 @@ func (u *guesser) extend(s step, out, past int32) step {
 
 // bestPairs returns at most limit pairs of nearby triplets, the best first.
 func (g *Graph) bestPairs(ctx context.Context, limit int) ([]pair, error) {
-	u, reach := newGuesser(g), max(nearby, searched/max(len(g.live), 1))
+	u, err := newGuesser(ctx, g)
+	if err != nil {
+		return nil, err
+	}
+	reach := max(nearby, searched/max(len(g.live), 1))
 	index, seenBy := make([]int32, len(g.nodes)), make([]int32, len(g.nodes))
 	for t, a := range g.live {
 		index[a] = int32(t)

@@ -68,6 +68,9 @@ func newSigns(ctx context.Context, g *Graph) (*signs, error) {
 	s := &signs{Graph: g, faces: g.faces(), outer: make([]int8, ports), removed: make([]bool, nodes), home: make([]int32, nodes),
 		cut: edgeSet{has: make([]bool, ports)}, join: edgeSet{has: make([]bool, ports)}, position: make([]int32, ports)}
 	s.waiting, s.via = make([]int32, s.corners.Len()), make([]int32, s.corners.Len())
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	fisher := g.fisher()
 	oriented, err := fisher.Kasteleyn(ctx)
 	if err != nil {
@@ -78,7 +81,7 @@ func newSigns(ctx context.Context, g *Graph) (*signs, error) {
 		s.outer[e[0]], s.outer[e[1]] = oriented[ports+k], -oriented[ports+k]
 	}
 	s.span()
-	return s, nil
+	return s, ctx.Err()
 }
 
 // fisher returns Fisher's graph: an edge from each port to the next, and then

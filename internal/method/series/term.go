@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/num/scaled"
 	"github.com/planarz/planarz/internal/pfaffian/dense"
 	"github.com/planarz/planarz/pfaff"
@@ -65,6 +66,9 @@ func newEvaluator(ctx context.Context, g *Graph, empty Value, o pfaff.Options, u
 		return nil, err
 	}
 	for p := range int32(len(g.mate)) {
+		if graph.Ended(ctx, p) {
+			return nil, ctx.Err()
+		}
 		e.corner[p] = float64(s.inner[p]) * g.half(p) * g.half(next(p)) * g.pass[prev(p)]
 	}
 	if !update || !(empty.Error.Over(empty.Real) < worstEmpty) {

@@ -1,6 +1,7 @@
 package walls
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 
@@ -20,10 +21,18 @@ type dual struct {
 	forest   *graph.Forest
 }
 
-func newDual(m *model.Model, drawing *orient.Embedding) *dual {
+func newDual(ctx context.Context, m *model.Model, drawing *orient.Embedding) (*dual, error) {
+	forest, err := graph.Span(ctx, m.NumVars, m.Edges, graph.Indices(len(m.Edges)))
+	if err != nil {
+		return nil, err
+	}
 	faces, faceOf := graph.FacesOf(graph.Lists[int32]{Start: drawing.Start, Items: drawing.Darts})
-	d := &dual{model: m, crossing: make([]int32, len(m.Edges)), forest: graph.Span(m.NumVars, m.Edges, graph.Indices(len(m.Edges)))}
+	d := &dual{model: m, crossing: make([]int32, len(m.Edges)), forest: forest}
+	d.Edges, d.logWeights, d.Darts = make([][2]int32, 0, len(m.Edges)), make([]float64, 0, len(m.Edges)), make([]int32, 0, 2*len(m.Edges))
 	for e, j := range m.Couplings {
+		if graph.Ended(ctx, e) {
+			return nil, ctx.Err()
+		}
 		if d.crossing[e] = -1; faceOf[2*e] != faceOf[2*e+1] {
 			d.crossing[e] = int32(len(d.Edges))
 			d.Edges, d.logWeights = append(d.Edges, [2]int32(faceOf[2*e:])), append(d.logWeights, -2*j)
@@ -38,7 +47,7 @@ func newDual(m *model.Model, drawing *orient.Embedding) *dual {
 		}
 		d.Start = append(d.Start, int32(len(d.Darts)))
 	}
-	return d
+	return d, ctx.Err()
 }
 
 // spins returns a state with the given walls. It draws the bridges, and one spin of each

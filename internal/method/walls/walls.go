@@ -35,7 +35,10 @@ func Sample(ctx context.Context, p method.Problem, o method.Options) (*method.Re
 	} else if err != nil {
 		return nil, err
 	}
-	d := newDual(m, drawing)
+	d, err := newDual(ctx, m, drawing)
+	if err != nil {
+		return nil, err
+	}
 	engine.Since(&p.Bill.Embed, start)
 
 	r := &method.Result{Method: method.Pfaffian, Sign: 1, Exact: true, States: make([][]uint8, p.Samples)}

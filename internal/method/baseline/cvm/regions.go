@@ -47,22 +47,19 @@ func newRegionGraph(ctx context.Context, m *model.Model, loop int, maxBytes int6
 	proceed := func() bool { return g.work > 0 && fits() && ctx.Err() == nil }
 	neighbours := make([][]int32, m.NumVars)
 	addScope := func(vars []int32) {
-		if !proceed() {
-			return
-		}
 		found.add(vars)
 		for _, v := range vars {
 			neighbours[v] = append(neighbours[v], vars...)
 		}
 	}
-	for v := range int32(m.NumVars) {
+	for v := int32(0); int(v) < m.NumVars && proceed(); v++ {
 		addScope([]int32{v})
 	}
-	for _, uv := range m.Edges {
-		addScope(uv[:])
+	for e := 0; e < len(m.Edges) && proceed(); e++ {
+		addScope(m.Edges[e][:])
 	}
-	for _, f := range m.Factors {
-		addScope(f.Vars)
+	for f := 0; f < len(m.Factors) && proceed(); f++ {
+		addScope(m.Factors[f].Vars)
 	}
 	for v := 0; v < m.NumVars && proceed(); v++ {
 		slices.Sort(neighbours[v])
@@ -72,7 +69,10 @@ func newRegionGraph(ctx context.Context, m *model.Model, loop int, maxBytes int6
 		g.findCycles(append(make([]int32, 0, loop), v), neighbours, &found)
 	}
 	for vars := range found.bySize() {
-		if proceed() && len(g.supersets(vars)) == 0 {
+		if !proceed() {
+			break
+		}
+		if len(g.supersets(vars)) == 0 {
 			g.add(region{vars: vars, count: 1})
 		}
 	}
@@ -85,9 +85,10 @@ func newRegionGraph(ctx context.Context, m *model.Model, loop int, maxBytes int6
 		g.intersect(inner.sets[r], &inner)
 	}
 	for vars := range inner.bySize() {
-		if proceed() {
-			g.addInner(vars)
+		if !proceed() {
+			break
 		}
+		g.addInner(vars)
 	}
 	if !fits() {
 		return nil, mem.Errorf("its regions need more than the %s of memory that the model leaves", mem.Format(maxBytes))

@@ -47,6 +47,7 @@ func newGraph(ctx context.Context, m *model.Model, beliefs *bp.Result) (*graph, 
 			all, ends = append(all, link{join, 1, 1 << i, scaled.One()}), append(ends, join)
 		}
 	}
+	g.links = make([]link, 0, len(all))
 	for i, inCore := range subgraph.Core(len(g.at), ends) {
 		if err := ctx.Err(); err != nil {
 			return nil, err

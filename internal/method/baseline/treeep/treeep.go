@@ -53,8 +53,8 @@ func LogZ(ctx context.Context, m *model.Model, maxBytes int64) (baseline.Estimat
 	if err != nil {
 		return baseline.Estimate{}, err
 	}
-	forest := graph.Span(m.NumVars, m.Edges, order)
-	if err := ctx.Err(); err != nil {
+	forest, err := graph.Span(ctx, m.NumVars, m.Edges, order)
+	if err != nil {
 		return baseline.Estimate{}, err
 	}
 	q := newTree(m, forest)

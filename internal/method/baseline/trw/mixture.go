@@ -63,7 +63,10 @@ func evenTrees(ctx context.Context, m *model.Model) (x mixture, forest bool) {
 	order := graph.Indices(len(m.Edges))
 	trees := 0.0
 	for ctx.Err() == nil && !forest && (trees < minTrees || x.rho(int(order[0])) == 0) {
-		f := graph.Span(m.NumVars, m.Edges, order)
+		f, err := graph.Span(ctx, m.NumVars, m.Edges, order)
+		if err != nil {
+			break
+		}
 		x.addTree(m, f)
 		trees++
 		forest = len(f.Rest) == 0

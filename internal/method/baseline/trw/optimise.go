@@ -93,11 +93,12 @@ func (s *solver) minimise(ctx context.Context, terms []term, even mixture) (x mi
 			information[e] = t.information - t.curvature*(x.rho(e)-s.rho(e))
 		}
 		slices.SortFunc(order, par.Hurried(ctx, func(a, b int32) int { return cmp.Compare(information[b], information[a]) }))
-		if ctx.Err() != nil {
+		best, err := graph.Span(ctx, s.NumVars, s.Edges, order)
+		if cmp.Or(err, ctx.Err()) != nil {
 			break
 		}
 		tree.scale(0)
-		tree.addTree(s.Model, graph.Span(s.NumVars, s.Edges, order))
+		tree.addTree(s.Model, best)
 		tree.blend(evenShare, even)
 		var slope, curvature float64
 		for e, t := range terms {

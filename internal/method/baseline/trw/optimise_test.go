@@ -1,6 +1,7 @@
 package trw
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -16,7 +17,8 @@ import (
 func shuffledTree(rng *rand.Rand, m *model.Model) *graph.Forest {
 	order := graph.Indices(len(m.Edges))
 	rng.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
-	return graph.Span(m.NumVars, m.Edges, order)
+	f, _ := graph.Span(context.Background(), m.NumVars, m.Edges, order) // it cannot end
+	return f
 }
 
 // uniformTree takes the edges by which a random walk first reaches each vertex.
@@ -36,7 +38,8 @@ func uniformTree(rng *rand.Rand, m *model.Model) *graph.Forest {
 			taken = append(taken, e)
 		}
 	}
-	return graph.Span(m.NumVars, m.Edges, taken)
+	f, _ := graph.Span(context.Background(), m.NumVars, m.Edges, taken) // it cannot end
+	return f
 }
 
 func TestNoLooserThanSampledTrees(t *testing.T) {
