@@ -2,8 +2,10 @@ package matfile
 
 import (
 	"bytes"
+	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"unicode/utf8"
 
 	"github.com/planarz/planarz/internal/fileio/scan"
@@ -47,6 +49,32 @@ func (s *sheet) split(text []byte) {
 		}
 		s.cells = joinComplex(s.cells, s.padded)
 	}
+}
+
+// repeatCount matches the start of 3*0.0, as Fortran's list output writes three equal entries.
+var repeatCount = regexp.MustCompile(`^([1-9]\d{0,8})\*[-+.(\d]`)
+
+// expandRepeats writes those out. If they were meant as products, the table is not square.
+func (s *sheet) expandRepeats(line []byte) error {
+	if bytes.IndexByte(line, '*') < 0 {
+		return nil
+	}
+	cells := make([][]byte, 0, len(s.cells))
+	for _, cell := range s.cells {
+		count := 1
+		if found := repeatCount.FindSubmatch(cell); found != nil {
+			count, _ = strconv.Atoi(string(found[1])) // it has few digits
+			cell = cell[len(found[1])+1:]
+		}
+		if s.repeated += count - 1; s.repeated > maxRepeated {
+			return fmt.Errorf("counts such as 3*0.0 add more than the limit of %d entries", maxRepeated)
+		}
+		for ; count > 0 && len(cells) <= maxDenseOrder+1; count-- { // the caller refuses a longer row
+			cells = append(cells, cell)
+		}
+	}
+	s.cells = cells
+	return nil
 }
 
 // cellEnd finds the first separator outside double quotes and a number's parentheses, and what follows it.

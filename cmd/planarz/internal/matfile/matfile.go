@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/planarz/planarz/internal/fileio/scan"
@@ -27,6 +28,7 @@ const (
 	maxBatch         = 1 << 28
 	maxEmptyBatch    = 1 << 20 // no bytes back up a count of empty matrices
 	maxAxes          = 64      // as in NumPy
+	maxRepeated      = 1 << 24 // entries that Fortran's counts add to a table
 	maxPasted        = 2 << 30 // bytes
 
 	// Arrays of zeros shrink a thousandfold. These admit the orders 4096 and 16384.
@@ -87,7 +89,7 @@ func Read(ctx context.Context, r io.Reader, opts Options) (*Matrix, error) {
 	} else if isZip {
 		err = fmt.Errorf("the file is a zip archive, as .npz files are, and not %s", format)
 	} else {
-		m, err = readPlain(ctx, in, format, exact)
+		m, err = readPlain(ctx, in, format, opts.Triangle, exact)
 	}
 	if err != nil {
 		return nil, err
@@ -102,7 +104,7 @@ func Read(ctx context.Context, r io.Reader, opts Options) (*Matrix, error) {
 }
 
 // readPlain reads any format but npz. Those that are not bare text start with a signature.
-func readPlain(ctx context.Context, in *scan.Input, format string, exact *scan.Exact) (*Matrix, error) {
+func readPlain(ctx context.Context, in *scan.Input, format string, t Triangle, exact *scan.Exact) (*Matrix, error) {
 	head, err := in.Head()
 	switch {
 	case err != nil:
@@ -121,11 +123,17 @@ func readPlain(ctx context.Context, in *scan.Input, format string, exact *scan.E
 	if head, err = in.Head(); err != nil {
 		return nil, err
 	}
+	if bytes.IndexByte(head, '\x1b') >= 0 && findBanner(colourCode.ReplaceAll(head, nil)) != nil {
+		return nil, errors.New(`this Matrix Market file has a terminal's colour codes in it: save it without colours, or remove them with sed 's/\x1b\[[0-9;]*[mK]//g'`)
+	}
 	if banner := findBanner(head); format == marketFormat || format == "" && banner != nil {
 		return readMarket(ctx, in, banner, exact)
 	}
-	return readText(ctx, in, head, exact)
+	return readText(ctx, in, head, t, exact)
 }
+
+// colourCode matches what grep and the like put round their text for a terminal.
+var colourCode = regexp.MustCompile(`\x1b\[[0-9;]*[mK]`)
 
 // refuseForeign names the way out of binary formats that are not read.
 func refuseForeign(head []byte) error {

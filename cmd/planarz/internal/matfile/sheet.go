@@ -27,10 +27,14 @@ type sheet struct {
 	padded     bool    // whether a blank may come before the sign of an imaginary part
 	scale      float64 // the common factor that MATLAB prints above the rows, or 0
 	failed     error   // names the first comment that may be a spreadsheet's failed formula
+	repeated   int     // entries that counts such as 3*0.0 have added
+
+	triangle Triangle // that which counts
+	step     int      // by which each row is longer than the last, if they hold only that triangle
 }
 
-func readSheet(in *scan.Input, exact *scan.Exact) (*Matrix, error) {
-	s := &sheet{size: in.Size, m: Matrix{Count: 1, Format: textFormat}}
+func readSheet(in *scan.Input, t Triangle, exact *scan.Exact) (*Matrix, error) {
+	s := &sheet{size: in.Size, triangle: t, m: Matrix{Count: 1, Format: textFormat}}
 	s.parser.numbers.Exact = exact
 	m, err := s.read(in)
 	if err != nil && s.failed != nil {
@@ -53,6 +57,11 @@ func (s *sheet) read(in *scan.Input) (*Matrix, error) {
 		return nil, fmt.Errorf("the file has no row of numbers: %w", s.header)
 	case s.rows == 1 && s.label != nil:
 		return nil, fmt.Errorf("line %d: %w", s.firstLine, s.label)
+	}
+	if s.step != 0 {
+		if err := s.squareUp(); err != nil {
+			return nil, err
+		}
 	}
 	if s.m.Complex != nil {
 		s.m.Complex = dropNumbering(s, s.m.Complex, func(i int) complex128 { return complex(float64(i), 0) })
@@ -123,6 +132,9 @@ func (s *sheet) readLine(line int, text []byte) error {
 			return nil
 		}
 	}
+	if err := s.expandRepeats(text); err != nil {
+		return err
+	}
 	if len(s.cells) > maxDenseOrder+1 {
 		return fmt.Errorf("the row is longer than the limit of %d entries", maxDenseOrder)
 	}
@@ -143,6 +155,10 @@ func (s *sheet) readLine(line int, text []byte) error {
 		return err
 	case s.rows == 0:
 		s.cols, s.label, s.firstLine = len(s.row), label, line
+	case s.isRagged():
+		if err := s.checkRagged(); err != nil {
+			return err
+		}
 	case len(s.row) != s.cols:
 		return fmt.Errorf("the row has %d entries, but that on line %d has %d: the matrix must be square", len(s.row), s.firstLine, s.cols)
 	case s.rows > s.cols:

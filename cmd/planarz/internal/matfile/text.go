@@ -11,13 +11,13 @@ import (
 )
 
 // readText reads a table, or what a language prints, as told by the head of the text.
-func readText(ctx context.Context, in *scan.Input, head []byte, exact *scan.Exact) (*Matrix, error) {
+func readText(ctx context.Context, in *scan.Input, head []byte, t Triangle, exact *scan.Exact) (*Matrix, error) {
 	start, err := findLiteral(head)
 	if err != nil {
 		return nil, err
 	}
 	if start < 0 && !hasColumnBlocks(head) {
-		return readSheet(in, exact)
+		return readSheet(in, t, exact)
 	}
 	text, err := readAll(in, maxPasted, "the pasted matrix")
 	if err != nil {
@@ -28,7 +28,7 @@ func readText(ctx context.Context, in *scan.Input, head []byte, exact *scan.Exac
 		if err != nil {
 			return nil, err
 		}
-		return readSheet(in, exact)
+		return readSheet(in, t, exact)
 	}
 	if start < 0 {
 		if text, err = joinColumnBlocks(text); err != nil {
