@@ -72,7 +72,7 @@ the first exact answer, if any method finds one. Ctrl-C prints the rows so far.
 				return err
 			}
 			a.saving.Store(true)
-			return a.printComparison(compare(ctx, m, opts, methods, limit))
+			return a.printComparison(a.compare(ctx, m, opts, methods, limit))
 		},
 	}
 	in.register(cmd)
@@ -83,12 +83,16 @@ the first exact answer, if any method finds one. Ctrl-C prints the rows so far.
 	return cmd
 }
 
-func compare(ctx context.Context, m *model.Model, opts planarz.Options, methods []planarz.Method, limit time.Duration) compareJSON {
+func (a *app) compare(ctx context.Context, m *model.Model, opts planarz.Options, methods []planarz.Method, limit time.Duration) compareJSON {
 	var c compareJSON
 	for i, method := range methods {
 		if ctx.Err() != nil {
 			break
 		}
+		a.bequeath(func(heir *app) {
+			last := attempt{Method: method, Warnings: []string{}, Failure: "out of memory"}
+			_ = heir.printComparison(compareJSON{LogZExact: c.LogZExact, Methods: append(slices.Clone(c.Methods), last)}) // the exit status is 1 anyway
+		})
 		progress.Report(ctx, string(method), float64(i)/float64(len(methods)))
 		opts.Method = method
 		done := make(chan attempt, 1)
@@ -102,11 +106,6 @@ func compare(ctx context.Context, m *model.Model, opts planarz.Options, methods 
 			c.LogZExact = row.LogZ
 		}
 		c.Methods = append(c.Methods, row)
-	}
-	for i, row := range c.Methods {
-		if c.LogZExact != nil && row.LogZ != nil {
-			c.Methods[i].Error = finite(*row.LogZ - *c.LogZExact)
-		}
 	}
 	return c
 }
@@ -135,6 +134,11 @@ func (a *app) printComparison(c compareJSON) error {
 	t := table{{"method", "ln Z", "error", "time", "note"}}
 	answered := false
 	c.Format, c.Warnings = a.origin.format, append([]string{}, a.origin.warnings...)
+	for i, row := range c.Methods {
+		if c.LogZExact != nil && row.LogZ != nil {
+			c.Methods[i].Error = finite(*row.LogZ - *c.LogZExact)
+		}
+	}
 	for _, row := range c.Methods {
 		answered = answered || row.Failure == ""
 		note := row.Failure

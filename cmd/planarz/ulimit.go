@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/planarz/planarz/cmd/planarz/internal/supervise"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -20,10 +21,24 @@ func superviseUnderUlimit() (status int, done bool) {
 	if !end.OutOfMemory {
 		return end.Status, done
 	}
+	fmt.Fprint(os.Stdout, end.Will.Stdout)
+	fmt.Fprint(os.Stderr, end.Will.Stderr)
 	need := max(end.Need, u.Bytes-u.Taken, 1<<20)
 	fmt.Fprintf(os.Stderr, "planarz: the work needs more than %s of memory, and the limit is %s\n%s; try %s or more\n",
 		mem.Format(need), mem.Format(u.Room()), explainUlimit(u), u.Setting(2*need))
 	return exitFailure, true
+}
+
+// bequeath has the first process show what report prints, should this one run out of memory.
+func (a *app) bequeath(report func(*app)) {
+	supervise.Bequeath(func() supervise.Will {
+		var stdout, stderr strings.Builder
+		heir := newApp(nil, &stdout, &stderr, a.getenv)
+		heir.json, heir.origin = a.json, a.origin
+		report(heir)
+		_ = heir.stdout.Flush() // a Builder does not fail
+		return supervise.Will{Stdout: stdout.String(), Stderr: stderr.String()}
+	})
 }
 
 // ulimitAdvice is a line to follow err, if that is a ulimit's doing.

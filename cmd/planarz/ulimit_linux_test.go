@@ -5,6 +5,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"encoding/json"
 	"io"
 	"os"
 	"os/exec"
@@ -12,10 +13,12 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/planarz/planarz/internal/sys/progress"
 )
 
 // TestAsTheCommand is the process that limited starts. With the argument "hoard"
-// it takes memory without asking.
+// it takes memory without asking, or with "hoard at STAGE" once it has come that far.
 func TestAsTheCommand(t *testing.T) {
 	line := os.Getenv("PLANARZ_TEST_LINE")
 	if line == "" {
@@ -24,8 +27,21 @@ func TestAsTheCommand(t *testing.T) {
 	if status, done := superviseUnderUlimit(); done {
 		os.Exit(status)
 	}
-	for hoard := [][]byte{}; line == "hoard"; {
-		hoard = append(hoard, make([]byte, 64<<20<<len(hoard)))
+	hoard := func() {
+		for all := [][]byte{}; ; {
+			all = append(all, make([]byte, 64<<20<<len(all)))
+		}
+	}
+	if line == "hoard" {
+		hoard()
+	}
+	if args, method, ok := strings.Cut(line, " hoard at "); ok {
+		ctx := progress.With(t.Context(), func(stage string, _ float64) {
+			if stage == method {
+				hoard()
+			}
+		})
+		os.Exit(newApp(os.Stdin, os.Stdout, os.Stderr, os.Getenv).run(ctx, strings.Fields(args)))
 	}
 	os.Args = strings.Fields("planarz " + line)
 	os.Exit(runProcess())
@@ -64,6 +80,23 @@ func TestTheAdvisedUlimitSuffices(t *testing.T) {
 	out, err := limited(t, string(advice[1]), line).CombinedOutput()
 	if err != nil || !bytes.Contains(out, []byte(`"exact":true`)) {
 		t.Errorf("%s: %v: %s", advice[1], err, out)
+	}
+}
+
+func TestCompareKeepsItsRowsIfMemoryRunsOut(t *testing.T) {
+	for _, c := range []struct {
+		stage, failure string
+		status         int
+	}{{"trw", "out of memory", exitFailure}, {"none", "", 0}} {
+		cmd := limited(t, "ulimit -d 300000", "compare grid:4,theta=0.1 --methods exact,bp,trw --json hoard at "+c.stage)
+		var stderr strings.Builder
+		cmd.Stderr = &stderr
+		out, _ := cmd.Output()
+		var got compareJSON
+		if err := json.Unmarshal(out, &got); err != nil || len(got.Methods) != 3 || got.Methods[1].Error == nil || got.Methods[2].Failure != c.failure ||
+			cmd.ProcessState.ExitCode() != c.status || strings.Contains(stderr.String(), "will: ") {
+			t.Errorf("%+v: %v, %v: %s%s", c, cmd.ProcessState, err, out, &stderr)
+		}
 	}
 }
 

@@ -14,9 +14,6 @@ import (
 // standard error. The runtime writes to descriptor 2, which the first process reads.
 const stderrVariable = "PLANARZ_SUPERVISED_STDERR"
 
-// runtimeStderr keeps the garbage collector from closing descriptor 2.
-var runtimeStderr *os.File //nolint:unused // it only holds on
-
 // Rerun runs the program again, with the same arguments and files, and waits for it.
 // It reports false if the caller is to do the work: in that second process, or if
 // none can be started.
@@ -59,9 +56,10 @@ func Rerun() (End, bool) {
 	if wait, ok := cmd.ProcessState.Sys().(syscall.WaitStatus); ok && wait.Signaled() {
 		status = 128 + int(wait.Signal()) // as a shell has it
 	}
-	end := diagnose(status, words.Bytes())
-	if !end.OutOfMemory {
-		_, _ = words.WriteTo(os.Stderr)
+	will, rest := lastWill(words.Bytes())
+	end := diagnose(status, rest)
+	if end.Will = will; !end.OutOfMemory {
+		_, _ = os.Stderr.Write(rest)
 	}
 	return end, true
 }

@@ -4,6 +4,9 @@
 package supervise
 
 import (
+	"encoding/json"
+	"fmt"
+	"os"
 	"regexp"
 	"strconv"
 )
@@ -13,6 +16,24 @@ type End struct {
 	Status      int
 	OutOfMemory bool
 	Need        int64 // the bytes that it held and asked for then, or 0 if unknown
+	Will        Will  // the last that it made
+}
+
+// Will is what the first process is to print if the second runs out of memory.
+type Will struct{ Stdout, Stderr string }
+
+// runtimeStderr is descriptor 2 in the second process, where the first reads it.
+var runtimeStderr *os.File
+
+// willLine is a Will among the words of the runtime.
+var willLine = regexp.MustCompile(`(?m)^will: (.*)\n`)
+
+// Bequeath replaces the Will of this process, if it is the second.
+func Bequeath(will func() Will) {
+	if runtimeStderr != nil {
+		text, _ := json.Marshal(will())                       // strings cannot fail
+		_, _ = fmt.Fprintf(runtimeStderr, "will: %s\n", text) // the work goes on without
+	}
 }
 
 var (
@@ -21,6 +42,14 @@ var (
 	unchecked = regexp.MustCompile(`^SIGSEGV: .*\nPC=.* addr=0x[0-9a-f]{1,3}\n\ngoroutine 0 .*\nruntime\.`)
 	figures   = regexp.MustCompile(`cannot allocate (\d+)-byte block \((\d+) in use\)`)
 )
+
+// lastWill takes the wills out of words.
+func lastWill(words []byte) (will Will, rest []byte) {
+	if all := willLine.FindAllSubmatch(words, -1); all != nil {
+		_ = json.Unmarshal(all[len(all)-1][1], &will) // one that is torn leaves nothing
+	}
+	return will, willLine.ReplaceAll(words, nil)
+}
 
 // diagnose reads the last words of a runtime.
 func diagnose(status int, words []byte) End {
