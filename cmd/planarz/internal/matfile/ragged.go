@@ -1,6 +1,7 @@
 package matfile
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -32,6 +33,9 @@ func (s *sheet) checkRagged() error {
 
 // squareUp makes a square of the rows of a triangle.
 func (s *sheet) squareUp() (err error) {
+	if s.failed != nil { // a lower triangle is whole without its last row
+		return errors.New("the triangle may lack a row")
+	}
 	if s.step < 0 && s.rows != s.cols {
 		return fmt.Errorf("the triangle ends after %d of its %d rows", s.rows, s.cols)
 	}

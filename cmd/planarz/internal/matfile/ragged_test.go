@@ -37,7 +37,7 @@ func TestTheRowsOfOneTriangle(t *testing.T) {
 
 func TestRowsThatMakeNoTriangle(t *testing.T) {
 	for text, triangle := range map[string]Triangle{
-		"0\n1 0\n2 3\n": Lower, "0\n1 0\n2 3 4 0\n": Lower, "1 0\n2 3 0\n": Lower,
+		"0\n1 0\n2 3\n": Lower, "0\n1 0\n2 3 4 0\n": Lower, "1 0\n2 3 0\n": Lower, "0\n1 0\n#N/A 3 0\n": Lower,
 		"0 1 2\n0 3\n": Upper, "0 1\n0\n0\n": Upper, "0 1 2\n0 3\n0 4\n": Upper, "0 1 2\n-1 0 3\n0 4\n": Upper,
 	} {
 		if m, err := Read(t.Context(), strings.NewReader(text), Options{Triangle: triangle}); err == nil {
