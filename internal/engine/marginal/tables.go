@@ -3,12 +3,14 @@
 package marginal
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/planarz/planarz/bp"
 	"github.com/planarz/planarz/internal/engine"
 	"github.com/planarz/planarz/internal/engine/reduce"
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/model"
 )
@@ -21,19 +23,22 @@ type Tables struct {
 	Factors [][]float64
 }
 
-// OfBeliefs returns BP's beliefs.
-func OfBeliefs(m *model.Model, b *bp.Result) *Tables {
+// OfBeliefs returns BP's beliefs. The only error is that of ctx.
+func OfBeliefs(ctx context.Context, m *model.Model, b *bp.Result) (*Tables, error) {
 	t := &Tables{Of: m, P1: mem.Make[float64](m.NumVars), Edges: mem.Make[[4]float64](len(m.Edges))}
-	for v := range t.P1 {
+	for v := 0; v < len(t.P1) && !graph.Ended(ctx, v); v++ {
 		t.P1[v] = b.Belief(v)
 	}
-	for e := range t.Edges {
+	for e := 0; e < len(t.Edges) && !graph.Ended(ctx, e); e++ {
 		t.Edges[e] = b.EdgeBelief(e)
 	}
-	for f := range m.Factors {
+	for f := 0; f < len(m.Factors) && !graph.Ended(ctx, f); f++ {
 		t.Factors = append(t.Factors, b.FactorBelief(f))
 	}
-	return t
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return t, nil
 }
 
 // OfCorrelations takes the marginals of edges as the means of s·s′.

@@ -1,8 +1,10 @@
 package tjoin
 
 import (
+	"context"
 	"errors"
 
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
 )
 
@@ -30,7 +32,7 @@ type moat struct {
 }
 
 // finish takes all blossoms apart, and returns the join and the dual solution.
-func (s *solver) finish(edges int) (has []bool, dual packing) {
+func (s *solver) finish(ctx context.Context, edges int) (has []bool, dual packing, err error) {
 	dual = packing{mem.Make[berth](len(s.nodes)), mem.Make[moat](len(s.regions))}
 	var pending []int32
 	for id := int32(firstRegion); int(id) < len(s.regions); id++ {
@@ -38,7 +40,10 @@ func (s *solver) finish(edges int) (has []bool, dual packing) {
 			pending = append(pending, id)
 		}
 	}
-	for len(pending) > 0 {
+	for done := 0; len(pending) > 0; done++ {
+		if graph.Ended(ctx, done) {
+			return nil, dual, ctx.Err()
+		}
 		id := pending[len(pending)-1]
 		pending = pending[:len(pending)-1]
 		for r := &s.regions[id]; r.blossom != nil; {
@@ -57,7 +62,7 @@ func (s *solver) finish(edges int) (has []bool, dual packing) {
 			dual.vertices[v] = berth{n.region, length{}.minus(n.offset)}
 		}
 	}
-	return s.matchedEdges(edges), dual
+	return s.matchedEdges(edges), dual, ctx.Err()
 }
 
 // matchedEdges adds up the trails between the mates.

@@ -12,6 +12,7 @@
 package tjoin
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -70,11 +71,11 @@ func Solve(ctx context.Context, p Problem) (*Join, error) {
 	if err := s.solve(ctx, p); err != nil {
 		return nil, err
 	}
-	has, dual := s.finish(len(p.Edges))
-	if err := ctx.Err(); err != nil {
+	has, dual, err := s.finish(ctx, len(p.Edges))
+	if err != nil {
 		return nil, err
 	}
-	if err := dual.proves(p, weights, has); err != nil {
+	if err := cmp.Or(dual.proves(p, weights, has), ctx.Err()); err != nil {
 		return nil, err
 	}
 	// No weight was rounded up, so no join is lighter than this one's rounded weight.

@@ -19,7 +19,9 @@ func Solve(ctx context.Context, p method.Problem, o method.Options) (*method.Res
 	}
 	r.Exact = beliefs.Converged && fixedpoint.IsForest(p.Model)
 	if p.Marginals {
-		r.Tables = marginal.OfBeliefs(p.Model, beliefs)
+		if r.Tables, err = marginal.OfBeliefs(ctx, p.Model, beliefs); err != nil {
+			return nil, err
+		}
 	}
 	return r, nil
 }

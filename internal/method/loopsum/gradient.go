@@ -39,7 +39,7 @@ func differentiate(ctx context.Context, p method.Problem, o method.Options) (*me
 	}
 	all, err := c.point.Beliefs.Marginals(ctx, gradient[:len(p.Model.Edges)], c.graph.ByFactor(gradient))
 	if err != nil {
-		return nil, cmp.Or(ctx.Err(), c.fail(p, fmt.Errorf("%w: %w", method.ErrNoEstimate, err)))
+		return nil, cmp.Or(ctx.Err(), c.fail(ctx, p, fmt.Errorf("%w: %w", method.ErrNoEstimate, err)))
 	}
 	c.Exact = c.Exact && !c.doubtful // the inverse loses more than the sum
 	if c.BP.Converged && !all.Converged {

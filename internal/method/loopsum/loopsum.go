@@ -97,7 +97,7 @@ func correct(ctx context.Context, p method.Problem, o method.Options, sum func(*
 	c.graph = point.Graph()
 	c.weights = c.graph.Weights()
 	engine.Since(&p.Bill.BP, start)
-	if point.Beliefs.Solver == "symmetry" {
+	if err = ctx.Err(); err == nil && point.Beliefs.Solver == "symmetry" {
 		c.analysis, err = p.AnalyseFree(ctx, o, c.graph.Graph)
 	}
 	if err == nil && (c.analysis == nil || !c.analysis.Whole()) {
@@ -108,7 +108,7 @@ func correct(ctx context.Context, p method.Problem, o method.Options, sum func(*
 	}
 	z, err := sum(c)
 	if err := apply(r, z, err); errors.Is(err, method.ErrNoEstimate) {
-		return nil, c.fail(p, err)
+		return nil, c.fail(ctx, p, err)
 	} else if err != nil {
 		return nil, err
 	}
@@ -128,11 +128,14 @@ func correct(ctx context.Context, p method.Problem, o method.Options, sum func(*
 }
 
 // fail returns err, with BP's estimate to fall back on.
-func (c *corrected) fail(p method.Problem, err error) error {
+func (c *corrected) fail(ctx context.Context, p method.Problem, err error) error {
 	c.Method, c.LogZ, c.Exact = method.Bethe, c.BP.LogZ, false
 	c.Warn("%v; the result is BP's", err)
 	if p.Marginals {
-		c.Tables = marginal.OfBeliefs(p.Model, c.point.Beliefs)
+		var ended error
+		if c.Tables, ended = marginal.OfBeliefs(ctx, p.Model, c.point.Beliefs); ended != nil {
+			return ended
+		}
 	}
 	return &method.Failed{Cause: err, Fallback: c.Result}
 }

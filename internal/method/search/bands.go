@@ -22,7 +22,11 @@ func (s *searcher) improveBands(ctx context.Context, w *walker) error {
 	}
 	m := *s.m
 	m.Source = nil // the evidence is by index
-	held, err := m.Condition(s.fences(w.state))
+	fences, err := s.fences(ctx, w.state)
+	if err != nil {
+		return err
+	}
+	held, err := m.Condition(fences)
 	if err != nil {
 		return err
 	}
@@ -59,9 +63,12 @@ func (s *searcher) optimise(ctx context.Context, m *model.Model) (state []uint8,
 }
 
 // fences returns the states of the variables between the bands.
-func (s *searcher) fences(state []uint8) (held model.Evidence) {
+func (s *searcher) fences(ctx context.Context, state []uint8) (held model.Evidence, err error) {
 	level := make([]int32, len(state))
-	queue := s.spread(s.rng.Int32N(int32(len(state))), level, nil)
+	queue := s.spread(s.rng.Int32N(int32(len(state))), level, make([]int32, 0, len(state)))
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	clear(level)
 	s.spread(queue[len(queue)-1], level, queue[:0])
 	phase := s.rng.IntN(s.period)
@@ -70,5 +77,5 @@ func (s *searcher) fences(state []uint8) (held model.Evidence) {
 			held = append(held, model.Observation{Var: int64(v), State: int(state[v])})
 		}
 	}
-	return held
+	return held, ctx.Err()
 }

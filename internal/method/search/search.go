@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/planarz/planarz/internal/engine"
+	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/method"
 )
 
@@ -49,6 +50,9 @@ func Ground(ctx context.Context, p method.Problem, o method.Options) (*method.Re
 	s := &searcher{
 		landscape: newLandscape(m), p: p, threads: o.Threads, rng: rand.New(rand.NewPCG(1, 1)),
 		size: float64(m.NumVars) + engine.Links(m), period: firstPeriod, parents: mostParents,
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	seconds := p.Seconds
 	if seconds == 0 {
@@ -113,6 +117,9 @@ func (s *searcher) anneal(ctx context.Context, sweeps int) (*walker, error) {
 		cooled := math.Pow(0.1, float64(sweep)/float64(sweeps-1))
 		temperature, penalty := s.scale*cooled, 2*s.scale/cooled
 		for v := range int32(len(state)) {
+			if graph.Ended(ctx, v) {
+				break
+			}
 			g := w.gain(v)
 			loss := -g.weight - penalty*float64(g.mended)
 			// A flip that changes nothing is left to chance, or sweeps could go in circles.

@@ -38,10 +38,11 @@ func New(ctx context.Context, p method.Problem, o method.Options) (*Series, erro
 	if err != nil {
 		return nil, err
 	}
-	w, b := g.Weights(), g.Branchings()
+	w := g.Weights()
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
+	b := g.Branchings()
 	branching := slices.Concat(b.Gamma, b.Mu)
 	x.Quality, x.bethe, x.triple = point.Quality, bethe, g.Triples
 	x.leverage = min(1, x.Drift+engine.SumAbs(branching))
