@@ -96,7 +96,7 @@ func Frozen(m *model.Model, o Options) bool {
 // Slowdown estimates, from a sample of the couplings, how many times longer an exact
 // Pfaffian of m takes than a warm one. A ferromagnet needs no more bits in the cold.
 func Slowdown(m *model.Model) float64 {
-	const sample = 256
+	const sample = 128
 	seen, squares, negative := 0.0, 0.0, false
 	for k := 0; k < len(m.Couplings); k += len(m.Couplings)/sample | 1 {
 		j := m.Couplings[k]

@@ -96,7 +96,6 @@ type tileWorker struct {
 	*lanes.Runner
 	script         tileScript
 	batch, variant int
-	places         []int32
 }
 
 func (t *Tiling) worker(k int) *tileWorker {
@@ -124,37 +123,43 @@ func (t *Tiling) leaf(worker, variant, element int, legs []int32, front []float6
 		w.batch, w.variant = first, variant
 	}
 
-	places, rest := w.places[:0], legs
-	for _, there := range t.tiles[element].wired {
-		for range t.side {
-			if places = append(places, -1); there {
-				places[len(places)-1], rest = rest[0], rest[1:]
-			}
+	var room [5]rowRun
+	runs, rest := room[:0], legs
+	for side, there := range t.tiles[element].wired {
+		if there {
+			runs, rest = append(runs, rowRun{side * t.side, int(rest[0]), t.side}), rest[t.side:]
 		}
 	}
-	for k := range frontal.Probes {
-		places = append(places, int32(len(legs)+k))
-	}
-	w.places = places
-	scatter(front, stride, places, w.Out, lane)
+	scatter(front, stride, append(runs, rowRun{4 * t.side, len(legs), frontal.Probes}), w.Out, lane)
 	return frontal.Eliminated{Pairs: w.script.Pairs, Flops: w.script.Flops, Product: w.Product[lane], Least: w.Least[lane], Largest: w.Largest[lane]}
 }
 
-// scatter writes one lane of a packed triangle into a front, but for the rows without a place.
-func scatter(front []float64, stride int, places []int32, packed []micro.Vector, lane int) {
+// rowRun is some rows of a script's output that follow one another in the front too.
+type rowRun struct{ from, to, count int }
+
+// scatter writes some rows and columns of one lane of a packed triangle into a front. The
+// last run ends the triangle.
+func scatter(front []float64, stride int, runs []rowRun, packed []micro.Vector, lane int) {
 	lane &= micro.ScriptLanes - 1
-	for k, column := range places {
-		rows := places[k+1:]
-		entries := packed[:len(rows)]
-		if packed = packed[len(rows):]; column < 0 {
-			continue
-		}
-		below := front[int(column)*stride:]
-		for i, row := range rows {
-			if row > column {
-				below[row] = entries[i][lane]
-			} else if row >= 0 {
-				front[int(row)*stride+int(column)] = -entries[i][lane]
+	n := runs[len(runs)-1].from + runs[len(runs)-1].count
+	for k, own := range runs {
+		for c := range own.count {
+			j, column := own.from+c, own.to+c
+			origin := j*(2*n-j-3)/2 - 1 // of the packed column's row 0
+			for i, rows := range runs[k:] {
+				if i == 0 {
+					rows = rowRun{j + 1, column + 1, own.count - c - 1}
+				}
+				if entries := packed[origin+rows.from:][:rows.count]; rows.to > column {
+					below := front[column*stride+rows.to:][:len(entries)]
+					for r := range entries {
+						below[r] = entries[r][lane]
+					}
+				} else {
+					for r := range entries {
+						front[(rows.to+r)*stride+column] = -entries[r][lane]
+					}
+				}
 			}
 		}
 	}
