@@ -82,13 +82,18 @@ func (j *job) fixedBytes(r *route, z size) float64 {
 	}
 	if r.memory.loops > 0 && z.lattice == nil {
 		perLink += drawingBytes
-	} else if r.memory.loops > 0 && !r.memory.inverts && j.task == TaskLogZ {
+	} else if j.byTiles(r) {
 		perLink -= loops.MatrixBytes
 	}
 	if j.task == TaskMarginals && !r.oneByOne {
 		perLink += marginalBytes
 	}
 	return j.stateBytes(z) + perLink*z.links + 8*max(0, z.vars-z.links/1.9) // a lattice's variables are in its links' share
+}
+
+// byTiles tells whether r does without the plain matrix on a lattice that is warm enough.
+func (j *job) byTiles(r *route) bool {
+	return r.memory.loops > 0 && !r.memory.inverts && j.task == TaskLogZ
 }
 
 // stateBytes is the memory of the states that are wanted: two copies while they are
@@ -118,10 +123,12 @@ func (j *job) frontBytes(r *route, z size) (least, most float64) {
 		if !r.memory.inverts { // the longer seam of a long torus is in no front
 			seams = min(seams, 4*short+32)
 		}
-		least, most = 300*short*short, 2*(pools+85*seams*seams)
+		if least, most = 300*short*short, 2*(pools+85*seams*seams); j.byTiles(r) {
+			least /= 3
+		}
 	default:
 		short, long := float64(min(l.Rows, l.Cols)), float64(max(l.Rows, l.Cols))
-		least, most = 50*short*short, pools+85*short*min(long, 4*short)
+		least, most = 40*short*short, pools+85*short*min(long, 4*short)
 	}
 	if most += loops.MatrixBytes * z.links; r.memory.inverts || j.task == TaskMarginals && !r.oneByOne {
 		most = max(most*max(5, math.Log2(side)-1), 250*z.links)

@@ -8,7 +8,7 @@ import (
 	"github.com/planarz/planarz/model"
 )
 
-// floor says where the tiles lie on a lattice, and how they are wired.
+// floor says where the tiles lie on a lattice.
 type floor struct {
 	side       int // of a tile, in cells
 	lattice    model.Lattice
@@ -136,88 +136,4 @@ func (f *floor) home(i, j int) [2]int {
 		return [2]int{wrap(i, f.period[0]), wrap(j, f.period[1])}
 	}
 	return [2]int{i, j}
-}
-
-// fold says what becomes of a wire of a torus's root: see frontal.Values.Fold.
-type fold struct {
-	onto  int   // its variable
-	child int   // in whose block it has the sign of
-	seams int32 // those that it crosses, as bits of the variant
-}
-
-// mesh has a node for each tile, and sets which sides have wires. A torus has one more
-// node, with the wires between its halves and across its seams. Where such a wire has both
-// ends in one half, each end is a variable of its own until the root folds them.
-func (f *floor) mesh() (*mesh, []fold) {
-	index := make(map[[2]int]int, len(f.tiles))
-	for k, t := range f.tiles {
-		index[f.home(t.i, t.j)] = k
-	}
-	m := newMesh(len(f.tiles)+1, 5*f.side*len(f.tiles))
-	var bundles, twins []int32 // of the root, each by its first wire
-	var folds, twinFolds []fold
-	first := make([][4]int32, len(f.tiles)) // the wire of each side
-	newBundle := func() int32 {
-		m.wires += f.side
-		return int32(m.wires - f.side)
-	}
-	for k := range f.tiles {
-		for d, step := range [2][2]int{{1, 1}, {1, -1}} { // to the right and down
-			from := &f.tiles[k]
-			i, j := from.i+step[0], from.j+step[1]
-			next, there := index[f.home(i, j)]
-			if !there {
-				continue
-			}
-			to, bundle := &f.tiles[next], newBundle()
-			from.wired[rightSide+d], to.wired[d] = true, true
-			first[k][rightSide+d], first[next][d] = bundle, bundle
-			seams := f.seamsBetween(i-to.i, j-to.j)
-			if seams == 0 && from.half == to.half {
-				continue
-			}
-			bundles = append(bundles, bundle)
-			for range f.side {
-				folds = append(folds, fold{len(folds), to.half, seams})
-			}
-			if from.half == to.half {
-				first[next][d] = newBundle()
-				twins, twinFolds = append(twins, first[next][d]), append(twinFolds, folds[len(folds)-f.side:]...)
-				for k := range f.side {
-					folds[len(folds)-1-k].seams = 0
-				}
-			}
-		}
-	}
-	add := func(bundle int32) {
-		for wire := range int32(f.side) {
-			m.addLeg(bundle+wire, unit, 0)
-		}
-	}
-	for k, t := range f.tiles {
-		for side, there := range t.wired {
-			if there {
-				add(first[k][side])
-			}
-		}
-		m.endNode()
-	}
-	if f.lattice.Periodic {
-		for _, bundle := range append(bundles, twins...) {
-			add(bundle)
-		}
-		m.endNode()
-	}
-	return m, append(folds, twinFolds...)
-}
-
-// seamsBetween returns the seams that part two copies of a tile, but for a deep one.
-func (f *floor) seamsBetween(down, across int) (seams int32) {
-	if across != 0 {
-		seams |= unit - seamRow
-	}
-	if down != 0 {
-		seams |= unit - seamColumn
-	}
-	return seams &^ int32(f.deep)
 }

@@ -16,7 +16,7 @@ import (
 // twin is OfLattice. It serves one goroutine at a time.
 type Tiling struct {
 	*floor
-	folds []fold // for each wire of the root of a torus
+	crossings []crossing
 
 	solver  *frontal.Solver
 	values  frontal.Values
@@ -45,10 +45,11 @@ func newTiling(ctx context.Context, l model.Lattice, side int, o frontal.Options
 	}
 	t := &Tiling{floor: newFloor(l, side)}
 	tree := t.dissect()
-	m, folds := t.mesh()
+	wiring := t.wire()
+	m := t.mesh(wiring)
 	if t.values.Leaf = t.leaf; l.Periodic {
 		tree.Nodes[len(tree.Nodes)-1].End++
-		t.folds, t.values.Signs, t.values.Deep, t.values.Fold = folds, torusSigns, t.deep, t.fold
+		t.crossings, t.values.Signs, t.values.Deep, t.values.Fold = wiring.crossings, torusSigns, t.deep, t.fold
 	}
 	nodes := m.numberWires(tree.Nodes)
 	plan, err := frontal.Analyze(ctx, frontal.Pattern{Nodes: nodes, Start: m.start, Legs: m.wire}, o.Threads)
@@ -67,12 +68,12 @@ func newTiling(ctx context.Context, l model.Lattice, side int, o frontal.Options
 var torusSigns = []int{-1, 1, 1, 1}
 
 // fold is frontal.Values.Fold.
-func (t *Tiling) fold(variant, child, leg int) (int, float64) {
-	f := t.folds[leg]
-	if child != f.child {
-		return f.onto, 1
+func (t *Tiling) fold(variant, child, leg int) (onto int, sign float64) {
+	c := t.crossings[leg/t.side]
+	if onto = c.onto*t.side + leg%t.side; child != c.child {
+		return onto, 1
 	}
-	return f.onto, constant(unit-f.seams, variant)
+	return onto, constant(unit-c.seams, variant)
 }
 
 // Sum returns z∅ for the weights of the lattice's edges. The result is Doubtful if the

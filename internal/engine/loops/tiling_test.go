@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/planarz/planarz/internal/engine"
@@ -90,6 +91,37 @@ func TestEverySmallLatticeIsTiledRightly(t *testing.T) {
 			}
 		} else if !l.Periodic || min(l.Rows, l.Cols) >= 4 {
 			t.Errorf("%+v is not tiled", l)
+		}
+	}
+}
+
+func TestTiledToriHaveEveryBoundaryCondition(t *testing.T) {
+	rng := rand.New(rand.NewPCG(11, 12))
+	for _, size := range [][2]int{{8, 8}, {16, 16}, {9, 21}, {22, 7}, {5, 50}, {61, 12}} {
+		l := model.Lattice{Rows: size[0], Cols: size[1], Periodic: true}
+		w := latticeWeights(l, func() float64 { return 0.4 + rng.Float64()/4 })
+		w.Twists = true
+		want, err := (&Analysis{lattice: &l}).Sum(t.Context(), w, nil, frontal.Options{Precision: 106}, new(engine.Bill))
+		got := tiledSum(t, l, 4, w, frontal.Options{})
+		if err != nil || len(got.Sums) != 4 {
+			t.Fatal(err, got)
+		}
+		for k, z := range got.Sums {
+			if !testkit.Near(z.LogAbs, want.Sums[k].LogAbs, min(z.Error, 1e-3)) {
+				t.Errorf("%+v, twist %d: got %+v, want %+v", l, k, z, want.Sums[k])
+			}
+		}
+	}
+}
+
+func TestEveryPieceOfATorusHasTiles(t *testing.T) {
+	for rows := 4; rows <= 72; rows += 4 {
+		for cols := rows; cols <= 400; cols += 4 {
+			for _, l := range []model.Lattice{{Rows: rows, Cols: cols, Periodic: true}, {Rows: cols, Cols: rows, Periodic: true}} {
+				if slices.ContainsFunc(newFloor(l, 4).pieces(), func(tiles []placed) bool { return tiles == nil }) {
+					t.Errorf("%+v has an empty piece", l)
+				}
+			}
 		}
 	}
 }

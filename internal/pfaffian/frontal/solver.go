@@ -60,7 +60,7 @@ type Values struct {
 
 	// With Fold, the root has one element without entries, which lists all its variables.
 	// In the block of a child, each of them stands for a multiple of the variable at some
-	// leg: its own, or for the last legs an earlier one. Only the sign depends on the child
+	// leg: its own, or another that stands for itself. Only the sign depends on the child
 	// and the variant.
 	Fold func(variant, child, leg int) (onto int, sign float64)
 
