@@ -84,13 +84,13 @@ func TestTheMemoryThatARefusalNamesSuffices(t *testing.T) {
 	}
 }
 
-// A process that solves this grid peaks at 200 MB.
+// A process that solves this grid by the plain matrix peaks at 200 MB.
 func TestAGridThatFitsIsNotRefused(t *testing.T) {
 	l := model.Lattice{Rows: 1024, Cols: 1024}
 	if err := CheckMemory(l, Options{MaxMemory: 200e6}); err != nil {
 		t.Error(err)
 	}
-	refusal, ok := errors.AsType[*mem.LimitError](CheckMemory(l, Options{MaxMemory: 100e6}))
+	refusal, ok := errors.AsType[*mem.LimitError](CheckMemory(l, Options{MaxMemory: 90e6}))
 	if !ok || refusal.Need < 200e6 || refusal.Need > 220e6 {
 		t.Errorf("got %v", refusal)
 	}

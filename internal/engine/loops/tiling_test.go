@@ -74,7 +74,7 @@ func TestTilesAreCutAlongTheDiagonals(t *testing.T) {
 		l := model.Lattice{Rows: 192, Cols: 192, Periodic: periodic}
 		w := latticeWeights(l, func() float64 { return 0.2 })
 		one, two := tiledSum(t, l, 16, w, frontal.Options{Threads: 1}), tiledSum(t, l, 16, w, frontal.Options{Threads: 2})
-		if share := one.Flops / math.Pow(192, 3); !(share < most) || !testkit.Near(two.LogAbs, one.LogAbs, 0) {
+		if share := one.Flops / (192 * 192 * 192); !(share < most) || !testkit.Near(two.LogAbs, one.LogAbs, 0) {
 			t.Errorf("%+v: %.1f L³ flops; %+v on one thread, %+v on two", l, share, one, two)
 		}
 	}
