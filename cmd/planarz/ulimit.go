@@ -21,7 +21,7 @@ func superviseUnderUlimit() (status int, done bool) {
 	if !end.OutOfMemory {
 		return end.Status, done
 	}
-	fmt.Fprint(os.Stdout, end.Will.Stdout)
+	_, _ = fmt.Fprint(os.Stdout, end.Will.Stdout) // the status is a failure anyway
 	fmt.Fprint(os.Stderr, end.Will.Stderr)
 	need := max(end.Need, u.Bytes-u.Taken, 1<<20)
 	fmt.Fprintf(os.Stderr, "planarz: the work needs more than %s of memory, and the limit is %s\n%s; try %s or more\n",

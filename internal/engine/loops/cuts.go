@@ -54,8 +54,8 @@ func cutVertices(ctx context.Context, n int, links [][2]int32, threads int) (*di
 			loose++
 		}
 	}
-	if loose > n/16 || slices.Max(degrees) > widest {
-		return nil, nil
+	if loose > n/16 || slices.Max(degrees) > widest || ctx.Err() != nil {
+		return nil, ctx.Err()
 	}
 	t, err := dissect.Regions(ctx, graph.Adjacent(n, links), leafSize(n, nodes), threads)
 	if err != nil {
@@ -83,6 +83,9 @@ func dissected(ctx context.Context, d *Drawing, o Layout) (m *mesh, regions []di
 		m.threads = threads
 		mate = m.mates()
 	}
+	if err := ctx.Err(); err != nil {
+		return nil, nil, err
+	}
 	g := m.graph(mate)
 	t := oneFront(g.Len())
 	if cuts != nil {
@@ -92,8 +95,7 @@ func dissected(ctx context.Context, d *Drawing, o Layout) (m *mesh, regions []di
 			return nil, nil, err
 		}
 	}
-	m, regions = m.split(g, t)
-	return m, regions, ctx.Err()
+	return m.split(ctx, g, t)
 }
 
 // regions carries a tree over the vertices to a mesh in its order, which lacks those on no loop.

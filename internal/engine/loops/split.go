@@ -1,6 +1,8 @@
 package loops
 
 import (
+	"context"
+
 	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/graph/dissect"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -46,7 +48,7 @@ type splitter struct {
 
 // split returns the mesh with narrow nodes in the order of t, and the regions of t
 // over those. It overwrites g, which is the graph of m.
-func (m *mesh) split(g graph.Adjacency, t dissect.Tree) (*mesh, []dissect.Node) {
+func (m *mesh) split(ctx context.Context, g graph.Adjacency, t dissect.Tree) (*mesh, []dissect.Node, error) {
 	place := mem.Make[int32](m.nodes())
 	for k, v := range t.Order {
 		place[v] = int32(k)
@@ -70,6 +72,9 @@ func (m *mesh) split(g graph.Adjacency, t dissect.Tree) (*mesh, []dissect.Node) 
 			small = up
 		}
 		for ; k < region.End; k++ {
+			if graph.Ended(ctx, k) {
+				return nil, nil, ctx.Err()
+			}
 			s.addNode(t.Order[k], small)
 			for o := s.waiting[k]; o != 0; o = s.outposts[o-1].next {
 				s.addOutpost(s.outposts[o-1])
@@ -77,7 +82,7 @@ func (m *mesh) split(g graph.Adjacency, t dissect.Tree) (*mesh, []dissect.Node) 
 		}
 		regions[r] = dissect.Node{End: int32(s.out.nodes()), Children: region.Children}
 	}
-	return s.out, regions
+	return s.out, regions, ctx.Err()
 }
 
 // narrowNodes returns how many nodes there are if each becomes a chain.
