@@ -40,14 +40,10 @@ func Of(ctx context.Context, d *Drawing, o Layout) (*Matrix, error) {
 	signed := *m // the sign of the empty subgraph does not depend on Kasteleyn's
 	signed.flags = slices.Clone(m.flags)
 	var x *Matrix
-	jobs := [...]func(){
-		func() { signed.kasteleyn(mate) },
-		func() {
-			nodes := m.numberWires(regions)
-			x, err = newMatrix(ctx, m, nodes, m.termSign(nil), o)
-		},
-	}
-	stopped := par.For(ctx, o.Threads, len(jobs), 1, func(k, _ int) { jobs[k]() })
+	stopped := par.Do(ctx, o.Threads, func() { signed.kasteleyn(mate) }, func() {
+		nodes := m.numberWires(regions)
+		x, err = newMatrix(ctx, m, nodes, m.termSign(nil), o)
+	})
 	if err = cmp.Or(stopped, err); err != nil {
 		return nil, err
 	}

@@ -79,7 +79,8 @@ func (m *mesh) inParallel(n int, body func(lo, hi int)) {
 
 // mates returns, for each leg, the other leg of its wire; a stub's is itself.
 func (m *mesh) mates() []int32 {
-	mate, ends := mem.Make[int32](len(m.wire)), mem.Make[[2]int32](m.wires) // head and tail, plus 1
+	mate := mem.Make[int32](len(m.wire) + 8)[:len(m.wire)] // with room for stubs
+	ends := mem.Make[[2]int32](m.wires)                    // head and tail, plus 1
 	m.inParallel(len(mate), func(lo, hi int) {
 		for l := lo; l < hi; l++ {
 			ends[m.wire[l]][m.flags[l]&tail] = int32(l + 1)

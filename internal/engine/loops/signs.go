@@ -40,28 +40,34 @@ func (m *mesh) evenHeads() (mate []int32) {
 	if odd == nil {
 		return mate
 	}
-	m.addStubs(odd)
-	return m.mates()
+	return m.addStubs(odd, mate)
 }
 
-// addStubs gives a last leg to each of some nodes, which are in order.
-func (m *mesh) addStubs(nodes []int32) {
-	endLeg, endNode := int32(len(m.wire)), int32(len(m.start))
-	for range nodes {
-		m.addLeg(0, 0, 0)
-	}
-	for k, v := range slices.Backward(nodes) {
-		from, stub := m.start[v+1], m.start[v+1]+int32(k)
-		copy(m.wire[stub+1:], m.wire[from:endLeg])
-		copy(m.weight[stub+1:], m.weight[from:endLeg])
-		copy(m.flags[stub+1:], m.flags[from:endLeg])
-		m.wire[stub], m.weight[stub], m.flags[stub] = int32(m.wires+k), unit, 0
-		for u := v + 1; u < endNode; u++ {
-			m.start[u] += int32(k + 1)
+// addStubs gives a last leg to each of some nodes, which are in order, and returns the new
+// mates. It moves only the legs after the first of them, which in a connected mesh is late.
+func (m *mesh) addStubs(nodes, mate []int32) []int32 {
+	first, last := m.start[nodes[0]], int32(m.nodes())
+	old := mesh{wire: slices.Clone(m.wire[first:]), legs: legs{slices.Clone(m.weight[first:]), slices.Clone(m.flags[first:])}}
+	oldMate, moved := slices.Clone(mate[first:]), make([]int32, 0, len(old.wire))
+	m.wire, m.weight, m.flags, mate = m.wire[:first], m.weight[:first], m.flags[:first], mate[:first]
+	for v := nodes[0]; v < last; v++ {
+		for l := len(moved); l < int(m.start[v+1]-first); l++ {
+			moved, mate = append(moved, int32(len(m.wire))), append(mate, 0)
+			m.addLeg(old.wire[l], old.weight[l], old.flags[l])
 		}
-		endLeg, endNode = from, v+1
+		if len(nodes) > 0 && nodes[0] == v {
+			nodes, mate = nodes[1:], append(mate, int32(len(m.wire)))
+			m.addLeg(m.newWire(), unit, 0)
+		}
+		m.start[v+1] = int32(len(m.wire))
 	}
-	m.wires += len(nodes)
+	for l, other := range oldMate {
+		if other >= first {
+			other = moved[other-first]
+		}
+		mate[moved[l]], mate[other] = other, moved[l]
+	}
+	return mate
 }
 
 // forest spans the wires that can be turned. It returns each node's number of legs in

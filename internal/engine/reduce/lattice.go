@@ -20,15 +20,15 @@ func (r *reducer) adoptLattice() {
 	var names []int32
 	l, ok := findLattice(m, func(l model.Lattice) bool { return l.NumEdges() == len(m.Edges) })
 	if !ok {
-		if l, names = guessLattice(m); names == nil {
+		if l, names = r.guessLattice(); names == nil {
 			return
 		}
 	}
-	couplings := r.couplingsOn(l, names)
+	edges, couplings := r.layOn(l, names)
 	if couplings == nil {
 		return
 	}
-	m.Edges, m.Couplings, m.Fields, m.Lattice = l.Edges(), couplings, Permuted(m.Fields, names), &l
+	m.Edges, m.Couplings, m.Fields, m.Lattice = edges, couplings, Permuted(m.Fields, names), &l
 	for v, name := range r.index {
 		if name >= 0 {
 			r.index[v] = Renamed(names, name)
@@ -39,9 +39,9 @@ func (r *reducer) adoptLattice() {
 	}
 }
 
-// couplingsOn returns the couplings, none of them zero, in the order of the edges of l,
-// which has as many. It returns nil unless the renamed edges are just those.
-func (r *reducer) couplingsOn(l model.Lattice, names []int32) []float64 {
+// layOn returns the edges of l, which has as many as the model, and the couplings, none of
+// them zero, in that order. It returns nil unless the renamed edges are just those.
+func (r *reducer) layOn(l model.Lattice, names []int32) (edges [][2]int32, couplings []float64) {
 	m := &r.m
 	places := mem.Make[int32](len(m.Edges))
 	const chunk = 1024
@@ -55,16 +55,18 @@ func (r *reducer) couplingsOn(l model.Lattice, names []int32) []float64 {
 		}
 	})
 	if r.err != nil || slices.Contains(places, -1) {
-		return nil
+		return nil, nil
 	}
-	couplings := mem.Make[float64](len(places))
-	for e, at := range places {
-		couplings[at] = m.Couplings[e]
+	r.err = par.Do(r.ctx, r.threads, func() { edges = l.Edges() }, func() {
+		couplings = mem.Make[float64](len(places))
+		for e, at := range places {
+			couplings[at] = m.Couplings[e]
+		}
+	})
+	if r.err != nil || slices.Contains(couplings, 0) { // another edge is repeated
+		return nil, nil
 	}
-	if slices.Contains(couplings, 0) { // another edge is repeated
-		return nil
-	}
-	return couplings
+	return edges, couplings
 }
 
 // findLattice returns a wanted grid or torus, with both sides at least 3, on which

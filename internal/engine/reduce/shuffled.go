@@ -6,6 +6,7 @@ import (
 
 	"github.com/planarz/planarz/internal/graph"
 	"github.com/planarz/planarz/internal/sys/mem"
+	"github.com/planarz/planarz/internal/sys/par"
 	"github.com/planarz/planarz/model"
 )
 
@@ -13,11 +14,11 @@ import (
 const fewestRenamed = 256
 
 // guessLattice is guessTorus or guessGrid, as the number of edges decides.
-func guessLattice(m *model.Model) (model.Lattice, []int32) {
-	if len(m.Edges) == 2*m.NumVars {
-		return guessTorus(m)
+func (r *reducer) guessLattice() (model.Lattice, []int32) {
+	if len(r.m.Edges) == 2*r.m.NumVars {
+		return guessTorus(&r.m)
 	}
-	return guessGrid(m)
+	return r.guessGrid()
 }
 
 // guessGrid returns the open grid, with both sides at least 3, that m is if it is
@@ -26,22 +27,22 @@ func guessLattice(m *model.Model) (model.Lattice, []int32) {
 //
 // The rim gives the first row. Below a variable lies the one of its neighbours that
 // is not yet placed, so the exclusive or of them all serves as their list.
-func guessGrid(m *model.Model) (l model.Lattice, names []int32) {
-	n := m.NumVars
+func (r *reducer) guessGrid() (l model.Lattice, names []int32) {
+	m, n := &r.m, r.m.NumVars
 	sides := 2*n - len(m.Edges) // rows + columns
 	gap := int(math.Round(math.Sqrt(max(0, float64(sides)*float64(sides)-4*float64(n)))))
 	if short := (sides - gap) / 2; n < fewestRenamed || short < 3 || short*(sides-short) != n {
 		return l, nil
 	}
-	degree, around := mem.Make[uint8](n), mem.Make[int32](n)
-	for _, e := range m.Edges {
-		degree[e[0]]++
-		degree[e[1]]++
-		around[e[0]] ^= e[1]
-		around[e[1]] ^= e[0]
-	}
-	row := firstRow(m.Edges, degree, sides)
-	if len(row) < 3 || len(row)*(sides-len(row)) != n {
+	var row []int32
+	around := mem.Make[int32](n)
+	r.err = par.Do(r.ctx, r.threads, func() { row = firstRow(n, m.Edges, sides) }, func() {
+		for _, e := range m.Edges {
+			around[e[0]] ^= e[1]
+			around[e[1]] ^= e[0]
+		}
+	})
+	if r.err != nil || len(row) < 3 || len(row)*(sides-len(row)) != n {
 		return l, nil
 	}
 	l = model.Lattice{Rows: n / len(row), Cols: len(row)}
@@ -61,8 +62,8 @@ func rowByRow(l model.Lattice, around, above, row []int32) (names []int32) {
 			names[v] = int32(first + c + 1)
 			above[c] ^= around[v]
 		}
-		for c := range l.Cols {
-			if before := (c + l.Cols - 1) % l.Cols; c > 0 || l.Periodic {
+		for before, c := l.Cols-1, 0; c < l.Cols; before, c = c, c+1 {
+			if c > 0 || l.Periodic {
 				above[c] ^= row[before]
 				above[before] ^= row[c]
 			}
@@ -137,7 +138,12 @@ func ring(g graph.Adjacency, around []int32, right, up int32) (above, row []int3
 
 // firstRow walks along the rim of a supposed grid from one corner to the next, by
 // the lesser neighbour so that the order of the edges does not matter.
-func firstRow(edges [][2]int32, degree []uint8, sides int) []int32 {
+func firstRow(n int, edges [][2]int32, sides int) []int32 {
+	degree := mem.Make[uint8](n)
+	for _, e := range edges {
+		degree[e[0]]++
+		degree[e[1]]++
+	}
 	first := int32(slices.Index(degree, 2))
 	rim := map[int32][]int32{}
 	for _, e := range edges {

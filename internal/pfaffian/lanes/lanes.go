@@ -5,7 +5,7 @@
 package lanes
 
 import (
-	"maps"
+	"math/big"
 	"slices"
 
 	"github.com/planarz/planarz/internal/micro"
@@ -21,7 +21,7 @@ const One = 0
 type Writer struct {
 	Weights int // how many there are, One included
 
-	joined []map[Var]bool // for each variable in play, those with which it has an entry
+	joined []*big.Int // for each variable in play, a bit for those with which it has an entry
 	steps  []step
 	adds   []add
 
@@ -43,34 +43,33 @@ type step struct {
 
 // New returns a variable without entries.
 func (w *Writer) New() Var {
-	v := slices.IndexFunc(w.joined, func(others map[Var]bool) bool { return others == nil })
+	v := slices.Index(w.joined, nil)
 	if v < 0 {
 		v, w.joined = len(w.joined), append(w.joined, nil)
 	}
-	w.joined[v] = map[Var]bool{}
+	w.joined[v] = new(big.Int)
 	return Var(v)
 }
 
 // Add adds sign·weights[a]·weights[b] to the entry (i, j), and takes it from (j, i).
 // b is not a weight of a Formula's copy.
 func (w *Writer) Add(i, j Var, sign, a, b int) {
-	w.joined[i][j], w.joined[j][i] = true, true
+	w.joined[i].SetBit(w.joined[i], int(j), 1)
+	w.joined[j].SetBit(w.joined[j], int(i), 1)
 	w.adds = append(w.adds, add{i, j, a, b, sign < 0})
 }
 
 // Eliminate takes the pivot (p, q).
 func (w *Writer) Eliminate(p, q Var) {
-	others := w.joined[p]
-	maps.Copy(others, w.joined[q])
-	delete(others, p)
-	delete(others, q)
-	for v := range others {
-		maps.Copy(w.joined[v], others)
-		delete(w.joined[v], v)
-		delete(w.joined[v], p)
-		delete(w.joined[v], q)
+	others := w.joined[p].Or(w.joined[p], w.joined[q])
+	var rows []Var
+	for v, set := range w.joined {
+		if others.Bit(v) != 0 && Var(v) != p && Var(v) != q {
+			rows = append(rows, Var(v))
+			set.Or(set, others).SetBit(set, v, 0).SetBit(set, int(p), 0).SetBit(set, int(q), 0)
+		}
 	}
-	w.steps = append(w.steps, step{w.adds, p, q, slices.Sorted(maps.Keys(others))})
+	w.steps = append(w.steps, step{w.adds, p, q, rows})
 	w.joined[p], w.joined[q], w.adds = nil, nil, nil
 }
 

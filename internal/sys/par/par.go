@@ -69,3 +69,8 @@ func (a *Accumulator) Add(x float64) {
 
 // Value returns the sum.
 func (a *Accumulator) Value() float64 { return a.sum + a.carry }
+
+// Do is For for a few different jobs.
+func Do(ctx context.Context, threads int, jobs ...func()) error {
+	return For(ctx, threads, len(jobs), 1, func(k, _ int) { jobs[k]() })
+}
