@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -39,8 +40,8 @@ func (r *reducer) adoptLattice() {
 	}
 }
 
-// layOn returns the edges of l, which has as many as the model, and the couplings, none of
-// them zero, in that order. It returns nil unless the renamed edges are just those.
+// layOn returns the edges of l, which has as many as the model, and the couplings in
+// that order. It returns nil unless the renamed edges are just those.
 func (r *reducer) layOn(l model.Lattice, names []int32) (edges [][2]int32, couplings []float64) {
 	m := &r.m
 	places := mem.Make[int32](len(m.Edges))
@@ -54,16 +55,25 @@ func (r *reducer) layOn(l model.Lattice, names []int32) (edges [][2]int32, coupl
 			places[lo+i] = int32(placeIn(l, e))
 		}
 	})
-	if r.err != nil || slices.Contains(places, -1) {
+	distinct := true
+	r.err = cmp.Or(r.err, par.Do(r.ctx, r.threads, func() { edges = l.Edges() }, func() {
+		taken := make([]uint64, len(places)/64+1)
+		for _, at := range places {
+			if distinct = at >= 0 && taken[at>>6]>>(at&63)&1 == 0; !distinct {
+				return
+			}
+			taken[at>>6] |= 1 << (at & 63)
+		}
+	}))
+	if r.err != nil || !distinct {
 		return nil, nil
 	}
-	r.err = par.Do(r.ctx, r.threads, func() { edges = l.Edges() }, func() {
-		couplings = mem.Make[float64](len(places))
-		for e, at := range places {
-			couplings[at] = m.Couplings[e]
+	couplings = mem.Make[float64](len(places))
+	if r.err = par.For(r.ctx, r.threads, len(places), 32*chunk, func(lo, hi int) {
+		for e, at := range places[lo:hi] {
+			couplings[at] = m.Couplings[lo+e]
 		}
-	})
-	if r.err != nil || slices.Contains(couplings, 0) { // another edge is repeated
+	}); r.err != nil {
 		return nil, nil
 	}
 	return edges, couplings

@@ -50,17 +50,16 @@ func (r *reducer) guessGrid() (l model.Lattice, names []int32) {
 }
 
 // rowByRow returns the places of the variables in l, or nil, given its first row, what lies
-// above that, and the exclusive or of each variable's neighbours.
+// above that, and the exclusive or of each variable's neighbours, which it overwrites.
 func rowByRow(l model.Lattice, around, above, row []int32) (names []int32) {
-	n := len(around)
-	names = mem.Make[int32](n) // plus 1, until the end
+	n, names := len(around), around // the complements of the places, until the end
 	for first := 0; first < n; first += l.Cols {
 		for c, v := range row {
-			if int(v) >= n || names[v] != 0 {
+			if uint(v) >= uint(n) || around[v] < 0 {
 				return nil
 			}
-			names[v] = int32(first + c + 1)
 			above[c] ^= around[v]
+			names[v] = ^int32(first + c)
 		}
 		for before, c := l.Cols-1, 0; c < l.Cols; before, c = c, c+1 {
 			if c > 0 || l.Periodic {
@@ -71,7 +70,7 @@ func rowByRow(l model.Lattice, around, above, row []int32) (names []int32) {
 		row, above = above, row
 	}
 	for v := range names {
-		names[v]--
+		names[v] = ^names[v]
 	}
 	return names
 }

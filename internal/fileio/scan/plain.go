@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/sys/par"
 )
 
@@ -79,15 +80,23 @@ type chunk struct {
 }
 
 func plainChunks(text []byte) (chunks []chunk) {
+	var room []Term // for all the chunks, since small pages would cost as much as the parsing
 	for len(text) > fastBytes {
 		size := bytes.LastIndexByte(text[:min(plainChunk, len(text)-fastBytes)], '\n') + 1
 		if size == 0 {
 			break
 		}
-		chunks, text = append(chunks, chunk{text: text, size: size}), text[size:]
+		if room == nil {
+			room = mem.Make[Term](mostTerms(text))
+		}
+		lines := mostTerms(text[:size])
+		chunks = append(chunks, chunk{text: text, size: size, terms: room[:0:lines]})
+		text, room = text[size:], room[lines:]
 	}
 	return chunks
 }
+
+func mostTerms(text []byte) int { return min(bytes.Count(text, []byte("\n")), len(text)/len("0 1 2\n")) }
 
 // parse reads lines while they are plain.
 func (c *chunk) parse(separator rune) {
@@ -98,7 +107,7 @@ func (c *chunk) parse(separator rune) {
 		}
 		return at
 	}
-	terms := make([]Term, 0, bytes.Count(text[:c.size], []byte("\n")))
+	terms := c.terms
 	for done < c.size {
 		first := skip(done)
 		i, ni := leadingDigits(text[first:])

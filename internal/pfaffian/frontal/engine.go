@@ -44,6 +44,8 @@ type engine[T any] struct {
 	newArithmetic func() arithmetic[T]
 
 	work atomic.Int64 // done so far, for the progress report
+
+	unfinished atomic.Int32 // tasks
 }
 
 func newEngine[T any](p *Plan, o Options, bits int, valueSize int, newArithmetic func() arithmetic[T]) *engine[T] {
@@ -144,13 +146,13 @@ func (e *engine[T]) walk(ctx context.Context) (attempt, error) {
 	}
 	w, next := e.workers[0], 0
 	for _, t := range e.byFirst {
-		if err := w.run(ctx, next, int(e.plan.nodes[e.tasks[t]].first), w.threads); err != nil {
+		if err := w.run(ctx, next, int(e.plan.nodes[e.tasks[t]].first)); err != nil {
 			return attempt{}, err
 		}
 		w.stack = append(w.stack, e.results[t])
 		e.results[t], next = block[T]{}, e.tasks[t]+1
 	}
-	if err := w.run(ctx, next, e.plan.root(), w.threads); err != nil {
+	if err := w.run(ctx, next, e.plan.root()); err != nil {
 		return attempt{}, err
 	}
 	return w.finish(ctx)
@@ -161,19 +163,26 @@ func (e *engine[T]) runTasks(ctx context.Context) error {
 	if len(e.tasks) == 0 {
 		return nil
 	}
+	e.unfinished.Store(int32(len(e.tasks)))
+	defer e.unfinished.Store(0)
 	q := newQueue[int]()
 	for t := range slices.Backward(e.tasks) {
 		q.add(t)
 	}
 	return q.drain(ctx, len(e.workers), func(ctx context.Context, thread, t int) error {
 		w, root := e.workers[thread], e.tasks[t]
-		if err := w.run(ctx, int(e.plan.nodes[root].first), root+1, 1); err != nil {
+		if err := w.run(ctx, int(e.plan.nodes[root].first), root+1); err != nil {
 			return err
 		}
 		e.results[t], w.stack = w.stack[0], w.stack[:0]
+		e.unfinished.Add(-1)
 		return nil
 	})
 }
+
+// share returns the threads for one front. Those of a worker that has run out of tasks help
+// the others, whose cores may be slower.
+func (e *engine[T]) share() int { return max(1, e.threads/max(1, int(e.unfinished.Load()))) }
 
 // report counts finished work towards the progress of the run.
 func (e *engine[T]) report(ctx context.Context, work float64) {

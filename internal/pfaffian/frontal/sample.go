@@ -120,7 +120,7 @@ func (w *worker[T]) keepBlocks(ctx context.Context) ([]block[T], error) {
 	var room arena[T]
 	var rows []int32
 	for i := range blocks {
-		if err := w.run(ctx, i, i+1, w.threads); err != nil {
+		if err := w.run(ctx, i, i+1); err != nil {
 			return nil, err
 		}
 		b := &w.stack[len(w.stack)-1]

@@ -33,7 +33,7 @@ type worker[T any] struct {
 }
 
 // run eliminates the nodes [from, to), leaving their blocks on the stack.
-func (w *worker[T]) run(ctx context.Context, from, to, threads int) error {
+func (w *worker[T]) run(ctx context.Context, from, to int) error {
 	work := 0.0
 	for i := from; i < to; i++ {
 		if err := ctx.Err(); err != nil {
@@ -46,7 +46,7 @@ func (w *worker[T]) run(ctx context.Context, from, to, threads int) error {
 			return err
 		}
 		w.pop(int(nd.children))
-		done, err := w.eliminate(ctx, &sum, w.threshold, threads, w.storage == keepAll || w.storage == keepDear && !nd.cheap())
+		done, err := w.eliminate(ctx, &sum, w.threshold, w.share(), w.storage == keepAll || w.storage == keepDear && !nd.cheap())
 		if err == nil && w.factor != nil {
 			w.factor.panels[i] = w.keep(done)
 		}

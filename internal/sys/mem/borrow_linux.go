@@ -12,7 +12,7 @@ import (
 func Borrow(n int) (s []float64, release func()) {
 	if n >= 32*hugePage/8 {
 		if b, err := unix.Mmap(-1, 0, 8*n, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON); err == nil {
-			adviseHuge(b)
+			_ = unix.Madvise(b, unix.MADV_HUGEPAGE) // only a hint
 			return unsafe.Slice((*float64)(unsafe.Pointer(&b[0])), n), func() { _ = unix.Munmap(b) }
 		}
 	}

@@ -2,7 +2,9 @@ package mem
 
 import "golang.org/x/sys/unix"
 
-// adviseHuge relies on large Go allocations starting on a page boundary.
-func adviseHuge(b []byte) {
-	_ = unix.Madvise(b, unix.MADV_HUGEPAGE) // only a hint: small pages work too
+// adviseHuge takes in the whole pages at either end. They belong to Go's heap too, which
+// grows by multiples of them.
+func adviseHuge(start, size uintptr) {
+	from, to := start&^(hugePage-1), (start+size+hugePage-1)&^(hugePage-1)
+	_, _, _ = unix.Syscall(unix.SYS_MADVISE, from, to-from, unix.MADV_HUGEPAGE) // only a hint: small pages work too
 }

@@ -6,7 +6,7 @@ import (
 	"unsafe"
 )
 
-// hugePage is the size from which a slice is worth backing with huge pages.
+// hugePage is the usual size of one. A slice is worth them from a quarter of that.
 const hugePage = 2 << 20
 
 // Make is make([]T, n) for slices that may be large. It asks for huge pages,
@@ -15,8 +15,8 @@ const hugePage = 2 << 20
 func Make[T any](n int) []T {
 	s := make([]T, n)
 	if n > 0 {
-		if size := uintptr(n) * unsafe.Sizeof(s[0]); size >= hugePage {
-			adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
+		if size := uintptr(n) * unsafe.Sizeof(s[0]); size >= hugePage/4 {
+			adviseHuge(uintptr(unsafe.Pointer(&s[0])), size)
 		}
 	}
 	return s
