@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,7 +11,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/planarz/planarz/bench/internal/report"
 	"github.com/planarz/planarz/internal/testkit/graphs"
 	"github.com/planarz/planarz/model"
 )
@@ -57,8 +57,12 @@ var commands = []command{
 	"sweep --sizes 16 --seeds 1-30000",
 }
 
-// long is the time above which a command is not run again on two threads.
-const long = 30 * time.Second
+// A command is run on one thread and on two in turn, for so many rounds or as many as begin
+// within the budget. One that takes longer than that is not run on two.
+const (
+	rounds = 7
+	budget = 25 * time.Second
+)
 
 func (c command) String() string { return string(c) }
 
@@ -78,12 +82,21 @@ func (c command) measure(ctx context.Context, s *session) ([]any, error) {
 			}
 		}
 	}
-	one, megabytes, err := s.process(ctx, args, 1)
-	cells := []any{"`" + line + "`", one, one / s.r, megabytes, ""}
-	if err == nil && one < long.Seconds() {
-		cells[4], _, err = s.process(ctx, args, 2)
+	least, megabytes, start := [2]float64{math.Inf(1), math.Inf(1)}, 0.0, time.Now()
+	for run := 0; run < 2*rounds && (time.Since(start) < budget || run%2 == 1 && least[0] < budget.Seconds()); run++ {
+		seconds, peak, err := s.process(ctx, args, 1+run%2)
+		if err != nil {
+			return nil, err
+		}
+		if least[run%2] = min(least[run%2], seconds); run == 0 {
+			megabytes = peak
+		}
 	}
-	return cells, err
+	cells := []any{"`" + line + "`", least[0], least[0] / s.r, megabytes, ""}
+	if !math.IsInf(least[1], 1) {
+		cells[4] = fmt.Sprintf("%.2f", least[0]/least[1])
+	}
+	return cells, nil
 }
 
 // process returns the wall time and the peak resident memory of a command. GNU
@@ -91,9 +104,11 @@ func (c command) measure(ctx context.Context, s *session) ([]any, error) {
 func (s *session) process(ctx context.Context, args []string, threads int) (seconds, megabytes float64, err error) {
 	file := filepath.Join(s.scratch, "peak")
 	args = slices.Concat([]string{"time", "-f", "%M", "-o", file, "bin/planarz", "--threads", strconv.Itoa(threads)}, args)
-	if seconds, err = report.LeastTime(3, 4*time.Second, func() error { _, err := output(ctx, nil, args...); return err }); err != nil {
+	start := time.Now()
+	if _, err := output(ctx, nil, args...); err != nil {
 		return 0, 0, err
 	}
+	seconds = time.Since(start).Seconds()
 	peak, err := os.ReadFile(file)
 	if err != nil {
 		return 0, 0, err

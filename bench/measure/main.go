@@ -63,7 +63,7 @@ func (s *session) run(ctx context.Context) (err error) {
 		fill(ctx, s, "dense", orders, append([]string{"Order", "OpenBLAS's kernel", "dpotrf, µs", "planarz, µs", "planarz"}, s.peerNames...)...),
 		fill(ctx, s, "tori", tori, "Torus", "Seconds at planarz's own choice of bits", "Seconds", "isingZ, seconds", "Ratio"),
 		fill(ctx, s, "scaling", families, "Graph", "N", "Exponent of flops", "Exponent of time", "Gflop at the largest", "Seconds at the largest"),
-		fill(ctx, s, "commands", commands, "`planarz`", "Seconds", "In R", "MB", "Seconds on two threads"))
+		fill(ctx, s, "commands", commands, "`planarz`", "Seconds", "In R", "MB", "Gain of two threads"))
 }
 
 // fill measures and prints the chosen rows of a table. Only a whole table goes

@@ -43,7 +43,14 @@ func (s *session) measureR(ctx context.Context) error {
 		return nil
 	}
 	kernels := blasKernels()
-	return s.yardstick(ctx, "cholmod", []string{s.size("1024")}, kernels[len(kernels)-1], &s.r)
+	var runs [3]float64
+	for k := range runs {
+		if err := s.yardstick(ctx, "cholmod", []string{s.size("1024")}, kernels[len(kernels)-1], &runs[k]); err != nil {
+			return err
+		}
+	}
+	s.r = slices.Min(runs[:])
+	return nil
 }
 
 // order is that of a dense Pfaffian.
