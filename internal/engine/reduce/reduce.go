@@ -108,11 +108,14 @@ func Simplify(ctx context.Context, m *model.Model, threads int) (*Reduced, error
 	if r.err == nil && r.m.Lattice == nil && len(r.m.Edges) > 1 {
 		r.sumRepeats()
 	}
+	if r.err == nil {
+		r.dropZeroEdges()
+	}
+	if r.err == nil && r.ownEdges {
+		r.adoptLattice()
+	}
 	if r.err != nil {
 		return nil, r.err
-	}
-	if r.dropZeroEdges(); r.ownEdges {
-		r.adoptLattice()
 	}
 	out := r.m
 	out.Offset, out.Fields = r.offset.Value(), nilIfZero(out.Fields)

@@ -201,6 +201,23 @@ func TestSimplifyFindsALattice(t *testing.T) {
 	}
 }
 
+// The lattice shows only once the repeat is merged, in the last pass.
+func TestAStoppedSimplifyReturnsNoModel(t *testing.T) {
+	l := model.Lattice{Rows: 4, Cols: 5}
+	edges := append(l.Edges(), l.Edges()[3])
+	m := &model.Model{NumVars: l.Rows * l.Cols, Edges: edges, Couplings: slices.Repeat([]float64{1}, len(edges))}
+	for looks := int64(0); ; looks++ {
+		r, err := Simplify(testkit.EndingAfter(t.Context(), looks), m, 1)
+		if errors.Is(err, context.Canceled) {
+			continue
+		}
+		if err != nil || r.Model.Lattice == nil {
+			t.Errorf("after %d looks: got no lattice, and %v", looks, err)
+		}
+		return
+	}
+}
+
 func TestFillTorusKeepsEveryWeight(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for _, shape := range [][2]int{{3, 3}, {3, 4}, {4, 3}} {
