@@ -51,8 +51,8 @@ func (s *sheet) split(text []byte) {
 	}
 }
 
-// repeatCount matches the start of 3*0.0, as Fortran's list output writes three equal entries.
-var repeatCount = regexp.MustCompile(`^([1-9]\d{0,8})\*[-+.(\d]`)
+// repeatCount matches 3*0.0, as Fortran's list output writes three equal entries, but not 3*10^-2.
+var repeatCount = regexp.MustCompile(`^([1-9]\d{0,8})\*[-+.(\d][^*^]*$`)
 
 // expandRepeats writes those out. If they were meant as products, the table is not square.
 func (s *sheet) expandRepeats(line []byte) error {

@@ -63,6 +63,15 @@ func TestRepeatCounts(t *testing.T) {
 	}
 }
 
+func TestAPowerIsNoRepeatCount(t *testing.T) {
+	for _, cell := range []string{"2*10^-3", "2*10**-3"} {
+		_, err := Read(t.Context(), strings.NewReader("0 "+cell+"\n-1 0\n"), Options{})
+		if err == nil || !strings.Contains(err.Error(), fmt.Sprintf("column 2: %q", cell)) {
+			t.Errorf("%s: got %v", cell, err)
+		}
+	}
+}
+
 // Its banner would pass for a title, and its three rows for a matrix.
 func TestMatrixMarketInColour(t *testing.T) {
 	for _, banner := range []string{
