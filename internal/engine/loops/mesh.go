@@ -42,7 +42,7 @@ const (
 	_          // their product, on a wire that both seams cross
 )
 
-// Flags of a leg.
+// Flags of a leg. Code without branches relies on tail being 1 and negative 2.
 const (
 	tail     = 1 << iota
 	negative // Kasteleyn's sign

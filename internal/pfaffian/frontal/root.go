@@ -118,7 +118,7 @@ func (w *worker[T]) finishVariants(ctx context.Context) (attempt, error) {
 	}
 	for _, other := range crew[1:] {
 		for _, b := range w.stack {
-			b.owner = nil
+			b.owner = nil // a loan: w alone gives the buffer back
 			other.stack = append(other.stack, b)
 		}
 	}

@@ -61,8 +61,10 @@ func (s *Solver) search(ctx context.Context, v *Values, keep storage) (Result, e
 	if s.plan.order%2 == 1 {
 		return result, ctx.Err()
 	}
+	// With a deep seam no attempt is cut short: one pass may have no digit left, and yet be
+	// too small to matter in the sum.
 	tried := v
-	if s.options.Precision == 0 && len(s.plan.nodes) > 1 && v.Leaf == nil && v.Deep == 0 { // one pass may be lost, and yet too small to matter
+	if s.options.Precision == 0 && len(s.plan.nodes) > 1 && v.Leaf == nil && v.Deep == 0 {
 		tried = new(*v)
 		tried.hasty = true
 	}

@@ -6,7 +6,7 @@ import (
 	"unsafe"
 )
 
-// hugePage is the usual size of one. A slice is worth them from a quarter of that.
+// hugePage is the usual size of a huge page. Make asks for them from a quarter of that on.
 const hugePage = 2 << 20
 
 // Make is make([]T, n) for slices that may be large. It asks for huge pages,
