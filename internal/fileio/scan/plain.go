@@ -96,7 +96,9 @@ func plainChunks(text []byte) (chunks []chunk) {
 	return chunks
 }
 
-func mostTerms(text []byte) int { return min(bytes.Count(text, []byte("\n")), len(text)/len("0 1 2\n")) }
+func mostTerms(text []byte) int {
+	return min(bytes.Count(text, []byte("\n")), len(text)/len("0 1 2\n"))
+}
 
 // parse reads lines while they are plain.
 func (c *chunk) parse(separator rune) {
