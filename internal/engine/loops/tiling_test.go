@@ -159,6 +159,36 @@ func TestEqualTilesKeepWithinTheirEstimate(t *testing.T) {
 	}
 }
 
+// By tiles, these patterns of 4×4 spins would err by more than the estimate.
+func TestRepeatedStrongBondsKeepWithinTheEstimate(t *testing.T) {
+	l := model.Lattice{Rows: 128, Cols: 128}
+	for _, seed := range []uint64{49, 270} {
+		rng := rand.New(rand.NewPCG(seed, 7))
+		rng.Uint64()
+		usual, strong := 0.9+0.476*rng.Float64(), 1.4+2*rng.Float64()
+		rng.Uint64()
+		var pattern [4 * 4 * 2]float64
+		for k := range pattern {
+			if pattern[k] = usual; rng.IntN(5) == 0 {
+				pattern[k] = strong
+			}
+			if rng.IntN(4) == 0 {
+				pattern[k] = -pattern[k]
+			}
+		}
+		edges := l.Edges()
+		w := latticeWeights(l, func() float64 {
+			u, v := int(edges[0][0]), int(edges[0][1])
+			edges = edges[1:]
+			return pattern[u/l.Cols%4*8+u%4*2+min(1, v-u-1)]
+		})
+		z, err := (&Analysis{lattice: &l}).Sum(t.Context(), w, nil, frontal.Options{}, new(engine.Bill))
+		if want := plainSum(t, l, w); err != nil || !testkit.Near(z.LogAbs, want, z.Error) {
+			t.Errorf("seed %d: ln z∅ = %.15g, got %+v, %v", seed, want, z, err)
+		}
+	}
+}
+
 func TestWarmTilesDelayNoPivotsOnAnyThreads(t *testing.T) {
 	rng, l := rand.New(rand.NewPCG(7, 8)), model.Lattice{Rows: 150, Cols: 170}
 	w := latticeWeights(l, func() float64 { return 0.01 * rng.NormFloat64() })
