@@ -60,7 +60,8 @@ func (r *reducer) removeFixed() {
 // groups the edges by their lower end, and looks for equal upper ends in each group.
 func (r *reducer) sumRepeats() {
 	type entry struct{ upper, edge int32 }
-	suspect := suspects(r.m.NumVars, r.m.Edges)
+	seen := mem.Make[int32](r.m.NumVars)
+	suspect := suspects(r.m.Edges, seen)
 	groups := graph.Group(r.m.NumVars, func(b *graph.Builder[entry]) {
 		for e, uv := range r.m.Edges {
 			if lower := min(uv[0], uv[1]); suspect[lower>>6]>>(lower&63)&1 != 0 {
@@ -68,7 +69,7 @@ func (r *reducer) sumRepeats() {
 			}
 		}
 	})
-	seen := mem.Make[int32](r.m.NumVars) // 1 + the last place that opened a pair with this upper end
+	clear(seen) // now 1 + the last place that opened a pair with this upper end
 	for v := 0; v < len(seen) && r.proceed(1); v++ {
 		for lo, i := groups.Start[v], groups.Start[v]; i < groups.Start[v+1]; i++ {
 			e := groups.Items[i]
@@ -85,8 +86,9 @@ func (r *reducer) sumRepeats() {
 
 // suspects has a bit for each variable that may be the lower end of a repeated edge. The
 // upper ends are told apart by a hash of five bits, which clears most of a sparse graph.
-func suspects(n int, edges [][2]int32) []uint64 {
-	met, suspect := mem.Make[uint32](n), make([]uint64, n/64+1)
+// met is scratch, with a zero for each variable.
+func suspects(edges [][2]int32, met []int32) []uint64 {
+	suspect := make([]uint64, len(met)/64+1)
 	for _, uv := range edges {
 		lower, hash := min(uv[0], uv[1]), uint32(max(uv[0], uv[1]))*0x9e3779b1>>27
 		suspect[lower>>6] |= uint64(met[lower]>>hash&1) << (lower & 63)
