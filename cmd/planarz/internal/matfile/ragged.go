@@ -3,6 +3,7 @@ package matfile
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/planarz/planarz/internal/sys/mem"
 )
@@ -13,6 +14,18 @@ func (s *sheet) isRagged() bool {
 		s.step = step
 	}
 	return s.step != 0
+}
+
+// narrows tells whether the second row makes the first, which has a label, that of an upper
+// triangle. No title ends in so many numbers, and in just one more than the next line has.
+func (s *sheet) narrows() bool { return s.triangle == Upper && s.cols > 2 && len(s.row) == s.cols-1 }
+
+// skipLowerBlanks drops the empty cells that a spreadsheet has to the left of an upper triangle.
+func (s *sheet) skipLowerBlanks() {
+	filled := func(cell []byte) bool { return len(cell) > 0 }
+	if s.triangle == Upper && s.label == nil && slices.IndexFunc(s.cells, filled) == s.rows {
+		s.cells = slices.Delete(s.cells, 0, s.rows)
+	}
 }
 
 // checkRagged checks the length of a row of such a table.

@@ -35,6 +35,19 @@ func TestTheRowsOfOneTriangle(t *testing.T) {
 	}
 }
 
+func TestAnUpperTriangleWithLabelsOrBlanks(t *testing.T) {
+	want := []complex128{0, 1, 2, 3, -1, 0, 4, 5, -2, -4, 0, 6, -3, -5, -6, 0}
+	for _, text := range []string{
+		"A = 1 2 3\n4 5\n6\n", "A = 0 1 2 3\n0 4 5\n0 6\n0\n", "a 1 2 3\nb 4 5\nc 6\n", "Run 1 of 3\n1 2 3\n4 5\n6\n",
+		"0,1,2,3\n,0,4,5\n,,0,6\n,,,0\n", "1;2;3\n;4;5\n;;6\n", ",1,2,3\n,,4,5\n,,,6\n,,,\n", "0\t1\t2\t3\n\t0\t4\t5\n\t\t0\t6\n\t\t\t0\n",
+		",0,1,2,3\n0,0,1,2,3\n1,0,0,4,5\n2,0,0,0,6\n3,0,0,0,0\n",
+	} {
+		if m, err := Read(t.Context(), strings.NewReader(text), Options{Triangle: Upper}); err != nil || !slices.Equal(entries(m), want) {
+			t.Errorf("%q: got %+v, %v", text, m, err)
+		}
+	}
+}
+
 func TestRowsThatMakeNoTriangle(t *testing.T) {
 	for text, triangle := range map[string]Triangle{
 		"0\n1 0\n2 3\n": Lower, "0\n1 0\n2 3 4 0\n": Lower, "1 0\n2 3 0\n": Lower, "0\n1 0\n#N/A 3 0\n": Lower,

@@ -138,9 +138,10 @@ func (s *sheet) readLine(line int, text []byte) error {
 	if len(s.cells) > maxDenseOrder+1 {
 		return fmt.Errorf("the row is longer than the limit of %d entries", maxDenseOrder)
 	}
+	s.skipLowerBlanks()
 	marks := s.parser.numbers
 	label, err := s.parseRow(line)
-	if s.rows == 1 && s.label != nil && (label == nil || len(s.row) != s.cols) {
+	if s.rows == 1 && s.label != nil && (label == nil || len(s.row) != s.cols) && !s.narrows() {
 		// What looked like a labelled row was a title that ends in a number.
 		s.header = fmt.Errorf("line %d: %w", s.firstLine, s.label)
 		s.rows, s.m.Real, s.m.Complex = 0, nil, nil
