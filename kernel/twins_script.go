@@ -56,6 +56,7 @@ func scriptGo(matrix, weights, out []micro.Vector, script []int32, p *micro.Pivo
 func notePivot(p *micro.Pivots, lane int, x float64) {
 	size := math.Abs(x)
 	p.Product[lane], p.Least[lane], p.Largest[lane] = p.Product[lane]*size, min(p.Least[lane], size), max(p.Largest[lane], size)
+	p.Strain[lane] += 1 / (x * x)
 }
 
 func formulaGo(slots []micro.Vector, formula []int32, p *micro.Pivots) {

@@ -25,7 +25,10 @@ const VectorBytes = 8 * ScriptLanes
 // added. Reading an entry clears it, so that a script leaves its matrix zero.
 
 // Pivots describes pivots, without their signs. A kernel adds its own to those there.
-type Pivots struct{ Product, Least, Largest Vector }
+type Pivots struct {
+	Product, Least, Largest Vector
+	Strain                  Vector // Σ 1/pivot²
+}
 
 // ScriptKernel runs a script. out has room for what it copies out, and for two vectors
 // for each row of a step.

@@ -9,13 +9,13 @@ import (
 // pivots keeps a micro.Pivots in the vectors from 10 on, from the argument p.
 type pivots struct{ p reg.Register }
 
-const pivotAbs, pivotOne, pivotProduct, pivotLeast, pivotLargest = 10, 11, 12, 13, 14
+const pivotAbs, pivotOne, pivotProduct, pivotLeast, pivotLargest, pivotStrain = 10, 11, 12, 13, 14, 15
 
 func loadPivots(signs Mem) pivots {
 	p := clone(arg("p"))
 	VBROADCASTSD(table.Offset(absAt), ymm(pivotAbs))
 	VBROADCASTSD(signs.Offset(16), ymm(pivotOne))
-	for k := range 3 {
+	for k := range 4 {
 		VMOVUPD(at(p).Offset(32*k), ymm(pivotProduct+k))
 	}
 	return pivots{p}
@@ -24,6 +24,7 @@ func loadPivots(signs Mem) pivots {
 // take inverts the vector x, which it spoils.
 func (pivots) take(x, inverse int) {
 	VDIVPD(ymm(x), ymm(pivotOne), ymm(inverse))
+	VFMADD231PD(ymm(inverse), ymm(inverse), ymm(pivotStrain))
 	VANDPD(ymm(pivotAbs), ymm(x), ymm(x))
 	VMULPD(ymm(x), ymm(pivotProduct), ymm(pivotProduct))
 	VMINPD(ymm(x), ymm(pivotLeast), ymm(pivotLeast))
@@ -31,7 +32,7 @@ func (pivots) take(x, inverse int) {
 }
 
 func (t pivots) store() {
-	for k := range 3 {
+	for k := range 4 {
 		VMOVUPD(ymm(pivotProduct+k), at(t.p).Offset(32*k))
 	}
 }

@@ -3,7 +3,6 @@ package loops
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/planarz/planarz/internal/micro"
 	"github.com/planarz/planarz/internal/pfaffian/frontal"
@@ -29,21 +28,12 @@ type Tiling struct {
 // tooColdForTiles tells from a sample of the weights whether fixed pivots would lose
 // digits. The guard refuses them for ±J from β = 1.4, and for normal couplings from β = 2.5.
 // A ferromagnet passes it for a little longer, but its equal tiles all round the same way.
-// So do those of a pattern that repeats, where a few very strong bonds are enough. Equal
-// strengths betray it.
 func tooColdForTiles(weights []float64) bool {
-	const sample, strong, veryStrong = 256, 0.88, 0.96
-	seen, cold, strongest := 0, 0, make([]float64, 0, sample/4)
+	const sample, strong = 256, 0.88
+	seen, cold := 0, 0
 	for k := 0; k < len(weights); k += max(len(weights)/sample, 2) | 1 {
-		w := math.Abs(weights[k])
-		if seen++; w > strong {
+		if seen++; math.Abs(weights[k]) > strong {
 			cold++
-		}
-		if w > veryStrong {
-			if slices.Contains(strongest, w) {
-				return true
-			}
-			strongest = append(strongest, w)
 		}
 	}
 	return cold > seen/4
@@ -142,7 +132,7 @@ func (t *Tiling) leaf(worker, variant, element int, legs []int32, front []float6
 		}
 	}
 	scatter(front, stride, append(runs, rowRun{4 * t.side, len(legs), frontal.Probes}), w.Out, lane)
-	return frontal.Eliminated{Pairs: w.script.Pairs, Flops: w.script.Flops, Product: w.Product[lane], Least: w.Least[lane], Largest: w.Largest[lane]}
+	return frontal.Eliminated{Pairs: w.script.Pairs, Flops: w.script.Flops, Product: w.Product[lane], Least: w.Least[lane], Largest: w.Largest[lane], Strain: w.Strain[lane]}
 }
 
 // rowRun is some rows of a script's output that follow one another in the front too.

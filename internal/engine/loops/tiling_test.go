@@ -159,33 +159,30 @@ func TestEqualTilesKeepWithinTheirEstimate(t *testing.T) {
 	}
 }
 
-// By tiles, these patterns of 4×4 spins would err by more than the estimate.
+// The tiles of a pattern that repeats all round the same way. These have small pivots, or large ones.
 func TestRepeatedStrongBondsKeepWithinTheEstimate(t *testing.T) {
-	l := model.Lattice{Rows: 128, Cols: 128}
-	for _, seed := range []uint64{49, 270} {
-		rng := rand.New(rand.NewPCG(seed, 7))
-		rng.Uint64()
-		usual, strong := 0.9+0.476*rng.Float64(), 1.4+2*rng.Float64()
-		rng.Uint64()
-		var pattern [4 * 4 * 2]float64
-		for k := range pattern {
-			if pattern[k] = usual; rng.IntN(5) == 0 {
-				pattern[k] = strong
-			}
-			if rng.IntN(4) == 0 {
-				pattern[k] = -pattern[k]
-			}
-		}
+	l, worst := model.Lattice{Rows: 96, Cols: 96}, 0.0
+	for k := range 24 {
+		usual, strong := 1+float64(k/2%4)/12, 2.9+float64(k/8)/2
+		pattern := [][8]float64{ // right and down, for 2×2 spins
+			{-usual, usual, strong, usual, -usual, strong, usual, usual},
+			{strong, usual, usual, strong, usual, usual, usual, usual},
+		}[k%2]
 		edges := l.Edges()
 		w := latticeWeights(l, func() float64 {
 			u, v := int(edges[0][0]), int(edges[0][1])
 			edges = edges[1:]
-			return pattern[u/l.Cols%4*8+u%4*2+min(1, v-u-1)]
+			return pattern[u/l.Cols%2*4+u%2*2+min(1, v-u-1)]
 		})
-		z, err := (&Analysis{lattice: &l}).Sum(t.Context(), w, nil, frontal.Options{}, new(engine.Bill))
-		if want := plainSum(t, l, w); err != nil || !testkit.Near(z.LogAbs, want, z.Error) {
-			t.Errorf("seed %d: ln z∅ = %.15g, got %+v, %v", seed, want, z, err)
+		if z := tiledSum(t, l, 16, w, frontal.Options{}); !z.Doubtful {
+			want := plainSum(t, l, w)
+			if worst = max(worst, testkit.Gap(z.LogAbs, want)); !testkit.Near(z.LogAbs, want, z.Error/2) {
+				t.Errorf("%.2f: ln z∅ = %.15g, got %+v", pattern, want, z)
+			}
 		}
+	}
+	if !(worst > 1e-9) {
+		t.Errorf("the patterns are too mild: the worst error is %g", worst)
 	}
 }
 

@@ -75,6 +75,7 @@ type tally struct {
 	growth  float64 // Σ over the eliminated variables of their front's largest pivot, kept within 1 and commonPivot, squared
 	flops   float64
 	depth   float64 // as in outcome
+	strain  float64 // the relative error that fixed pivots bring, in units of 2^−bits
 
 	whole *big.Float // with Values.Whole, ±product in all its bits; nil is 1
 }
@@ -85,6 +86,7 @@ func (t *tally) add(u tally) {
 	t.growth += u.growth
 	t.depth = max(t.depth, u.depth)
 	t.flops += u.flops
+	t.strain += u.strain
 	t.whole = times(t.whole, u.whole)
 }
 

@@ -19,7 +19,13 @@ func Probe(variable int32, row int) float64 {
 type Eliminated struct {
 	Pairs                          int
 	Flops, Product, Least, Largest float64
+	Strain                         float64 // Σ 1/pivot²
 }
+
+// A small pivot swells the entries by its inverse, and the matrix's inverse as much; a large
+// one shows that several have. These factors turn their squares into a relative error in units
+// of the last bit. They come from a search of lattices with repeating patterns of strong bonds.
+const smallStrain, largeStrain = 32, 4
 
 // assembleLeaf has the caller fill f. Its pivots were not chosen for their size, so a
 // small one counts as growth, eight times over: without that, the error on cold lattices
@@ -35,6 +41,7 @@ func (w *worker[T]) assembleLeaf(f *front[float64], nd *node, sum *tally) error 
 	}
 	largest := max(e.Largest, 8/e.Least)
 	usual := min(math.Sqrt(largest), commonPivot)
-	sum.add(tally{scaled.ComplexOf(complex(e.Product, 0), 0), largest, 2 * float64(e.Pairs) * usual * usual, e.Flops, -scaled.RoughLog2(e.Least), nil})
+	sum.add(tally{product: scaled.ComplexOf(complex(e.Product, 0), 0), largest: largest, growth: 2 * float64(e.Pairs) * usual * usual,
+		flops: e.Flops, depth: -scaled.RoughLog2(e.Least), strain: smallStrain*e.Strain + largeStrain*e.Largest*e.Largest})
 	return nil
 }

@@ -62,8 +62,15 @@ func (w *worker[T]) keepRoot() { w.factor.roots = append(w.factor.roots, w.keep(
 // gives ‖A⁻¹‖_F times their 2-norm; the rare very large pivots take no part in
 // that. The factors cover unlucky probes, and growth that cancels again before
 // it reaches a pivot.
+//
+// Pivots that were fixed beforehand err more, and all alike where a pattern repeats. So
+// their errors are simply added up.
 func (w *worker[T]) log2Error(sum tally) float64 {
-	e := sum.log2Entry(sum.largest) + w.log2Norm(sum) - float64(w.bits)
+	e := sum.log2Entry(sum.largest) + w.log2Norm(sum)
+	if sum.strain != 0 {
+		e = addLog2(e, math.Log2(sum.strain))
+	}
+	e -= float64(w.bits)
 	if math.IsNaN(e) {
 		return unknown
 	}
@@ -150,7 +157,7 @@ func (w *worker[T]) finishVariant(ctx context.Context, variant, threads int) (at
 	if err != nil {
 		return attempt{}, err
 	}
-	sum := tally{product: one, largest: shared.largest, growth: shared.growth, depth: shared.depth}
+	sum := tally{product: one, largest: shared.largest, growth: shared.growth, depth: shared.depth, strain: shared.strain}
 	pf, err := w.rootPfaffian(ctx, &sum, nd, start, threads)
 	if err != nil {
 		return attempt{}, err

@@ -184,7 +184,7 @@ func (w *worker[T]) eliminate(ctx context.Context, sum *tally, threshold float64
 	out, err := w.ar.eliminate(ctx, &w.front, threshold, threads)
 	pivot := max(1, out.maxPivot)
 	usual := min(pivot, commonPivot)
-	sum.add(tally{out.product, pivot, float64(out.done) * usual * usual, eliminationFlops(w.front.n-probes, out.done), out.depth, w.pivots(out.done)})
+	sum.add(tally{out.product, pivot, float64(out.done) * usual * usual, eliminationFlops(w.front.n-probes, out.done), out.depth, 0, w.pivots(out.done)})
 	return out.done, err
 }
 

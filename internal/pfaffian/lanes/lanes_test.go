@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/planarz/planarz/internal/micro"
+	"github.com/planarz/planarz/internal/sys/mem"
 	"github.com/planarz/planarz/internal/testkit"
 	"github.com/planarz/planarz/kernel"
 )
@@ -67,7 +68,10 @@ func TestScriptsGiveTheSchurComplement(t *testing.T) {
 		w.Eliminate(shared[2], shared[3])
 		script := w.Finish(shared[:2])
 
+		var pivots []micro.Pivots
+		seed := rng.Uint64()
 		for _, kind := range kernel.Available() {
+			rng := rand.New(rand.NewPCG(seed, 0))
 			r := script.NewRunner(micro.Tables[string(kind)])
 			for range 2 { // it leaves nothing behind
 				wanted := loadRandom(rng, r, adds, first)
@@ -77,6 +81,12 @@ func TestScriptsGiveTheSchurComplement(t *testing.T) {
 						t.Fatalf("trial %d, %s: the entry and the product are %v, want %v", trial, kind, got, want)
 					}
 				}
+			}
+			pivots = append(pivots, r.Pivots)
+		}
+		for k := range pivots {
+			if !testkit.AllNear(mem.Floats(pivots[k : k+1])[micro.ScriptLanes:], mem.Floats(pivots[:1])[micro.ScriptLanes:], 1e-9) {
+				t.Fatalf("trial %d: the kernels differ: %+v", trial, pivots)
 			}
 		}
 	}
