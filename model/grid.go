@@ -184,17 +184,27 @@ func (g Grid) Generate(ctx context.Context, threads int) (*Model, error) {
 		return nil, err
 	}
 	l, proper := g.lattice()
-	m := &Model{NumVars: g.NumVars(), Edges: l.Edges(), Couplings: mem.Make[float64](g.NumEdges())}
+	m := &Model{NumVars: g.NumVars(), Couplings: mem.Make[float64](g.NumEdges())}
+	g.sizeFields(m)
+	const chunk = 1 << 17
+	parts := (max(len(m.Couplings), len(m.Fields)) + chunk - 1) / chunk
+	if parts <= 1 {
+		threads = 1
+	}
+	err := par.For(ctx, threads, 1+parts, 1, func(k, _ int) {
+		if k == 0 {
+			m.Edges = l.Edges()
+		} else {
+			g.draw(m, (k-1)*chunk, k*chunk)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
 	if proper {
 		m.Lattice = &l
 	} else {
 		m.Edges = slices.DeleteFunc(m.Edges, func(e [2]int32) bool { return e[0] == e[1] })
-	}
-	g.sizeFields(m)
-	const chunk = 1 << 18
-	err := par.For(ctx, threads, max(len(m.Couplings), len(m.Fields)), chunk, func(lo, hi int) { g.draw(m, lo, hi) })
-	if err != nil {
-		return nil, err
 	}
 	return m, nil
 }

@@ -3,6 +3,7 @@ package model
 import (
 	"context"
 	"math/bits"
+	"sync"
 
 	"github.com/planarz/planarz/internal/fileio/scan"
 	"github.com/planarz/planarz/internal/sys/mem"
@@ -107,28 +108,52 @@ func (r *labelRanks) list() (labels []int64) {
 // returns nil if the labels are so sparse that a bit for each is too much.
 func (l *termList) survey() (r *labelRanks, edges []int) {
 	r, edges = new(labelRanks), make([]int, len(l.runs)+1)
-	for k, run := range l.runs {
-		count := edges[k]
-		for _, t := range run {
-			if words := int(max(t.I, t.J))>>6 + 1; words > len(r.used) {
-				if words > 2*l.count {
-					return nil, nil
-				}
-				r.used = append(r.used, make([]uint64, words-len(r.used))...)
-			}
-			r.used[t.I>>6] |= 1 << (t.I & 63)
-			r.used[t.J>>6] |= 1 << (t.J & 63)
-			if t.I != t.J {
-				count++
-			}
+	var mutex sync.Mutex
+	sparse, share := false, max(32, len(l.runs)/min(par.Threads(0), 4)+1)
+	_ = par.For(context.Background(), 0, len(l.runs), share, func(lo, hi int) { // it cannot end
+		used, ok := l.mark(l.runs[lo:hi], edges[lo+1:])
+		mutex.Lock()
+		defer mutex.Unlock()
+		if sparse = sparse || !ok; len(used) > len(r.used) {
+			used, r.used = r.used, used
 		}
-		edges[k+1] = count
+		for k, word := range used {
+			r.used[k] |= word
+		}
+	})
+	if sparse {
+		return nil, nil
+	}
+	for k := range l.runs {
+		edges[k+1] += edges[k]
 	}
 	r.before = make([]int32, len(r.used)+1)
 	for k, word := range r.used {
 		r.before[k+1] = r.before[k] + int32(bits.OnesCount64(word))
 	}
 	return r, edges
+}
+
+// mark is survey for some runs. It counts the edges within each.
+func (l *termList) mark(runs [][]scan.Term, edges []int) (used []uint64, ok bool) {
+	for k, run := range runs {
+		count := 0
+		for _, t := range run {
+			if words := int(max(t.I, t.J))>>6 + 1; words > len(used) {
+				if words > 2*l.count {
+					return nil, false
+				}
+				used = append(used, make([]uint64, words-len(used))...)
+			}
+			used[t.I>>6] |= 1 << (t.I & 63)
+			used[t.J>>6] |= 1 << (t.J & 63)
+			if t.I != t.J {
+				count++
+			}
+		}
+		edges[k] = count
+	}
+	return used, true
 }
 
 // lists tells whether the terms name at least n variables.

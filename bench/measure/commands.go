@@ -60,8 +60,8 @@ var commands = []command{
 // A command is run on one thread and on two in turn, for so many rounds or as many as begin
 // within the budget. One that takes longer than that is not run on two.
 const (
-	rounds = 7
-	budget = 25 * time.Second
+	rounds = 12
+	budget = 20 * time.Second
 )
 
 func (c command) String() string { return string(c) }

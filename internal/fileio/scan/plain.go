@@ -33,7 +33,13 @@ func (s *Scanner) PlainTerms() (runs [][]Term) {
 	}
 	s.readAhead()
 	chunks := plainChunks(s.buf[s.pos:])
-	_ = par.For(context.Background(), 0, len(chunks), 1, func(k, _ int) { chunks[k].parse(s.separator) }) // it cannot end
+	_ = par.For(context.Background(), 0, 1+len(chunks), 1, func(k, _ int) { // it cannot end
+		if k > 0 {
+			chunks[k-1].parse(s.separator)
+		} else if len(s.buf) == PlainBlock && par.Threads(0) > 1 {
+			s.fetchNext()
+		}
+	})
 	s.plainFrom = s.base + int64(len(s.buf))
 	for _, c := range chunks {
 		if len(c.terms) > 0 {
@@ -57,15 +63,35 @@ func (s *Scanner) readAhead() {
 	if size := int(min(2*s.base, PlainBlock)); size > cap(s.buf) {
 		s.buf = append(make([]byte, 0, size), s.buf...)
 	}
-	for n := 1; n > 0 && len(s.buf) < cap(s.buf) && !s.eof && s.ahead == nil; {
-		n, s.ahead = s.in.Read(s.buf[len(s.buf):cap(s.buf)])
-		s.buf = s.buf[:len(s.buf)+n]
-	}
+	n := copy(s.buf[len(s.buf):cap(s.buf)], s.next)
+	s.buf, s.next = s.top(s.buf[:len(s.buf)+n]), s.next[n:]
 }
 
-// read is that of the input, after the error that readAhead has met.
+// fetchNext reads the block after the buffer, while that is parsed.
+func (s *Scanner) fetchNext() {
+	if s.spare == nil {
+		s.spare = mem.Make[byte](PlainBlock)
+	}
+	s.next = s.top(s.spare[:copy(s.spare, s.next)])
+}
+
+// top fills b to its capacity from the input, until that has an error.
+func (s *Scanner) top(b []byte) []byte {
+	for n := 1; n > 0 && len(b) < cap(b) && !s.eof && s.ahead == nil; {
+		n, s.ahead = s.in.Read(b[len(b):cap(b)])
+		b = b[:len(b)+n]
+	}
+	return b
+}
+
+// read is that of the input, after the bytes and the error that have been met ahead.
 func (s *Scanner) read(p []byte) (int, error) {
-	if s.ahead != nil {
+	switch {
+	case len(s.next) > 0:
+		n := copy(p, s.next)
+		s.next = s.next[n:]
+		return n, nil
+	case s.ahead != nil:
 		return 0, s.ahead
 	}
 	return s.in.Read(p)

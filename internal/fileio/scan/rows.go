@@ -41,7 +41,7 @@ func (s *Scanner) Row(cells [][]byte, separator rune) [][]byte {
 	}
 	s.tokenLine = s.line
 	switch {
-	case s.pos+n == len(s.buf) && s.ahead != nil && s.ahead != io.EOF: //nolint:errorlint // Read returns it bare
+	case s.pos+n == len(s.buf) && len(s.next) == 0 && s.ahead != nil && s.ahead != io.EOF: //nolint:errorlint // Read returns it bare
 		s.Fail(s.ahead)
 	case !closed:
 		s.Failf("a quote is not closed")

@@ -32,19 +32,20 @@ type Scanner struct {
 	// CommentLetter, if not 0, starts a comment at the start of a line, in either case.
 	CommentLetter byte
 
-	in        *Input
-	buf       []byte // the bytes read; buf[pos:] is still to be scanned
-	pos       int
-	base      int64 // offset of buf[0] in the input
-	eof       bool
-	separator rune
-	line      int // of buf[pos]
-	tokenLine int // of the last token
-	tabs      int // skipped since the start of the line
-	numbers   Numbers
-	err       error
-	plainFrom int64 // the offset before which PlainTerms does not try again
-	ahead     error // what ended readAhead
+	in          *Input
+	buf         []byte // the bytes read; buf[pos:] is still to be scanned
+	pos         int
+	base        int64 // offset of buf[0] in the input
+	eof         bool
+	separator   rune
+	line        int // of buf[pos]
+	tokenLine   int // of the last token
+	tabs        int // skipped since the start of the line
+	numbers     Numbers
+	err         error
+	plainFrom   int64  // the offset before which PlainTerms does not try again
+	next, spare []byte // the bytes after buf that have been read, and the room for them
+	ahead       error  // what came after those
 }
 
 // NewScanner scans the result of [Input.Text].

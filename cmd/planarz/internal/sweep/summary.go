@@ -60,8 +60,10 @@ type Estimate struct {
 // Summary averages the set, with points in order of size, β and Θ.
 func (s *Set) Summary() Summary {
 	keys := slices.SortedFunc(maps.Keys(s.samples), func(a, b key) int {
-		return cmp.Or(cmp.Compare(a.Rows, b.Rows), cmp.Compare(a.Cols, b.Cols),
-			cmp.Compare(a.Beta, b.Beta), cmp.Compare(a.Theta, b.Theta), cmp.Compare(a.seed, b.seed))
+		if a.Point == b.Point {
+			return cmp.Compare(a.seed, b.seed)
+		}
+		return cmp.Or(cmp.Compare(a.Rows, b.Rows), cmp.Compare(a.Cols, b.Cols), cmp.Compare(a.Beta, b.Beta), cmp.Compare(a.Theta, b.Theta))
 	})
 	sum := Summary{Version: Version, Settings: s.settings, Samples: len(keys),
 		Total: max(s.total, len(keys)), Complete: len(keys) >= s.total, Points: []Average{}}
