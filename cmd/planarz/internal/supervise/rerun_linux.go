@@ -2,9 +2,11 @@ package supervise
 
 import (
 	"bytes"
+	"encoding/json"
 	"os"
 	"os/exec"
 	"os/signal"
+	"regexp"
 	"runtime"
 	"strconv"
 	"syscall"
@@ -62,4 +64,15 @@ func Rerun() (End, bool) {
 		_, _ = os.Stderr.Write(rest)
 	}
 	return end, true
+}
+
+// willLine is a Will among the words of the runtime.
+var willLine = regexp.MustCompile(`(?m)^will: (.*)\n`)
+
+// lastWill takes the wills out of words.
+func lastWill(words []byte) (will Will, rest []byte) {
+	if all := willLine.FindAllSubmatch(words, -1); all != nil {
+		_ = json.Unmarshal(all[len(all)-1][1], &will) // one that is torn leaves nothing
+	}
+	return will, willLine.ReplaceAll(words, nil)
 }

@@ -25,9 +25,6 @@ type Will struct{ Stdout, Stderr string }
 // runtimeStderr is descriptor 2 in the second process, where the first reads it.
 var runtimeStderr *os.File
 
-// willLine is a Will among the words of the runtime.
-var willLine = regexp.MustCompile(`(?m)^will: (.*)\n`)
-
 // Bequeath replaces the Will of this process, if it is the second.
 func Bequeath(will func() Will) {
 	if runtimeStderr != nil {
@@ -42,14 +39,6 @@ var (
 	unchecked = regexp.MustCompile(`^SIGSEGV: .*\nPC=.* addr=0x[0-9a-f]{1,3}\n\ngoroutine 0 .*\nruntime\.`)
 	figures   = regexp.MustCompile(`cannot allocate (\d+)-byte block \((\d+) in use\)`)
 )
-
-// lastWill takes the wills out of words.
-func lastWill(words []byte) (will Will, rest []byte) {
-	if all := willLine.FindAllSubmatch(words, -1); all != nil {
-		_ = json.Unmarshal(all[len(all)-1][1], &will) // one that is torn leaves nothing
-	}
-	return will, willLine.ReplaceAll(words, nil)
-}
 
 // diagnose reads the last words of a runtime.
 func diagnose(status int, words []byte) End {
