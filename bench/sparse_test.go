@@ -5,22 +5,15 @@ import (
 	"testing"
 
 	"github.com/planarz/planarz"
+	"github.com/planarz/planarz/internal/testkit/brute"
 	"github.com/planarz/planarz/internal/testkit/graphs"
-	"github.com/planarz/planarz/model"
 	"github.com/planarz/planarz/pfaff"
 )
 
 // BenchmarkLogZ runs the whole pipeline on one thread, afresh and with a Plan.
 func BenchmarkLogZ(b *testing.B) {
 	for _, spec := range []string{"grid:64", "grid:1024", "grid:1024,theta=0.01", "grid:256,periodic", "grid:64,couplings=pm,beta=10"} {
-		grid, err := model.ParseGrid(spec)
-		if err != nil {
-			b.Fatal(err)
-		}
-		m, err := grid.Generate(b.Context(), 1)
-		if err != nil {
-			b.Fatal(err)
-		}
+		m := brute.Grid(b, spec)
 		opts := planarz.Options{Method: planarz.Pfaffian, Threads: 1}
 		plan, err := planarz.NewPlan(b.Context(), m, opts)
 		if err != nil {

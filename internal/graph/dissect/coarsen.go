@@ -118,7 +118,7 @@ func (c *coarsener) contract(ctx context.Context, l *level, g *weighted, pairs i
 	arcs, m := graph.Resize(l.arcs, len(g.arcs)), int32(0)
 	l.start[0] = 0
 	for v, u := range c.mate {
-		if v&graph.PollMask == graph.PollMask && ctx.Err() != nil {
+		if graph.Ended(ctx, v) {
 			return ctx.Err()
 		}
 		if int(u) < v {
